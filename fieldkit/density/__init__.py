@@ -1,0 +1,15 @@
+"""Density from hauls: by resampling a grid, by the delta-lognormal model, or as a plain mean."""
+
+from fieldkit.density.estimate import Estimate, bootstrap_mean, plain_mean, weighted_sum
+from fieldkit.density.land import land_limits
+from fieldkit.density.lognormal import delta_lognormal, lognormality_p
+
+__all__ = [
+    "Estimate",
+    "bootstrap_mean",
+    "delta_lognormal",
+    "land_limits",
+    "lognormality_p",
+    "plain_mean",
+    "weighted_sum",
+]
