@@ -1,0 +1,1 @@
+"""From estimates to stock status and advice."""

@@ -1,0 +1,108 @@
+"""The subcommand of one analysis, built from its declaration."""
+
+import inspect
+import tomllib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from fieldkit import registry
+from fieldkit.commands.options import Language, Out
+from fieldkit.commands.run import run_and_tell
+from fieldkit.errors import InputError
+from fieldkit.language import N_, _
+from fieldkit.study.analysis import Analysis, load_analysis
+from fieldkit.study.file import FORMAT, build_study, read_tables
+from fieldkit.study.reference import describe
+from fieldkit.tables import Source
+
+_File = Annotated[
+    str | None,
+    typer.Argument(metavar="FILE", help=N_("The data, or a study file whose settings the options then change.")),
+]
+_Set = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="TABLE.KEY=VALUE", help=N_("Any other key, such as species.m=0.3. Repeatable.")),
+]
+
+
+def analysis_command(name: str) -> tuple[Callable[..., None], str]:
+    """A function for typer, with an option for each setting, and its summary."""
+    analysis = load_analysis(name)
+
+    def command(
+        file: _File = None,
+        out: Out = None,
+        language: Language = None,
+        others: _Set = None,
+        **given: str | None,
+    ) -> None:
+        tables, path = _starting_tables(analysis, file)
+        for key, text in given.items():
+            if text is not None:
+                _assign(tables, f"{name}.{key.removeprefix('setting_')}={text}")
+        for assignment in others or []:
+            _assign(tables, assignment)
+        run_and_tell(build_study(tables, path, language), out)
+
+    common = list(inspect.signature(command).parameters.values())[:-1]
+    parameters = [*common, *_options(analysis)]
+    command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    command.__annotations__ = {each.name: each.annotation for each in parameters}
+    return command, analysis.summary
+
+
+def _options(analysis: Analysis) -> list[inspect.Parameter]:
+    reading = Source.model_fields if issubclass(analysis.settings, Source) else {}
+    options = []
+    for key, field in sorted(analysis.settings.model_fields.items(), key=lambda item: item[0] in reading):
+        if key != "file":
+            panel = N_("Reading the file") if key in reading else N_("Settings, written as in a study file")
+            option = typer.Option(f"--{key.replace('_', '-')}", help=describe(field), rich_help_panel=panel)
+            options.append(
+                inspect.Parameter(
+                    f"setting_{key}",
+                    inspect.Parameter.KEYWORD_ONLY,
+                    default=None,
+                    annotation=Annotated[str | None, option],
+                )
+            )
+    return options
+
+
+def _starting_tables(analysis: Analysis, file: str | None) -> tuple[dict[str, Any], Path]:
+    """A study of this analysis and those before it, from a study file or around a data file."""
+    if file and file.lower().endswith(".toml"):
+        tables = read_tables(Path(file))
+        wanted = _chain(analysis, tables)
+        kept = {key: value for key, value in tables.items() if key not in registry.analyses()}
+        return kept | {name: tables.get(name, {}) for name in wanted}, Path(file)
+    tables = {name: {} for name in _chain(analysis, {})}
+    if file:
+        readers = [name for name in tables if "file" in load_analysis(name).settings.model_fields]
+        # An analysis that reads no file of its own takes the data through the first one that it uses.
+        reader = readers[-1] if readers else next(iter(analysis.uses), analysis.name)
+        tables.setdefault(reader, {})["file"] = file
+    return {"format": FORMAT, **tables}, Path(f"fieldkit {analysis.name}")
+
+
+def _chain(analysis: Analysis, tables: dict[str, Any]) -> list[str]:
+    earlier = [*analysis.needs, *(name for name in analysis.uses if name in tables)]
+    names = [name for each in earlier for name in _chain(load_analysis(each), tables)]
+    return list(dict.fromkeys([*names, analysis.name]))
+
+
+def _assign(tables: dict[str, Any], assignment: str) -> None:
+    place, equals, text = assignment.partition("=")
+    *path, key = place.strip().split(".")
+    table: Any = tables
+    for name in path:
+        table = table.setdefault(name, {}) if isinstance(table, dict) else None
+    if not equals or not isinstance(table, dict):
+        raise InputError(_("--set takes table.key=value, such as species.m=0.3, not {text}.", text=assignment))
+    try:
+        table[key] = tomllib.loads(f"value = {text}")["value"]
+    except tomllib.TOMLDecodeError:
+        table[key] = text  # a bare word needs no quotes on a command line

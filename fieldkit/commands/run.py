@@ -1,0 +1,64 @@
+"""`fieldkit run` and `fieldkit analyses`."""
+
+import shutil
+import sys
+import textwrap
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from fieldkit import registry
+from fieldkit.commands.options import Language, Out
+from fieldkit.language import N_, _, use_language
+
+if TYPE_CHECKING:
+    from fieldkit.study.file import Study
+
+
+def run(
+    study: Annotated[Path, typer.Argument(metavar="STUDY", help=N_("A study file, or a folder with study.toml."))],
+    out: Out = None,
+    language: Language = None,
+) -> None:
+    from fieldkit.study.file import read_study
+
+    run_and_tell(read_study(study / "study.toml" if study.is_dir() else study, language), out)
+
+
+def run_and_tell(study: "Study", out: Path | None) -> None:
+    """Run with progress on a terminal, then print the warnings, the answer and where the report is."""
+    from fieldkit.progress import show_progress
+    from fieldkit.report.page import trust_in_words
+    from fieldkit.study.runner import run_study
+
+    out = out or study.path.parent / "results"
+    with use_language(study.language):
+        try:
+            with show_progress():
+                done = run_study(study, out)
+        except KeyboardInterrupt:
+            print(_("Interrupted. The inputs and any earlier results are as they were."), file=sys.stderr)
+            raise
+        doubts = [check for _chapter, check in done.doubts()]
+        for check in doubts:
+            if check.serious:
+                print(wrapped(f"{_('Warning').upper()}: {check.detail} {check.next_step}"), file=sys.stderr)
+        for chapter in done.chapters:
+            print(chapter.title, *(wrapped(text, "  ") for text in chapter.findings), sep="\n")
+        print(f"\n{trust_in_words(done)}")
+        for check in doubts:
+            print(wrapped(f"- {check.detail}", "  "))
+        print(_("Report: {file}", file=out / "report.html"))
+
+
+def list_analyses(language: Language = None) -> None:
+    from fieldkit.study.analysis import load_analysis
+
+    for name in registry.analyses():
+        print(name, wrapped(_(load_analysis(name).summary), "  "), sep="\n")
+
+
+def wrapped(text: str, indent: str = "") -> str:
+    width = min(shutil.get_terminal_size().columns - 1, 110)
+    return textwrap.fill(text, width, initial_indent=indent, subsequent_indent=indent, break_on_hyphens=False)

@@ -1,0 +1,15 @@
+"""The analyses that are installed, found by entry point and imported only when used."""
+
+from functools import cache
+from importlib.metadata import EntryPoint, entry_points
+
+
+@cache
+def analyses() -> dict[str, EntryPoint]:
+    """Each analysis's entry point, by the name of its table in the study file."""
+    return {entry.name: entry for entry in entry_points(group="fieldkit.analyses")}
+
+
+def packages() -> list[str]:
+    """The top-level packages that provide analyses."""
+    return sorted({entry.module.partition(".")[0] for entry in analyses().values()})

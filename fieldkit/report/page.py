@@ -1,0 +1,144 @@
+"""report.html: one offline page that opens with the answer and how far to trust it."""
+
+import base64
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from numbers import Real
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import numpy as np
+import pandas as pd
+
+from fieldkit import __version__
+from fieldkit.language import _, format_number
+from fieldkit.study.results import VALUE_COLUMNS
+from fieldkit.study.run import Chapter, Run
+from fieldkit.study.species import LENGTH_TRAITS, trait_meaning
+
+MOST_ROWS = 60
+
+
+@dataclass(frozen=True)
+class _Grid:
+    """A table ready for the page."""
+
+    caption: str
+    headers: list[str]
+    numeric: list[bool]
+    rows: list[tuple[str, ...]]
+    note: str = ""
+
+
+def write_page(run: Run, folder: Path) -> None:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("fieldkit.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    page = environment.get_template("report.html").render(
+        _=_,
+        run=run,
+        title=run.study.title or run.study.species.name or _("Fishery report"),
+        version=__version__,
+        today=date.today().isoformat(),
+        trust=trust_in_words(run),
+        grids=_grids,
+        traits=lambda chapter: _trait_grid(chapter, run),
+        picture=lambda chapter, name: _data_url(folder / chapter.name / f"{name}.png"),
+    )
+    (folder / "report.html").write_text(page, encoding="utf-8")
+
+
+def trust_in_words(run: Run) -> str:
+    doubts = [check for _chapter, check in run.doubts()]
+    total = sum(len(chapter.checks) for chapter in run.chapters)
+    if any(check.serious for check in doubts):
+        return _("Do not use these results until you have read the warnings.")
+    if doubts:
+        return _(
+            "Use these results with care. Checks that failed: {failed} of {total}.",
+            failed=len(doubts),
+            total=total,
+        )
+    return _("No check failed. The results still rest on the assumptions listed in each chapter.")
+
+
+def _data_url(path: Path) -> str:
+    return "data:image/png;base64," + base64.b64encode(path.read_bytes()).decode("ascii")
+
+
+def _grids(chapter: Chapter) -> list[_Grid]:
+    estimates = chapter.estimates
+    if chapter.headline is not None:
+        estimates = estimates[estimates["quantity"].isin(chapter.headline)]
+    keys = [name for name in estimates if name not in VALUE_COLUMNS]
+    estimates = estimates[["quantity", *keys, *VALUE_COLUMNS[1:]]]
+    estimates = estimates.loc[:, (estimates.notna() & (estimates != "")).any()]
+    order = pd.factorize(estimates["quantity"])[0] if len(estimates) else []
+    tables = [
+        (
+            "estimates",
+            _("Estimates."),
+            estimates.iloc[np.argsort(order, kind="stable")],
+            ("quantity", "unit", *keys),
+        ),
+        *((table.name, table.caption, table.frame, table.coded) for table in chapter.tables if table.show),
+    ]
+    return [
+        _grid(caption, frame, chapter.labels, coded, f"{chapter.name}/{name}.csv")
+        for name, caption, frame, coded in tables
+        if len(frame)
+    ]
+
+
+# Key columns that hold the user's own names, which a label must never replace.
+_USERS_NAMES = {"zone", "vessel", "site", "trip", "stratum", "gear", "species", "stock", "fleet"}
+
+
+def _grid(caption: str, frame: pd.DataFrame, labels: Mapping[str, str], coded: Sequence[str], file: str) -> _Grid:
+    shown = frame.head(MOST_ROWS)
+    columns = [
+        [_cell(value, labels if name in coded and name not in _USERS_NAMES else {}) for value in values.tolist()]
+        for name, values in shown.items()
+    ]
+    note = _("The first {shown} of {rows} rows; all are in {file}.", shown=len(shown), rows=len(frame), file=file)
+    return _Grid(
+        caption,
+        headers=[labels.get(name, str(name)) for name in shown.columns],
+        numeric=[dtype.kind in "iuf" for dtype in shown.dtypes],
+        rows=list(zip(*columns, strict=True)),
+        note=note if len(frame) > len(shown) else "",
+    )
+
+
+def _cell(value: Any, labels: Mapping[str, str]) -> str:
+    if isinstance(value, str):
+        return labels.get(value, value)
+    if pd.isna(value) is True:
+        return ""
+    if isinstance(value, bool | np.bool_):
+        return _("yes") if value else _("no")
+    if isinstance(value, Real):
+        return format_number(value)  # type: ignore[arg-type]
+    return str(value).removesuffix(" 00:00:00")
+
+
+def _trait_grid(chapter: Chapter, run: Run) -> _Grid:
+    origins = {"species": _("study file")} | {each.name: each.title for each in run.chapters}
+    rows: list[tuple[str, ...]] = [
+        (
+            name,
+            trait_meaning(name),
+            f"{format_number(trait.value, '.5g')} {trait.length_unit if name in LENGTH_TRAITS else ''}",
+            format_number(trait.se) if trait.se else "",
+            origins.get(trait.origin, trait.origin),
+        )
+        for name, trait in chapter.traits_used.items()
+    ]
+    headers = [_("Name"), _("Meaning"), _("Value"), _("Standard error"), _("Origin")]
+    return _Grid(_("Life history used."), headers, [False, False, True, True, False], rows)

@@ -1,0 +1,76 @@
+"""The house style of figures. Text is never read as mathtext, so write symbols in Unicode."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fieldkit.language import format_number
+
+if TYPE_CHECKING:
+    from matplotlib.axis import Axis
+    from matplotlib.figure import Figure
+
+# Okabe & Ito's palette, which colour-blind readers can tell apart.
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY, YELLOW, GREY = COLOURS = (
+    "#0072B2",
+    "#E69F00",
+    "#009E73",
+    "#D55E00",
+    "#CC79A7",
+    "#56B4E9",
+    "#F0E442",
+    "#666666",
+)
+
+_STYLE: dict[Any, Any] = {
+    "font.size": 9.5,
+    "axes.titlesize": 10.5,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "grid.color": "#e3e3e3",
+    "legend.frameon": False,
+    "legend.fontsize": 8.5,
+    "text.parse_math": False,
+}
+
+
+def save_figure(draw: Callable[[Figure], object], size: tuple[float, float], path: Path) -> None:
+    """Draw in the house style, with tick numbers in the reader's language, and write a PNG."""
+    import matplotlib
+    from matplotlib.figure import Figure
+
+    with matplotlib.rc_context(_STYLE | {"axes.prop_cycle": matplotlib.rcsetup.cycler(color=COLOURS)}):
+        figure = Figure(figsize=size, dpi=120, layout="constrained")
+        draw(figure)
+        for axes in figure.axes:
+            _localise(axes.xaxis)
+            _localise(axes.yaxis)
+        figure.savefig(path, format="png", metadata={"Software": None}, pil_kwargs={"compress_level": 3})
+
+
+def _localise(axis: Axis) -> None:
+    from matplotlib import ticker
+
+    formatter = axis.get_major_formatter()
+    if isinstance(formatter, ticker.ScalarFormatter | ticker.LogFormatter):
+        axis.set_major_formatter(_tick)
+    if isinstance(axis.get_minor_formatter(), ticker.LogFormatter):
+        axis.set_minor_formatter(ticker.NullFormatter())
+        low, high = np.sort(axis.get_view_interval())
+        if high < 100 * low and isinstance(axis.get_major_locator(), ticker.LogLocator):
+            axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
+    if axis.get_scale() == "linear" and type(axis.get_major_locator()) is ticker.AutoLocator:
+        low, high = np.sort(axis.get_view_interval())
+        if low > 1800 and high < 2200 and high - low > 1:  # years take no decimals
+            axis.set_major_locator(ticker.MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+
+
+def _tick(value: float, position: int | None = None) -> str:
+    if abs(value) < 1e-14:
+        return "0"
+    return format_number(value, ",.12g" if abs(value) >= 10_000 else ".8g")

@@ -1,0 +1,76 @@
+"""What a running analysis may ask of the study around it."""
+
+import zlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fieldkit.errors import InputError
+from fieldkit.language import _
+from fieldkit.study.species import LifeHistory
+from fieldkit.tables import Column, RawTable, Reading, Source, Table, open_table, read_table
+
+
+@dataclass
+class Context:
+    """Files, earlier results, life history and random numbers for the analysis ``name``.
+
+    Every input goes through `read`, `open` or `path`, so that the run records it.
+    """
+
+    name: str
+    folder: Path
+    study_seed: int
+    species: LifeHistory
+    outputs: Mapping[str, Any] = field(default_factory=dict)
+    readings: list[Reading] = field(default_factory=list)
+    paths: list[Path] = field(default_factory=list)
+
+    def read(self, source: Source, columns: Sequence[Column], **options: Any) -> Table:
+        table = read_table(self._with_file(source), columns, self.folder, **options)
+        self.record(table.readings)
+        return table
+
+    def open(self, source: Source, columns: Sequence[Column] = ()) -> RawTable:
+        """The table with its cells unparsed. Pass the readings of what you select from it to `record`."""
+        table = open_table(self._with_file(source), columns, self.folder)
+        self.record(table.readings)
+        return table
+
+    def record(self, readings: Sequence[Reading]) -> None:
+        """Note how files were read; a fuller reading of the same file replaces the bare one from `open`."""
+        for reading in readings:
+            self.readings[:] = [
+                earlier
+                for earlier in self.readings
+                if earlier != reading and (earlier.columns or earlier.file != reading.file)
+            ]
+            self.readings.append(reading)
+
+    def path(self, name: str) -> Path:
+        """An input that is not a table, such as a polygon file."""
+        path = (self.folder / name.replace("\\", "/")).resolve()
+        if not path.exists():
+            raise InputError(_("{file} does not exist. Paths are relative to {folder}.", file=name, folder=self.folder))
+        self.paths.append(path)
+        return path
+
+    def output(self, analysis: str) -> Any:
+        """The output of an analysis in ``needs`` or ``uses``; None if the study does not have it."""
+        return self.outputs.get(analysis)
+
+    def seed(self, purpose: str = "") -> int:
+        """A seed of this analysis's own, which adding or removing another analysis does not change."""
+        words = [self.study_seed, zlib.crc32(self.name.encode()), zlib.crc32(purpose.encode())]
+        return int(np.random.SeedSequence(words).generate_state(1, np.uint64)[0] >> 1)
+
+    def rng(self, purpose: str = "") -> np.random.Generator:
+        return np.random.default_rng(self.seed(purpose))
+
+    def _with_file(self, source: Source) -> Source:
+        if not source.file:
+            raise InputError(_('No input is named. Add file = "..." to this table.'))
+        return source

@@ -1,0 +1,133 @@
+"""The study file: read it, check it, and put its analyses in order of need."""
+
+import re
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from graphlib import TopologicalSorter
+from pathlib import Path
+from typing import Any, Literal
+
+from fieldkit import registry
+from fieldkit.errors import InputError
+from fieldkit.language import LANGUAGES, N_, _, current_language, use_language
+from fieldkit.limits import Limits
+from fieldkit.settings import Settings, setting
+from fieldkit.spelling import suggestion
+from fieldkit.study.analysis import Analysis, load_analysis
+from fieldkit.study.species import Species
+from fieldkit.study.validation import validate
+from fieldkit.tables import read_text
+
+FORMAT = 1
+
+
+class Heading(Settings):
+    """The keys above the first table."""
+
+    format: int = setting(..., N_("Version of the study format: write format = 1 on the first line."), ge=1)
+    seed: int = setting(1, N_("Seed of all random numbers. The same seed gives the same results."), ge=0)
+    title: str | None = setting(None, N_("Title of the report."))
+    language: Literal["en", "es"] | None = setting(None, N_("Language of the report; by default, the system's."))
+
+
+@dataclass(frozen=True)
+class Study:
+    """A checked study. ``path`` is where its file is, or would be: inputs are relative to its folder."""
+
+    path: Path
+    seed: int
+    title: str | None
+    language: str
+    species: Species
+    limits: Limits
+    steps: tuple[tuple[Analysis, Settings], ...]
+
+
+def read_study(path: Path, language: str | None = None) -> Study:
+    return build_study(read_tables(path), path, language)
+
+
+def read_tables(path: Path) -> dict[str, Any]:
+    """The study file's keys and tables, not yet checked."""
+    if not path.is_file():
+        raise InputError(_("There is no study file at {file}.", file=path))
+    text = read_text(path)
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(_syntax_message(path, text, str(error))) from None
+
+
+def build_study(tables: Mapping[str, Any], path: Path, language: str | None = None) -> Study:
+    """Check a study's keys and tables; ``language`` overrides the study's own."""
+    stated = tables.get("language")
+    with use_language(language or (stated if stated in LANGUAGES else None)):
+        if isinstance(tables.get("format"), int) and tables["format"] > FORMAT:
+            raise InputError(_("{file} is written for a newer fieldkit. Update the program.", file=path.name))
+        keys = {key: value for key, value in tables.items() if not isinstance(value, dict)}
+        heading = validate(Heading, keys, path.name)
+        names = [name for name in tables if name not in {*keys, "species", "limits"}]
+
+        def checked(model: Any, name: str) -> Any:
+            return validate(model, tables.get(name, {}), f"{path.name} [{name}]")
+
+        return Study(
+            path=path.resolve(),
+            seed=heading.seed,
+            title=heading.title,
+            language=current_language(),
+            species=checked(Species, "species"),
+            limits=checked(Limits, "limits"),
+            steps=tuple((each, checked(each.settings, each.name)) for each in _in_order(names, path.name)),
+        )
+
+
+def _in_order(names: list[str], file: str) -> list[Analysis]:
+    """The analyses in the file's order, except that each comes after those that it draws on."""
+    if not names:
+        raise InputError(_("{file} names no analysis. Add a table such as [logbook].", file=file))
+    for name in names:
+        if name not in registry.analyses():
+            hint = suggestion(name, ["species", "limits", *registry.analyses()])
+            raise InputError(_("{file}: [{name}] is not an analysis. {hint}", file=file, name=name, hint=hint))
+    analyses = {name: load_analysis(name) for name in names}
+    sorter: TopologicalSorter[str] = TopologicalSorter()
+    for name, analysis in analyses.items():
+        for need in analysis.needs:
+            if need not in analyses:
+                message = _("{file}: [{name}] needs a [{need}] table. Add one.", file=file, name=name, need=need)
+                raise InputError(message)
+        sorter.add(name, *(earlier for earlier in (*analysis.needs, *analysis.uses) if earlier in analyses))
+    sorter.prepare()
+    ready: list[str] = []
+    ordered = []
+    while sorter.is_active():
+        ready = sorted([*ready, *sorter.get_ready()], key=names.index)
+        ordered.append(analyses[ready[0]])
+        sorter.done(ready.pop(0))
+    return ordered
+
+
+def _syntax_message(path: Path, text: str, error: str) -> str:
+    lines = text.split("\n")
+    place = re.search(r"line (\d+)", error)
+    number = int(place[1]) if place else len(text.rstrip().split("\n"))
+    line = lines[number - 1].strip()
+    if "\\" in line:
+        remedy = _("Write paths with / instead of a backslash.")
+    elif re.search("[“”‘’«»]", line):
+        remedy = _('Use straight quotes ("), not curved ones.')
+    elif re.search(r"=\s*-?\d+,\d", line):
+        remedy = _("Write numbers with a decimal point, not a comma.")
+    elif re.search("overwrite|twice", error):
+        remedy = _("This key or table is given twice. Keep one.")
+    else:
+        remedy = _('Each line is a [table], or key = value with text in "quotes" and true or false in lower case.')
+    return _(
+        "{file}, line {number}, cannot be read: {line}\n{remedy}",
+        file=path.name,
+        number=str(number),
+        line=line,
+        remedy=remedy,
+    )

@@ -1,0 +1,134 @@
+"""What an analysis returns. The outputs know these classes and nothing of the methods."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from fieldkit.study.species import Trait
+
+if TYPE_CHECKING:
+    import matplotlib.figure
+
+VALUE_COLUMNS = ("quantity", "estimate", "se", "lower", "upper", "unit")
+
+
+class Estimates:
+    """Collects the rows of ``estimates.csv``."""
+
+    def __init__(self) -> None:
+        self._rows: list[dict[str, Any]] = []
+
+    def add(
+        self,
+        quantity: str,
+        estimate: Any,
+        *,
+        se: Any = math.nan,
+        lower: Any = math.nan,
+        upper: Any = math.nan,
+        unit: str = "",
+        **keys: Any,
+    ) -> None:
+        """Add one row, or one for each element where values and keys are arrays that broadcast together.
+
+        ``lower`` and ``upper`` are 95 % limits. A key that is None or "" is left blank, as for a total.
+        """
+        cells = {**keys, "estimate": estimate, "se": se, "lower": lower, "upper": upper}
+        columns = np.broadcast_arrays(*(np.asarray(cell, dtype=object) for cell in cells.values()))
+        for row in zip(*(column.ravel() for column in columns), strict=True):
+            self._rows.append({**dict(zip(cells, row, strict=True)), "quantity": quantity, "unit": unit})
+
+    def frame(self) -> pd.DataFrame:
+        """Key columns that are in use, then quantity, estimate, se, lower, upper and unit."""
+        keys = dict.fromkeys(key for row in self._rows for key in row if key not in VALUE_COLUMNS)
+        frame = pd.DataFrame(self._rows, columns=[*keys, *VALUE_COLUMNS], dtype=object)
+        for key in keys:
+            frame[key] = frame[key].map(key_text).astype("str")
+        frame = frame.drop(columns=[key for key in keys if (frame[key] == "").all()])
+        return frame.astype(dict.fromkeys(VALUE_COLUMNS, float) | {"quantity": "str", "unit": "str"})
+
+
+def key_text(key: Any) -> str:
+    if pd.isna(key):
+        return ""
+    if isinstance(key, pd.Timestamp):
+        return key.date().isoformat()
+    return f"{key:.12g}" if isinstance(key, float | np.floating) else str(key)
+
+
+@dataclass(frozen=True)
+class Check:
+    """One line of the sanity list.
+
+    ``detail`` says what was found, in a sentence that stands alone; ``next_step`` what to do if it failed.
+    A failed ``serious`` check means that the result must not be used as it is: it opens the report and the
+    command's output.
+    """
+
+    name: str
+    passed: bool
+    detail: str
+    next_step: str = ""
+    serious: bool = False
+
+
+@dataclass(frozen=True)
+class ResultTable:
+    """A table written as ``<name>.csv`` and to the workbook, and shown in the report if ``show``.
+
+    Columns have English names. The report translates them, and the values of the ``coded`` columns, through
+    the analysis's labels.
+    """
+
+    name: str
+    caption: str
+    frame: pd.DataFrame
+    show: bool = True
+    coded: Sequence[str] = ("quantity", "method", "reason", "unit")
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A picture: ``draw`` receives an empty matplotlib figure of ``size`` inches, in the house style."""
+
+    name: str
+    caption: str
+    draw: Callable[[matplotlib.figure.Figure], object]
+    size: tuple[float, float] = (7.5, 4.2)
+
+
+@dataclass(frozen=True)
+class Result:
+    """Everything that one analysis found. All text is already translated.
+
+    ``findings``: the answer in plain sentences, which open the report.
+    ``headline``: the quantities that the report tabulates from ``estimates``; None for all.
+    ``layers``: GeoDataFrames, each written as ``<name>.gpkg``.
+    ``files``: other files, by their path within the analysis's folder.
+    ``traits``: life-history values for later analyses.
+    ``output``: what later analyses receive. It holds data only (frozen dataclasses, frames, arrays, numbers,
+    text, settings, and tuples or dicts of these), so that it can be stored without pickling.
+    """
+
+    estimates: Estimates
+    findings: Sequence[str] = ()
+    headline: Sequence[str] | None = None
+    checks: Sequence[Check] = ()
+    assumptions: Sequence[str] = ()
+    tables: Sequence[ResultTable] = ()
+    figures: Sequence[Figure] = ()
+    layers: Mapping[str, Any] = field(default_factory=dict)
+    files: Mapping[str, bytes] = field(default_factory=dict)
+    traits: Mapping[str, Trait] = field(default_factory=dict)
+    output: Any = None
+
+
+def failed(checks: Iterable[Check]) -> list[Check]:
+    """The checks that failed, the serious ones first."""
+    return sorted((check for check in checks if not check.passed), key=lambda check: not check.serious)

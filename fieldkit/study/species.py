@@ -1,0 +1,143 @@
+"""Life history: what the study file gives, completed by earlier analyses."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Literal, Self
+
+from pydantic import model_validator
+
+from fieldkit.errors import InputError
+from fieldkit.language import N_, _
+from fieldkit.settings import Settings, setting
+
+LENGTH_TRAITS = ("linf", "maturity_l50", "maturity_l95")
+MILLIMETRES = {"mm": 1.0, "cm": 10.0}
+_MAY_BE_NEGATIVE = ("t0", "temperature_c")
+
+
+class Uncertain(Settings):
+    """A number, or ``{ value = 58, se = 3 }``."""
+
+    value: float
+    se: float = setting(0.0, N_("Standard error."), ge=0)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_number(cls, given: Any) -> Any:
+        return given if isinstance(given, dict | cls) else {"value": given}
+
+
+class Species(Settings):
+    """The ``[species]`` table of a study."""
+
+    name: str | None = setting(None, N_("Name of the species, for the report."))
+    length_unit: Literal["mm", "cm"] | None = setting(None, N_("Unit of every length in the study file."))
+    linf: Uncertain | None = setting(None, N_("Asymptotic length."))
+    k: Uncertain | None = setting(None, N_("Growth coefficient, per year."))
+    t0: Uncertain | None = setting(None, N_("Age at length zero, in years."))
+    m: Uncertain | None = setting(None, N_("Natural mortality, per year."))
+    m_over_k: Uncertain | None = setting(None, N_("Ratio of natural mortality to the growth coefficient."))
+    lw_a: Uncertain | None = setting(None, N_("Factor a of weight = a × length^b, for weight in grams."))
+    lw_b: Uncertain | None = setting(None, N_("Exponent b of weight = a × length^b."))
+    maturity_l50: Uncertain | None = setting(None, N_("Length at which 50 % are mature."))
+    maturity_l95: Uncertain | None = setting(None, N_("Length at which 95 % are mature."))
+    max_age: Uncertain | None = setting(None, N_("Greatest age, in years."))
+    mean_weight_g: Uncertain | None = setting(None, N_("Mean weight of one animal, in grams."))
+    temperature_c: Uncertain | None = setting(None, N_("Mean water temperature, in °C."))
+
+    def given(self) -> dict[str, Uncertain]:
+        return {name: value for name, value in self if isinstance(value, Uncertain)}
+
+    @model_validator(mode="after")
+    def _is_coherent(self) -> Self:
+        values = {name: given.value for name, given in self.given().items()}
+        for name, value in values.items():
+            if name not in _MAY_BE_NEGATIVE and (value < 0 or (value == 0 and name != "m")):
+                raise InputError(_("{name} must be above zero, not {value}.", name=name, value=value))
+        if self.length_unit is None and values.keys() & {*LENGTH_TRAITS, "lw_a"}:
+            raise InputError(_('Say what the lengths are in: add length_unit = "cm" or "mm".'))
+        if self.maturity_l50 and self.maturity_l95 and self.maturity_l95.value <= self.maturity_l50.value:
+            raise InputError(_("maturity_l95 must be above maturity_l50."))
+        if values.keys() >= {"m", "k", "m_over_k"}:
+            ratio = values["m"] / values["k"]
+            if abs(ratio / values["m_over_k"] - 1) > 0.02:
+                raise InputError(_("m / k is {ratio}, unlike m_over_k. Keep two of the three.", ratio=ratio))
+        return self
+
+
+@dataclass(frozen=True)
+class Trait:
+    """One life-history value. ``length_unit`` applies to lengths and to ``lw_a``; ``origin`` is an analysis."""
+
+    value: float
+    se: float = 0.0
+    length_unit: str | None = None
+    origin: str = ""
+
+    def scaled(self, factor: float) -> "Trait":
+        return replace(self, value=self.value * factor, se=self.se * factor)
+
+    def found_by(self, analysis: str) -> "Trait":
+        return replace(self, origin=analysis)
+
+
+class LifeHistory:
+    """The values at hand for one analysis. It notes which were asked for, so the report can give their origin."""
+
+    def __init__(self, species: Species, estimated: Mapping[str, Trait]) -> None:
+        self.name = species.name
+        self.length_unit = species.length_unit
+        self.used: dict[str, Trait] = {}
+        self._traits = dict(estimated) | {
+            name: Trait(given.value, given.se, species.length_unit, "species")
+            for name, given in species.given().items()
+        }
+        if self._traits.keys() >= {"k", "m_over_k"} and species.m is None and species.m_over_k:
+            # The user's ratio outranks an M that an analysis only estimated.
+            self._traits.pop("m", None)
+
+    def trait(self, name: str, length_unit: str | None = None) -> Trait | None:
+        """The value with its error and origin, converted to ``length_unit`` if given; None if unknown."""
+        trait = self._traits.get(name)
+        if trait is None:
+            return self._from_ratio(name)
+        self.used[name] = trait
+        if not (length_unit and trait.length_unit) or length_unit == trait.length_unit:
+            return trait
+        factor = MILLIMETRES[trait.length_unit] / MILLIMETRES[length_unit]
+        if name == "lw_a":
+            factor **= -self.require("lw_b")
+        elif name not in LENGTH_TRAITS:
+            return trait
+        return replace(trait.scaled(factor), length_unit=length_unit)
+
+    def get(self, name: str, length_unit: str | None = None) -> float | None:
+        trait = self.trait(name, length_unit)
+        return trait.value if trait else None
+
+    def require(self, name: str, length_unit: str | None = None) -> float:
+        value = self.get(name, length_unit)
+        if value is None:
+            raise InputError(
+                _(
+                    "{name} is needed ({meaning}). Add it to the [species] table.",
+                    name=name,
+                    meaning=trait_meaning(name),
+                )
+            )
+        return value
+
+    def _from_ratio(self, name: str) -> Trait | None:
+        """M from M/K and K, or M/K from M and K, with their errors taken as independent."""
+        other = {"m": "m_over_k", "m_over_k": "m"}.get(name, "")
+        if not self._traits.keys() >= {other, "k"}:
+            return None
+        known, k = self._traits[other], self._traits["k"]
+        self.used |= {other: known, "k": k}
+        scaled = known.scaled(k.value if name == "m" else 1 / k.value)
+        return replace(scaled, se=(scaled.se**2 + (scaled.value * k.se / k.value) ** 2) ** 0.5)
+
+
+def trait_meaning(name: str) -> str:
+    field = Species.model_fields.get(name)
+    return _(field.description).rstrip(".") if field and field.description else name
