@@ -64,7 +64,8 @@ def grid_hauls(lon: ArrayLike, lat: ArrayLike, density: ArrayLike, cell_km: floa
         raise InputError(
             _("The hauls spread over more than a hemisphere. Check the positions, or split them into zones.")
         )
-    limits.check("grid_cells", (np.ptp(x) // cell_km + 1) * (np.ptp(y) // cell_km + 1))
+    spanned = (np.ptp(x) // cell_km + 1) * (np.ptp(y) // cell_km + 1)
+    limits.check("grid_cells", spanned, _("Cells of {size:g} km (cell_km) over the hauls", size=cell_km))
     column, row = np.rint(x / cell_km), np.rint(y / cell_km)
     rows = np.ptp(row) + 1
     cell, numbers = pd.factorize((column - column.min()) * rows + (row - row.min()), sort=True)

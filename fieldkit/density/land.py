@@ -12,7 +12,7 @@ _LARGEST_LOG = 300.0  # Three scattered hauls can put a limit beyond any float.
 
 
 def land_limits(m: int, log_mean: float, log_variance: float, level: float = 0.95) -> tuple[float, float]:
-    """Equal-tailed limits for the mean of ``m`` >= 3 positive values (Land 1971), in their unit.
+    """Equal-tailed limits for the mean of ``m`` >= 3 positive values (Land 1975), in their unit.
 
     ``log_mean`` and ``log_variance`` (divisor m - 1) are those of the natural logarithms.
     """

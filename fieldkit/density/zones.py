@@ -33,8 +33,7 @@ def read_zones(path: Path, field: str | None = None) -> GeoDataFrame:
     if unusable.any():
         raise InputError(
             _(
-                "{file}: shapes {rows} are not polygons or have no name in “{field}”. "
-                "Correct or delete them.",
+                "{file}: shapes {rows} are not polygons or have no name in “{field}”. Correct or delete them.",
                 file=file,
                 rows=listing(np.flatnonzero(unusable) + 1),
                 field=field,
@@ -104,8 +103,7 @@ def _name_field(shapes: GeoDataFrame, field: str | None, file: str) -> str:
         return next(iter(fields.values()))
     raise InputError(
         _(
-            "{file}: the attribute with the names of the zones was not found. "
-            "Set zone_field to one of: {fields}.",
+            "{file}: the attribute with the names of the zones was not found. Set zone_field to one of: {fields}.",
             file=file,
             fields=listing(fields.values(), 20),
         )

@@ -1,0 +1,118 @@
+"""The ``biomass`` analysis."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from assessment.biomass.checks import assumptions, biomass_checks, negative_zones
+from assessment.biomass.figures import biomass_figure
+from assessment.biomass.grounds import BiomassSettings, Inputs, gather
+from assessment.biomass.stock import Biomass, estimate_stock
+from fieldkit.density.reporting import METHOD_LABELS, add_estimate, in_words
+from fieldkit.errors import InputError
+from fieldkit.language import N_, _, listing
+from fieldkit.study import Analysis, Context, Estimates, Result, ResultTable
+
+_UNITS = {"biomass_t": "t", "abundance": "individuals", "exploitation_rate": ""}
+
+
+def run(settings: BiomassSettings, context: Context) -> Result:
+    inputs = gather(settings, context)
+    methods = inputs.densities.methods if inputs.densities else ("",)
+    by_method = {
+        method: estimate_stock(inputs.grounds, method, inputs.m or 0.0, inputs.m_se, rng=context.rng())
+        for method in methods
+    }
+    headline = by_method[inputs.densities.headline if inputs.densities else ""]
+    if zones := negative_zones(headline):
+        raise InputError(
+            _(
+                "The biomass of {zones} comes out negative: the catch up to mid-season is more than the "
+                "density and area can hold. Check the units of the catch and whether area_km2 is too small "
+                "or catchability too high; season_months = 0 treats the hauls as an instantaneous survey.",
+                zones=listing(zones),
+            )
+        )
+    return Result(
+        _estimates(inputs, {"": headline} | by_method),
+        findings=list(_findings(inputs, headline)),
+        headline=list(_UNITS),
+        checks=list(biomass_checks(inputs, headline, by_method)),
+        assumptions=list(assumptions(inputs)),
+        tables=[ResultTable("inputs", _("What the biomass of each zone rests on."), _input_table(inputs))],
+        figures=[biomass_figure(by_method, headline)],
+        output=headline,
+    )
+
+
+def _estimates(inputs: Inputs, by_method: dict[str, Biomass]) -> Estimates:
+    rows = Estimates()
+    for quantity, unit in _UNITS.items():
+        for zone in dict.fromkeys([*inputs.grounds, ""]):
+            for method, found in by_method.items():
+                if estimate := getattr(found.zones.get(zone, found.total), quantity):
+                    add_estimate(rows, quantity, estimate, unit, zone=zone, method=method)
+    for zone, ground in inputs.grounds.items():
+        rows.add("season_months", 12 * ground.season.years, zone=zone)
+        rows.add("catch_to_midseason_t", ground.season.catch_to_midseason_t, unit="t", zone=zone)
+    return rows
+
+
+def _findings(inputs: Inputs, found: Biomass) -> Iterator[str]:
+    total, grounds = found.total, inputs.grounds.values()
+    biomass, area = in_words(total.biomass_t, "t"), sum(ground.area_km2 for ground in grounds)
+    if inputs.densities and inputs.densities.pooled_years:
+        yield _("Pooled over several years, the biomass is {biomass} on {area} km².", biomass=biomass, area=area)
+    elif any(ground.season.years for ground in grounds):
+        yield _("The biomass at mid-season is {biomass} on {area} km².", biomass=biomass, area=area)
+    else:
+        yield _(
+            "The biomass is {biomass} on {area} km², taking the survey as instantaneous.",
+            biomass=biomass,
+            area=area,
+        )
+    if total.abundance:
+        millions = total.abundance.value >= 1e6
+        unit = _("million animals") if millions else _("animals")
+        yield _("That is {numbers}.", numbers=in_words(total.abundance, unit, 1e-6 if millions else 1))
+    if total.exploitation_rate and total.exploitation_rate.value > 0:
+        rate = in_words(total.exploitation_rate, "%", 100)
+        yield _("The catch up to mid-season took {rate} of the starting biomass.", rate=rate)
+
+
+def _input_table(inputs: Inputs) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "zone": zone,
+            "area_km2": ground.area_km2,
+            "season_months": 12 * ground.season.years,
+            "catch_to_midseason_t": ground.season.catch_to_midseason_t,
+            "catchability": ground.catchability,
+            "mean_weight_g": ground.mean_weight_g or np.nan,
+        }
+        for zone, ground in inputs.grounds.items()
+    )
+
+
+BIOMASS = Analysis(
+    name="biomass",
+    title=N_("Biomass"),
+    summary=N_("Biomass, numbers and exploitation rate, by zone and in total, from density and area."),
+    settings=BiomassSettings,
+    run=run,
+    uses=["density"],
+    labels={
+        **METHOD_LABELS,
+        "biomass_t": N_("Biomass (t)"),
+        "abundance": N_("Abundance"),
+        "individuals": N_("animals"),
+        "exploitation_rate": N_("Exploitation rate to mid-season"),
+        "area_km2": N_("Area (km²)"),
+        "season_months": N_("Season (months)"),
+        "catch_to_midseason_t": N_("Catch to mid-season (t)"),
+        "catchability": N_("Catchability"),
+        "mean_weight_g": N_("Mean weight (g)"),
+    },
+    references=["Roa, R., Pool, H. & Rivera, J. (1996). Informe FIP-IT/95-13. Fondo de Investigación Pesquera, Chile."],
+)

@@ -1,0 +1,84 @@
+"""Zones joined into a stock, and what the biomass analysis hands to later analyses."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from assessment.biomass.swept_area import Season, abundance, exploitation_rate, swept_area_biomass
+from fieldkit.density import Estimate, weighted_sum
+from fieldkit.density.estimate import DRAWS, Seed
+
+
+@dataclass(frozen=True)
+class Ground:
+    """One zone's inputs. ``density_t_km2`` is by method; a density from a file has the method ""."""
+
+    density_t_km2: dict[str, Estimate]
+    area_km2: float
+    season: Season = field(default_factory=Season)
+    catchability: float = 1.0
+    mean_weight_g: float | None = None
+    mean_weight_cv: float = 0.0
+
+
+@dataclass(frozen=True)
+class Stock:
+    """One zone or the total. The draws of the zones add up to those of the total, but for the cut at zero."""
+
+    biomass_t: Estimate
+    abundance: Estimate | None = None
+    exploitation_rate: Estimate | None = None
+
+
+@dataclass(frozen=True)
+class Biomass:
+    """The headline method's results. ``zones`` has the one zone "" when there are none."""
+
+    zones: dict[str, Stock]
+    total: Stock
+    method: str
+
+
+def estimate_stock(
+    grounds: dict[str, Ground], method: str, m: float = 0.0, m_se: float = 0.0, *, rng: Seed = None
+) -> Biomass:
+    """Each zone and the total, by one method.
+
+    Errors of density are independent between zones. Those of M and of the mean weight are common to them
+    all, so they do not average out. A zone whose biomass comes out negative is NaN, as is then the total.
+    """
+    m_shock, weight_shock = np.random.default_rng(rng).standard_normal((2, DRAWS))
+    biomass = {}
+    for name, ground in grounds.items():
+        density = ground.density_t_km2[method]
+        found = swept_area_biomass(density, ground.area_km2, ground.season, m=m, catchability=ground.catchability)
+        biomass[name] = found if found.value >= 0 else Estimate(np.nan)
+
+    def join(names: list[str]) -> Stock:
+        parts, inputs = [biomass[name] for name in names], [grounds[name] for name in names]
+        tonnes = np.array([part.value for part in parts])
+        years, catch = np.array([(g.season.years, g.season.catch_to_midseason_t) for g in inputs]).T
+        m_effect = -years / 2 * (tonnes + catch) * m_se
+        numbers = rate = None
+        if all(ground.mean_weight_g for ground in inputs):
+            weights = np.array([ground.mean_weight_g for ground in inputs])
+            numbers = weighted_sum([abundance(*pair) for pair in zip(parts, weights, strict=True)])
+            numbers = _with_error(numbers, (m_effect * 1e6 / weights).sum(), m_shock)
+            weight_effect = tonnes * 1e6 / weights * [ground.mean_weight_cv for ground in inputs]
+            numbers = _with_error(numbers, -weight_effect.sum(), weight_shock)
+        if catch.sum() or years.all():
+            grown_back = weighted_sum(parts, np.exp(m * years / 2))
+            rate = exploitation_rate(grown_back, Season(0, catch.sum()))
+        return Stock(_with_error(weighted_sum(parts), m_effect.sum(), m_shock), numbers, rate)
+
+    return Biomass({name: join([name]) for name in grounds}, join(list(grounds)), method)
+
+
+def _with_error(estimate: Estimate, effect: float, shock: np.ndarray) -> Estimate:
+    """Add, by the delta method, an error that moves the value by ``effect`` for each standard deviation."""
+    if not effect:
+        return estimate
+    se = float(np.hypot(estimate.se, effect))
+    if estimate.draws is None:
+        return Estimate(estimate.value, se)
+    return Estimate.from_draws(estimate.value, se, np.maximum(estimate.draws + effect * shock, 0))

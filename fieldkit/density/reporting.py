@@ -1,0 +1,25 @@
+"""Rows and words that the density and biomass chapters share."""
+
+import math
+
+from fieldkit.density.estimate import Estimate
+from fieldkit.language import N_, _
+from fieldkit.study import Estimates
+
+METHOD_LABELS = {
+    "resampling": N_("Resampling of cells"),
+    "mean": N_("Plain mean"),
+    "delta_lognormal": N_("Delta-lognormal"),
+}
+
+
+def add_estimate(rows: Estimates, quantity: str, found: Estimate, unit: str, **keys: str) -> None:
+    rows.add(quantity, found.value, se=found.se, lower=found.lower, upper=found.upper, unit=unit, **keys)
+
+
+def in_words(found: Estimate, unit: str, factor: float = 1.0) -> str:
+    """The value with its unit and its interval."""
+    value, lower, upper = (factor * number for number in (found.value, found.lower, found.upper))
+    if math.isnan(lower):
+        return _("{value} {unit} (no interval)", value=value, unit=unit)
+    return _("{value} {unit} (95 % interval {lower} to {upper})", value=value, unit=unit, lower=lower, upper=upper)
