@@ -1,0 +1,52 @@
+"""The one way in for users' files: decode, find the header, recognise columns, parse and validate.
+
+Settings and columns load at once; the reader, which needs pandas, loads when first used.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from fieldkit.tables import vocabulary
+from fieldkit.tables.column import Column
+from fieldkit.tables.source import Source
+
+if TYPE_CHECKING:
+    from fieldkit.tables.dates import parse_date
+    from fieldkit.tables.decoding import read_text
+    from fieldkit.tables.files import sheet_names
+    from fieldkit.tables.numbers import parse_number
+    from fieldkit.tables.reader import RawTable, open_table, read_table
+    from fieldkit.tables.table import Reading, Table
+
+__all__ = [
+    "Column",
+    "RawTable",
+    "Reading",
+    "Source",
+    "Table",
+    "open_table",
+    "parse_date",
+    "parse_number",
+    "read_table",
+    "read_text",
+    "sheet_names",
+    "vocabulary",
+]
+
+_HOMES = {
+    "parse_date": "dates",
+    "read_text": "decoding",
+    "sheet_names": "files",
+    "parse_number": "numbers",
+    "RawTable": "reader",
+    "open_table": "reader",
+    "read_table": "reader",
+    "Reading": "table",
+    "Table": "table",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

@@ -1,0 +1,33 @@
+"""What an analysis asks of a table."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from fieldkit.tables.units import Unit, unit_of_name
+
+Kind = Literal["number", "integer", "text", "date", "time", "latitude", "longitude"]
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column to find and parse.
+
+    ``name`` is ours; if it ends in a unit (``catch_kg``), headers in other units are converted to it.
+    ``aliases`` are other headers, without their unit; case, accents and punctuation do not matter.
+    ``minimum`` and ``maximum`` are inclusive. With ``blanks=False`` an empty cell is an error.
+
+    Numbers, times of day (hours) and positions (degrees) come back as floats; integers as int64, or as
+    floats if any is missing; text as ``str``; dates as datetimes at midnight.
+    """
+
+    name: str
+    kind: Kind = "number"
+    aliases: tuple[str, ...] = ()
+    required: bool = False
+    minimum: float | None = None
+    maximum: float | None = None
+    blanks: bool = True
+
+    @property
+    def unit(self) -> Unit | None:
+        return unit_of_name(self.name) if self.kind == "number" else None

@@ -1,0 +1,149 @@
+"""Find a source's files, tell their format from their content, and choose a sheet."""
+
+import difflib
+import glob
+import io
+import zipfile
+import zlib
+from collections.abc import Callable, Sequence
+from pathlib import Path, PurePosixPath
+
+from fieldkit import limits
+from fieldkit.errors import InputError
+from fieldkit.language import _, listing
+from fieldkit.tables.cells import Grid
+from fieldkit.tables.decoding import read_bytes
+from fieldkit.tables.delimited import read_delimited
+from fieldkit.tables.source import Source
+from fieldkit.tables.units import fold
+from fieldkit.tables.workbooks import Workbook, read_parquet
+
+_OLE = b"\xd0\xcf\x11\xe0"
+_WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+
+
+def find_files(source: Source, folder: Path) -> dict[Path, str]:
+    """Each file of a source, once, with its name as shown to users."""
+    entries = [source.file] if isinstance(source.file, str) else source.file
+    if not entries:
+        raise InputError(_('No file is given. Add file = "..." with the name of the data file.'))
+    found: dict[Path, str] = {}
+    for entry in entries:
+        if not (folder / entry).exists():
+            entry = entry.replace("\\", "/")
+        names = [entry]
+        if not (folder / entry).exists():
+            # Excel keeps a lock file, ~$name, beside an open workbook.
+            matched = glob.glob(entry, root_dir=folder, recursive=True)  # noqa: PTH207
+            names = sorted(n for n in matched if (folder / n).is_file() and not Path(n).name.startswith("~$"))
+        if not names:
+            raise _not_found(folder / entry, entry)
+        for name in names:
+            found.setdefault((folder / name).resolve(), name)
+    return found
+
+
+def _not_found(path: Path, entry: str) -> InputError:
+    message = _("{file} was not found in {folder}.", file=entry, folder=path.parent.resolve())
+    beside = [item.name for item in path.parent.iterdir()] if path.parent.is_dir() else []
+    return InputError(message + suggestion(path.name, beside))
+
+
+def suggestion(name: str, choices: Sequence[str]) -> str:
+    """A question that offers the choice nearest to ``name``, with a leading space; or nothing."""
+    folded = {fold(choice): choice for choice in choices}
+    nearest = difflib.get_close_matches(fold(name), folded, n=1)
+    return " " + _('Did you mean "{name}"?', name=folded[nearest[0]]) if nearest else ""
+
+
+def sheet_names(path: str | Path) -> list[str]:
+    """The sheets of a workbook or the tables in a ZIP file; empty for any other file."""
+    path = Path(path)
+    book = _container(read_bytes(path, path.name), path.name, Source())
+    return book.names if book else []
+
+
+def read_grid(path: Path, name: str, source: Source, fit: Callable[[Grid], float]) -> Grid:
+    """The cells of one file. Without a ``sheet`` setting, the first of the sheets with the best ``fit``."""
+    data = read_bytes(path, name)
+    book = _container(data, name, source)
+    if book is None:
+        if source.sheet is not None:
+            raise InputError(_("{file} has no sheets. Remove the sheet setting.", file=name))
+        return read_parquet(data, name) if data.startswith(b"PAR1") else read_delimited(data, name, source)
+    if source.sheet is not None:
+        return book.read(_named_sheet(source.sheet, book.names, name))
+    grids = {sheet: book.read(sheet) for sheet in book.visible or book.names}
+    fits = {sheet: fit(grid) for sheet, grid in grids.items() if grid.columns}
+    if not fits:
+        return Grid([])
+    best, *rivals = (sheet for sheet in fits if fits[sheet] == max(fits.values()))
+    if rivals:
+        grids[best].warnings.append(
+            _(
+                'Only the sheet "{sheet}" was read, though others may hold data too ({others}). '
+                "Set sheet to confirm it or to choose another.",
+                sheet=best,
+                others=listing(rivals),
+            )
+        )
+    return grids[best]
+
+
+def _named_sheet(wanted: str | int, names: list[str], file: str) -> str:
+    if str(wanted) in names:
+        return str(wanted)
+    for name in names:
+        if fold(str(wanted)).strip() in (fold(name).strip(), *_short_names(name)):
+            return name
+    if isinstance(wanted, int) and 1 <= wanted <= len(names):
+        return names[wanted - 1]
+    message = _(
+        '{file} has no sheet "{sheet}". It has: {names}.', file=file, sheet=str(wanted), names=listing(names, 30)
+    )
+    raise InputError(message)
+
+
+def _short_names(member: str) -> tuple[str, ...]:
+    path = PurePosixPath(fold(member))
+    return (path.name, path.stem) if path.suffix in _Archive.SUFFIXES else ()
+
+
+class _Archive:
+    """A ZIP of text tables, read like a workbook."""
+
+    SUFFIXES = (".csv", ".tsv", ".txt")
+
+    def __init__(self, archive: zipfile.ZipFile, name: str, source: Source) -> None:
+        self._archive, self._name, self._source = archive, name, source
+        self.names = self.visible = [
+            member
+            for member in archive.namelist()
+            if member.lower().endswith(self.SUFFIXES) and not member.startswith("__MACOSX")
+        ]
+        if not self.names:
+            raise InputError(_("{file} is not a table that can be read. Save it as XLSX or CSV.", file=name))
+
+    def read(self, member: str) -> Grid:
+        try:
+            data = self._archive.read(member)
+        except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError):
+            raise InputError(_("{file} is damaged and cannot be opened.", file=self._name)) from None
+        grid = read_delimited(data, f"{self._name} ({member})", self._source)
+        grid.notes.insert(0, _('ZIP file, member "{sheet}".', sheet=member))
+        return grid
+
+
+def _container(data: bytes, name: str, source: Source) -> Workbook | _Archive | None:
+    if data.startswith(_OLE):
+        return Workbook(data, name)
+    if not data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        return None
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(data))
+    except zipfile.BadZipFile:
+        raise InputError(_("{file} is damaged and cannot be opened.", file=name)) from None
+    limits.check("unpacked_mb", sum(item.file_size for item in archive.infolist()) / 1e6, name)
+    if _WORKBOOK_PARTS.intersection(archive.namelist()):
+        return Workbook(data, name)
+    return _Archive(archive, name, source)

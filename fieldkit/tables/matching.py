@@ -1,0 +1,194 @@
+"""Which of a file's headers is which of our columns, and in what unit."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+
+from fieldkit.errors import InputError
+from fieldkit.language import _, listing
+from fieldkit.tables.column import Column
+from fieldkit.tables.files import suggestion
+from fieldkit.tables.positions import hemisphere_of_header
+from fieldkit.tables.units import Unit, fold, key, split_unit, words
+
+_DEGREES = frozenset({"dd", "deg", "degrees", "grados", "graus", "decimal", "decimales", "dec", "gms", "wgs84"})
+# A remark that changes the size of the numbers must not be passed over.
+_SCALE = re.compile(r"(?i)[(\[].*(mil|thousand|000|10\s*[\^e]|%|\bmes|month)")
+
+
+@dataclass(frozen=True)
+class Match:
+    """A column, the index of its header, and the unit stated for it."""
+
+    column: Column
+    index: int
+    unit: Unit | None = None
+
+    @property
+    def factor(self) -> float:
+        ours = self.column.unit
+        return self.unit.size / ours.size if self.unit and ours else 1.0
+
+
+@cache
+def _stems(column: Column) -> frozenset[str]:
+    names, unit = (column.name, *column.aliases), column.unit
+    stems = {key(name) for name in names} | {split_unit(n, unit.dimension)[0] for n in names if unit}
+    return frozenset(stems - {""})
+
+
+def fits(header: str, column: Column) -> bool:
+    """Whether ``header`` is the column's name or an alias, in any unit of the right dimension."""
+    stems = _stems(column)
+    if key(header) in stems:
+        return True
+    if column.unit:
+        return split_unit(header, column.unit.dimension)[0] in stems
+    if column.kind in ("latitude", "longitude"):
+        parts = words(header)[: -1 if hemisphere_of_header(header, column.kind) else None]
+        return "".join(part for part in parts if part not in _DEGREES) in stems
+    # "Fecha (dd/mm/aaaa)", "Esfuerzo (horas)": with no unit to convert to, the brackets are a remark.
+    return not _SCALE.search(header) and key(re.sub(r"\s*[(\[].*[)\]]\s*$", "", header)) in stems
+
+
+def _unit(header: str, column: Column) -> Unit | None:
+    if not column.unit:
+        return None
+    stem, unit = split_unit(header, column.unit.dimension)
+    # "Horas" states its unit; a lone letter is more likely a symbol.
+    return unit if stem or len(key(header)) > 1 else None
+
+
+def find_header(wanted: str, headers: Sequence[str], file: str) -> int | None:
+    """The index of the header that the user named: exactly, or else without case, accents or punctuation."""
+    for normal in (str, lambda text: fold(text).strip(), key):
+        found = [i for i, header in enumerate(headers) if normal(header) == normal(wanted)]
+        if len(found) > 1:
+            message = _(
+                '{file} has more than one column headed "{header}". Rename or remove all but one.',
+                file=file,
+                header=wanted,
+            )
+            raise InputError(message)
+        if found:
+            return found[0]
+    return None
+
+
+def no_such_header(wanted: str, headers: Sequence[str], file: str) -> InputError:
+    message = _(
+        '{file} has no column "{header}". Its headers are: {headers}.',
+        file=file,
+        header=wanted,
+        headers=listing(filter(None, headers), 30),
+    )
+    return InputError(message + suggestion(wanted, headers))
+
+
+def columns_named(name: str, columns: Sequence[Column]) -> list[Column]:
+    """The columns that a key of the ``columns`` or ``where`` setting stands for."""
+    exact = [column for column in columns if column.name == name]
+    return exact or [column for column in columns if fits(name, column)]
+
+
+def match_columns(
+    headers: Sequence[str], columns: Sequence[Column], named: dict[str, str], file: str
+) -> dict[str, Match]:
+    """Match by the ``columns`` setting (``named``), then by our own names, then by aliases."""
+    found = _match_named(headers, columns, named, file)
+    claimed = {match.index for match in found.values()}
+    for column in columns:
+        if column.name not in found and (index := find_header(column.name, headers, file)) is not None:
+            found[column.name] = Match(column, index, column.unit)
+    claimed |= {match.index for match in found.values()}
+
+    has_latitude = any(key(header).startswith("lat") for header in headers)
+    owners: dict[int, Column] = {}
+    for column in columns:
+        if column.name in found:
+            continue
+        fitting = [i for i, header in enumerate(headers) if i not in claimed and fits(header, column)]
+        # In Spanish, "longitud" is a fish's length, unless a latitude stands beside it.
+        if column.kind != "longitude" and has_latitude:
+            fitting = [i for i in fitting if key(headers[i]) != "longitud"]
+        if column.kind == "longitude" and not has_latitude and not column.required:
+            fitting = [i for i in fitting if key(headers[i]) != "longitud"]
+        if len(fitting) > 1:
+            find_header(headers[fitting[0]], headers, file)
+            message = _(
+                "{file}: more than one column could be {name}: {headers}. Choose one with "
+                'columns = {{ {name} = "{first}" }}.',
+                file=file,
+                name=column.name,
+                headers=listing(headers[i] for i in fitting),
+                first=headers[fitting[0]],
+            )
+            raise InputError(message)
+        for index in fitting:
+            rival = owners.setdefault(index, column)
+            if not fits(rival.name, column):
+                message = _(
+                    '{file}: the column "{header}" could be {name} or {other}. Say which with '
+                    'columns = {{ {name} = "{header}" }}.',
+                    file=file,
+                    header=headers[index],
+                    name=rival.name,
+                    other=column.name,
+                )
+                raise InputError(message)
+            found[column.name] = Match(column, index, _unit(headers[index], column))
+    return {column.name: found[column.name] for column in columns if column.name in found}
+
+
+def _match_named(
+    headers: Sequence[str], columns: Sequence[Column], named: dict[str, str], file: str
+) -> dict[str, Match]:
+    found: dict[str, Match] = {}
+    for name, header in named.items():
+        for column in columns_named(name, columns):
+            index = find_header(header, headers, file)
+            if index is None:
+                raise no_such_header(header, headers, file)
+            if column.name in found:
+                raise InputError(_("columns gives {name} twice. Keep one.", name=column.name))
+            in_key, in_header = _unit(name, column), _unit(headers[index], column)
+            # Our own name for a column leaves the unit to the header; another unit in the key is a claim.
+            if in_key and in_header and in_key not in (in_header, column.unit):
+                message = _(
+                    '{file}: columns says that "{header}" is in {unit}, but the header says {other}. '
+                    "Correct one of them.",
+                    file=file,
+                    header=header,
+                    unit=in_key.name,
+                    other=in_header.name,
+                )
+                raise InputError(message)
+            found[column.name] = Match(column, index, in_header or in_key)
+    return found
+
+
+def refuse_unknown_keys(named: dict[str, str], columns: Sequence[Column], file: str) -> None:
+    ours = list(dict.fromkeys(column.name for column in columns))
+    for name in named:
+        if not columns_named(name, columns):
+            message = _(
+                '{file}: "{name}" in columns is not one of our names, which are: {names}. '
+                'Write our name = "your header".',
+                file=file,
+                name=name,
+                names=listing(ours, 40),
+            )
+            raise InputError(message + suggestion(name, ours))
+
+
+def missing_column(column: Column, headers: Sequence[str], file: str) -> InputError:
+    message = _(
+        "{file} has no column for {name}. Its headers are: {headers}. Head one of them {accepted}, "
+        'or name it with columns = {{ {name} = "your header" }}.',
+        file=file,
+        name=column.name,
+        headers=listing(filter(None, headers), 30),
+        accepted=" / ".join((column.name, *column.aliases[:2])),
+    )
+    return InputError(message)

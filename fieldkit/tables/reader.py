@@ -1,0 +1,289 @@
+"""Open a source's files as one table, and parse the columns that an analysis asks for."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from fieldkit import limits
+from fieldkit.errors import InputError
+from fieldkit.language import _, listing
+from fieldkit.tables import matching
+from fieldkit.tables.cells import Grid, Parsed, Problem, as_text, flags, shown
+from fieldkit.tables.column import Column, Kind
+from fieldkit.tables.files import find_files, read_grid
+from fieldkit.tables.labels import unify
+from fieldkit.tables.layout import find_header_row, lay_out
+from fieldkit.tables.matching import Match
+from fieldkit.tables.positions import seems_unsigned
+from fieldkit.tables.selection import select_rows
+from fieldkit.tables.sheet import Sheet
+from fieldkit.tables.source import Source
+from fieldkit.tables.table import Reading, Table
+from fieldkit.tables.units import key
+from fieldkit.tables.workbooks import cell_text
+
+_IBERIAN_HEADERS = frozenset({"latitud", "longitud", "fecha", "captura", "barco", "zona", "lance", "ano"})
+
+
+def read_table(
+    source: Source | str | Path, columns: Sequence[Column], folder: Path = Path(), *, lenient: bool = False
+) -> Table:
+    """Read ``columns`` from a source whose paths are relative to ``folder``.
+
+    A cell that cannot be used is an `InputError`; with ``lenient`` it comes back missing, and is listed in
+    `Table.unreadable`. A doubt that a setting would settle is an error either way.
+    """
+    return open_table(source, columns, folder).select(columns, lenient=lenient)
+
+
+def open_table(source: Source | str | Path, columns: Sequence[Column] = (), folder: Path = Path()) -> "RawTable":
+    """Decode a source, find its header and apply ``where``, without parsing its cells.
+
+    ``columns`` help to find the header row and the sheet, and let ``where`` use our names.
+    """
+    source = source if isinstance(source, Source) else Source(file=str(source))
+    named = {key(header) for header in (*source.columns.values(), *source.where)}
+
+    def recognises(cell: str) -> bool:
+        return key(cell) in named or any(matching.fits(cell, column) for column in columns)
+
+    def fit(grid: Grid) -> int:
+        return find_header_row(grid, recognises)[1]
+
+    sheets: list[Sheet] = []
+    for path, name in find_files(source, Path(folder)).items():
+        grid = read_grid(path, name, source, fit)
+        table = lay_out(grid, name, source.header_row, recognises)
+        sheet = Sheet(str(path), name, source, table.headers, table.columns, table.rows, grid.separator)
+        sheet.notes, sheet.warnings = grid.notes, grid.warnings
+        sheets.append(sheet)
+        limits.check("rows", sum(len(sheet.rows) for sheet in sheets), name)
+    return RawTable(sheets, source, columns)
+
+
+class RawTable:
+    """The cells under a source's headers. Several files follow one another, each matched on its own."""
+
+    def __init__(self, sheets: list[Sheet], source: Source, hints: Sequence[Column]) -> None:
+        self._sheets, self._source, self._hints = sheets, source, tuple(hints)
+        self._matched: list[dict[str, str]] = [{} for _sheet in sheets]
+        self._used: list[set[int]] = [set() for _sheet in sheets]
+        if not any(len(sheet.rows) for sheet in sheets):
+            raise InputError(_("{file} has headers but no rows of data.", file=self._files))
+        select_rows(sheets, source, hints)
+
+    @classmethod
+    def from_frame(
+        cls, frame: pd.DataFrame, file: str, source: Source | None = None, columns: Sequence[Column] = ()
+    ) -> "RawTable":
+        """Wrap cells, such as two joined `cells` frames. Rows take their numbers from any ``source_row``."""
+        rows = frame["source_row"].to_numpy() if "source_row" in frame else np.arange(2, len(frame) + 2)
+        frame = frame.drop(columns=["source_file", "source_row"], errors="ignore")
+        texts = (
+            ["" if pd.isna(cell) else cell_text(cell) for cell in column.tolist()] for _name, column in frame.items()
+        )
+        cells = [pa.chunked_array([column], pa.string()) for column in texts]
+        source = source or Source()
+        return cls([Sheet("", file, source, list(map(str, frame.columns)), cells, rows)], source, columns)
+
+    def __len__(self) -> int:
+        return sum(len(sheet.selected_rows) for sheet in self._sheets)
+
+    @property
+    def headers(self) -> list[str]:
+        """The headers in order, "" for a column without one; then those that only later files have."""
+        headers = list(self._sheets[0].headers)
+        for sheet in self._sheets[1:]:
+            seen = set(map(key, headers))
+            headers += [header for header in sheet.headers if key(header) not in seen]
+        return headers
+
+    @property
+    def readings(self) -> tuple[Reading, ...]:
+        """How each file has been read so far: parsing a column adds to it."""
+        return tuple(map(_reading, self._sheets, self._matched, self._used))
+
+    def cells(self) -> pd.DataFrame:
+        """The selected rows as text under the user's headers, with ``source_file`` and ``source_row``."""
+        frames = []
+        for sheet in self._sheets:
+            table = pa.table([as_text(column) for column in sheet.columns], names=sheet.headers)
+            columns = (table if sheet.selected is None else table.take(sheet.selected)).columns
+            texts = [pd.Series([_portable(cell) for cell in c.to_pylist()], dtype="str") for c in columns]
+            frames.append(pd.concat(texts, axis=1, keys=sheet.headers))
+        return pd.concat(frames, ignore_index=True).fillna("").assign(**self._origins())
+
+    def parse(self, header: str, kind: Kind = "number") -> pd.Series:
+        """One column, by the user's header, with no change of unit."""
+        indices = [matching.find_header(header, sheet.headers, sheet.file) for sheet in self._sheets]
+        if all(index is None for index in indices):
+            raise matching.no_such_header(header, self.headers, self._files)
+        column = Column("", kind)
+        found = [None if index is None else Match(column, index) for index in indices]
+        return self._column(column, found, None).rename(header)
+
+    def select(self, columns: Sequence[Column], *, lenient: bool = False) -> Table:
+        """Find and parse ``columns``, as `read_table` does."""
+        columns = list({column.name: column for column in columns}.values())
+        named = self._source.columns
+        matching.refuse_unknown_keys(named, [*columns, *self._hints], self._files)
+        found = [matching.match_columns(s.headers, columns, named, s.file) for s in self._sheets]
+        for sheet, matches in zip(self._sheets, found, strict=True):
+            for column in columns:
+                if column.required and column.name not in matches:
+                    raise matching.missing_column(column, sheet.headers, sheet.file)
+            for name in self._source.hhmm:
+                known = matching.columns_named(name, [*columns, *self._hints])
+                if not known and matching.find_header(name, sheet.headers, sheet.file) is None:
+                    raise matching.no_such_header(name, sheet.headers, sheet.file)
+
+        data: dict[str, Any] = {}
+        headers: dict[str, str] = {}
+        units: dict[str, str | None] = {}
+        unreadable: list[pd.DataFrame] = []
+        for column in columns:
+            each = [matches.get(column.name) for matches in found]
+            present = [(i, match) for i, match in enumerate(each) if match]
+            if not present:
+                continue
+            data[column.name] = self._column(column, each, unreadable if lenient else None)
+            for i, match in present:
+                self._matched[i][column.name] = _describe(self._sheets[i].headers[match.index], match)
+                headers.setdefault(column.name, self._sheets[i].headers[match.index])
+            stated = [match.unit.name if match.unit else None for _i, match in present]
+            units[column.name] = stated[0] if all(stated) else None
+            for sheet in (sheet for sheet, match in zip(self._sheets, each, strict=True) if not match):
+                sheet.warnings.append(_("Unlike other files, this one has no column for {name}.", name=column.name))
+        frame = pd.DataFrame({**data, **self._origins()}, copy=False)
+        self._doubt_hemisphere(frame, found[0])
+        none = pd.DataFrame({"position": np.arange(0)} | dict.fromkeys(("column", "text", "problem"), ""))
+        listed = pd.concat(unreadable or [none]).sort_values("position", kind="stable", ignore_index=True)
+        return Table(frame, headers, units, self.readings, listed)
+
+    @property
+    def _files(self) -> str:
+        return listing(sheet.file for sheet in self._sheets)
+
+    def _origins(self) -> dict[str, Any]:
+        rows = [sheet.selected_rows for sheet in self._sheets]
+        codes = np.repeat(np.arange(len(rows), dtype=np.int32), list(map(len, rows)))
+        files = pd.Categorical.from_codes(codes, pd.Index([sheet.file for sheet in self._sheets]))
+        return {"source_file": files, "source_row": np.concatenate(rows)}
+
+    def _column(self, column: Column, found: list[Match | None], unreadable: list[pd.DataFrame] | None) -> pd.Series:
+        """One column over all files. Bad cells go to ``unreadable``, or without it raise."""
+        parts, start = [], 0
+        for sheet, match, used in zip(self._sheets, found, self._used, strict=True):
+            size = len(sheet.selected_rows)
+            if match is None:
+                parts.append(_all_missing(column, size))
+            else:
+                used.add(match.index)
+                parsed = sheet.parse(match)
+                _settle_problems(sheet, match, parsed, start, unreadable)
+                sheet.notes += [sheet.about(match.index, note) for note in parsed.notes]
+                sheet.warnings += [sheet.about(match.index, warning) for warning in parsed.warnings]
+                parts.append(parsed.values)
+            start += size
+        if column.kind == "text":
+            labels, changes = unify(parts[0] if len(parts) == 1 else pa.concat_arrays(parts))
+            if changes:
+                sheet, match = next((s, m) for s, m in zip(self._sheets, found, strict=True) if m)
+                warning = _(
+                    "names that differ only by case, accents or spaces were taken as one: {changes}. "
+                    "If they are different, rename them",
+                    changes=listing(changes),
+                )
+                sheet.warnings.append(sheet.about(match.index, warning))
+            return pd.Series(labels, dtype="str")
+        values = parts[0] if len(parts) == 1 else np.concatenate(parts)
+        whole = column.kind == "integer" and not np.isnan(values).any()
+        return pd.Series(values.astype(np.int64) if whole else values, copy=False)
+
+    def _doubt_hemisphere(self, frame: pd.DataFrame, matches: dict[str, Match]) -> None:
+        sheet = self._sheets[0]
+        pair = [
+            next((m for m in matches.values() if m.column.kind == kind and frame[m.column.name].notna().any()), None)
+            for kind in ("latitude", "longitude")
+        ]
+        if pair[0] is None or pair[1] is None:
+            return
+        step = max(len(frame) // 10_000, 1)
+        latitude, longitude = (float(frame[m.column.name].dropna().iloc[::step].median()) for m in pair if m)
+        iberian = any(word in key(header) for header in sheet.headers for word in ("fecha", "captura")) or bool(
+            _IBERIAN_HEADERS.intersection(map(key, sheet.headers))
+        )
+        doubted = pair[1] if longitude > 0 else pair[0]
+        if doubted.index not in sheet.signed and seems_unsigned(latitude, longitude, iberian):
+            sheet.warnings.append(
+                _(
+                    "Positive positions were read as north and east, which puts the data near latitude "
+                    '{latitude:.0f}, longitude {longitude:.0f}. Set hemisphere = "SW" if they are south and west, '
+                    "or give the right letters.",
+                    latitude=latitude,
+                    longitude=longitude,
+                )
+            )
+
+
+def _settle_problems(
+    sheet: Sheet, match: Match, parsed: Parsed, start: int, unreadable: list[pd.DataFrame] | None
+) -> None:
+    problems = [problem for problem in parsed.problems if problem.mask.any()]
+    if problems or not match.column.blanks:
+        values = parsed.values
+        absent = np.isnan(values) if isinstance(values, np.ndarray) else flags(values.is_null())
+        # A column in which nothing can be read is the wrong column, not a few bad rows.
+        if absent.all() and sum(problem.mask.sum() for problem in problems) > 5:
+            unreadable = None
+        if not match.column.blanks:
+            for problem in problems:
+                absent = absent & ~problem.mask
+            problems.append(Problem(absent, _("a value is needed here. Fill it in or remove the row")))
+    sheet.refuse(match.index, [problem for problem in problems if problem.fatal or unreadable is None])
+    for problem in problems:
+        if unreadable is not None and len(positions := np.flatnonzero(problem.mask)):
+            record = {"position": start + positions, "column": match.column.name}
+            texts = sheet.text(match.index, positions)
+            unreadable.append(pd.DataFrame({**record, "text": texts, "problem": problem.message}))
+
+
+def _all_missing(column: Column, size: int) -> Any:
+    if column.kind == "text":
+        return pa.nulls(size, pa.string())
+    return np.full(size, np.datetime64("NaT", "us") if column.kind == "date" else np.nan)
+
+
+def _portable(cell: str) -> str:
+    """A cell as shown, except that a stored 1.234 keeps the exponent that tells it from a thousand."""
+    return cell if cell.endswith("e0") and cell[-6:-5] == "." else shown(cell)
+
+
+def _describe(header: str, match: Match) -> str:
+    ours = match.column.unit
+    if ours is None or match.unit == ours:
+        return header
+    if match.unit is None:
+        return _("{header} (no unit stated; taken as {unit})", header=header, unit=ours.name)
+    return _("{header} (converted from {theirs} to {unit})", header=header, theirs=match.unit.name, unit=ours.name)
+
+
+def _reading(sheet: Sheet, matched: dict[str, str], used: set[int]) -> Reading:
+    notes = list(sheet.notes)
+    if (mark := sheet.source.decimal or sheet.marks.seen) in (".", ","):
+        notes.append(_('The decimal mark is "{mark}".', mark=mark))
+    if used and (unused := [h for i, h in enumerate(sheet.headers) if h and i not in used]):
+        notes.append(_("Columns not used: {headers}.", headers=listing(unused, 20)))
+    return Reading(
+        path=sheet.path,
+        file=sheet.file,
+        rows=len(sheet.rows),
+        rows_selected=len(sheet.selected_rows),
+        columns=dict(matched),
+        notes=tuple(dict.fromkeys(notes)),
+        warnings=tuple(dict.fromkeys(sheet.warnings)),
+    )

@@ -1,0 +1,174 @@
+"""The table of one file: its cells, the rows selected, and the parsing of one column."""
+
+import re
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pyarrow as pa
+
+from fieldkit.language import _
+from fieldkit.tables.cells import Cells, Parsed, Problem, distinct, shown
+from fieldkit.tables.dates import MONTHS, parse_dates
+from fieldkit.tables.labels import parse_labels
+from fieldkit.tables.matching import Match, fits
+from fieldkit.tables.numbers import Marks, parse_numbers, prevailing_mark
+from fieldkit.tables.positions import parse_positions
+from fieldkit.tables.source import Source
+from fieldkit.tables.table import cell_error
+from fieldkit.tables.times import from_hhmm, parse_times
+from fieldkit.tables.units import fold, key, words
+
+_NEGATIVE_CODES = (-9, -99, -999, -9999, -99999, -99.9, -999.9, -99.99, -999.99)
+_POSITIVE_CODES = (99, 999, 9999, 99999, 999999, 99.9, 999.9, 9999.9)
+
+
+@dataclass
+class Sheet:
+    """``rows`` numbers every data row; ``selected`` indexes those that ``where`` keeps (None for all)."""
+
+    path: str
+    file: str
+    source: Source
+    headers: list[str]
+    columns: list[Cells]
+    rows: np.ndarray
+    separator: str | None = None
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    selected: np.ndarray | None = None
+    # Columns of positions whose hemisphere is stated, by index.
+    signed: set[int] = field(default_factory=set)
+
+    @property
+    def selected_rows(self) -> np.ndarray:
+        return self.rows if self.selected is None else self.rows[self.selected]
+
+    @cached_property
+    def _sample(self) -> pa.Array:
+        texts = [column[:200].combine_chunks() for column in self.columns if column.type == pa.string()]
+        return pa.concat_arrays(texts or [pa.array([], pa.string())])
+
+    @cached_property
+    def marks(self) -> Marks:
+        return Marks(self.source.decimal, prevailing_mark(self._sample), self.separator)
+
+    def parse(self, match: Match) -> Parsed:
+        """The selected rows of a column, in our unit. All rows are parsed: any may settle a doubt."""
+        column, cells, source = match.column, self.columns[match.index], self.source
+        header = self.headers[match.index]
+        hhmm = any(key(name) == key(header) or fits(name, column) for name in source.hhmm)
+        if column.kind == "text":
+            parsed = parse_labels(cells, source.missing)
+        elif column.kind == "date":
+            nearby = (text for text in self._sample.to_pylist() if len(text) > 7)
+            parsed = parse_dates(cells, source.date_order, source.missing, nearby)
+        elif column.kind == "time":
+            parsed = parse_times(cells, source.missing, hhmm=hhmm)
+        elif column.kind in ("latitude", "longitude"):
+            parsed, signed = parse_positions(cells, column.kind, header, source)
+            self.signed |= {match.index} if signed else set()
+        else:
+            parsed = self._numbers(match, hhmm)
+        if column.kind not in ("text", "date"):
+            if column.minimum is not None:
+                problem = _("this must be at least {limit}", limit=column.minimum)
+                parsed.reject(parsed.values < column.minimum, problem)
+            if column.maximum is not None:
+                problem = _("this must be at most {limit}", limit=column.maximum)
+                parsed.reject(parsed.values > column.maximum, problem)
+        return parsed if self.selected is None else parsed.take(self.selected)
+
+    def _numbers(self, match: Match, hhmm: bool) -> Parsed:
+        column, cells, header = match.column, self.columns[match.index], self.headers[match.index]
+        unit = match.unit or column.unit
+        timed = bool(unit and unit.dimension == "time")
+        in_hours = (unit.name == "h") if unit else bool({"h", "hor", "horas", "hours"} & set(words(header)))
+        if column.name == "month":
+            cells = _month_numbers(cells)
+        clock = hhmm or in_hours or column.name == "effort"
+        parsed = parse_numbers(cells, self.marks, self.source.missing, clock=clock)
+        _find_codes(parsed, column.minimum)
+        factor = match.factor
+        if hhmm:
+            if parsed.notes:
+                return _scaled(parsed, 1 / column.unit.size if timed and column.unit else 1)
+            hours = from_hhmm(parsed.values)
+            problem = _("this is not hours and minutes, as the hhmm setting says")
+            parsed.reject(np.isnan(hours) & ~np.isnan(parsed.values), problem)
+            parsed.values, factor = hours, 1 / column.unit.size if timed and column.unit else 1
+            parsed.notes.append(_("hours and minutes are run together, so 130 is 1 h 30 min"))
+        elif in_hours:
+            _doubt_hours(parsed, header)
+        if column.kind == "integer":
+            parsed.reject(parsed.values % 1 > 0, _("this must be a whole number"))
+            parsed.reject(np.abs(parsed.values) > 2**53, _("this number is too large"))
+        return _scaled(parsed, factor)
+
+    def about(self, index: int, remark: str) -> str:
+        return _('Column "{header}": {remark}.', header=self.headers[index], remark=remark)
+
+    def text(self, index: int, positions: np.ndarray) -> list[str]:
+        """The cells of a column at these positions among the selected rows."""
+        positions = positions if self.selected is None else self.selected[positions]
+        return [shown(cell) for cell in self.columns[index].take(positions).to_pylist()]
+
+    def refuse(self, index: int, problems: list[Problem]) -> None:
+        """Raise the error for the earliest of these problems, if any touches a selected row."""
+        present = [problem for problem in problems if problem.mask.any()]
+        if present:
+            problem = min(present, key=lambda problem: int(problem.mask.argmax()))
+            positions = np.flatnonzero(problem.mask)
+            row, text = self.selected_rows[positions[0]], self.text(index, positions[:1])[0]
+            raise cell_error(self.file, row, self.headers[index], text, problem.message, len(positions) - 1)
+
+
+def _scaled(parsed: Parsed, factor: float) -> Parsed:
+    # Dividing by 10 is exact where multiplying by 0.1 is not, and class edges depend on it.
+    if factor < 1 and abs(1 / factor - round(1 / factor)) < 1e-6:
+        parsed.values = parsed.values / round(1 / factor)
+    elif factor != 1:
+        parsed.values = parsed.values * float(f"{factor:.15g}")
+    return parsed
+
+
+def _month_numbers(cells: Cells) -> Cells:
+    texts, index = distinct(cells)
+    numbers = [str(MONTHS.get(fold(text).rstrip("."), text)) for text in texts.to_pylist()]
+    return pa.chunked_array([pa.array(numbers, pa.string()).take(index)])
+
+
+def _find_codes(parsed: Parsed, minimum: float | None) -> None:
+    """Catch -9 among values that are never negative, and 999 far above the rest."""
+    values = parsed.values
+    negative = values < 0
+    if negative.any() and (minimum is None or minimum >= 0):
+        coded = np.isin(values[negative], _NEGATIVE_CODES)
+        if coded.all():
+            problem = _("this looks like a code for no value. If it is one, list it under missing")
+            parsed.reject(negative, problem)
+    highest = np.fmax.reduce(values, initial=-np.inf)
+    if highest in _POSITIVE_CODES:
+        rest = values[values < highest]
+        if len(rest) >= 3 and highest > 4 * rest.max() > 0:
+            parsed.warnings.append(
+                _(
+                    "{text} is far above every other value. If it means no value, list it under missing",
+                    text=shown(float(highest)),
+                )
+            )
+
+
+def _doubt_hours(parsed: Parsed, header: str) -> None:
+    """Warn of 130, 245, 400 in a column of hours."""
+    values = parsed.values[parsed.values > 0]
+    if not len(values) or (values[:100] % 1 > 0).any() or np.median(values) < 100:
+        return
+    if (values % 100 < 60).mean() > 0.98 and (values % 5 == 0).mean() > 0.5:
+        parsed.warnings.append(
+            _(
+                'values such as {text} were read as hours. If 130 means 1 h 30 min, set hhmm = "{header}"',
+                text=re.sub(r"\.0$", "", str(values.max())),
+                header=header,
+            )
+        )

@@ -1,0 +1,102 @@
+"""Where a table comes from, and the settings that settle what the file leaves open."""
+
+import codecs
+import datetime
+import re
+from os import PathLike
+from typing import Any, Literal
+
+from pydantic import field_validator, model_validator
+
+from fieldkit.errors import InputError
+from fieldkit.language import N_, _
+from fieldkit.settings import Settings, setting
+
+Value = str | int | float | bool | datetime.date
+
+_SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+_COMPASS = {
+    "north": "N", "norte": "N", "south": "S", "sur": "S", "sul": "S",
+    "east": "E", "este": "E", "leste": "E", "west": "W", "oeste": "W",
+}  # fmt: skip
+
+
+class Range(Settings):
+    """Numbers or dates from ``min`` up to, but not including, ``below``."""
+
+    min: Value | None = setting(None, N_("The lowest value kept."))
+    below: Value | None = setting(None, N_("Values from this one up are left out."))
+
+
+class Source(Settings):
+    """One input: its files, and how to read them. A bare path or list of paths stands for ``file``."""
+
+    file: str | list[str] | None = setting(None, N_("The data file, a pattern such as *.csv, or a list."))
+    sheet: str | int | None = setting(None, N_("The sheet of a workbook, or the file inside a ZIP."))
+    columns: dict[str, str] = setting({}, N_("Columns that are not recognised, as our name = your header."))
+    where: dict[str, Value | list[Value] | Range] = setting(
+        {}, N_("The rows to keep, as header = a value, a list, or a range with min and below.")
+    )
+    encoding: str | None = setting(None, N_("The text encoding, such as utf-8 or cp1252."))
+    separator: str | None = setting(None, N_("The character between columns, or tab, or space."))
+    decimal: Literal[".", ","] | None = setting(None, N_("The decimal mark."))
+    header_row: int | None = setting(None, N_("The row that holds the headers, counted from 1."), ge=1)
+    date_order: Literal["dmy", "mdy", "ymd"] | None = setting(None, N_("The order of day, month and year in dates."))
+    missing: list[str | int | float] = setting([], N_("More codes that mean no value, such as -9."))
+    hemisphere: str | None = setting(
+        None, N_("The hemisphere of positions written without sign or letter, such as S, W or SW.")
+    )
+    hhmm: list[str] = setting([], N_("Columns of hours and minutes run together, where 130 is 1 h 30 min."))
+
+    @model_validator(mode="before")
+    @classmethod
+    def _bare_file(cls, value: Any) -> Any:
+        return {"file": value} if isinstance(value, str | PathLike | list | tuple) else value
+
+    @field_validator("file", mode="before")
+    @classmethod
+    def _paths_as_text(cls, value: Any) -> Any:
+        if isinstance(value, list | tuple):
+            return [cls._paths_as_text(item) for item in value]
+        return str(value) if isinstance(value, PathLike) else value
+
+    @field_validator("missing", "hhmm", mode="before")
+    @classmethod
+    def _one_or_many(cls, value: Any) -> Any:
+        return value if isinstance(value, list | tuple) else [value]
+
+    @field_validator("date_order", mode="before")
+    @classmethod
+    def _any_case(cls, value: Any) -> Any:
+        return value.strip().lower().replace("a", "y") if isinstance(value, str) else value
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, value: str | None) -> str | None:
+        try:
+            if value is not None:
+                "a".encode(codecs.lookup(value).name)
+        except (LookupError, UnicodeError):
+            raise InputError(_('"{name}" is not a known encoding. Try utf-8, utf-16 or cp1252.', name=value)) from None
+        return value
+
+    @field_validator("separator")
+    @classmethod
+    def _one_character(cls, value: str | None) -> str | None:
+        if value is None:
+            return None
+        value = _SEPARATORS.get(value.lower(), value)
+        if len(value) != 1 or not value.isascii() or value in '"\r\n\0':
+            raise InputError(_('separator must be one character, "tab" or "space".'))
+        return value
+
+    @field_validator("hemisphere", mode="before")
+    @classmethod
+    def _compass_letters(cls, value: Any) -> Any:
+        if value is None:
+            return None
+        words = re.findall(r"[a-z]+", str(value).lower())
+        letters = "".join(_COMPASS.get(word, word.upper()) for word in words).replace("O", "W")
+        if not re.fullmatch("[NS][EW]?|[EW][NS]?", letters):
+            raise InputError(_('hemisphere must be N, S, E or W, or two of them, such as "SW".'))
+        return letters

@@ -1,0 +1,135 @@
+"""XLSX, XLS and ODS workbooks, and Parquet files."""
+
+import datetime
+import html
+import io
+import math
+import re
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.compute as pc
+from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+from fieldkit import limits
+from fieldkit.errors import InputError
+from fieldkit.language import _
+from fieldkit.tables.cells import Cells, Grid, stored_number
+
+
+class Workbook:
+    def __init__(self, data: bytes, name: str) -> None:
+        self._data, self._name = data, name
+        with self._refusing_damage():
+            self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        sheets = [sheet for sheet in self._book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+        self.names = [sheet.name for sheet in sheets]
+        self.visible = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
+
+    def read(self, name: str) -> Grid:
+        with self._refusing_damage():
+            sheet = self._book.get_sheet_by_name(name)
+            limits.check("rows", sheet.height, self._name)
+            rows: list[list[Any]] = sheet.to_python(skip_empty_area=False) if sheet.start else []
+        notes = [_('Workbook, sheet "{sheet}".', sheet=name)]
+        for row, column, text in self._error_cells(name):
+            if row < len(rows) and column < len(rows[row]):
+                rows[row][column] = text
+        if rows and _fill_merged(rows, sheet.merged_cell_ranges or []):
+            notes.append(_("Labels and dates in cells merged over several rows apply to each of those rows."))
+        columns = [[cell_text(cell) for cell in column] for column in zip(*rows, strict=True)]
+        return Grid([pa.chunked_array([column], pa.string()) for column in columns], notes=notes)
+
+    @contextmanager
+    def _refusing_damage(self) -> Iterator[None]:
+        try:
+            yield
+        except CalamineError:
+            message = _(
+                "{file} is damaged or protected by a password. Open it and save it again, unprotected.",
+                file=self._name,
+            )
+            raise InputError(message) from None
+
+    def _error_cells(self, name: str) -> Iterator[tuple[int, int, str]]:
+        """Cells such as #DIV/0! in an XLSX sheet, which calamine gives as empty."""
+        try:
+            archive = zipfile.ZipFile(io.BytesIO(self._data))
+            sheets = _elements(archive.read("xl/workbook.xml"), "sheet")
+            links = _elements(archive.read("xl/_rels/workbook.xml.rels"), "Relationship")
+            link = {sheet["name"]: sheet["id"] for sheet in sheets}[name]
+            target = {item["Id"]: item["Target"] for item in links}[link]
+            content = archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
+        except (zipfile.BadZipFile, KeyError):
+            return
+        if b't="e"' not in content:
+            return
+        pattern = rb'<c (?=[^>]*\bt="e")[^>]*\br="([A-Z]+)(\d+)"[^>]*[^/]>.*?<v>(#[^<]*)</v>'
+        for letters, row, text in re.findall(pattern, content, re.DOTALL):
+            column = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
+            yield int(row) - 1, column - 1, text.decode()
+
+
+def _elements(xml: bytes, tag: str) -> list[dict[str, str]]:
+    elements = re.findall(rf"<(?:\w+:)?{tag}\s[^>]*>", xml.decode(errors="replace"))
+    return [{k: html.unescape(v) for k, v in re.findall(r'(\w+)="([^"]*)"', element)} for element in elements]
+
+
+def _fill_merged(rows: list[list[Any]], ranges: list[tuple[tuple[int, int], tuple[int, int]]]) -> bool:
+    """Copy merged labels and dates down. Numbers stay single: a merged catch must not count twice."""
+    filled = False
+    for (top, left), (bottom, right) in ranges:
+        if left == right and top < len(rows) and left < len(rows[top]):
+            cell = rows[top][left]
+            if isinstance(cell, datetime.date) or (isinstance(cell, str) and re.search(r"[^\W\d]", cell)):
+                for row in rows[top + 1 : bottom + 1]:
+                    row[left], filled = cell, True
+    return filled
+
+
+def cell_text(cell: object) -> str:
+    """A typed cell as text that the parsers read back without doubt."""
+    if isinstance(cell, str):
+        return cell
+    if isinstance(cell, float):
+        return stored_number(cell) if math.isfinite(cell) else str(cell)
+    if isinstance(cell, datetime.datetime):
+        return cell.isoformat(" ", "seconds").removesuffix(" 00:00:00")
+    if isinstance(cell, datetime.time):
+        cell = datetime.datetime.combine(datetime.date.min, cell) - datetime.datetime.min
+    if isinstance(cell, datetime.timedelta):
+        minutes, seconds = divmod(round(abs(cell.total_seconds())), 60)
+        return f"{'-' * (cell.days < 0)}{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+    return "" if cell is None else str(cell)
+
+
+def read_parquet(data: bytes, name: str) -> Grid:
+    import pyarrow.parquet
+
+    try:
+        file = pyarrow.parquet.ParquetFile(pa.BufferReader(data))
+        limits.check("rows", file.metadata.num_rows, name)
+        table = file.read()
+    except (pa.ArrowException, OSError):
+        raise InputError(_("{file} is damaged and cannot be opened.", file=name)) from None
+    return Grid([typed_cells(c) for c in table.columns], table.column_names, notes=[_("Parquet file.")])
+
+
+def typed_cells(column: Cells) -> Cells:
+    """Numbers as they are; anything else as text."""
+    kind = column.type
+    if pa.types.is_integer(kind) or pa.types.is_floating(kind):
+        return column
+    if pa.types.is_decimal(kind):
+        return column.cast(pa.float64())
+    if pa.types.is_dictionary(kind):
+        return typed_cells(column.cast(kind.value_type))
+    if not pa.types.is_duration(kind):
+        try:
+            return pc.fill_null(column.cast(pa.string()), "")
+        except pa.ArrowException:
+            pass
+    return pa.chunked_array([[cell_text(cell) for cell in column.to_pylist()]], pa.string())
