@@ -114,5 +114,5 @@ BIOMASS = Analysis(
         "catchability": N_("Catchability"),
         "mean_weight_g": N_("Mean weight (g)"),
     },
-    references=["Roa, R., Pool, H. & Rivera, J. (1996). Informe FIP-IT/95-13. Fondo de Investigación Pesquera, Chile."],
+    references=["Roa, R., Pool, H. & Rivera, A. (1996). Informe FIP-IT/95-13. Fondo de Investigación Pesquera, Chile."],
 )

@@ -177,7 +177,7 @@ DENSITY = Analysis(
         "lognormality_p": N_("Test of lognormality (p)"),
     },
     references=[
-        "Roa, R., Pool, H. & Rivera, J. (1996). Informe FIP-IT/95-13. Fondo de Investigación Pesquera, Chile.",
+        "Roa, R., Pool, H. & Rivera, A. (1996). Informe FIP-IT/95-13. Fondo de Investigación Pesquera, Chile.",
         "Pennington, M. (1986). Some statistical techniques for estimating abundance indices from trawl "
         "surveys. Fishery Bulletin 84: 519-525.",
         "Land, C. E. (1975). Tables of confidence limits for linear functions of the normal mean and "
