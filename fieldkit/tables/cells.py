@@ -3,14 +3,14 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 # Cells are text, except for Parquet's columns of numbers.
-Cells = pa.ChunkedArray
+Cells: TypeAlias = pa.ChunkedArray
 
 SPACES = " \t\r\n\xa0\u2007\u2009\u200b\u200e\u200f\u202f\ufeff"
 NO_LABEL = ("", "NA", "N/A", "n/a", "NaN", "NULL", "null", "<NA>")
@@ -117,6 +117,19 @@ def contains(cells: Cells, characters: str) -> bool:
             if any(character.encode() in text for character in characters):
                 return True
     return False
+
+
+def commas_to_points(cells: Cells) -> Cells:
+    """Swap the bytes under the cells, which is several times quicker than replacing cell by cell."""
+    chunks = []
+    for chunk in cells.chunks:
+        validity, offsets, data = chunk.buffers()
+        if data and 2 * chunk.nbytes > chunk.get_total_buffer_size():
+            buffers = [validity, offsets, pa.py_buffer(data.to_pybytes().replace(b",", b"."))]
+            chunks.append(pa.Array.from_buffers(chunk.type, len(chunk), buffers, offset=chunk.offset))
+        else:
+            chunks.append(pc.replace_substring(chunk, ",", "."))
+    return pa.chunked_array(chunks, cells.type)
 
 
 def is_missing(texts: pa.Array, codes: Iterable[object] = ()) -> np.ndarray:

@@ -99,9 +99,9 @@ def _is_utf8(data: bytes) -> bool:
 
 
 def _from_code_page(data: bytes) -> Decoded:
-    first = re.search(rb"[\x80-\xff]", data)
-    start = data.rfind(b"\n", 0, first.start() if first else 0) + 1
-    lines = [line for line in data[start : start + _SAMPLE].splitlines() if not line.isascii()][:500]
+    start = next(i for i in range(0, len(data), _SAMPLE) if not data[i : i + _SAMPLE].isascii())
+    start = data.rfind(b"\n", 0, start) + 1
+    lines = [line for line in data[start : start + 2 * _SAMPLE].splitlines() if not line.isascii()][:500]
     legacy = b"\n".join(line for line in lines if not _is_utf8(line)) or b"\xff"
     legacy = legacy[:_SAMPLE]
     high = bytes(byte for byte in legacy if byte > 127)
@@ -124,4 +124,6 @@ def _from_code_page(data: bytes) -> Decoded:
         # Rows pasted together from files in two encodings.
         parts = (x if _is_utf8(x) else x.decode(page, "replace").encode() for x in data.splitlines(True))
         return Decoded(b"".join(parts), f"utf-8 + {page}", True)
-    return Decoded(data.decode(page, "replace").encode(), page, doubtful)
+    blocks = (data[i : i + _SAMPLE] for i in range(0, len(data), _SAMPLE)) if page in _CODE_PAGES else [data]
+    recoded = (block if block.isascii() else block.decode(page, "replace").encode() for block in blocks)
+    return Decoded(b"".join(recoded), page, doubtful)

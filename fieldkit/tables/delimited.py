@@ -78,14 +78,13 @@ def _find_separator(lines: list[str]) -> str:
         width, count = found[separator].most_common(1)[0]
         if not (comma_lines > found[separator].total() and comma_width >= width and comma_lines > count):
             return separator
-    worded = [line for line in lines if re.search(r"[^\W\d]", line)]
-    if commas and not (worded and not any("," in line for line in worded) and comma_width == 2):
-        numbers = [line for line in lines if re.fullmatch(r"\s*-?\d[\d,]*(\s+-?\d[\d,]*)+\s*", line)]
-        if len(numbers) < max(len(lines) / 2, 1) or any("," in line for line in worded):
-            return ","
-    numeric = [line for line in lines if re.search(r"\d\s+-?\d|\S\s+-?\d+[.,]?\d*(\s|$)", line)]
+    # Commas only between digits, under a header without any, are decimal marks.
+    header = next((line for line in lines if re.search(r"[^\W\d]", line)), ",")
     spaced = Counter(len(line.split()) for line in lines)
-    return " " if numeric and len(numeric) >= len(lines) / 2 and len(spaced) <= 2 and 1 not in spaced else ""
+    if commas and ("," in header or any(re.search(r"\D,|,\D|,\d*,", line) for line in lines)):
+        return ","
+    numeric = sum(bool(re.search(r"\S\s+-?\d+[.,]?\d*(\s|$)", line)) for line in lines)
+    return " " if numeric >= max(len(lines) / 2, 1) and len(spaced) <= 2 and 1 not in spaced else ""
 
 
 def _spaces_to_tabs(data: bytes) -> bytes:

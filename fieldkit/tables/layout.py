@@ -20,7 +20,7 @@ Recognises = Callable[[str], bool]
 
 _TOP_ROWS, _END_ROWS = 60, 40
 _TOTAL = r"(?i)^\s*((sub|gran|grand)[- ]?)?(total|totales|totais|totals|suma|soma|sum)\b"
-_SUMMARY = _TOTAL + r"|^\s*(promedio|average|mean|m[eé]dia)\s*:?\s*$"
+_SUMMARY = _TOTAL + r"|^\s*(promedio|average|mean)\s*:?\s*$"
 _FOOTNOTE = r"(?i)\s*([*#]\s|\*|(fuente|fonte|source|notas?|notes?|obs\w*|elabora\w+)\b\s*[:.\d]|\(\d+ \w+.*\)$)"
 
 
@@ -54,9 +54,10 @@ def find_header_row(grid: Grid, recognises: Recognises) -> tuple[int, int]:
     used = [i for i in used if not re.match(r"#\s", rows[i][0])] or used
     if not used:
         return 0, 0
+    scores = {i: sum(recognises(cell) for cell in set(rows[i]) if cell) for i in used}
+    used = _after_preamble(rows, used, scores)
     widest = max(_filled(rows[i]) for i in used)
     wide = [i for i in used if _filled(rows[i]) >= max(min(2, widest), 0.55 * widest)]
-    scores = {i: sum(recognises(cell) for cell in set(rows[i]) if cell) for i in used}
     # A header may be narrower than its rows, but "Zone: north" above a table is not one.
     best = max((i for i in used if i in wide or scores[i] > 1), key=scores.__getitem__)
     if scores[best] and (scores[best] > 1 or sum(_numbers(rows[i]) > 1 for i in wide if i < best) < 2):
@@ -67,6 +68,17 @@ def find_header_row(grid: Grid, recognises: Recognises) -> tuple[int, int]:
         if not (numeric and fuller and not _numbers(rows[following])):
             return this, 0
     return wide[-1], 0
+
+
+def _after_preamble(rows: list[list[str]], used: list[int], scores: dict[int, int]) -> list[int]:
+    """Pass over a few lines such as "Year | 2020" that an empty row parts from a table."""
+    for count, (this, following) in enumerate(pairwise(used[:7]), 1):
+        if _filled(rows[this]) > 2 or scores[this] > 1:
+            break
+        heads_a_table = _filled(rows[following]) > 2 or scores[following] > 0
+        if following > this + 1 and heads_a_table and rows[following] not in rows[:following]:
+            return used[count:]
+    return used
 
 
 def lay_out(grid: Grid, file: str, header_row: int | None, recognises: Recognises) -> Layout:
@@ -81,8 +93,13 @@ def lay_out(grid: Grid, file: str, header_row: int | None, recognises: Recognise
             raise InputError(_("{file}: row {row} is empty. Correct header_row.", file=file, row=header_row))
         raise InputError(_("{file} is empty.", file=file))
     grid.notes.append(_("The headers are in row {row}.", row=top + 1))
+    above = _rows(grid.columns, 0, top) if not header_row else []
+    if sum(_numbers(row) > 0 and _filled(row) > 2 for row in above) > 1:
+        grid.warnings.append(
+            _("The rows above row {row} hold numbers but were not read. Set header_row to confirm it.", row=top + 1)
+        )
     start = top + 1
-    if len(below) == 2 and _is_unit_row(below[0], headers) and _numbers(below[1]):
+    if len(below) == 2 and _is_unit_row(below[0], headers, below[1]):
         units = (unit if unit != header else "" for header, unit in zip(headers, below[0], strict=True))
         headers = [f"{h} ({u.strip('()[]')})" if u else h for h, u in zip(headers, units, strict=True)]
         grid.notes.append(_("The units are in row {row}.", row=start + 1))
@@ -103,14 +120,18 @@ def lay_out(grid: Grid, file: str, header_row: int | None, recognises: Recognise
     return Layout([headers[i] for i in wanted], [columns[i] for i in wanted], rows[keep])
 
 
-def _is_unit_row(row: list[str], headers: list[str]) -> bool:
-    cells = [cell for cell, header in zip(row, headers, strict=True) if cell and cell != header]
-    units = [cell for cell in cells if (split := split_unit(cell))[1] and not split[0]]
-    return (
-        bool(units)
-        and not any(re.search(r"^[-+]?\d", cell) for cell in cells)
-        and (2 * len(units) >= len(cells) or all(cell[0] in "([" for cell in units))
-    )
+def _is_unit_row(row: list[str], headers: list[str], following: list[str]) -> bool:
+    """Whether a row holds only units above numbers, and remarks such as dd/mm/yyyy."""
+    cells = [(cell, below) for cell, head, below in zip(row, headers, following, strict=True) if cell not in ("", head)]
+    units = [cell for cell, below in cells if looks_numeric(below) and _is_unit(cell)]
+    if not units or any(re.match(r"[-+]?\d", cell) for cell, _below in cells):
+        return False
+    return 2 * len(units) > len(cells) or all(cell[0] in "([" for cell in units)
+
+
+def _is_unit(text: str) -> bool:
+    stem, unit = split_unit(text)
+    return unit is not None and not stem
 
 
 def _blank_rows(columns: Sequence[Cells]) -> np.ndarray:
@@ -135,12 +156,12 @@ def _drop_ending(grid: Grid, columns: list[Cells], rows: np.ndarray, keep: np.nd
     cells = dict(zip(map(int, last), picked, strict=True))
     usual = np.median([_filled(row) for row in cells.values()] or [0])
     numeric = any(_numbers(row) for row in cells.values())
-    left_out = []
+    left_out: list[str] = []
     for i in list(cells)[:0:-1]:
         row = cells[i]
         place, first = next(((j, cell) for j, cell in enumerate(row) if cell), (0, ""))
         wordy = _filled(row) <= 2 and not _numbers(row) and numeric
-        apart = not keep[i - 1] or (not keep[max(i - 3, 0) : i].all() and len(first) > 25)
+        apart = not keep[max(i - 3, 0) : i].all() and len(" ".join(row).split()) > 2
         footnote = wordy and (re.match(_FOOTNOTE, first) or (apart and _filled(row) < max(usual, 2)))
         summary = matches(pa.array([first]), _SUMMARY)[0] and (
             _filled(row) < usual or matches(as_text(columns[place]), _SUMMARY).sum() <= 1 + len(left_out)

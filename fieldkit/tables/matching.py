@@ -62,7 +62,7 @@ def _unit(header: str, column: Column) -> Unit | None:
 
 def find_header(wanted: str, headers: Sequence[str], file: str) -> int | None:
     """The index of the header that the user named: exactly, or else without case, accents or punctuation."""
-    for normal in (str, lambda text: fold(text).strip(), key):
+    for normal in (str, fold, lambda text: key(text) or text):
         found = [i for i, header in enumerate(headers) if normal(header) == normal(wanted)]
         if len(found) > 1:
             message = _(
@@ -95,7 +95,12 @@ def columns_named(name: str, columns: Sequence[Column]) -> list[Column]:
 def match_columns(
     headers: Sequence[str], columns: Sequence[Column], named: dict[str, str], file: str
 ) -> dict[str, Match]:
-    """Match by the ``columns`` setting (``named``), then by our own names, then by aliases."""
+    """Match by the ``columns`` setting (``named``), then by our own names, then by aliases.
+
+    A column that the setting gives as "-" is not looked for.
+    """
+    left_out = [c for name, header in named.items() if header == "-" for c in columns_named(name, columns)]
+    columns = [column for column in columns if column not in left_out]
     found = _match_named(headers, columns, named, file)
     claimed = {match.index for match in found.values()}
     for column in columns:

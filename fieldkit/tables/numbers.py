@@ -14,6 +14,7 @@ from fieldkit.tables.cells import (
     SPREADSHEET_ERROR,
     Cells,
     Parsed,
+    commas_to_points,
     contains,
     distinct,
     flags,
@@ -92,7 +93,7 @@ def _quickly(cells: Cells, marks: Marks) -> Parsed | None:
     if mark != "." and contains(cells, "." if mark else ".,"):
         return None
     if mark == ",":
-        cells = pc.replace_substring(cells, ",", ".")
+        cells = commas_to_points(cells)
     try:
         if pc.min(pc.binary_length(cells)).as_py() == 0:
             cells = pc.if_else(pc.equal(cells, ""), None, cells)
@@ -168,9 +169,9 @@ def _settle(
     usual = {",": ".", ";": ","}.get(marks.separator or "")
     if telling:
         mark = telling[0]
-    elif marks.seen in (".", ","):
+    elif marks.seen in (".", ",") and not (marks.separator == ";" and written == [","] != [marks.seen]):
         mark = marks.seen
-    elif written == [usual]:
+    elif written == [usual] and (usual == "." or marks.seen != "."):
         mark = written[0]
     else:
         return None

@@ -5,7 +5,18 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fieldkit.language import _
-from fieldkit.tables.cells import Cells, Parsed, contains, distinct, flags, floats, group, is_missing, matches
+from fieldkit.tables.cells import (
+    Cells,
+    Parsed,
+    commas_to_points,
+    contains,
+    distinct,
+    flags,
+    floats,
+    group,
+    is_missing,
+    matches,
+)
 from fieldkit.tables.numbers import blank_codes
 from fieldkit.tables.source import Source
 from fieldkit.tables.units import words
@@ -70,7 +81,7 @@ def parse_positions(cells: Cells, kind: str, header: str, source: Source) -> tup
 def _degrees(cells: Cells, kind: str, source: Source) -> tuple[Parsed, np.ndarray]:
     # A position has no thousands, so any comma is a decimal mark.
     if cells.type == pa.string() and contains(cells, ","):
-        cells = pc.replace_substring(cells, ",", ".")
+        cells = commas_to_points(cells)
     try:
         floats(cells[:100], flags(pc.not_equal(cells[:100].cast(pa.string()), "")))
         filled = flags(pc.not_equal(cells, "")) if cells.type == pa.string() else None

@@ -1,6 +1,7 @@
 """Open a source's files as one table, and parse the columns that an analysis asks for."""
 
 from collections.abc import Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ from fieldkit import limits
 from fieldkit.errors import InputError
 from fieldkit.language import _, listing
 from fieldkit.tables import matching
-from fieldkit.tables.cells import Grid, Parsed, Problem, as_text, flags, shown
+from fieldkit.tables.cells import Grid, Parsed, Problem, flags
 from fieldkit.tables.column import Column, Kind
 from fieldkit.tables.files import find_files, read_grid
 from fieldkit.tables.labels import unify
@@ -46,10 +47,12 @@ def open_table(source: Source | str | Path, columns: Sequence[Column] = (), fold
     ``columns`` help to find the header row and the sheet, and let ``where`` use our names.
     """
     source = source if isinstance(source, Source) else Source(file=str(source))
-    named = {key(header) for header in (*source.columns.values(), *source.where)}
+    named = {key(header) for header in (*source.columns.values(), *source.where)} - {""}
 
+    @cache
     def recognises(cell: str) -> bool:
-        return key(cell) in named or any(matching.fits(cell, column) for column in columns)
+        worded = any(map(str.isalpha, cell))
+        return key(cell) in named or (worded and any(matching.fits(cell, column) for column in columns))
 
     def fit(grid: Grid) -> int:
         return find_header_row(grid, recognises)[1]
@@ -111,9 +114,7 @@ class RawTable:
         """The selected rows as text under the user's headers, with ``source_file`` and ``source_row``."""
         frames = []
         for sheet in self._sheets:
-            table = pa.table([as_text(column) for column in sheet.columns], names=sheet.headers)
-            columns = (table if sheet.selected is None else table.take(sheet.selected)).columns
-            texts = [pd.Series([_portable(cell) for cell in c.to_pylist()], dtype="str") for c in columns]
+            texts = [pd.Series(sheet.portable(i), dtype="str") for i in range(len(sheet.columns))]
             frames.append(pd.concat(texts, axis=1, keys=sheet.headers))
         return pd.concat(frames, ignore_index=True).fillna("").assign(**self._origins())
 
@@ -256,11 +257,6 @@ def _all_missing(column: Column, size: int) -> Any:
     if column.kind == "text":
         return pa.nulls(size, pa.string())
     return np.full(size, np.datetime64("NaT", "us") if column.kind == "date" else np.nan)
-
-
-def _portable(cell: str) -> str:
-    """A cell as shown, except that a stored 1.234 keeps the exponent that tells it from a thousand."""
-    return cell if cell.endswith("e0") and cell[-6:-5] == "." else shown(cell)
 
 
 def _describe(header: str, match: Match) -> str:

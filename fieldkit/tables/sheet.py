@@ -1,6 +1,5 @@
 """The table of one file: its cells, the rows selected, and the parsing of one column."""
 
-import re
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -8,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from fieldkit.language import _
-from fieldkit.tables.cells import Cells, Parsed, Problem, distinct, shown
+from fieldkit.tables.cells import Cells, Parsed, Problem, as_text, distinct, matches, shown, stored_number
 from fieldkit.tables.dates import MONTHS, parse_dates
 from fieldkit.tables.labels import parse_labels
 from fieldkit.tables.matching import Match, fits
@@ -19,6 +18,7 @@ from fieldkit.tables.table import cell_error
 from fieldkit.tables.times import from_hhmm, parse_times
 from fieldkit.tables.units import fold, key, words
 
+_POSITION_WORDS = frozenset({"lat", "latitud", "latitude", "lon", "long", "longitud", "longitude"})
 _NEGATIVE_CODES = (-9, -99, -999, -9999, -99999, -99.9, -999.9, -99.99, -999.99)
 _POSITIVE_CODES = (99, 999, 9999, 99999, 999999, 99.9, 999.9, 9999.9)
 
@@ -46,7 +46,12 @@ class Sheet:
 
     @cached_property
     def _sample(self) -> pa.Array:
-        texts = [column[:200].combine_chunks() for column in self.columns if column.type == pa.string()]
+        """The first rows. Positions are left out: they are often pasted from a GPS, with its decimal point."""
+        texts = [
+            column[:200].combine_chunks()
+            for header, column in zip(self.headers, self.columns, strict=True)
+            if column.type == pa.string() and not _POSITION_WORDS.intersection(words(header))
+        ]
         return pa.concat_arrays(texts or [pa.array([], pa.string())])
 
     @cached_property
@@ -64,7 +69,7 @@ class Sheet:
             nearby = (text for text in self._sample.to_pylist() if len(text) > 7)
             parsed = parse_dates(cells, source.date_order, source.missing, nearby)
         elif column.kind == "time":
-            parsed = parse_times(cells, source.missing, hhmm=hhmm)
+            parsed = parse_times(cells, source.missing, hhmm=hhmm, decimal="decimal" in words(header))
         elif column.kind in ("latitude", "longitude"):
             parsed, signed = parse_positions(cells, column.kind, header, source)
             self.signed |= {match.index} if signed else set()
@@ -91,9 +96,8 @@ class Sheet:
         _find_codes(parsed, column.minimum)
         factor = match.factor
         if hhmm:
-            if parsed.notes:
-                return _scaled(parsed, 1 / column.unit.size if timed and column.unit else 1)
-            hours = from_hhmm(parsed.values)
+            clocked = matches(as_text(cells), ":")
+            hours = np.where(clocked, parsed.values, from_hhmm(np.where(clocked, np.nan, parsed.values)))
             problem = _("this is not hours and minutes, as the hhmm setting says")
             parsed.reject(np.isnan(hours) & ~np.isnan(parsed.values), problem)
             parsed.values, factor = hours, 1 / column.unit.size if timed and column.unit else 1
@@ -104,6 +108,20 @@ class Sheet:
             parsed.reject(parsed.values % 1 > 0, _("this must be a whole number"))
             parsed.reject(np.abs(parsed.values) > 2**53, _("this number is too large"))
         return _scaled(parsed, factor)
+
+    def portable(self, index: int) -> list[str]:
+        """The selected cells as text, with any 1.234 rewritten so that it reads the same outside its file."""
+        cells = as_text(self.columns[index])
+        texts = self.text(index, np.arange(len(self.selected_rows)))
+        doubtful = matches(cells, r"^\s*[-+]?[1-9]\d{0,2}[.,]\d{3}(e0)?\s*$")
+        if doubtful.any():
+            parsed = parse_numbers(self.columns[index], self.marks)
+            self.warnings += [self.about(index, warning) for warning in parsed.warnings]
+            values = np.where(doubtful, parsed.values, np.nan)
+            values = values if self.selected is None else values[self.selected]
+            for i in np.flatnonzero(~np.isnan(values)):
+                texts[i] = stored_number(float(values[i]))
+        return texts
 
     def about(self, index: int, remark: str) -> str:
         return _('Column "{header}": {remark}.', header=self.headers[index], remark=remark)
@@ -168,7 +186,7 @@ def _doubt_hours(parsed: Parsed, header: str) -> None:
         parsed.warnings.append(
             _(
                 'values such as {text} were read as hours. If 130 means 1 h 30 min, set hhmm = "{header}"',
-                text=re.sub(r"\.0$", "", str(values.max())),
+                text=shown(float(values.max())),
                 header=header,
             )
         )

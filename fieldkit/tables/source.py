@@ -33,7 +33,9 @@ class Source(Settings):
 
     file: str | list[str] | None = setting(None, N_("The data file, a pattern such as *.csv, or a list."))
     sheet: str | int | None = setting(None, N_("The sheet of a workbook, or the file inside a ZIP."))
-    columns: dict[str, str] = setting({}, N_("Columns that are not recognised, as our name = your header."))
+    columns: dict[str, str] = setting(
+        {}, N_("Columns that are not recognised, as our name = your header; a dash leaves one unread.")
+    )
     where: dict[str, Value | list[Value] | Range] = setting(
         {}, N_("The rows to keep, as header = a value, a list, or a range with min and below.")
     )

@@ -15,8 +15,8 @@ _CLOCK = (
 )
 
 
-def parse_times(cells: Cells, missing: Iterable[object] = (), *, hhmm: bool = False) -> Parsed:
-    """A column as hours since midnight."""
+def parse_times(cells: Cells, missing: Iterable[object] = (), *, hhmm: bool = False, decimal: bool = False) -> Parsed:
+    """A column as hours since midnight. ``hhmm`` or ``decimal`` says what 14.30 means."""
     stamps, index = distinct(cells)
     texts, clock_index = distinct(pc.replace_substring_regex(stamps, _DATE_PART, ""))
     texts = pc.utf8_lower(pc.utf8_normalize(texts, "NFKC"))
@@ -39,10 +39,10 @@ def parse_times(cells: Cells, missing: Iterable[object] = (), *, hhmm: bool = Fa
         numbers = floats(pc.replace_substring(texts, ",", "."), bare)
         padded = matches(texts, r"^0\d{2,3}$").any()
         parsed.values[bare] = _from_numbers(numbers[bare], hhmm or bool(padded), parsed)
-        if not hhmm and _hours_point_minutes(numbers[bare]):
+        if not (hhmm or decimal) and _hours_point_minutes(numbers[bare]):
             problem = _(
-                "this may be decimal hours or hours and minutes. Write times as 14:30, or list the column "
-                "under hhmm if 14.30 means that"
+                "this may be hours and minutes, or decimal hours. List the column under hhmm if 14.30 means "
+                '14:30; if not, add "(decimal)" to its header'
             )
             parsed.reject(bare & (numbers % 1 > 0), problem, fatal=True)
             absent |= bare
@@ -69,8 +69,8 @@ def _hours_point_minutes(numbers: np.ndarray) -> bool:
 
 
 def from_hhmm(numbers: np.ndarray) -> np.ndarray:
-    """Hours from 1430, or from 14.30 if the column has decimals; NaN where the minutes pass 59."""
-    if (numbers % 1 > 0).any():
+    """Hours from 1430, or from 14.30 in a column written so; NaN where the minutes pass 59."""
+    if (numbers % 1 > 0).any() and not (numbers >= 100).any():
         numbers = np.round(numbers * 100, 6)
     hours, minutes = np.divmod(numbers, 100)
-    return np.where((minutes < 60) & (numbers >= 0), hours + minutes / 60, np.nan)
+    return np.where((minutes < 60) & (minutes % 1 == 0) & (numbers >= 0), hours + minutes / 60, np.nan)

@@ -92,6 +92,7 @@ def key(header: str) -> str:
     return "".join(words(header))
 
 
+@lru_cache(maxsize=8192)
 def split_unit(header: str, dimension: str | None = None) -> tuple[str, Unit | None]:
     """The `key` of a header's stem, and the unit it ends in: of ``dimension``, if that is given."""
     parts = words(header)
@@ -103,6 +104,7 @@ def split_unit(header: str, dimension: str | None = None) -> tuple[str, Unit | N
     return "".join(parts), None
 
 
+@lru_cache(maxsize=8192)
 def unit_of_name(name: str) -> Unit | None:
     """The unit that one of our names ends in. Only a unit's own name counts: ``catch_kg``, not ``kilos``."""
     stem, unit = split_unit(name)
