@@ -1,0 +1,88 @@
+"""The columns of a logbook and of a list of vessels, with their Spanish, English and Portuguese headers."""
+
+from dataclasses import replace
+
+from fieldkit.tables import Column, vocabulary
+from fieldkit.tables.column import Kind
+
+_START = "start inicio inicial ini i 1 calado calada shoot set"
+_END = "end fin final fim termino f 2 virado virada stop"
+_LAT, _LON, _TIME = "lat latitude latitud", "lon long longitude longitud", "time hora"
+
+
+def _column(name: str, kind: Kind, aliases: str) -> Column:
+    return Column(name, kind, tuple(aliases.split()))
+
+
+def _paired(stems: str, ends: str) -> str:
+    """Every stem with every ending, in both orders: lat_start, start_lat."""
+    pairs = [(stem, end) for stem in stems.split() for end in ends.split()]
+    return " ".join(f"{stem}_{end} {end}_{stem}" if len(end) > 1 else f"{stem}_{end}" for stem, end in pairs)
+
+
+WING_SPREAD = _column(
+    "wing_spread_m",
+    "number",
+    "apa abertura_punta_alas abertura_punta_ala abertura_alas abertura_horizontal abertura ancho_barrido "
+    "ancho_red net_width swept_width abertura_asas largura_rede",
+)
+HEADROPE = _column(
+    "headrope_m",
+    "number",
+    "lrf relinga relinga_flotadores relinga_superior longitud_relinga longitud_relinga_flotadores "
+    "headrope_length headline tralha_superior",
+)
+
+VESSEL_COLUMNS = (replace(vocabulary.VESSEL, required=True, blanks=False), WING_SPREAD, HEADROPE)
+
+HAUL_COLUMNS = (
+    vocabulary.ZONE,
+    vocabulary.STRATUM,
+    vocabulary.AREA,
+    vocabulary.VESSEL,
+    vocabulary.TRIP,
+    _column(
+        "haul",
+        "text",
+        "lance tow lanço haul_id haul_no haul_number tow_id n_lance no_lance num_lance nro_lance número_lance id_lance",
+    ),
+    vocabulary.SPECIES,
+    replace(vocabulary.DATE, aliases=(*vocabulary.DATE.aliases, "start_date", "fecha_inicio", "data_inicio")),
+    _column("end_date", "date", "date_end fecha_fin fecha_final fecha_termino data_fim"),
+    vocabulary.YEAR,
+    replace(vocabulary.MONTH, minimum=1, maximum=12),
+    replace(vocabulary.DAY, minimum=1, maximum=31),
+    _column("start_time", "time", f"{_TIME} {_paired(_TIME, _START)}"),
+    _column("end_time", "time", _paired(_TIME, _END)),
+    _column(
+        "duration_h",
+        "number",
+        "duración duração tow_duration haul_duration duración_lance tiempo_arrastre horas_arrastre "
+        "tempo_arrasto hours_fished fishing_hours horas_pesca soak soak_time tiempo_reposo",
+    ),
+    vocabulary.LATITUDE,
+    vocabulary.LONGITUDE,
+    _column("lat_start", "latitude", _paired(_LAT, _START)),
+    _column("lon_start", "longitude", _paired(_LON, _START)),
+    _column("lat_end", "latitude", _paired(_LAT, _END)),
+    _column("lon_end", "longitude", _paired(_LON, _END)),
+    vocabulary.DEPTH,
+    _column("speed_kn", "number", "velocidad velocidade vel tow_speed towing_speed velocidad_arrastre"),
+    _column(
+        "distance_km",
+        "number",
+        "distancia tow_distance tow_length distance_towed distancia_arrastre distancia_recorrida",
+    ),
+    _column("swept_area_km2", "number", "area_swept área_barrida área_varrida"),
+    WING_SPREAD,
+    HEADROPE,
+    vocabulary.EFFORT,
+    _column("dive_h", "number", "dive_hours dive_time buceo horas_buceo tiempo_buceo hor_buc horas_mergulho"),
+    _column("divers", "number", "buzos n_buzos número_buzos n_divers mergulhadores"),
+    _column("traps", "number", "pots trampas nasas n_trampas número_trampas n_traps covos armadilhas"),
+    _column("hooks", "number", "anzuelos n_anzuelos número_anzuelos n_hooks anzóis"),
+    _column("days", "number", "días días_pesca days_fished fishing_days days_at_sea días_mar"),
+    vocabulary.CATCH_KG,
+    _column("catch_n", "number", "catch_number catch_numbers captura_n captura_número captura_unidades"),
+    _column("bycatch_kg", "number", "fauna_acompañante captura_incidental fauna_acompanhante"),
+)

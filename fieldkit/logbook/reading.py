@@ -1,0 +1,145 @@
+"""Read a logbook and its list of vessels, and refuse what no analysis could use."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from fieldkit.errors import InputError
+from fieldkit.language import _, listing
+from fieldkit.logbook.columns import HAUL_COLUMNS, VESSEL_COLUMNS
+from fieldkit.logbook.effort import GEAR_EFFORT, effort_kind
+from fieldkit.logbook.frames import as_names, present
+from fieldkit.logbook.prepare import Rows
+from fieldkit.logbook.settings import LogbookSettings
+from fieldkit.study import Context
+from fieldkit.tables import RawTable, Table, vocabulary
+from fieldkit.tables.matching import missing_column
+from fieldkit.tables.units import split_unit
+
+
+def read_rows(settings: LogbookSettings, vessels: pd.DataFrame | None, context: Context) -> Rows:
+    raw = context.open(settings, HAUL_COLUMNS)
+    table = raw.select(HAUL_COLUMNS, lenient=True)
+    _require_columns(table, raw.headers, settings)
+    _refuse_unreadable_catch(table)
+    if effort_kind(table.frame, vessels, settings) in ("dive_hours", "hours"):
+        _refuse_run_together_hours(table, settings)
+    frame = table.frame.rename(columns={} if "zone" in table.frame else {"stratum": "zone"})
+    for name in present(frame, ("zone", "vessel", "species")):
+        frame[name] = as_names(frame[name])
+    if "depth_m" in frame:
+        frame["depth_m"] = frame["depth_m"].abs()
+    if "date" not in frame and len(parts := present(frame, ("year", "month", "day"))) == 3:
+        frame["date"] = pd.to_datetime(frame[parts], errors="coerce")
+    bycatch = _bycatch(raw, table, settings)
+    context.record(raw.readings)
+    unread = [header for header in raw.headers if header not in table.headers.values()]
+    return Rows(
+        frame,
+        bycatch,
+        table.unreadable,
+        partial(_cells_as_written, raw, unread),
+        {} if settings.zones else _zone_areas(table, frame),
+    )
+
+
+def read_vessels(settings: LogbookSettings, context: Context) -> pd.DataFrame | None:
+    if settings.vessels is None:
+        return None
+    table = context.read(settings.vessels, VESSEL_COLUMNS)
+    frame = table.frame
+    measures = present(frame, ("wing_spread_m", "headrope_m"))
+    for name in measures:
+        table.refuse(frame[name] <= 0, name, _("this must be above zero. Leave it blank if it is unknown"))
+    if len(measures) == 2:
+        problem = _("a net cannot spread wider than its headrope. Check that the columns are not swapped")
+        table.refuse(frame["wing_spread_m"] > frame["headrope_m"], "wing_spread_m", problem)
+    again = frame.duplicated(["vessel", *measures])
+    problem = _("this vessel is listed twice with different nets. Keep one row, or give each haul its spread")
+    table.refuse(frame.duplicated("vessel") & ~again, "vessel", problem)
+    return frame[~again]
+
+
+def _require_columns(table: Table, headers: list[str], settings: LogbookSettings) -> None:
+    found = table.frame
+    needed = [] if "catch_n" in found else [vocabulary.CATCH_KG.name]
+    if settings.vessels or settings.standardize != "none":
+        needed.append("vessel")
+    if settings.target:
+        needed.append("species")
+    if settings.zones and not present(found, ("lat", "lat_start", "lat_end")):
+        needed.append("lat")
+    for end in ("", "_start", "_end"):
+        if present(found, pair := (f"lat{end}", f"lon{end}")):
+            needed += pair
+    if settings.effort in GEAR_EFFORT:
+        factors = set(GEAR_EFFORT[settings.effort][0]) - {"divers"}
+        needed += factors - {"duration_h"} if "start_time" in found and "end_time" in found else factors
+    for column in HAUL_COLUMNS:
+        if column.name in needed and column.name not in found:
+            raise missing_column(column, headers, listing(reading.file for reading in table.readings))
+
+
+def _refuse_unreadable_catch(table: Table) -> None:
+    bad = table.unreadable[table.unreadable["column"].isin(["catch_kg", "catch_n"])]
+    if len(bad):
+        first = bad.iloc[0]
+        as_written = table.frame.assign(**{first["column"]: first["text"]})
+        where = np.isin(np.arange(len(as_written)), bad.loc[bad["column"] == first["column"], "position"])
+        shown = Table(as_written, table.headers, table.units, table.readings, table.unreadable)
+        shown.refuse(where, first["column"], first["problem"])
+
+
+def _refuse_run_together_hours(table: Table, settings: LogbookSettings) -> None:
+    """3130 for 31 h 30 min would make CPUE a hundred times too small."""
+    name = "dive_h" if "dive_h" in table.frame and settings.effort != "hours" else "duration_h"
+    if name not in table.frame:
+        return
+    hours = table.frame[name][table.frame[name] > 0]
+    if len(hours) and hours.median() >= 100 and (hours % 5 == 0).all() and (hours % 100 < 60).all():
+        raise InputError(
+            _(
+                'The column "{header}" looks like hours and minutes run together. If 130 means 1 h 30 min, '
+                'set hhmm = "{header}". If they are hours, name it as the effort column instead.',
+                header=table.headers[name],
+            )
+        )
+
+
+def _bycatch(raw: RawTable, table: Table, settings: LogbookSettings) -> pd.DataFrame:
+    """Kilograms by species. A header without a unit shares the target's."""
+    if settings.bycatch and ("catch_kg" not in table.frame or settings.target):
+        raise InputError(_("bycatch needs the target's catch in weight, and species as columns, without target."))
+    target_unit = split_unit(table.units.get("catch_kg") or "kg", "mass")[1]
+    columns = {}
+    for header in settings.bycatch:
+        if header == table.headers["catch_kg"]:
+            raise InputError(_('"{header}" is the target\'s catch. Take it out of bycatch.', header=header))
+        unit = split_unit(header, "mass")[1] or target_unit
+        columns[header] = raw.parse(header) * (unit.size if unit else 1)
+    if not columns and "bycatch_kg" in table.frame and "catch_kg" in table.frame:
+        columns[table.headers["bycatch_kg"]] = table.frame["bycatch_kg"]
+    return pd.DataFrame(columns, index=table.frame.index)
+
+
+def _cells_as_written(raw: RawTable, headers: list[str], positions: np.ndarray) -> pd.DataFrame:
+    if not headers:
+        return pd.DataFrame(index=positions)
+    cells = raw.cells()
+    return cells.iloc[positions, cells.columns.isin(headers)]
+
+
+def _zone_areas(table: Table, frame: pd.DataFrame) -> dict[str, float]:
+    if "area_km2" not in frame:
+        return {}
+    area, zone = frame["area_km2"], frame.get("zone", pd.Series("", frame.index))
+    table.refuse(area <= 0, "area_km2", _("this must be above zero. Leave it blank if it is unknown"))
+    first = area.groupby(zone, observed=True).transform("first")
+    zoned = (zone != "") | ("zone" not in frame)
+    problem = _(
+        "a zone has one area, but an earlier row gives it another. Name the zone column in columns or, "
+        "if this is the area swept, name it there as swept_area_km2"
+    )
+    table.refuse(((area / first - 1).abs() > 1e-6) & zoned, "area_km2", problem)
+    return area[zoned].groupby(zone, observed=True).first().dropna().to_dict()

@@ -1,0 +1,115 @@
+"""Checks of each haul's catch, position and identity."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from fieldkit.logbook.frames import catch_column, group_codes, numbers, present
+from fieldkit.logbook.problems import Mask, Problems
+from fieldkit.maps import KM_PER_DEGREE, central_longitude, longitudes_near
+
+# The cells, in the rows at these positions, of the columns that the analysis does not read.
+OtherCells = Callable[[np.ndarray], pd.DataFrame]
+
+# A position is far when it lies beyond both this distance and this multiple of the radius that holds 90 %
+# of its zone's hauls.
+_FAR_KM, _FAR_RADII = 50, 4
+
+
+def check_catches(hauls: pd.DataFrame, problems: Problems) -> None:
+    catch = numbers(hauls, catch_column(hauls))
+    problems.set_aside("negative_catch", catch < 0)
+    problems.set_aside("missing_catch", np.isnan(catch))
+
+
+def check_positions(hauls: pd.DataFrame, problems: Problems) -> None:
+    """Blank the positions that cannot be, among them 0, 0, which is how loggers write "none"."""
+    for lat_name, lon_name in (("lat", "lon"), ("lat_start", "lon_start"), ("lat_end", "lon_end")):
+        if lat_name not in hauls:
+            continue
+        lat, lon = numbers(hauls, lat_name), numbers(hauls, lon_name)
+        impossible = (np.abs(lat) > 90) | (np.abs(lon) > 360) | ((lat == 0) & (lon == 0))
+        problems.flag("position_impossible", impossible)
+        unusable = impossible | np.isnan(lat) | np.isnan(lon)
+        hauls[lat_name] = np.where(unusable, np.nan, lat)
+        hauls[lon_name] = np.where(unusable, np.nan, longitudes_near(lon, 0))
+
+
+def locate(hauls: pd.DataFrame, problems: Problems) -> None:
+    """Give each haul one position: the file's own, or else its start, or else its end."""
+    if not present(hauls, ("lat", "lat_start", "lat_end")):
+        return
+    for axis in ("lat", "lon"):
+        position = numbers(hauls, axis)
+        for end in ("start", "end"):
+            position = np.where(np.isnan(position), numbers(hauls, f"{axis}_{end}"), position)
+        hauls[axis] = position
+    problems.flag("missing_position", hauls["lat"].isna() & ~problems.has("position_impossible"))
+
+
+def far_from_the_rest(hauls: pd.DataFrame) -> Mask:
+    if "lat" not in hauls or hauls["lat"].isna().all():
+        return np.zeros(len(hauls), bool)
+    zone = hauls["zone"].cat.codes.to_numpy()
+    lat, lon = hauls["lat"], pd.Series(longitudes_near(hauls["lon"], central_longitude(hauls["lon"])))
+    middle_lat, middle_lon = (axis.groupby(zone).transform("median") for axis in (lat, lon))
+    away_km = KM_PER_DEGREE * np.hypot(lat - middle_lat, (lon - middle_lon) * np.cos(np.radians(middle_lat)))
+    radius_km = away_km.groupby(zone).quantile(0.9, interpolation="lower").reindex(zone).to_numpy()
+    return (away_km > np.maximum(_FAR_KM, _FAR_RADII * radius_km)).to_numpy()
+
+
+def find_duplicates(rows: pd.DataFrame, other_cells: OtherCells) -> tuple[Mask, Mask]:
+    """Rows that surely copy an earlier one, and rows that only may.
+
+    A sure copy agrees in every cell and has something that identifies a haul: two divers can land the same
+    weight on one day. Haul numbers that restart differ in date, position or catch, so they are neither.
+    """
+
+    def known(*names: str) -> Mask:
+        return np.any([np.zeros(len(rows), bool), *(_filled(rows[name]) for name in present(rows, names))], 0)
+
+    dated, numbered, placed = known("date"), known("haul"), known("lat", "lat_start")
+    timed = dated & known("start_time")
+    caught = numbers(rows, catch_column(rows)) > 0
+    identified = timed | (numbered & (dated | placed | caught)) | (known("vessel") & dated & placed & caught)
+
+    # A vessel cannot start twice in one minute and place, so there a new haul number makes no new haul.
+    values = rows.drop(columns=["source_file", "source_row"])
+    if "haul" in values:
+        values["haul"] = values["haul"].mask(timed & placed)
+    copy = np.zeros(len(rows), bool)
+    if len(alike := np.flatnonzero(_repeats(values, list(values), keep=False))):
+        whole = pd.concat([values.iloc[alike], other_cells(alike)], axis=1, ignore_index=True)
+        copy[alike] = whole.duplicated()
+
+    maybe = copy & caught & (dated | placed)
+    if (started := timed & known("vessel")).any():
+        maybe |= started & _repeats(rows, ["vessel", "date", "start_time", "species"])
+    if (listed := numbered & dated).any():
+        maybe |= listed & _repeats(rows, ["vessel", "trip", "haul", "date", "zone", "species"])
+    sure = copy & identified
+    return sure, maybe & ~sure
+
+
+def strata(hauls: pd.DataFrame) -> np.ndarray:
+    """The place and time within which vessels are compared."""
+    return group_codes(hauls, ("zone", "year", "month"))
+
+
+def _filled(column: pd.Series) -> Mask:
+    filled = column.notna()
+    return (filled & (column != "") if column.dtype == "category" else filled).to_numpy()
+
+
+def _repeats(rows: pd.DataFrame, names: list[str], keep: str | bool = "first") -> Mask:
+    """`DataFrame.duplicated`, quicker: a hash of the numbers first rules out most rows."""
+    columns = rows[present(rows, names)]
+    quick = columns.select_dtypes(["number", "datetime", "category"])
+    candidates = np.ones(len(rows), bool)
+    if quick.shape[1]:
+        hashes = pd.util.hash_pandas_object(quick, index=False, categorize=False)
+        candidates = hashes.duplicated(keep=False).to_numpy()
+    found = np.zeros(len(rows), bool)
+    found[candidates] = columns[candidates].duplicated(keep=keep)
+    return found
