@@ -147,7 +147,8 @@ def floats(texts: pa.Array | Cells, usable: np.ndarray | None = None) -> np.ndar
     """Plain numbers as floats; NaN where not ``usable``."""
     if usable is not None:
         texts = pc.if_else(usable, texts, None)
-    return np.array(texts.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False), dtype=float)
+    values = texts.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)
+    return np.require(values, float, "W")
 
 
 def group(found: pa.StructArray, name: str) -> np.ndarray:

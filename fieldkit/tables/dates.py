@@ -102,8 +102,8 @@ def parse_dates(
         if doubtful and not declared and len(evident) != 1:
             parsed.warnings.append(
                 _(
-                    "nothing shows whether day or month comes first in dates such as {text}; the day was "
-                    'taken to. Set date_order = "dmy" to confirm it, or "mdy"',
+                    "nothing shows whether day or month comes first in dates such as {text}, so the day was "
+                    'put first. Set date_order = "dmy" to confirm it, or "mdy"',
                     text=doubtful[0],
                 )
             )

@@ -3,6 +3,7 @@
 import csv
 import re
 from collections import Counter
+from contextlib import suppress
 
 import numpy as np
 import pyarrow as pa
@@ -18,6 +19,7 @@ from fieldkit.tables.table import shorten
 
 _SEPARATOR_LINE = re.compile(rb'"?sep=([ -~\t])"?[;,\t ]*(\r\n|\n|\r)', re.IGNORECASE)
 _SAMPLE_LINES = 300
+_BLOCK = 1 << 20
 
 
 def read_delimited(data: bytes, name: str, source: Source) -> Grid:
@@ -94,26 +96,34 @@ def _spaces_to_tabs(data: bytes) -> bytes:
 
 def _split(data: bytes, name: str, separator: str, width: int) -> tuple[pa.Table, dict[int, int]]:
     """All rows as text, and the width, by index, of those that do not have ``width`` fields."""
+    buffer = pa.py_buffer(data if data.endswith(b"\n") else data + b"\n")
+    names, quoted = [str(i) for i in range(width)], b'"' in data
     odd: list[tuple[int, str]] = []
 
     def keep(row: pyarrow.csv.InvalidRow) -> str:
         odd.append((row.number - 1, row.text))
         return "skip"
 
-    names = [str(i) for i in range(width)]
-    try:
-        table = pyarrow.csv.read_csv(
-            pa.BufferReader(data if data.endswith(b"\n") else data + b"\n"),
-            # Rows are numbered only on one thread.
-            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=1 << 22),
+    def read(part: pa.Buffer, *, regular: bool) -> pa.Table:
+        return pyarrow.csv.read_csv(
+            pa.BufferReader(part),
+            pyarrow.csv.ReadOptions(column_names=names, use_threads=regular, block_size=_BLOCK),
             pyarrow.csv.ParseOptions(
                 delimiter=separator,
-                newlines_in_values=b'"' in data,
+                newlines_in_values=quoted,
                 ignore_empty_lines=False,
-                invalid_row_handler=keep,
+                invalid_row_handler=None if regular else keep,
             ),
             pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
         )
+
+    # Odd rows get their numbers only on one thread. Past its titles, a large file seldom has any.
+    rest, cut = [], data.find(b"\n", 1 << 16) + 1
+    if cut and len(data) > cut + _BLOCK and data.count(b'"', 0, cut) % 2 == 0:
+        with suppress(pa.ArrowInvalid):
+            rest, buffer = [read(buffer[cut:], regular=True)], buffer[:cut]
+    try:
+        table = pa.concat_tables([read(buffer, regular=False), *rest])
         rows = [next(csv.reader([text], delimiter=separator), []) for _index, text in odd]
     except (pa.ArrowInvalid, csv.Error):
         message = _('{file} cannot be split into rows. Look for a quotation mark (") left open.', file=name)

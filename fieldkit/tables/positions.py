@@ -132,8 +132,8 @@ def _blank_lone_zeros(parsed: Parsed) -> None:
 
 def _doubt_signs(parsed: Parsed, lettered: np.ndarray) -> None:
     """Warn when positive values mirror the negative ones."""
-    positive, negative = parsed.values[(parsed.values > 0) & ~lettered], -parsed.values[parsed.values < 0]
-    if not len(positive) or not len(negative):
+    positive = parsed.values[(parsed.values > 0) & ~lettered]
+    if not len(positive) or not len(negative := -parsed.values[parsed.values < 0]):
         return
     low, high = np.quantile(negative, [0.05, 0.95])
     mirrored = (low - 2 <= positive) & (positive <= high + 2)

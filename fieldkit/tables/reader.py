@@ -125,7 +125,8 @@ class RawTable:
             raise matching.no_such_header(header, self.headers, self._files)
         column = Column("", kind)
         found = [None if index is None else Match(column, index) for index in indices]
-        return self._column(column, found, None).rename(header)
+        ready = [s.parse_all([m] if m else []) for s, m in zip(self._sheets, found, strict=True)]
+        return self._column(column, found, ready, None).rename(header)
 
     def select(self, columns: Sequence[Column], *, lenient: bool = False) -> Table:
         """Find and parse ``columns``, as `read_table` does."""
@@ -142,6 +143,7 @@ class RawTable:
                 if not known and matching.find_header(name, sheet.headers, sheet.file) is None:
                     raise matching.no_such_header(name, sheet.headers, sheet.file)
 
+        ready = [s.parse_all(matches.values()) for s, matches in zip(self._sheets, found, strict=True)]
         data: dict[str, Any] = {}
         headers: dict[str, str] = {}
         units: dict[str, str | None] = {}
@@ -151,7 +153,7 @@ class RawTable:
             present = [(i, match) for i, match in enumerate(each) if match]
             if not present:
                 continue
-            data[column.name] = self._column(column, each, unreadable if lenient else None)
+            data[column.name] = self._column(column, each, ready, unreadable if lenient else None)
             for i, match in present:
                 self._matched[i][column.name] = _describe(self._sheets[i].headers[match.index], match)
                 headers.setdefault(column.name, self._sheets[i].headers[match.index])
@@ -175,16 +177,22 @@ class RawTable:
         files = pd.Categorical.from_codes(codes, pd.Index([sheet.file for sheet in self._sheets]))
         return {"source_file": files, "source_row": np.concatenate(rows)}
 
-    def _column(self, column: Column, found: list[Match | None], unreadable: list[pd.DataFrame] | None) -> pd.Series:
+    def _column(
+        self,
+        column: Column,
+        found: list[Match | None],
+        ready: list[dict[Match, Parsed]],
+        unreadable: list[pd.DataFrame] | None,
+    ) -> pd.Series:
         """One column over all files. Bad cells go to ``unreadable``, or without it raise."""
         parts, start = [], 0
-        for sheet, match, used in zip(self._sheets, found, self._used, strict=True):
+        for sheet, match, results, used in zip(self._sheets, found, ready, self._used, strict=True):
             size = len(sheet.selected_rows)
             if match is None:
                 parts.append(_all_missing(column, size))
             else:
                 used.add(match.index)
-                parsed = sheet.parse(match)
+                parsed = results.pop(match)
                 _settle_problems(sheet, match, parsed, start, unreadable)
                 sheet.notes += [sheet.about(match.index, note) for note in parsed.notes]
                 sheet.warnings += [sheet.about(match.index, warning) for warning in parsed.warnings]

@@ -1,5 +1,8 @@
 """The table of one file: its cells, the rows selected, and the parsing of one column."""
 
+from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -72,7 +75,8 @@ class Sheet:
             parsed = parse_times(cells, source.missing, hhmm=hhmm, decimal="decimal" in words(header))
         elif column.kind in ("latitude", "longitude"):
             parsed, signed = parse_positions(cells, column.kind, header, source)
-            self.signed |= {match.index} if signed else set()
+            if signed:
+                self.signed.add(match.index)
         else:
             parsed = self._numbers(match, hhmm)
         if column.kind not in ("text", "date"):
@@ -83,6 +87,14 @@ class Sheet:
                 problem = _("this must be at most {limit}", limit=column.maximum)
                 parsed.reject(parsed.values > column.maximum, problem)
         return parsed if self.selected is None else parsed.take(self.selected)
+
+    def parse_all(self, wanted: Iterable[Match]) -> dict[Match, Parsed]:
+        """Several columns, side by side if they are long: pyarrow and numpy release the GIL."""
+        if len(self.rows) < 50_000:
+            return {match: self.parse(match) for match in wanted}
+        with ThreadPoolExecutor(min(pa.cpu_count(), 4)) as pool:
+            futures = {match: pool.submit(copy_context().run, self.parse, match) for match in wanted}
+        return {match: future.result() for match, future in futures.items()}
 
     def _numbers(self, match: Match, hhmm: bool) -> Parsed:
         column, cells, header = match.column, self.columns[match.index], self.headers[match.index]
