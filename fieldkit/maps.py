@@ -123,7 +123,9 @@ class Map:
             self.points(x.mean(axis=1), y.mean(axis=1), values, label, marker="s", s=6)
             return
         colours = np.asarray(values, dtype=float)
-        cells = PolyCollection(list(np.stack([x, y], axis=-1)), linewidths=0, zorder=2, rasterized=True)
+        # Smoothed edges would leave pale seams between the cells.
+        outlines: Any = np.stack([x, y], axis=-1)
+        cells = PolyCollection(outlines, linewidths=0, antialiased=False, snap=False, zorder=2)
         cells.set_array(colours)
         self.axes.add_collection(cells, autolim=False)
         self._colour_bar(cells, colours, label)

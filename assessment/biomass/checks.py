@@ -89,6 +89,13 @@ def _season(inputs: Inputs) -> Iterator[Check]:
             _("The data cover a season, but without natural mortality they count as an instantaneous survey."),
             _("Add m to [species] for the biomass at mid-season and the exploitation rate."),
         )
+    if inputs.catch_unknown:
+        yield Check(
+            name,
+            False,
+            _("A season is given without its catch, so no catch was subtracted."),
+            _("Give catch_to_midseason_t for each zone, even if it is 0."),
+        )
     if inputs.undated_t:
         yield Check(
             name,

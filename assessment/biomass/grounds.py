@@ -45,6 +45,7 @@ class Inputs:
     m_se: float
     undated_t: float = 0.0
     season_ignored: bool = False
+    catch_unknown: bool = False
 
 
 _COLUMNS = [
@@ -92,7 +93,8 @@ def gather(settings: BiomassSettings, context: Context) -> Inputs:
         grounds[name] = Ground(
             by_method[name], row["area_km2"], season, row["catchability"], weight, row["mean_weight_cv"]
         )
-    return Inputs(grounds, densities, m.value if m else None, m.se if m else 0.0, undated, ignored)
+    unknown = not densities and bool((table["catch_to_midseason_t"].isna() & (table["season_months"] > 0)).any())
+    return Inputs(grounds, densities, m.value if m else None, m.se if m else 0.0, undated, ignored, unknown)
 
 
 def _from_densities(densities: Densities) -> pd.DataFrame:
@@ -140,6 +142,9 @@ def _apply_settings(table: pd.DataFrame, settings: BiomassSettings) -> None:
         if key in settings.model_fields_set:
             given = by_zone(getattr(settings, key), key, list(table.index), shared=key != "catch_to_midseason_t")
             table[key] = pd.Series(given, dtype=float).reindex(table.index).fillna(table[key])
+    lacking = table["catchability"].isna()
+    if lacking.any() and not lacking.all():
+        raise InputError(_("Give catchability also for {zones}.", zones=listing(table.index[lacking])))
     table["catchability"] = table["catchability"].fillna(1.0)
 
 

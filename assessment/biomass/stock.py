@@ -48,6 +48,7 @@ def estimate_stock(
     all, so they do not average out. A zone whose biomass comes out negative is NaN, as is then the total.
     """
     m_shock, weight_shock = np.random.default_rng(rng).standard_normal((2, DRAWS))
+    fished = any(ground.season.catch_to_midseason_t for ground in grounds.values())
     biomass = {}
     for name, ground in grounds.items():
         density = ground.density_t_km2[method]
@@ -66,7 +67,7 @@ def estimate_stock(
             numbers = _with_error(numbers, (m_effect * 1e6 / weights).sum(), m_shock)
             weight_effect = tonnes * 1e6 / weights * [ground.mean_weight_cv for ground in inputs]
             numbers = _with_error(numbers, -weight_effect.sum(), weight_shock)
-        if catch.sum() or years.all():
+        if fished:
             grown_back = weighted_sum(parts, np.exp(m * years / 2))
             rate = exploitation_rate(grown_back, Season(0, catch.sum()))
         return Stock(_with_error(weighted_sum(parts), m_effect.sum(), m_shock), numbers, rate)

@@ -1,7 +1,6 @@
 """The ``density`` analysis."""
 
 from collections.abc import Iterator
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -33,7 +32,7 @@ def run(settings: DensitySettings, context: Context) -> Result:
         if "delta_lognormal" in found.methods:
             _add_lognormal(rows, name, zone, survey.used[name]["density_t_km2"].to_numpy())
     overall = _add_totals(rows, found)
-    coastline = read_shapes(context.folder / Path(logbook.coastline)) if logbook.coastline else None
+    coastline = read_shapes(context.path(logbook.coastline)) if logbook.coastline else None
     return Result(
         rows,
         findings=_findings(found, overall),

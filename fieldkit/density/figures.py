@@ -16,6 +16,7 @@ from fieldkit.language import _
 from fieldkit.maps import MOST_POINTS, draw_map
 from fieldkit.report.style import BLUE, RED, SKY
 from fieldkit.study import Figure
+from fieldkit.tables.table import shorten
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -83,6 +84,10 @@ def _largest(names: list[str], found: Densities) -> tuple[list[str], str]:
     return [name for name in names if name in kept], note if len(kept) < len(names) else ""
 
 
+def _title(zone: str) -> str:
+    return _("Zone {zone}", zone=zone) if zone.isdigit() else shorten(zone, 28)
+
+
 def _shape(panels: int) -> tuple[int, int]:
     columns = 2 if panels == 4 else min(panels, 3)
     return -(-panels // columns), columns
@@ -102,7 +107,7 @@ def _draw_cells(grids: dict[str, Grid], coastline: Any, polygons: Any, canvas: C
         maps = {"": list(grids.values())}
     for index, (name, parts) in enumerate(maps.items()):
         axes = canvas.add_subplot(-(-len(maps) // 2), min(len(maps), 2), index + 1)
-        axes.set_title(name)
+        axes.set_title(_title(name))
         density = np.concatenate([grid.density for grid in parts])
         if len(density) > MOST_POINTS:
             lon, lat = np.concatenate([grid.centres() for grid in parts], axis=1)
@@ -127,7 +132,7 @@ def _draw_distributions(logs: dict[str, np.ndarray], found: Densities, canvas: C
         axes.locator_params(axis="x", numticks=4)
         p = found.zones[name].lognormality_p
         test = _("p < {p:.3f}", p=0.001) if p < 0.001 else _("p = {p:.3f}", p=p)
-        axes.set_title(f"{name} ({test})" if name else test)
+        axes.set_title(f"{_title(name)} ({test})" if name else test)
     _finish(canvas, _("Density (t/km², logarithmic scale)"), _("Hauls"))
 
 
@@ -143,7 +148,7 @@ def _draw_surveys(names: list[str], found: Densities, canvas: Canvas) -> None:
         axes.axvline(estimate.value, color=BLUE, label=_("Mean of all cells"))
         axes.locator_params(axis="x", nbins=4)
         cells = _("{cells} of {occupied} cells", cells=zone.surveys.cells, occupied=len(zone.grid.density))
-        axes.set_title(f"{name}\n{cells}".strip())
+        axes.set_title(f"{_title(name)}\n{cells}".strip())
     _finish(canvas, _("Density (t/km²)"), _("Simulated surveys"))
 
 

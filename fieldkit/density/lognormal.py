@@ -23,7 +23,8 @@ def delta_lognormal(density: ArrayLike, *, draws: int = DRAWS, rng: Seed = None)
     """Mean density where some hauls are empty and the rest are lognormal, in the unit of ``density``.
 
     The interval joins Land's limits for the positive hauls with Jeffreys' for their share. It needs three
-    positive hauls that differ. A few tiny catches inflate this estimator: see `lognormality_p`.
+    positive hauls that differ; ``draws=0`` skips it. A few tiny catches inflate this estimator: see
+    `lognormality_p`.
     """
     values, rng = as_densities(density), np.random.default_rng(rng)
     logs = np.log(values[values > 0])
@@ -35,7 +36,7 @@ def delta_lognormal(density: ArrayLike, *, draws: int = DRAWS, rng: Seed = None)
     mean = float(share * np.exp(y + log_g))
     ratio = np.exp(log_finney(m, (m - 2) / (m - 1) * s2) - 2 * log_g)
     se = mean * float(np.sqrt(max(1 - (m - 1) / (n - 1) / share * ratio, 0)))
-    if not has_land_limits(logs):
+    if not (draws and has_land_limits(logs)):
         return Estimate(mean, se)
     plausible = rng.beta(m + 0.5, n - m + 0.5, draws) * land_draws(m, y, s2, draws, rng)
     return Estimate.from_draws(mean, se, plausible)

@@ -41,8 +41,8 @@ def warnings(done, analysis, serious=False):
     return " ".join(c.detail for c in done[analysis].checks if not c.passed and c.serious >= serious)
 
 
-def test_a_season_over_new_year_from_logbook_to_biomass(run, hauls, tmp_path):
-    done = run(hauls, M + AREAS + "[biomass]\ncatchability = 0.8\nmean_weight_g = 25", write=True)
+def test_a_season_over_new_year_from_logbook_to_biomass(run, hauls):
+    done = run(hauls, M + AREAS + "[biomass]\ncatchability = 0.8\nmean_weight_g = 25")
     catch = hauls["catch_kg"][:80] / 1000
     expected = 100 * catch.mean() / 0.1 * np.exp(-0.25 * 79 / 365.25) / 0.8 - catch[:40].sum()
     assert done.estimate("biomass", "biomass_t", zone="A", method="mean").estimate == pytest.approx(expected)
@@ -50,6 +50,12 @@ def test_a_season_over_new_year_from_logbook_to_biomass(run, hauls, tmp_path):
     assert total == done.estimate("biomass", "biomass_t", method="resampling").estimate
     assert done.estimate("biomass", "abundance").estimate == pytest.approx(total * 1e6 / 25)
     assert not warnings(done, "biomass")
+
+
+def test_figures_and_the_layer_of_cells_are_written(run, hauls, tmp_path):
+    run(hauls, AREAS + "[biomass]", write=True, language="es")
+    pictures = {path.stem for path in (tmp_path / "results").glob("*/*.png")}
+    assert pictures >= {"cells", "distribution", "simulated_surveys", "biomass"}
     cells = geopandas.read_file(tmp_path / "results" / "density" / "cells.gpkg")
     assert cells["hauls"].sum() == 160
     assert cells.to_crs(6933).area.to_numpy() == pytest.approx(4e6, rel=1e-3)
@@ -80,7 +86,7 @@ def test_polygons_give_zones_and_areas(run, hauls, tmp_path):
 
 def test_a_zone_of_zeros_and_a_zone_of_one_haul(run, hauls):
     hauls.loc[hauls["zone"] == "A", "catch_kg"] = 0
-    done = run(hauls[:81], AREAS + "[biomass]", write=True)
+    done = run(hauls[:81], AREAS + "[biomass]")
     assert done.estimate("biomass", "biomass_t", zone="A").estimate == 0
     total = done.estimate("biomass", "biomass_t")
     assert total.estimate == pytest.approx(200 * hauls["catch_kg"][80] / 100)
@@ -108,6 +114,7 @@ def test_without_positions_or_zones_the_plain_mean_leads(run, hauls):
         ([], "[density]\nreplicates = 1_000_000_000", "limit replicates"),
         ([], "[density]\ncells = 500", "Zone A.*500 cells"),
         ([], "[biomass]", "needs densities"),
+        ([], "[density]\n[biomass]\ncatchability = { A = 0.5 }", "also for B"),
         (["lat", "lon"], "[density]\n[biomass]", "needs the area of A, B"),
         (["lat", "lon"], '[density]\nmethods = ["resampling"]', "needs positions"),
     ],
@@ -122,6 +129,9 @@ def test_densities_from_a_file(run_study, tmp_path):
     (tmp_path / "zones.csv").write_text(rows, encoding="cp1252")
     total = run_study('[biomass]\nfile = "zones.csv"').estimate("biomass", "biomass_t")
     assert (total.estimate, total.se) == pytest.approx((500, 5))
+    done = run_study(M + '[biomass]\nfile = "zones.csv"\nseason_months = 6')
+    assert done.estimate("biomass", "biomass_t").estimate == pytest.approx(500 * np.exp(-0.125))
+    assert "no catch was subtracted" in warnings(done, "biomass")
     (tmp_path / "zones.csv").write_text(rows + "A;1;1;1\n", encoding="utf-8")
     with pytest.raises(InputError, match=r"row 4.*one row"):
         run_study('[biomass]\nfile = "zones.csv"')

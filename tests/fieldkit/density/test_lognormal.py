@@ -32,7 +32,7 @@ def test_one_positive_haul_and_none():
 def test_mean_and_variance_are_unbiased():
     rng = np.random.default_rng(1)
     samples = rng.lognormal(0, 0.7, (1500, 12)) * (rng.random((1500, 12)) < 0.7)
-    found = [delta_lognormal(sample, draws=2, rng=rng) for sample in samples]
+    found = [delta_lognormal(sample, draws=0) for sample in samples]
     means = np.array([estimate.value for estimate in found])
     assert means.mean() == pytest.approx(0.7 * np.exp(0.245), rel=0.025)
     assert np.mean([estimate.se**2 for estimate in found]) == pytest.approx(means.var(), rel=0.1)
