@@ -1,25 +1,54 @@
-"""The one map that bootstraps, simulations and many-stock runs go through."""
+"""The one map that bootstraps, simulations and many-stock runs go through.
 
-from collections.abc import Callable, Sequence
+Its values are the same on one core, on many and on a cluster: each item carries its own seed, and linear
+algebra runs on one thread.
+"""
+
+import math
+import os
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import Context, ContextVar
+from dataclasses import dataclass
 from functools import partial
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from fieldkit import limits
+from fieldkit.checkpoints import next_checkpoint
+from fieldkit.errors import InputError
+from fieldkit.language import _, current_language, use_language
 from fieldkit.progress import step
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
 
+# A worker takes seconds to import the libraries, so a shorter job stays in this process.
+_WORTH_WORKERS_SECONDS = 6.0
+_TRIAL_SECONDS = 0.5
+_BATCH_SECONDS = 2.0
 
-def parallel_map(function: Callable[[Item], Value], items: Sequence[Item], label: str = "") -> list[Value]:
-    values = []
-    with step(label, len(items)) as advance:
-        for item in items:
-            values.append(function(item))
-            advance(1)
-    return values
+
+@dataclass(frozen=True)
+class _Workers:
+    count: int | None = None
+    scheduler: str | None = None
+
+
+_workers: ContextVar[_Workers | None] = ContextVar("workers", default=None)
+
+
+@contextmanager
+def use_workers(count: int | None = None, scheduler: str | None = None) -> Iterator[None]:
+    """Map on ``count`` processes, or on the Dask cluster at ``scheduler``; by default on all local cores."""
+    token = _workers.set(_Workers(count, scheduler) if count or scheduler else _workers.get())
+    try:
+        yield
+    finally:
+        _workers.reset(token)
 
 
 def replicate(function: Callable[[np.random.Generator], Value], count: int, seed: int, label: str = "") -> list[Value]:
@@ -28,5 +57,100 @@ def replicate(function: Callable[[np.random.Generator], Value], count: int, seed
     return parallel_map(partial(_seeded, function, seed), range(count), label)
 
 
+def parallel_map(function: Callable[[Item], Value], items: Sequence[Item], label: str = "") -> list[Value]:
+    """``[function(item) for item in items]``, with progress under ``label``, on as many workers as pays.
+
+    ``function`` is sent to other processes, and must not depend on the items before. Values that are data (see
+    `fieldkit.storage`) are kept as they finish, so that an interrupted run resumes.
+    """
+    with next_checkpoint() as checkpoint, step(label, len(items)) as advance:
+        advance(len(checkpoint.values))
+        waiting = {turn: item for turn, item in enumerate(items) if turn not in checkpoint.values}
+        for batch in _batches(function, waiting):
+            checkpoint.add(batch)
+            advance(len(batch))
+        return [checkpoint.values[turn] for turn in range(len(items))]
+
+
 def _seeded(function: Callable[[np.random.Generator], Value], seed: int, turn: int) -> Value:
-    return function(np.random.default_rng([seed, turn]))
+    return function(np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(turn,))))
+
+
+def _batches(function: Callable[[Any], Any], waiting: dict[int, Any]) -> Iterator[dict[int, Any]]:
+    """Values by turn, first from this process, which times them, and then from the workers if they are due."""
+    workers = _workers.get() or _Workers(_count_from_environment())
+    task = partial(_run_batch, function, current_language(), limits.current_limits())
+    pairs, start, done, each = list(waiting.items()), time.perf_counter(), 0, 0.0
+    with threadpool_limits(1):
+        while done < len(pairs):
+            yield task(pairs[done : done + 1])
+            done += 1
+            elapsed = time.perf_counter() - start
+            each = elapsed / done
+            long_job = elapsed > _TRIAL_SECONDS and each * (len(pairs) - done) > _WORTH_WORKERS_SECONDS
+            if workers.scheduler or (long_job and _cores() > 1 if workers.count is None else workers.count > 1):
+                break
+    if rest := pairs[done:]:
+        count = workers.count or _cores()
+        size = max(1, min(math.ceil(len(rest) / (4 * count)), int(_BATCH_SECONDS / max(each, 1e-6))))
+        batches = [rest[first : first + size] for first in range(0, len(rest), size)]
+        task = partial(_on_one_thread, task)
+        yield from (
+            _on_cluster(task, batches, workers.scheduler) if workers.scheduler else _on_cores(task, batches, count)
+        )
+
+
+def _run_batch(
+    function: Callable[[Any], Any], language: str, bounds: limits.Limits, pairs: list[tuple[int, Any]]
+) -> dict[int, Any]:
+    def run() -> dict[int, Any]:
+        with use_language(language), limits.use_limits(bounds), use_workers(1):
+            return {turn: function(item) for turn, item in pairs}
+
+    # An empty context: a map within a map runs in place, with no progress or checkpoint of its own.
+    return Context().run(run)
+
+
+def _on_one_thread(task: Callable[[Any], Value], batch: Any) -> Value:
+    with threadpool_limits(1):
+        return task(batch)
+
+
+def _on_cores(task: Callable[[Any], Value], batches: list[Any], count: int) -> Iterator[Value]:
+    from joblib import Parallel, delayed, parallel_config
+
+    with parallel_config("loky", inner_max_num_threads=1):
+        run = Parallel(count, return_as="generator_unordered", batch_size=1, max_nbytes=None)
+        yield from run(delayed(task)(batch) for batch in batches)
+
+
+def _on_cluster(task: Callable[[Any], Value], batches: list[Any], scheduler: str) -> Iterator[Value]:
+    try:
+        from distributed import Client, KilledWorker, as_completed
+    except ImportError:
+        raise InputError(_('--scheduler needs Dask: install fieldkit with its "cluster" extra.')) from None
+    try:
+        client = Client(scheduler, timeout=15, set_as_default=False)
+    except (OSError, ValueError) as error:
+        message = _(
+            "No Dask scheduler answers at {address} ({cause}). Check the address.", address=scheduler, cause=error
+        )
+        raise InputError(message) from None
+    with client:
+        try:
+            futures = client.map(task, batches, pure=False)
+            for _future, value in as_completed(futures, loop=client.loop, with_results=True):
+                yield value
+        except KilledWorker:
+            raise InputError(_("The cluster's workers keep dying. Look at their logs, then run again.")) from None
+
+
+def _cores() -> int:
+    from joblib import cpu_count
+
+    return int(cpu_count())
+
+
+def _count_from_environment() -> int | None:
+    text = os.environ.get("FIELDKIT_WORKERS", "")
+    return int(text) if text.isdigit() and int(text) else None

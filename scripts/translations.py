@@ -8,15 +8,17 @@ not listed again.
 """
 
 import argparse
+import ast
 import string
 import sys
 from pathlib import Path
 
+import jinja2
 import polib
-from babel.messages.extract import extract_from_file
 
 ROOT = Path(__file__).resolve().parent.parent
 PACKAGES = [ROOT / "fieldkit", ROOT / "assessment"]
+MARKS = ("_", "N_")
 HEADER = {"Language": "es", "Content-Type": "text/plain; charset=UTF-8"}
 
 
@@ -24,12 +26,26 @@ def folders(tops: list[Path]) -> list[Path]:
     return sorted({path.parent for top in tops for path in top.resolve().rglob("__init__.py")})
 
 
+def marked_in_python(path: Path) -> list[str]:
+    nodes = ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+    calls = [node for node in nodes if isinstance(node, ast.Call) and getattr(node.func, "id", "") in MARKS]
+    calls.sort(key=lambda call: (call.lineno, call.col_offset))
+    return [call.args[0].value for call in calls if isinstance(call.args[0], ast.Constant)]
+
+
+def marked_in_template(path: Path) -> list[str]:
+    calls = jinja2.Environment().parse(path.read_text(encoding="utf-8")).find_all(jinja2.nodes.Call)
+    marked = [call.args[0] for call in calls if getattr(call.node, "name", "") in MARKS]
+    return [node.value for node in marked if isinstance(node, jinja2.nodes.Const)]
+
+
 def messages(folder: Path) -> list[str]:
     """The marked messages of the folder's modules and templates, in order of appearance."""
-    sources = [("python", path) for path in sorted(folder.glob("*.py"))]
-    sources += [("jinja2.ext:babel_extract", path) for path in sorted(folder.glob("templates/*.html"))]
-    found = (extract_from_file(kind, path, keywords={"_": None, "N_": None}) for kind, path in sources)
-    return list(dict.fromkeys(str(entry[1]) for entries in found for entry in entries))
+    found = [
+        *map(marked_in_python, sorted(folder.glob("*.py"))),
+        *map(marked_in_template, sorted(folder.glob("templates/*.html"))),
+    ]
+    return list(dict.fromkeys(message for each in found for message in each))
 
 
 def catalogue(folder: Path) -> dict[str, str]:

@@ -1,3 +1,4 @@
+import io
 import os
 from pathlib import Path
 
@@ -38,6 +39,7 @@ def run_study(tmp_path):
     It returns a `Run`: ``run.estimate("biomass", "biomass_t", zone="A").se``, ``run["biomass"].checks``.
     Figures are slow, so the run folder is written only with ``write=True``, to tmp_path / "results".
     """
+    from fieldkit import storage
     from fieldkit.report.labels import unlabelled
     from fieldkit.study.runner import run_study
 
@@ -48,6 +50,7 @@ def run_study(tmp_path):
         done = run_study(study, tmp_path / "results" if write else None, language=language)
         for chapter in done.chapters:
             assert not unlabelled(chapter), f"{chapter.name} lacks labels for these names"
+            storage.save(chapter, io.BytesIO())  # raises unless the output is data
         return done
 
     return run

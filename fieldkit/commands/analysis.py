@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from fieldkit import registry
-from fieldkit.commands.options import Language, Out
+from fieldkit.commands.options import Language, Out, Scheduler, Workers
 from fieldkit.commands.run import run_and_tell
 from fieldkit.errors import InputError
 from fieldkit.language import N_, _
@@ -36,6 +36,8 @@ def analysis_command(name: str) -> tuple[Callable[..., None], str]:
         file: _File = None,
         out: Out = None,
         language: Language = None,
+        workers: Workers = None,
+        scheduler: Scheduler = None,
         others: _Set = None,
         **given: str | None,
     ) -> None:
@@ -45,7 +47,7 @@ def analysis_command(name: str) -> tuple[Callable[..., None], str]:
                 _assign(tables, f"{name}.{key.removeprefix('setting_')}={text}")
         for assignment in others or []:
             _assign(tables, assignment)
-        run_and_tell(build_study(tables, path, language), out)
+        run_and_tell(build_study(tables, path, language), out, workers, scheduler)
 
     common = list(inspect.signature(command).parameters.values())[:-1]
     parameters = [*common, *_options(analysis)]

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from fieldkit import registry
-from fieldkit.commands.options import Language, Out
+from fieldkit.commands.options import Language, Out, Scheduler, Workers
 from fieldkit.language import N_, _, use_language
 
 if TYPE_CHECKING:
@@ -20,13 +20,15 @@ def run(
     study: Annotated[Path, typer.Argument(metavar="STUDY", help=N_("A study file, or a folder with study.toml."))],
     out: Out = None,
     language: Language = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
 ) -> None:
     from fieldkit.study.file import read_study
 
-    run_and_tell(read_study(study / "study.toml" if study.is_dir() else study, language), out)
+    run_and_tell(read_study(study / "study.toml" if study.is_dir() else study, language), out, workers, scheduler)
 
 
-def run_and_tell(study: "Study", out: Path | None) -> None:
+def run_and_tell(study: "Study", out: Path | None, workers: int | None = None, scheduler: str | None = None) -> None:
     """Run with progress on a terminal, then print the warnings, the answer and where the report is."""
     from fieldkit.progress import show_progress
     from fieldkit.report.page import trust_in_words
@@ -36,7 +38,7 @@ def run_and_tell(study: "Study", out: Path | None) -> None:
     with use_language(study.language):
         try:
             with show_progress():
-                done = run_study(study, out)
+                done = run_study(study, out, workers=workers, scheduler=scheduler)
         except KeyboardInterrupt:
             print(_("Interrupted. The inputs and any earlier results are as they were."), file=sys.stderr)
             raise

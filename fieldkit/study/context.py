@@ -1,5 +1,7 @@
 """What a running analysis may ask of the study around it."""
 
+import glob
+import hashlib
 import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -27,7 +29,8 @@ class Context:
     species: LifeHistory
     outputs: Mapping[str, Any] = field(default_factory=dict)
     readings: list[Reading] = field(default_factory=list)
-    paths: list[Path] = field(default_factory=list)
+    sources: list[Source] = field(default_factory=list)
+    inputs: dict[str, str] = field(default_factory=dict)
 
     def read(self, source: Source, columns: Sequence[Column], **options: Any) -> Table:
         table = read_table(self._with_file(source), columns, self.folder, **options)
@@ -49,13 +52,17 @@ class Context:
                 if earlier != reading and (earlier.columns or earlier.file != reading.file)
             ]
             self.readings.append(reading)
+            self._note_input(Path(reading.path))
 
     def path(self, name: str) -> Path:
         """An input that is not a table, such as a polygon file."""
         path = (self.folder / name.replace("\\", "/")).resolve()
         if not path.exists():
             raise InputError(_("{file} does not exist. Paths are relative to {folder}.", file=name, folder=self.folder))
-        self.paths.append(path)
+        # A shapefile is several files with one name.
+        parts = path.parent.glob(f"{glob.escape(path.stem)}.*") if path.suffix.lower() == ".shp" else [path]
+        for part in parts:
+            self._note_input(part)
         return path
 
     def output(self, analysis: str) -> Any:
@@ -73,4 +80,17 @@ class Context:
     def _with_file(self, source: Source) -> Source:
         if not source.file:
             raise InputError(_('No input is named. Add file = "..." to this table.'))
+        self.sources.append(Source(file=source.file))
         return source
+
+    def _note_input(self, path: Path) -> None:
+        if str(path) not in self.inputs:
+            self.inputs[str(path)] = file_hash(path)
+
+
+def file_hash(path: Path) -> str:
+    """SHA-256 of a file, or of all the files in a folder."""
+    if path.is_dir():
+        return hashlib.sha256("".join(map(file_hash, sorted(path.iterdir()))).encode()).hexdigest()
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -1,6 +1,8 @@
 """The run folder: written beside its place, then swapped in whole."""
 
+import glob
 import shutil
+import time
 import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -13,11 +15,16 @@ from fieldkit.study.record import files_within, recorded_files
 
 # What Excel, LibreOffice, QGIS and file managers leave beside the files that they open.
 _LITTER = ("~$*", ".~lock.*", "Thumbs.db", "desktop.ini", ".DS_Store", "*.gpkg-wal", "*.gpkg-shm")
+_WORTH_RESUMING_SECONDS = 3.0
 
 
 @contextmanager
 def staged_folder(out: Path) -> Iterator[Path]:
-    """An empty folder that takes the place of ``out`` if the block finishes, and is removed if it does not."""
+    """An empty folder that takes the place of ``out`` if the block finishes.
+
+    If it does not, long work stays in the folder, hidden beside ``out``, until a later run finishes.
+    """
+    start, superseded = time.monotonic(), unfinished_runs(out)
     _restore(out)
     _refuse_unless_ours(out)
     staging = out.with_name(f".{out.name}.unfinished-{uuid.uuid4().hex[:8]}")
@@ -30,8 +37,16 @@ def staged_folder(out: Path) -> Iterator[Path]:
         yield staging
         _refuse_unless_ours(out)
         _swap(staging, out)
-    finally:
-        shutil.rmtree(staging, ignore_errors=True)
+    except BaseException:
+        if time.monotonic() - start < _WORTH_RESUMING_SECONDS or not files_within(staging):
+            shutil.rmtree(staging, ignore_errors=True)
+        raise
+    for folder in superseded:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+def unfinished_runs(out: Path) -> list[Path]:
+    return sorted(out.parent.glob(f".{glob.escape(out.name)}.unfinished-{'[0-9a-f]' * 8}"))
 
 
 def refuse_inputs_within(out: Path, inputs: Iterable[Path]) -> None:

@@ -1,10 +1,10 @@
 """run.json: what is needed to repeat a run, and the mark that a folder is ours."""
 
-import hashlib
 import json
 import platform
-import sys
+from contextlib import suppress
 from datetime import UTC, datetime
+from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
@@ -14,14 +14,6 @@ from fieldkit.study.run import Run
 
 RECORD = "run.json"
 _LIBRARIES = ("numpy", "scipy", "pandas", "statsmodels", "casadi", "pyproj", "shapely", "geopandas")
-
-
-def file_hash(path: Path) -> str:
-    """SHA-256 of a file, or of all the files in a folder."""
-    if path.is_dir():
-        return hashlib.sha256("".join(map(file_hash, sorted(path.iterdir()))).encode()).hexdigest()
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def files_within(folder: Path) -> list[str]:
@@ -35,7 +27,7 @@ def write_record(run: Run, folder: Path) -> None:
         "program": "fieldkit",
         "format": FORMAT,
         "created": datetime.now(UTC).isoformat(timespec="seconds"),
-        "versions": {"fieldkit": __version__, "python": platform.python_version(), **_library_versions()},
+        "versions": versions(),
         "study": study.path.name,
         "title": study.title,
         "language": study.language,
@@ -63,11 +55,11 @@ def _shown(path: Path, folder: Path) -> str:
     return (path.relative_to(folder) if path.is_relative_to(folder) else path).as_posix()
 
 
-def _library_versions() -> dict[str, str]:
-    versions = {}
+@cache
+def versions() -> dict[str, str]:
+    """The versions of the program and of the libraries that its numbers depend on."""
+    found = {"fieldkit": __version__, "python": platform.python_version()}
     for name in _LIBRARIES:
-        try:
-            versions[name] = getattr(sys.modules.get(name), "__version__", None) or version(name)
-        except PackageNotFoundError:
-            continue
-    return versions
+        with suppress(PackageNotFoundError):
+            found[name] = version(name)
+    return found

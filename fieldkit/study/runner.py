@@ -1,44 +1,60 @@
 """Run a study's analyses in order and write the run folder."""
 
+import shutil
+from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 
+from fieldkit.checkpoints import use_checkpoints
 from fieldkit.errors import InputError
 from fieldkit.language import _, use_language
 from fieldkit.limits import use_limits
+from fieldkit.parallel import use_workers
 from fieldkit.progress import step
 from fieldkit.report.files import write_chapter_files
 from fieldkit.report.labels import translated_labels
 from fieldkit.report.page import write_page
 from fieldkit.report.workbook import write_workbook
 from fieldkit.settings import Settings
+from fieldkit.study import cache
 from fieldkit.study.analysis import Analysis
 from fieldkit.study.context import Context
 from fieldkit.study.file import Study, read_study
-from fieldkit.study.folder import refuse_inputs_within, staged_folder
-from fieldkit.study.record import file_hash, write_record
+from fieldkit.study.folder import refuse_inputs_within, staged_folder, unfinished_runs
+from fieldkit.study.record import write_record
 from fieldkit.study.results import Check, Result
 from fieldkit.study.run import Chapter, Run
 from fieldkit.study.species import LifeHistory
 
+_REPLICATES = ".replicates"
+
 
 def run_study(
-    study: str | PathLike[str] | Study, out: str | PathLike[str] | None = None, *, language: str | None = None
+    study: str | PathLike[str] | Study,
+    out: str | PathLike[str] | None = None,
+    *,
+    language: str | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
 ) -> Run:
     """Run the study file ``study`` and, if ``out`` is given, write the run folder there.
 
-    An earlier run in ``out`` is replaced only when the new one is whole. ``language`` ("en" or "es")
-    overrides the study's. Raises `InputError` for data or settings that cannot be used.
+    An earlier run in ``out`` is replaced only when the new one is whole, and what still holds of it is not
+    computed again. ``language`` ("en" or "es") overrides the study's. Replicates run on ``workers`` processes
+    (by default all cores) or on the Dask cluster at ``scheduler``, with the same results.
+    Raises `InputError` for data or settings that cannot be used.
     """
     if not isinstance(study, Study):
         study = read_study(Path(study), language)
-    with use_language(study.language), use_limits(study.limits):
+    with use_language(study.language), use_limits(study.limits), use_workers(workers, scheduler):
         if out is None:
-            return _run_analyses(study, None)
+            return _run_analyses(study, None, [])
         out = Path(out).resolve()
+        earlier_runs = [out, *unfinished_runs(out)]
         with staged_folder(out) as folder:
-            run = _run_analyses(study, folder)
-            refuse_inputs_within(out, [study.path, *(Path(p) for each in run.chapters for p in each.inputs)])
+            run = _run_analyses(study, folder, earlier_runs)
+            refuse_inputs_within(out, [study.path, *(Path(path) for each in run.chapters for path in each.inputs)])
+            shutil.rmtree(folder / _REPLICATES, ignore_errors=True)
             with step(_("Writing the report")):
                 write_page(run, folder)
                 write_workbook(run, folder / "results.xlsx")
@@ -46,31 +62,53 @@ def run_study(
         return run
 
 
-def _run_analyses(study: Study, folder: Path | None) -> Run:
+def _run_analyses(study: Study, folder: Path | None, earlier_runs: Sequence[Path]) -> Run:
     chapters: dict[str, Chapter] = {}
+    fingerprints: dict[str, str] = {}
     for analysis, settings in study.steps:
-        earlier = [each for each in chapters.values() if each.name in (*analysis.needs, *analysis.uses)]
-        traits = {name: trait for each in earlier for name, trait in each.traits.items()}
+        drawn_on = [each for each in chapters.values() if each.name in (*analysis.needs, *analysis.uses)]
         context = Context(
             analysis.name,
             study.path.parent,
             study.seed,
-            LifeHistory(study.species, traits),
-            {each.name: each.output for each in earlier},
+            LifeHistory(study.species, {name: trait for each in drawn_on for name, trait in each.traits.items()}),
+            {each.name: each.output for each in drawn_on},
         )
         with step(_(analysis.title)):
-            chapters[analysis.name] = _run_analysis(analysis, settings, context, folder)
+            try:
+                if folder is None:
+                    chapter = _chapter(analysis, analysis.run(settings, context), context)
+                else:
+                    upstream = [fingerprints[each.name] for each in drawn_on]
+                    key = cache.fingerprint(
+                        analysis.name,
+                        repr(settings),
+                        repr(study.species),
+                        study.seed,
+                        study.language,
+                        context.folder,
+                        upstream,
+                    )
+                    chapter = _stored_chapter(analysis, settings, context, key, folder, earlier_runs)
+                    fingerprints[analysis.name] = cache.fingerprint(key, chapter.inputs)
+            except InputError as error:
+                raise InputError(f"[{analysis.name}] {error}") from error
+        chapters[analysis.name] = chapter
     return Run(study, tuple(chapters.values()))
 
 
-def _run_analysis(analysis: Analysis, settings: Settings, context: Context, folder: Path | None) -> Chapter:
-    try:
+def _stored_chapter(
+    analysis: Analysis, settings: Settings, context: Context, key: str, folder: Path, earlier_runs: Sequence[Path]
+) -> Chapter:
+    """The chapter with its files in ``folder``: from an earlier run if it still holds, or else computed."""
+    if chapter := cache.reuse(analysis.name, key, context.folder, earlier_runs, folder):
+        return chapter
+    replicates = [run / _REPLICATES for run in (folder, *earlier_runs)]
+    with use_checkpoints(replicates, lambda: cache.fingerprint(key, context.inputs)):
         result = analysis.run(settings, context)
-        chapter = _chapter(analysis, result, context)
-        if folder:
-            write_chapter_files(chapter, result, folder / analysis.name)
-    except InputError as error:
-        raise InputError(f"[{analysis.name}] {error}") from error
+    chapter = _chapter(analysis, result, context)
+    write_chapter_files(chapter, result, folder / analysis.name)
+    cache.keep(chapter, key, context, folder)
     return chapter
 
 
@@ -80,7 +118,6 @@ def _chapter(analysis: Analysis, result: Result, context: Context) -> Chapter:
         for reading in context.readings
         for warning in reading.warnings
     ]
-    paths = [*(Path(reading.path) for reading in context.readings), *context.paths]
     return Chapter(
         name=analysis.name,
         title=_(analysis.title),
@@ -96,7 +133,7 @@ def _chapter(analysis: Analysis, result: Result, context: Context) -> Chapter:
         figures={figure.name: figure.caption for figure in result.figures},
         files=(*(f"{name}.gpkg" for name in result.layers), *result.files),
         readings=tuple(context.readings),
-        inputs={str(path): file_hash(path) for path in dict.fromkeys(paths)},
+        inputs=context.inputs,
         traits_used=context.species.used,
         traits={name: trait.found_by(analysis.name) for name, trait in result.traits.items()},
         output=result.output,

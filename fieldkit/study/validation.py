@@ -99,7 +99,7 @@ def _explain(model: type[BaseModel], keys: tuple[str, ...], faults: list[Mapping
         "{key} is {value}, but it must be {expected}.",
         key=key or _("this table"),
         value=repr(faults[0]["input"]),
-        expected=_(", or ").join(expected),
+        expected=f", {_('or')} ".join(expected),
     )
 
 

@@ -1,0 +1,93 @@
+"""Chapters of earlier runs, used again when their inputs, settings and program are the same."""
+
+import hashlib
+import json
+import shutil
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from fieldkit import registry, storage
+from fieldkit.study.context import Context, file_hash
+from fieldkit.study.record import files_within, versions
+from fieldkit.study.run import Chapter
+from fieldkit.tables import Source
+from fieldkit.tables.files import find_files
+
+CACHE = ".cache"
+
+
+@dataclass(frozen=True)
+class _Entry:
+    """A chapter and what must still hold for it: the files that its patterns matched, and the files it wrote."""
+
+    chapter: Chapter
+    sources: list[Source]
+    matched: list[str]
+    written: dict[str, tuple[int, int]]
+
+
+def fingerprint(*parts: Any) -> str:
+    return hashlib.sha256(json.dumps([_program(), *parts], default=str).encode()).hexdigest()[:16]
+
+
+def keep(chapter: Chapter, key: str, context: Context, folder: Path) -> None:
+    """Store a finished chapter in the run folder. One whose output is not data is computed on every run."""
+    matched = _matched(context.sources, context.folder)
+    entry = _Entry(chapter, context.sources, matched, _stamps(folder / chapter.name))
+    path = _path(folder, chapter.name, key)
+    path.parent.mkdir(exist_ok=True)
+    try:
+        storage.save(entry, path)
+    except storage.NotData:
+        path.unlink()
+
+
+def reuse(name: str, key: str, study_folder: Path, earlier: Sequence[Path], folder: Path) -> Chapter | None:
+    """Copy into ``folder`` the chapter from the first ``earlier`` run folder where it still holds."""
+    for run in earlier:
+        with suppress(*storage.UNREADABLE):
+            entry: _Entry = storage.load(_path(run, name, key))
+            if (
+                entry.written == _stamps(run / name)
+                and entry.matched == _matched(entry.sources, study_folder)
+                and all(file_hash(Path(path)) == digest for path, digest in entry.chapter.inputs.items())
+            ):
+                break
+    else:
+        return None
+    shutil.copytree(run / name, folder / name)
+    (folder / CACHE).mkdir(exist_ok=True)
+    shutil.copy2(_path(run, name, key), _path(folder, name, key))
+    return entry.chapter
+
+
+def _path(folder: Path, name: str, key: str) -> Path:
+    return folder / CACHE / f"{name}-{key}.zip"
+
+
+def _matched(sources: list[Source], folder: Path) -> list[str]:
+    return [str(path) for source in sources for path in find_files(source, folder)]
+
+
+def _stamps(folder: Path) -> dict[str, tuple[int, int]]:
+    """Size and time of each file, which show whether someone has edited it."""
+    stats = {name: (folder / name).stat() for name in files_within(folder)}
+    return {name: (stat.st_size, stat.st_mtime_ns) for name, stat in stats.items()}
+
+
+@cache
+def _program() -> str:
+    """A hash of the code itself: an installation from git changes without a new version number."""
+    digest = hashlib.sha256(json.dumps(versions()).encode())
+    for package in sorted({"fieldkit", *registry.packages()}):
+        spec = find_spec(package)
+        for folder in (spec.submodule_search_locations if spec else None) or []:
+            for path in sorted(Path(folder).rglob("*")):
+                if path.suffix in (".py", ".po", ".csv", ".html"):
+                    digest.update(path.read_bytes())
+    return digest.hexdigest()

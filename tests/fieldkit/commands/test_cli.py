@@ -1,0 +1,64 @@
+import json
+import os
+import subprocess
+import sys
+
+import pytest
+
+from fieldkit import registry
+from fieldkit.cli import main
+
+
+def test_run_prints_the_answer_and_the_failed_checks(mean_catch, capsys):
+    assert main(["run", str(mean_catch.parent)]) == 0
+    printed = capsys.readouterr().out
+    assert "The mean catch is 30 kg." in printed
+    assert "The mean rests on 3 rows." in printed
+    assert (mean_catch.parent / "results/report.html").exists()
+
+
+@pytest.mark.parametrize("file", ["catch.csv", "study.toml"])
+def test_an_analysis_is_a_command_with_its_settings_as_options(mean_catch, monkeypatch, file):
+    monkeypatch.chdir(mean_catch.parent)
+    assert main(["mean_catch", file, "--least-rows", "2", "--set", "species.m=0.3", "--out", "o"]) == 0
+    settings = json.loads((mean_catch.parent / "o/run.json").read_text(encoding="utf-8"))["settings"]
+    assert (settings["mean_catch"]["least_rows"], settings["species"]["m"]["value"]) == (2, 0.3)
+
+
+@pytest.mark.parametrize("name", registry.analyses())
+def test_every_analysis_has_help_in_spanish(name, capsys):
+    assert main([name, "--language", "es", "--help"]) == 0
+    assert capsys.readouterr().out.startswith(f"Uso: fieldkit {name}")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "code", "message"),
+    [
+        (["run", "nowhere.toml"], 1, "no study file"),
+        (["rnu"], 1, "Did you mean run"),
+        (["run"], 2, "STUDY is missing"),
+        (["run", "a", "--outt", "b", "--language", "es"], 2, "--outt no es una opción"),
+    ],
+)
+def test_errors_go_to_stderr_without_a_traceback(capsys, arguments, code, message):
+    assert main(arguments) == code
+    assert message in capsys.readouterr().err
+
+
+def test_help_loads_no_heavy_library_and_survives_a_narrow_code_page():
+    code = (
+        "import sys; from fieldkit.cli import main; main(['--help']); print({'numpy', 'pydantic'} & set(sys.modules))"
+    )
+    environment = os.environ | {"PYTHONIOENCODING": "ascii", "FIELDKIT_LANGUAGE": "es"}
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, env=environment, check=True)
+    assert done.stdout.startswith("Uso:")
+    assert done.stdout.endswith("set()\n")
+
+
+@pytest.mark.parametrize("terminal", [True, False])
+def test_progress_shows_only_on_a_terminal(mean_catch, monkeypatch, capsys, terminal):
+    monkeypatch.setenv("TTY_COMPATIBLE", str(int(terminal)))
+    monkeypatch.setenv("TTY_INTERACTIVE", str(int(terminal)))
+    monkeypatch.setenv("TERM", "xterm")
+    main(["run", str(mean_catch)])
+    assert ("Writing the report" in capsys.readouterr().err) == terminal
