@@ -91,8 +91,8 @@ def simulate_ground(ground: Ground, rng: np.random.Generator) -> pd.DataFrame:
             "depth_m": (ground.depth_m * (1 - 0.3 * across) + rng.normal(0, 8, n)).round().astype(int),
             "speed_kn": speed_kn,
             "catch_kg": (1000 * density * area_km2 * experience[vessel].to_numpy()).round().astype(int),
-            "hake_kg": rng.gamma(0.8, 1500 * area_km2).round().astype(int),
-            "sole_kg": rng.gamma(0.5, 400 * area_km2).round().astype(int),
+            "hake": rng.gamma(0.8, 1500 * area_km2).round().astype(int),
+            "sole": rng.gamma(0.5, 400 * area_km2).round().astype(int),
         }
     )
 

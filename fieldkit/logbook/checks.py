@@ -64,6 +64,11 @@ def logbook_checks(prepared: Prepared, settings: LogbookSettings) -> list[Check]
         found = [text for code in codes if (text := _occurrences(prepared, code))]
         if found or _applies(prepared, codes[0]):
             checks.append(Check(_(name), not found, " ".join(found) or _("No problem found."), _(next_step)))
+    return [*checks, *_lost_rows(prepared, settings), *_comparability(prepared, settings)]
+
+
+def _lost_rows(prepared: Prepared, settings: LogbookSettings) -> list[Check]:
+    checks = []
     if (negative := prepared.bycatch["catch_kg"] < 0).any():
         detail = _("Negative weights left out of the bycatch: {count}.", count=int(negative.sum()))
         checks.append(Check(_("Bycatch"), False, detail, _("Correct them in the file.")))
@@ -79,6 +84,15 @@ def logbook_checks(prepared: Prepared, settings: LogbookSettings) -> list[Check]
                 _("If the gear could have caught the species in those hauls, name it with target instead."),
             )
         )
+    return checks
+
+
+def _comparability(prepared: Prepared, settings: LogbookSettings) -> list[Check]:
+    """Whether a unit of effort means the same in every haul."""
+    checks, hauls = [], prepared.hauls
+    if "gear" in hauls and len(gears := [name for name in hauls["gear"][hauls["used"]].unique() if name]) > 1:
+        detail = _("The effort of several gears is added together: {gears}.", gears=listing(gears))
+        checks.append(Check(_("One gear"), False, detail, _("Choose one gear with where.")))
     if prepared.effort_kind == "hauls" and settings.effort == "auto":
         checks.append(
             Check(

@@ -46,6 +46,7 @@ HAUL_COLUMNS = (
         "text",
         "lance tow lanço haul_id haul_no haul_number tow_id n_lance no_lance num_lance nro_lance número_lance id_lance",
     ),
+    vocabulary.GEAR,
     vocabulary.SPECIES,
     replace(vocabulary.DATE, aliases=(*vocabulary.DATE.aliases, "start_date", "fecha_inicio", "data_inicio")),
     _column("end_date", "date", "date_end fecha_fin fecha_final fecha_termino data_fim"),

@@ -40,6 +40,21 @@ def add_duration(hauls: pd.DataFrame) -> None:
     hauls["duration_h"] = np.where(np.isnan(recorded), by_clock, recorded)
 
 
+def check_ends(hauls: pd.DataFrame, settings: LogbookSettings, problems: Problems) -> None:
+    """Add ``straight_km``, from start to end, and flag it where the vessel could not have covered it."""
+    if "lat_end" not in hauls:
+        return
+    start = "_start" if "lat_start" in hauls else ""
+    ends = (numbers(hauls, name) for name in (f"lat{start}", f"lon{start}", "lat_end", "lon_end"))
+    hauls["straight_km"] = distance_from_positions(*ends)
+    hours, speed = numbers(hauls, "duration_h"), numbers(hauls, "speed_kn")
+    slowest, fastest = settings.speed_range_kn
+    top_speed = np.fmin(np.where(speed >= slowest, 1.5 * speed, np.nan), fastest)
+    longest = np.where(hours > 0, hours, (settings.duration_range_h or _TRAWL_HOURS)[1])
+    reach_km = distance_from_speed(top_speed, longest) + _POSITION_SLACK_KM
+    problems.flag("ends_too_far_apart", hauls["straight_km"] > reach_km)
+
+
 def effort_kind(hauls: pd.DataFrame, vessels: pd.DataFrame | None, settings: LogbookSettings) -> str:
     if settings.effort != "auto":
         return settings.effort
@@ -87,7 +102,7 @@ def add_swept_area(
     area = np.where(as_recorded, recorded_area, swept_area(distance, spread))
     lacking = np.isnan(area)
     if lacking.all():
-        raise _no_swept_area(np.isnan(distance).all(), settings.distance)
+        raise _no_swept_area(bool(np.isnan(distance).all()), settings.distance)
 
     problems.set_aside("zero_effort", lacking & (recorded_area <= 0))
     no_distance = lacking & np.isnan(distance)
@@ -120,17 +135,11 @@ def _distances(
     odd_speed = _outside(speed, settings.speed_range_kn) | (speed == 0)
     by_speed = np.where(odd_hours | odd_speed, np.nan, distance_from_speed(speed, hours))
 
-    start = "_start" if "lat_start" in hauls else ""
-    straight = distance_from_positions(
-        *(numbers(hauls, name) for name in (f"lat{start}", f"lon{start}", "lat_end", "lon_end"))
-    )
-    longest = np.where(odd_hours | np.isnan(hours), hour_range[1], hours)
-    reach = distance_from_speed(settings.speed_range_kn[1], longest)
-    too_far = straight > np.fmin(reach, 1.5 * by_speed) + _POSITION_SLACK_KM
+    straight, too_far = numbers(hauls, "straight_km"), problems.has("ends_too_far_apart")
+    reach = distance_from_speed(settings.speed_range_kn[1], hours)
 
     problems.flag("duration_out_of_range", odd_hours)
-    problems.flag("speed_out_of_range", odd_speed | ((recorded > reach) & ~odd_hours & ~np.isnan(hours)))
-    problems.flag("ends_too_far_apart", too_far)
+    problems.flag("speed_out_of_range", odd_speed | ((recorded > reach) & ~odd_hours))
     problems.flag("distances_disagree", _outside(recorded / by_speed, (1 / 2, 2)))
     faults = {
         "recorded": {"zero_effort": recorded <= 0},

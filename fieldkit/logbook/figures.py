@@ -55,6 +55,7 @@ def _map(prepared: Prepared, coastline: Any, zones: Any, canvas: Canvas) -> None
     framed = ~np.isnan(lat) & ~prepared.problems.has("position_far")
     chart = draw_map(canvas, lon[framed], lat[framed], coastline=coastline, zones=zones)
     label = _("Density (t/km²)") if rate == "density_t_km2" else _rate_label(rate, prepared.effort_unit)
+    style: dict[str, Any]
     if (aside := framed & ~prepared.problems.used).any():
         style = {"marker": "x", "color": "#999999", "s": 10, "linewidths": 0.6, "zorder": 1.5}
         chart.points(lon[aside], lat[aside], label=_("Set aside"), **style)
@@ -78,7 +79,7 @@ def _by_month(table: pd.DataFrame, unit: str, canvas: Canvas) -> None:
     rows[1, 0].set_xlabel(_("Month (all years together)") if several_years else _("Month"))
     if several_years:
         rows[1, 1].set_xlabel(_("Year"))
-    _legend(canvas, rows[0, 0])
+    _legend(canvas, rows[0, 0], _("Zone"))
 
 
 def _by_depth(table: pd.DataFrame, unit: str, band_m: float, canvas: Canvas) -> None:
@@ -89,7 +90,7 @@ def _by_depth(table: pd.DataFrame, unit: str, band_m: float, canvas: Canvas) -> 
         axes.set_xlabel(label)
     panels[0].set_ylabel(_("Depth (m)"))
     panels[0].invert_yaxis()
-    _legend(canvas, panels[0])
+    _legend(canvas, panels[0], _("Zone"))
 
 
 def _by_vessel(table: pd.DataFrame, unit: str, canvas: Canvas) -> None:
@@ -142,10 +143,10 @@ def _stack(axes: Axes, table: pd.DataFrame, by: str, column: str, width: float, 
         draw = axes.barh if across else axes.bar
         draw(heights.index, heights[name], width, base, color=colour, label=name or _("No zone"))
         base = base + heights[name].to_numpy()
-    axes.margins(**{"x" if across else "y": 0.05})
 
 
-def _legend(canvas: Canvas, axes: Axes) -> None:
-    bars = axes.containers
+def _legend(canvas: Canvas, axes: Axes, title: str | None = None) -> None:
+    bars: list[Any] = axes.containers
     if len(bars) > 1:
-        canvas.legend(bars, [bar.get_label() for bar in bars], loc="outside upper center", ncols=min(len(bars), 4))
+        names = [str(bar.get_label()) for bar in bars]
+        canvas.legend(bars, names, title=title, loc="outside upper center", ncols=min(len(bars), 4))

@@ -19,7 +19,7 @@ class Logbook:
     - ``source_file``, ``source_row`` and ``source_position``;
 
     and, where known, ``vessel``, ``trip``, ``haul``, ``date``, ``year``, ``month``, ``lat`` and ``lon`` (the
-    start of the tow), ``depth_m``, ``duration_h``, ``catch_n``, ``swept_area_km2``, ``nominal_effort`` and
+    middle of the tow), ``depth_m``, ``duration_h``, ``catch_n``, ``swept_area_km2``, ``nominal_effort`` and
     ``effort`` (standardised; both in ``effort_unit``), ``cpue`` (kg per unit of ``effort``), ``cpue_n``
     (individuals per unit), ``density_t_km2``, ``density_n_km2`` and ``area_km2`` (the zone's). Zones,
     vessels and reasons are categorical. ``effort`` and what follows from it are NaN where ``used`` is false.

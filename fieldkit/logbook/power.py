@@ -107,7 +107,7 @@ def _comparable_groups(v: Codes, s: Codes, caught: NDArray[np.bool_], vessels: i
     return group[:vessels], group[vessels:]
 
 
-def _fit(v: Codes, s: Codes, catch: ArrayLike, effort: ArrayLike, vessels: int, strata: int) -> tuple[Floats, Floats]:
+def _fit(v: Codes, s: Codes, catch: NDArray, effort: NDArray, vessels: int, strata: int) -> tuple[Floats, Floats]:
     """Proportional fitting solves the GLM's score equations without a design matrix."""
     vessel_catch, stratum_catch = np.bincount(v, catch, vessels), np.bincount(s, catch, strata)
     power = np.ones(vessels)

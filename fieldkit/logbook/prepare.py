@@ -75,6 +75,8 @@ def prepare(
     _add_calendar(hauls, problems)
     screening.check_catches(hauls, problems)
     screening.check_positions(hauls, problems)
+    effort.add_duration(hauls)
+    effort.check_ends(hauls, settings, problems)
     screening.locate(hauls, problems)
     _add_zones(hauls, find_zones, problems)
     problems.flag("position_far", screening.far_from_the_rest(hauls))
@@ -82,7 +84,6 @@ def prepare(
         known = hauls["vessel"] != "" if vessels is None else listed_vessels(hauls, vessels)
         problems.flag("unknown_vessel", ~known)
 
-    effort.add_duration(hauls)
     kind, unit = effort.effort_kind(hauls, vessels, settings), "km2"
     if kind == "swept_area":
         effort.add_swept_area(hauls, vessels, settings, problems)

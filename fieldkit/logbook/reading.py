@@ -26,7 +26,7 @@ def read_rows(settings: LogbookSettings, vessels: pd.DataFrame | None, context: 
     if effort_kind(table.frame, vessels, settings) in ("dive_hours", "hours"):
         _refuse_run_together_hours(table, settings)
     frame = table.frame.rename(columns={} if "zone" in table.frame else {"stratum": "zone"})
-    for name in present(frame, ("zone", "vessel", "species")):
+    for name in present(frame, ("zone", "vessel", "gear", "species")):
         frame[name] = as_names(frame[name])
     if "depth_m" in frame:
         frame["depth_m"] = frame["depth_m"].abs()
@@ -34,7 +34,7 @@ def read_rows(settings: LogbookSettings, vessels: pd.DataFrame | None, context: 
         frame["date"] = pd.to_datetime(frame[parts], errors="coerce")
     bycatch = _bycatch(raw, table, settings)
     context.record(raw.readings)
-    unread = [header for header in raw.headers if header not in table.headers.values()]
+    unread = [header for header in raw.headers if header and header not in table.headers.values()]
     return Rows(
         frame,
         bycatch,
@@ -124,10 +124,13 @@ def _bycatch(raw: RawTable, table: Table, settings: LogbookSettings) -> pd.DataF
 
 
 def _cells_as_written(raw: RawTable, headers: list[str], positions: np.ndarray) -> pd.DataFrame:
-    if not headers:
-        return pd.DataFrame(index=positions)
-    cells = raw.cells()
-    return cells.iloc[positions, cells.columns.isin(headers)]
+    try:
+        columns = {header: raw.parse(header, "text").array[positions] for header in headers}
+    except InputError:
+        # Far slower, but it accepts what parse refuses: spreadsheet errors and repeated headers.
+        cells = raw.cells()
+        return cells.iloc[positions, cells.columns.isin(headers)]
+    return pd.DataFrame(columns, index=positions)
 
 
 def _zone_areas(table: Table, frame: pd.DataFrame) -> dict[str, float]:

@@ -37,14 +37,19 @@ def check_positions(hauls: pd.DataFrame, problems: Problems) -> None:
 
 
 def locate(hauls: pd.DataFrame, problems: Problems) -> None:
-    """Give each haul one position: the file's own, or else its start, or else its end."""
+    """Give each haul one position: the middle of its tow if both ends are credible, or else one end."""
     if not present(hauls, ("lat", "lat_start", "lat_end")):
         return
+    credible = ~problems.has("ends_too_far_apart")
     for axis in ("lat", "lon"):
-        position = numbers(hauls, axis)
-        for end in ("start", "end"):
-            position = np.where(np.isnan(position), numbers(hauls, f"{axis}_{end}"), position)
-        hauls[axis] = position
+        own, start, end = (numbers(hauls, axis + suffix) for suffix in ("", "_start", "_end"))
+        if f"{axis}_start" not in hauls:
+            own, start = start, own
+        # Halving the shorter way round keeps a tow across 180 degrees there.
+        middle = np.where(credible, longitudes_near(start + longitudes_near(end - start, 0) / 2, 0), np.nan)
+        for fallback in (middle, start, end):
+            own = np.where(np.isnan(own), fallback, own)
+        hauls[axis] = own
     problems.flag("missing_position", hauls["lat"].isna() & ~problems.has("position_impossible"))
 
 

@@ -14,6 +14,7 @@ from fieldkit.logbook.frames import group_codes, name_key, present
 _HAUL_KEY = (
     "zone",
     "vessel",
+    "gear",
     "trip",
     "haul",
     "date",

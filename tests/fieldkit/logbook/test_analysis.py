@@ -74,7 +74,7 @@ def test_each_fault_is_named_and_every_row_is_accounted_for(logbook):
     assert value(run, "catch_t") == pytest.approx(1.05)
     assert hauls(run)["density_t_km2"][[0, 2, 3]].tolist() == pytest.approx([0.1 / TOW_KM2] * 2 + [0])
     assert table(run, "problems")["hauls_set_aside"].sum() == 8
-    assert table(run, "unreadable_cells")["text"].tolist() == ["slow", "-96"]
+    assert table(run, "unreadable_cells")["text"].tolist() == ["slow", "-96.0"]
 
 
 def test_auto_takes_each_hauls_best_distance(logbook):
@@ -83,6 +83,12 @@ def test_auto_takes_each_hauls_best_distance(logbook):
     assert found["distance_from"][:4].tolist() == ["recorded_area", "recorded", "speed", "positions"]
     assert found["swept_area_km2"][:4].tolist() == pytest.approx([0.5, 0.08, TOW_KM2, 0.06658], rel=1e-3)
     assert found["reason"].tolist() == ["", "", "", "", "ends_too_far_apart"]
+
+
+def test_a_haul_lies_at_the_middle_of_its_tow_unless_an_end_is_doubtful(logbook):
+    found = hauls(logbook(tows({}, {"lat_end": -37}, {"lon_start": 179.99, "lon_end": -179.97})))
+    assert found["lat"].tolist() == pytest.approx([-36.015, -36, -36.015])
+    assert found["lon"].tolist() == pytest.approx([-73, -73, -179.99])
 
 
 def test_spread_comes_from_the_haul_the_list_the_plan_or_the_headrope(logbook):
@@ -102,6 +108,8 @@ def test_restarting_haul_numbers_and_equal_landings_are_not_duplicates(logbook):
     assert value(run, "catch_t") == 0.01
     run = logbook(tows({"grade": "small"}, {"date": "2020-03-01", "grade": "large"}))
     assert value(run, "hauls_used") == 2
+    run = logbook(tows({"rate": "#DIV/0!"}, {"date": "2020-03-01", "rate": "#DIV/0!"}))
+    assert hauls(run)["reason"].tolist() == ["", "duplicate"]
 
 
 def test_experience_scales_effort_within_each_zone(logbook):
@@ -164,6 +172,12 @@ def test_picking_a_species_with_where_warns_of_the_lost_zeros(logbook):
     assert any("target" in check.next_step for check in checks if not check.passed)
 
 
+def test_mixed_gears_and_a_large_loss_of_hauls_fail_their_checks(logbook):
+    run = logbook("gear,days,catch_kg\nnet,1,5\nline,1,6\nnet,,7\nnet,,8\nnet,0,9\n")
+    failed = {check.name: check.serious for check in run["logbook"].checks if not check.passed}
+    assert failed == {"Usable hauls": True, "Effort": False, "One gear": False}
+
+
 def test_summaries_add_up_and_bycatch_shares_the_targets_unit(logbook):
     text = "zone,month,depth_m,days,catch_t,ray,eel_kg\nN,1,-49,1,3,1,0\nN,2,50,2,1,,1000\nS,,,4,2,2,0\n,1,10,1,5,0,0\n"
     run = logbook(text, 'bycatch = ["ray", "eel_kg"]\ndepth_band_m = 50')
@@ -181,7 +195,7 @@ def test_polygons_give_zones_areas_and_the_layer(logbook, tmp_path):
     (tmp_path / "zones.geojson").write_text(json.dumps(feature))
     text = "lat,lon,swept_area_km2,catch_kg\n0.5,179.9,1,1\n0.5,-179.9,1,2\n1.1,179.9,1,3\n0,0,1,4\n"
     run = logbook(text, 'zones = "zones.geojson"\ncoastline = "zones.geojson"')
-    assert hauls(run)["reason"].tolist() == ["", "", "outside_zones", "position_impossible"]
+    assert hauls(run)["reason"].tolist() == ["", "", "outside_zones", "missing_position"]
     assert run["logbook"].output.zone_areas_km2 == pytest.approx({"Line": 12308.8}, rel=1e-3)
     assert haul_layer(hauls(run)).geometry.x.tolist() == [179.9, -179.9, 179.9]
 
