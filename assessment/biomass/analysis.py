@@ -9,7 +9,7 @@ from assessment.biomass.checks import assumptions, biomass_checks, negative_zone
 from assessment.biomass.figures import biomass_figure
 from assessment.biomass.grounds import BiomassSettings, Inputs, gather
 from assessment.biomass.stock import Biomass, estimate_stock
-from fieldkit.density.reporting import METHOD_LABELS, add_estimate, in_words
+from fieldkit.density.reporting import METHOD_LABELS, add_estimate, in_words, method_table
 from fieldkit.errors import InputError
 from fieldkit.language import N_, _, listing
 from fieldkit.study import Analysis, Context, Estimates, Result, ResultTable
@@ -34,13 +34,15 @@ def run(settings: BiomassSettings, context: Context) -> Result:
                 zones=listing(zones),
             )
         )
+    rows = _estimates(inputs, {"": headline} | by_method)
+    tables = [table for name in _UNITS for table in method_table(rows, name, BIOMASS.labels[name])]
     return Result(
-        _estimates(inputs, {"": headline} | by_method),
+        rows,
         findings=list(_findings(inputs, headline)),
-        headline=list(_UNITS),
+        headline=[],
         checks=list(biomass_checks(inputs, headline, by_method)),
         assumptions=list(assumptions(inputs)),
-        tables=[ResultTable("inputs", _("What the biomass of each zone rests on."), _input_table(inputs))],
+        tables=[*tables, ResultTable("inputs", _("What the biomass of each zone rests on."), _input_table(inputs))],
         figures=[biomass_figure(by_method, headline)],
         output=headline,
     )
@@ -95,7 +97,7 @@ def _input_table(inputs: Inputs) -> pd.DataFrame:
     )
 
 
-BIOMASS = Analysis(
+BIOMASS: Analysis = Analysis(
     name="biomass",
     title=N_("Biomass"),
     summary=N_("Biomass, numbers and exploitation rate, by zone and in total, from density and area."),

@@ -11,7 +11,7 @@ from fieldkit.density.estimate import Estimate, weighted_sum
 from fieldkit.density.figures import cell_layer, density_figures
 from fieldkit.density.land import land_limits
 from fieldkit.density.lognormal import has_land_limits
-from fieldkit.density.reporting import METHOD_LABELS, add_estimate, in_words
+from fieldkit.density.reporting import METHOD_LABELS, add_estimate, in_words, method_table
 from fieldkit.density.settings import DensitySettings
 from fieldkit.density.survey import estimate_zones, gather, zone_label
 from fieldkit.language import N_, _, listing
@@ -36,10 +36,10 @@ def run(settings: DensitySettings, context: Context) -> Result:
     return Result(
         rows,
         findings=_findings(found, overall),
-        headline=["density_t_km2"],
+        headline=[],
         checks=density_checks(found, survey, settings),
         assumptions=list(_assumptions(found)),
-        tables=list(_tables(found)),
+        tables=[*method_table(rows, "density_t_km2", DENSITY.labels["density_t_km2"]), *_tables(found)],
         figures=list(density_figures(found, survey, coastline)),
         layers=cell_layer(found),
         output=found,
@@ -147,7 +147,7 @@ def _tables(found: Densities) -> Iterator[ResultTable]:
         yield ResultTable("surveys", _("Simulated surveys"), pd.concat(surveys, ignore_index=True), show=False)
 
 
-DENSITY = Analysis(
+DENSITY: Analysis = Analysis(
     name="density",
     title=N_("Density"),
     summary=N_("Density by zone from swept areas: by resampling cells, as a plain mean and delta-lognormal."),

@@ -4,7 +4,7 @@ import math
 
 from fieldkit.density.estimate import Estimate
 from fieldkit.language import N_, _
-from fieldkit.study import Estimates
+from fieldkit.study import Estimates, ResultTable
 
 METHOD_LABELS = {
     "resampling": N_("Resampling of cells"),
@@ -15,6 +15,17 @@ METHOD_LABELS = {
 
 def add_estimate(rows: Estimates, quantity: str, found: Estimate, unit: str, **keys: str) -> None:
     rows.add(quantity, found.value, se=found.se, lower=found.lower, upper=found.upper, unit=unit, **keys)
+
+
+def method_table(rows: Estimates, quantity: str, label: str) -> list[ResultTable]:
+    """One quantity by zone and method, if it was estimated: totals are named, and no row is repeated."""
+    frame = rows.frame()
+    frame = frame[frame["quantity"] == quantity].drop(columns=["quantity", "unit"])
+    if "method" in frame:
+        frame = frame[frame["method"] != ""]
+    if "zone" in frame:
+        frame = frame.assign(zone=frame["zone"].replace("", _("Total")))
+    return [ResultTable(quantity, _(label), frame.reset_index(drop=True))] if len(frame) else []
 
 
 def in_words(found: Estimate, unit: str, factor: float = 1.0) -> str:
