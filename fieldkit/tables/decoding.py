@@ -25,6 +25,7 @@ _LIKELY = {
     r"(?<![A-Za-z])[¡¿\xa0]|(?<=[A-Za-z])\xa0(?![a-z])|(?<=\d)[’”´]": 1.0,
     r"[ÇÃÕâêôàèüäößÜªøåæØÅÆ²]": 0.8,
 }
+_UTF8_LETTER = rb"[\xc2-\xc5][\x80-\xbf]"
 _SAMPLE = 1 << 20
 
 
@@ -120,10 +121,13 @@ def _from_code_page(data: bytes) -> Decoded:
 
         if guess := from_bytes(legacy).best():
             page, doubtful = guess.encoding, True
-    if any(map(_is_utf8, lines)):
-        # Rows pasted together from files in two encodings.
-        parts = (x if _is_utf8(x) else x.decode(page, "replace").encode() for x in data.splitlines(True))
-        return Decoded(b"".join(parts), f"utf-8 + {page}", True)
+    if any(map(_is_utf8, lines)) or len(b"".join(re.findall(_UTF8_LETTER, legacy))) > len(high) / 2:
+        # UTF-8 with rows or letters pasted in from a code page.
+        def recode(stray: re.Match[str]) -> str:
+            return stray[0].encode(errors="surrogateescape").decode(page, "replace")
+
+        text = re.sub("[\udc80-\udcff]+", recode, data.decode(errors="surrogateescape"))
+        return Decoded(text.encode(), f"utf-8 + {page}", True)
     blocks = (data[i : i + _SAMPLE] for i in range(0, len(data), _SAMPLE)) if page in _CODE_PAGES else [data]
     recoded = (block if block.isascii() else block.decode(page, "replace").encode() for block in blocks)
     return Decoded(b"".join(recoded), page, doubtful)

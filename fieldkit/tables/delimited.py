@@ -115,6 +115,8 @@ def _split(data: bytes, name: str, separator: str, width: int) -> tuple[pa.Table
                 invalid_row_handler=None if regular else keep,
             ),
             pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
+            # The default pool spends as long claiming fresh pages as the parser does parsing.
+            memory_pool=pa.system_memory_pool(),
         )
 
     # Odd rows get their numbers only on one thread. Past its titles, a large file seldom has any.

@@ -50,8 +50,8 @@ def tidy(texts: pa.Array) -> pa.Array:
 
 
 def loose(texts: pa.Array) -> pa.Array:
-    """Labels without case, accents or spaces, except for spaces between digits."""
-    texts = pc.utf8_lower(texts)
+    """Labels without case, accents, a final period or spaces, except for spaces between digits."""
+    texts = pc.utf8_rtrim(pc.utf8_lower(texts), ".")
     if not matches(texts, "[^!-~]").any():
         return texts
     texts = pc.replace_substring_regex(pc.utf8_normalize(texts, "NFKD"), r"(\d) (\d)", "\\1\t\\2")

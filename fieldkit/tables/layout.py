@@ -14,14 +14,16 @@ from fieldkit.language import _, listing
 from fieldkit.tables.cells import Cells, Grid, as_text, contains, distinct, flags, is_blank, matches, shown
 from fieldkit.tables.numbers import Marks, looks_numeric, parse_numbers
 from fieldkit.tables.table import shorten
-from fieldkit.tables.units import split_unit
+from fieldkit.tables.units import key, split_unit, words
 
 Recognises = Callable[[str], bool]
 
 _TOP_ROWS, _END_ROWS = 60, 40
 _TOTAL = r"(?i)^\s*((sub|gran|grand)[- ]?)?(total|totales|totais|totals|suma|soma|sum)\b"
 _SUMMARY = _TOTAL + r"|^\s*(promedio|average|mean)\s*:?\s*$"
-_FOOTNOTE = r"(?i)\s*([*#]\s|\*|(fuente|fonte|source|notas?|notes?|obs\w*|elabora\w+)\b\s*[:.\d]|\(\d+ \w+.*\)$)"
+_FOOTNOTE = (
+    r"(?i)\s*([*#]\s|\*|[-=_`~]{3,}|(fuente|fonte|source|notas?|notes?|obs\w*|elabora\w+)\b\s*[:.\d]|\(\d+ \w+.*\)$)"
+)
 
 
 @dataclass(frozen=True)
@@ -100,8 +102,7 @@ def lay_out(grid: Grid, file: str, header_row: int | None, recognises: Recognise
         )
     start = top + 1
     if len(below) == 2 and _is_unit_row(below[0], headers, below[1]):
-        units = (unit if unit != header else "" for header, unit in zip(headers, below[0], strict=True))
-        headers = [f"{h} ({u.strip('()[]')})" if u else h for h, u in zip(headers, units, strict=True)]
+        headers = list(map(_with_unit, headers, below[0]))
         grid.notes.append(_("The units are in row {row}.", row=start + 1))
         start += 1
 
@@ -126,7 +127,15 @@ def _is_unit_row(row: list[str], headers: list[str], following: list[str]) -> bo
     units = [cell for cell, below in cells if looks_numeric(below) and _is_unit(cell)]
     if not units or any(re.match(r"[-+]?\d", cell) for cell, _below in cells):
         return False
-    return 2 * len(units) > len(cells) or all(cell[0] in "([" for cell in units)
+    # A row of data has words above words: "A | M" over "B | H".
+    labels = [cell for cell, below in cells if below[:1].isalpha() and cell[0] not in "([" and cell != "-"]
+    return not labels
+
+
+def _with_unit(header: str, unit: str) -> str:
+    if not key(unit) or words(header)[-len(words(unit)) :] == words(unit):
+        return header
+    return f"{header} ({unit.strip('()[]')})"
 
 
 def _is_unit(text: str) -> bool:

@@ -32,6 +32,7 @@ def test_encodings(read, tmp_path, encoding):
 def test_mixed_and_wrong_encodings(read):
     table = read(TEXT.encode().replace("í".encode(), b"\xed"), WANTED)
     assert rows(table) == ROWS and "encoding" in table.readings[0].warnings[0]
+    assert read("zona,x\nPeñón Ñuble,".encode() + b"\xe9", WANTED).frame.zone[0] == "Peñón Ñuble"
     with pytest.raises(InputError, match="not valid utf-8"):
         read(TEXT.encode("cp1252"), WANTED, encoding="utf-8")
 
@@ -46,6 +47,7 @@ def test_mixed_and_wrong_encodings(read):
         TEXT.replace(" (kg)", "").replace(";", "   "),
         TEXT.replace("1,5", '"1,5"').replace(";", ","),
         "sep=^\n" + TEXT.replace(";", "^"),
+        TEXT.replace("(kg)\r\n", "(kg)\n;-;kg\n"),
         "Informe, 2021\nZona: sur, norte\n\n" + TEXT,
         "Año;2020;\n;;\n" + TEXT,
         TEXT.replace(" (kg)\r\n", "\n;;(t)\n").replace("1,5", "0,0015").replace(";20\r", ";0,02\r"),

@@ -73,7 +73,7 @@ def test_labels(read_cells):
         ["7", "7", "7", "007", "1.10", "1 11", "11 1"],
         "",
     )
-    values, warning = read_cells(["san jose", "San José", "San  José ", "SanJosé", "=1+1"], SITE)
+    values, warning = read_cells(["san jose", "San José", "San  José ", "SanJosé.", "=1+1"], SITE)
     assert values == ["San José"] * 4 + ["=1+1"] and '"san jose" → "San José"' in warning
 
 
