@@ -1,6 +1,6 @@
 """Write logbook.csv and vessels.csv: a SIMULATED trawl season for red squat lobster off central Chile.
 
-Its shape follows Roa, Pool & Rivera (1996), FIP-IT/95-13: hauls by zone and month, hours and catch per
+Its shape follows Roa, Pool & Rivera (1996), FIP-IT/95-13: hauls by zone and month and hours per
 haul from Table 3; density, its spread and the share of empty hauls from Table 6. Vessels, positions,
 dates and bycatch are invented. Run it as `python simulate.py [FOLDER]`.
 """
@@ -53,6 +53,8 @@ def simulate_ground(ground: Ground, rng: np.random.Generator) -> pd.DataFrame:
     vessel = rng.permutation(np.repeat(experience.index.to_numpy(), np.diff(limits, prepend=0)))
     start = pd.to_datetime({"year": 1995, "month": month, "day": rng.integers(1, 31, n)})
     start += pd.to_timedelta(rng.integers(6 * 60, 23 * 60, n), unit="min")
+    # A vessel cannot start two hauls in the same minute.
+    start += pd.to_timedelta(start.groupby([start, vessel]).cumcount(), unit="h")
     minutes = np.clip(rng.gamma(9, ground.hours_per_haul * 60 / 9, n), 20, 300).round()
     speed_kn = rng.normal(1.9, 0.1, n).round(1)
     tow_km = speed_kn * 1.852 * minutes / 60

@@ -121,7 +121,8 @@ def _add_calendar(hauls: pd.DataFrame, problems: Problems) -> None:
 def _add_zones(hauls: pd.DataFrame, find_zones: ZoneFinder | None, problems: Problems) -> None:
     if find_zones:
         hauls["zone"] = as_names(pd.Series(find_zones(numbers(hauls, "lon"), numbers(hauls, "lat"))))
-        hauls.drop(columns="area_km2", errors="ignore", inplace=True)
+        if "area_km2" in hauls:
+            del hauls["area_km2"]
         nowhere, placed = hauls["zone"] == "", hauls["lat"].notna()
         problems.set_aside("outside_zones", nowhere & placed)
         for name in ("position_impossible", "missing_position"):

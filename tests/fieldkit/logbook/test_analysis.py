@@ -237,6 +237,7 @@ def test_the_example_recovers_its_true_densities_and_draws(run_study, tmp_path):
     assert (np.abs(density["mean"] - [55.64, 124.11, 14.31]) < 2.5 * density["sem"]).all()
     planted = {"duplicate", "speed_out_of_range", "missing_effort"}
     assert set(hauls(run)["reason"]) == {"", "low_experience", *planted}
+    assert set(hauls(run)["flags"]) == {""}
     folder = tmp_path / "results" / "logbook"
     assert len(list(folder.glob("*.png"))) == 5
     assert len(geopandas.read_file(folder / "hauls.gpkg")) == len(pd.read_csv(folder / "hauls.csv")) == 1364

@@ -27,15 +27,10 @@ def test_a_vessel_exactly_at_the_threshold_is_kept():
 
 
 def test_glm_matches_statsmodels_with_robust_errors():
-    from statsmodels.genmod.families import Poisson
-    from statsmodels.genmod.generalized_linear_model import GLM
-
-    vessel, stratum, catch, effort = fleet(np.random.default_rng(1), 500)
-    design = np.column_stack([np.eye(3)[vessel][:, 1:], np.eye(4)[stratum]])
-    peer = GLM(catch, design, Poisson(), offset=np.log(effort)).fit(cov_type="HC0")
-    ours = power_by_glm(vessel, stratum, catch, effort).vessels
-    assert ours["fishing_power"].tolist() == pytest.approx([1, *np.exp(peer.params[:2])], rel=1e-6)
-    assert ours["se_log"].tolist() == pytest.approx([0, *peer.bse[:2]], rel=1e-5)
+    # statsmodels 0.15.0: Poisson GLM of catch on vessel and stratum, offset log effort, cov_type="HC0".
+    ours = power_by_glm(*fleet(np.random.default_rng(1), 500)).vessels
+    assert ours["fishing_power"].tolist() == pytest.approx([1, 1.67308461, 0.45317162], rel=1e-6)
+    assert ours["se_log"].tolist() == pytest.approx([0, 0.22210114, 0.12677824], rel=1e-5)
 
 
 def test_glm_intervals_cover_the_simulated_powers():
