@@ -27,6 +27,7 @@ BLUE, ORANGE, GREEN, RED, PURPLE, SKY, YELLOW, GREY = COLOURS = (
 )
 
 _STYLE: dict[Any, Any] = {
+    "axes.prop_cycle": f"cycler('color', {[colour.removeprefix('#') for colour in COLOURS]})",
     "font.size": 9.5,
     "axes.titlesize": 10.5,
     "axes.spines.top": False,
@@ -44,7 +45,7 @@ def save_figure(draw: Callable[[Figure], object], size: tuple[float, float], pat
     import matplotlib
     from matplotlib.figure import Figure
 
-    with matplotlib.rc_context(_STYLE | {"axes.prop_cycle": matplotlib.rcsetup.cycler(color=COLOURS)}):
+    with matplotlib.rc_context(_STYLE):
         figure = Figure(figsize=size, dpi=120, layout="constrained")
         draw(figure)
         for axes in figure.axes:
@@ -70,7 +71,7 @@ def _localise(axis: Axis) -> None:
             axis.set_major_locator(ticker.MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
 
 
-def _tick(value: float, position: int | None = None) -> str:
+def _tick(value: float, position: float) -> str:
     if abs(value) < 1e-14:
         return "0"
     return format_number(value, ",.12g" if abs(value) >= 10_000 else ".8g")

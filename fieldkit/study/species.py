@@ -1,9 +1,10 @@
 """Life history: what the study file gives, completed by earlier analyses."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Self
 
+import numpy as np
 from pydantic import model_validator
 
 from fieldkit.errors import InputError
@@ -67,15 +68,20 @@ class Species(Settings):
 
 @dataclass(frozen=True)
 class Trait:
-    """One life-history value. ``length_unit`` applies to lengths and to ``lw_a``; ``origin`` is an analysis."""
+    """One life-history value. ``length_unit`` applies to lengths and to ``lw_a``; ``origin`` is an analysis.
+
+    ``draws`` holds the value estimated on each replicate of the length sample, in turn; NaN where that failed.
+    """
 
     value: float
     se: float = 0.0
     length_unit: str | None = None
     origin: str = ""
+    draws: np.ndarray | None = field(default=None, compare=False, repr=False)
 
     def scaled(self, factor: float) -> "Trait":
-        return replace(self, value=self.value * factor, se=self.se * factor)
+        draws = None if self.draws is None else self.draws * factor
+        return replace(self, value=self.value * factor, se=self.se * factor, draws=draws)
 
     def found_by(self, analysis: str) -> "Trait":
         return replace(self, origin=analysis)
@@ -139,5 +145,5 @@ class LifeHistory:
 
 
 def trait_meaning(name: str) -> str:
-    field = Species.model_fields.get(name)
-    return _(field.description).rstrip(".") if field and field.description else name
+    key = Species.model_fields.get(name)
+    return _(key.description).rstrip(".") if key and key.description else name

@@ -1,0 +1,33 @@
+"""The one growth curve, selectivity and catch equation. They take numbers, arrays or CasADi expressions."""
+
+from typing import Any
+
+import numpy as np
+
+LN_19 = float(np.log(19))
+
+
+def length_at_age(age: Any, linf: Any, k: Any, t0: Any = 0.0) -> Any:
+    """Von Bertalanffy (1938) length, in the unit of ``linf``; ``age`` and ``t0`` in years, ``k`` per year."""
+    return linf * (1 - np.exp(-k * (age - t0)))
+
+
+def age_at_length(length: Any, linf: Any, k: Any, t0: Any = 0.0) -> Any:
+    """The inverse of `length_at_age`, in years, for lengths below ``linf``."""
+    return t0 - np.log(1 - length / linf) / k
+
+
+def weight_at_length(length: Any, a: Any, b: Any) -> Any:
+    """``a * length**b``, in grams when ``a`` is for grams and the unit of ``length``."""
+    return a * length**b
+
+
+def logistic(x: Any, x50: Any, x95: Any) -> Any:
+    """The share selected or mature at a length or age: 50 % at ``x50`` and 95 % at ``x95``."""
+    return 1 / (1 + np.exp(np.fmin(-LN_19 * (x - x50) / (x95 - x50), 200)))
+
+
+def harvested_share(f: Any, m: Any) -> Any:
+    """Baranov's (1918) share of the starting numbers that is caught, with ``f`` and ``m`` per period."""
+    z = np.fmax(f + m, 1e-12)
+    return -f / z * np.expm1(-z)
