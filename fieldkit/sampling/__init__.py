@@ -1,0 +1,1 @@
+"""Port sampling: planning it, and estimating from what comes back."""
