@@ -1,0 +1,1 @@
+"""From an estimated stock to reference points, a quota and its risk."""

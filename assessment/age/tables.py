@@ -1,0 +1,127 @@
+"""Year x age tables from long, wide or Lowestoft files."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from assessment.age import lowestoft
+from fieldkit.errors import InputError
+from fieldkit.language import _, listing
+from fieldkit.study import Context
+from fieldkit.tables import Column, RawTable, Reading, Source, Table, read_text, vocabulary
+from fieldkit.tables.units import fold
+
+YEAR = replace(vocabulary.YEAR, blanks=False)
+AGE = replace(vocabulary.AGE, kind="text", blanks=False)  # text, for a plus group written 6+
+CATCH_NUMBER = Column(
+    "catch_number",
+    aliases=(*vocabulary.COUNT.aliases, "count", "catch_n", "captura_número", "catch", "captura"),
+    minimum=0,
+)
+WEIGHT = Column("weight_kg", aliases=("peso", "peso_medio", "mean_weight", "stock_weight"), minimum=0)
+NATURAL_MORTALITY = Column("natural_mortality", aliases=("m", "mortalidad_natural", "mortalidade_natural"), minimum=0)
+MATURITY = Column("maturity", aliases=("madurez", "maturidade", "mature"), minimum=0, maximum=1)
+
+_AGE_LABEL = re.compile(r"(?:age|edad|idade|grupo|ge|a|x)?[ _.]*(\d{1,3})(?:\.0)? *(\+|plus)?")
+_YEAR_LABEL = re.compile(r"x?((?:18|19|20|21)\d\d)(?:\.0)?")
+ANY_YEAR = -1
+
+
+def read_by_age(
+    context: Context, source: Source, wanted: Column, others: Sequence[Column] = ()
+) -> dict[str, pd.DataFrame]:
+    """Tables of years (rows) by ages (columns), by column name, with NaN where the file has no value.
+
+    ``wanted`` is what a wide or Lowestoft file holds; a long file may hold ``others`` too. A file without years
+    gives the one row `ANY_YEAR`. ``attrs["plus_group"]`` of each table says if its last age was written with a
+    plus sign, and ``attrs["unit"]`` the unit that its header stated, if any.
+    """
+    if (text := lowestoft_text(context, source)) and lowestoft.is_table(text):
+        table = lowestoft.read_table(text, str(source.file))
+        record_lowestoft(context, source, len(table))
+        return {wanted.name: table}
+    raw = context.open(source, [YEAR, AGE, wanted, *others])
+    ages = {header: found for header in raw.headers if (found := _AGE_LABEL.fullmatch(fold(header).strip()))}
+    years = {header: found for header in raw.headers if (found := _YEAR_LABEL.fullmatch(fold(header).strip()))}
+    if len(ages) > 1 or len(years) > 1:
+        table = _wide(raw, wanted, years if len(years) > 1 else ages, years_across=len(years) > 1)
+        names = [wanted.name]
+    else:
+        table = raw.select([YEAR, replace(AGE, required=True), replace(wanted, required=True), *others])
+        names = [column.name for column in (wanted, *others) if column.name in table.frame]
+    context.record(raw.readings)
+    return by_year_and_age(table, names)
+
+
+def by_year_and_age(table: Table, names: Sequence[str]) -> dict[str, pd.DataFrame]:
+    """The columns ``names`` of a long table, each as years x ages."""
+    labels = table.frame["age"].map(lambda label: _AGE_LABEL.fullmatch(fold(label).strip()))
+    table.refuse(labels.isna(), "age", _("an age is a whole number, such as 3, or a plus group, such as 6+"))
+    frame = table.frame.assign(age=[int(label[1]) for label in labels], year=table.frame.get("year", ANY_YEAR))
+    plus = np.array([bool(label[2]) for label in labels])
+    table.refuse(plus & (frame["age"] < frame["age"].max()), "age", _("only the oldest age can be a plus group"))
+    repeated = _("this year and age appear twice. Add the rows together, or choose some with where")
+    table.refuse(frame.duplicated(["year", "age"]), "age", repeated)
+    tables = {name: frame.pivot(index="year", columns="age", values=name) for name in names}
+    for name, each in tables.items():
+        each.attrs = {"plus_group": bool(plus.any()), "unit": table.units.get(name)}
+    return tables
+
+
+def on_grid(table: pd.DataFrame, like: pd.DataFrame, what: str) -> np.ndarray:
+    """The values for the years and ages of ``like``. Other years are not needed; a missing value is an error."""
+    if list(table.index) == [ANY_YEAR]:
+        table = table.reindex(like.index, method="nearest")
+    values = table.reindex(index=like.index, columns=like.columns).to_numpy(dtype=float)
+    if np.isnan(values).any():
+        cells = (f"{like.index[row]}/{like.columns[column]}" for row, column in np.argwhere(np.isnan(values)))
+        raise InputError(_("{what} has no value for year/age {cells}. Fill these in.", what=what, cells=listing(cells)))
+    return values
+
+
+def lowestoft_text(context: Context, source: Source) -> str | None:
+    """The text of the source if it is one file in the Lowestoft format."""
+    path = context.folder / source.file.replace("\\", "/") if isinstance(source.file, str) else None
+    if not (path and path.is_file()) or path.suffix.lower() in (".xlsx", ".xls", ".ods", ".parquet", ".zip"):
+        return None
+    try:
+        text = read_text(path, source.encoding)
+    except InputError:
+        return None  # the table reader gives the fuller account
+    if not (lowestoft.is_table(text) or lowestoft.is_surveys(text)):
+        return None
+    if source.where or source.columns:
+        raise InputError(_("{file} is a Lowestoft file, which takes neither where nor columns.", file=source.file))
+    return text
+
+
+def record_lowestoft(context: Context, source: Source, rows: int) -> None:
+    name = str(source.file)
+    context.record([Reading(str(context.path(name)), name, rows, rows, notes=(_("Lowestoft format."),))])
+
+
+def _wide(raw: RawTable, wanted: Column, headers: dict[str, re.Match[str]], *, years_across: bool) -> Table:
+    """A table with ages or years as its headers, turned long."""
+    down = AGE if years_across else YEAR
+    cells = [replace(wanted, name=header, aliases=()) for header in headers]
+    table = raw.select([down, *cells])
+    frame = table.frame
+    if down.name not in frame and (years_across or len(frame) > 1):
+        first = next((header for header in raw.headers if header not in headers), None)
+        if first is None or first.strip():
+            raise InputError(
+                _(
+                    '{file} has no column for {name}. Name it with columns = {{ {name} = "your header" }}.',
+                    file=table.readings[0].file,
+                    name=down.name,
+                )
+            )
+        frame = frame.assign(**{down.name: raw.parse(first, down.kind)})  # the unnamed column that R writes
+    across = "year" if years_across else "age"
+    long = frame.melt([name for name in frame if name not in headers], list(headers), across, wanted.name)
+    if years_across:
+        long["year"] = long["year"].map({header: int(found[1]) for header, found in headers.items()})
+    return replace(table, frame=long)
