@@ -1,0 +1,82 @@
+"""What a form is made of."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+FieldKind = Literal["text", "integer", "number", "date", "time", "latitude", "longitude"]
+
+# Every submission carries these two, so that a file says for itself what it holds.
+FORM_ID, FORM_VERSION = "fieldkit_form", "fieldkit_version"
+
+
+class Text(NamedTuple):
+    """Words on a form. They are not in the catalogue, as exports are read by them and they must never drift."""
+
+    en: str
+    es: str
+
+    def __call__(self, language: str) -> str:
+        return self.es if language == "es" else self.en
+
+
+@dataclass(frozen=True)
+class Field:
+    """One question.
+
+    ``names`` is the user's list that answers it, and ``options`` a fixed one, by the value that is imported.
+    A number is at least zero (above it if ``positive``), and at most ``maximum`` and the field ``at_most``.
+    """
+
+    name: str
+    kind: FieldKind
+    label: Text
+    hint: Text | None = None
+    required: bool = True
+    names: Literal["strata", "sites", "gears", "species"] | None = None
+    options: Mapping[str, Text] | None = None
+    positive: bool = False
+    maximum: float | None = None
+    at_most: str | None = None
+
+    @property
+    def other(self) -> str | None:
+        """The field for a name that is not in the list."""
+        return f"{self.name}_other" if self.names in ("gears", "species") else None
+
+
+@dataclass(frozen=True)
+class Level:
+    """The submission, or a repeat within the level before it: one sheet of an export.
+
+    ``unit`` names the column of ids that the import adds, and ``number`` heads the numbers that link rows on
+    paper and in the typing workbook. ``total`` is the field that is zero when nothing lies below a row.
+    """
+
+    name: str
+    unit: str
+    title: Text
+    number: Text
+    fields: tuple[Field, ...]
+    total: str | None = None
+    printed_rows: int = 0
+
+
+@dataclass(frozen=True)
+class Form:
+    """``identity`` are the fields that tell one submission from another."""
+
+    name: str
+    version: int
+    title: Text
+    instructions: Text
+    levels: tuple[Level, ...]
+    identity: tuple[str, ...] = ("site", "date", "sampler")
+
+    @property
+    def id(self) -> str:
+        return f"fieldkit_{self.name}"
+
+    @property
+    def fields(self) -> dict[str, Field]:
+        return {field.name: field for level in self.levels for field in level.fields}
