@@ -13,10 +13,15 @@ from fieldkit.language import _
 
 @dataclass(frozen=True)
 class Survey:
-    """An index by year (rows) and age (columns), taken at ``time``, a fraction of the year."""
+    """An index by year (rows) and age (columns), taken from ``start`` to ``end``, fractions of the year."""
 
     index: pd.DataFrame
-    time: float
+    start: float
+    end: float
+
+    @property
+    def time(self) -> float:
+        return (self.start + self.end) / 2
 
 
 class _Lines:
@@ -110,4 +115,4 @@ def _surveys(lines: _Lines) -> Iterator[tuple[str, Survey]]:
         rows = np.array([lines.numbers(len(ages) + 1) for _year in years])
         effort, values = np.where(rows[:, :1] > 0, rows[:, :1], np.nan), rows[:, 1:]
         index = pd.DataFrame(np.where(values >= 0, values, np.nan) / effort, index=years, columns=ages)
-        yield name, Survey(index, (start + end) / 2)
+        yield name, Survey(index, start, end)

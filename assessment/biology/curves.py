@@ -31,3 +31,11 @@ def harvested_share(f: Any, m: Any) -> Any:
     """Baranov's (1918) share of the starting numbers that is caught, with ``f`` and ``m`` per period."""
     z = np.fmax(f + m, 1e-12)
     return -f / z * np.expm1(-z)
+
+
+def survivors_at_age(numbers: np.ndarray, z: np.ndarray, plus_group: bool) -> np.ndarray:
+    """Next year's numbers by age (the last axis of these arrays), with no recruits."""
+    alive = numbers * np.exp(-z)
+    older = np.concatenate([np.zeros_like(alive[..., :1]), alive[..., :-1]], axis=-1)
+    older[..., -1] += plus_group * alive[..., -1]
+    return older
