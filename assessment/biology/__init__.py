@@ -1,5 +1,15 @@
 """Growth, weight, maturity, selectivity and natural mortality."""
 
 from assessment.biology.curves import age_at_length, harvested_share, length_at_age, logistic, weight_at_length
+from assessment.biology.natural_mortality import estimate_m
+from assessment.biology.selectivity import Selectivity
 
-__all__ = ["age_at_length", "harvested_share", "length_at_age", "logistic", "weight_at_length"]
+__all__ = [
+    "Selectivity",
+    "age_at_length",
+    "estimate_m",
+    "harvested_share",
+    "length_at_age",
+    "logistic",
+    "weight_at_length",
+]

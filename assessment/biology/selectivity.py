@@ -1,0 +1,79 @@
+"""The shapes of selectivity at length, as a study file states them."""
+
+from typing import Any, Literal, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from assessment.biology.curves import logistic
+from fieldkit.errors import InputError
+from fieldkit.language import N_, _, listing
+from fieldkit.settings import Settings, setting
+
+_KEYS = {
+    "logistic": ("l50", "l95"),
+    "knife_edge": ("l50",),
+    "power_logistic": ("a", "b", "c"),
+    "gillnet": ("a", "b"),
+    "normal": ("mode", "sd"),
+}
+
+
+def power_logistic(length: Any, a: Any, b: Any, c: Any) -> Any:
+    """``1 / (1 + exp(a - b length**c))``, the curve of the Chilean loco assessments."""
+    return 1 / (1 + np.exp(np.fmin(a - b * length**c, 200)))
+
+
+def gillnet(length: Any, a: Any, b: Any) -> Any:
+    """The dome ``length**a exp(-b length)``, scaled to 1 at its peak, ``a / b``."""
+    return np.exp(a * np.log(np.fmax(length * b / a, 1e-300)) + a - b * length)
+
+
+class Selectivity(Settings):
+    """A selectivity curve, such as ``{ shape = "logistic", l50 = 30, l95 = 36 }``."""
+
+    shape: Literal["logistic", "knife_edge", "power_logistic", "gillnet", "normal"] = setting(
+        "logistic", N_("Shape of the curve.")
+    )
+    l50: float | None = setting(None, N_("Length at which 50 % are retained (logistic, knife_edge)."), gt=0)
+    l95: float | None = setting(None, N_("Length at which 95 % are retained (logistic)."), gt=0)
+    a: float | None = setting(None, N_("a of 1 / (1 + exp(a − b L^c)), or of the gillnet's L^a exp(−b L)."), gt=0)
+    b: float | None = setting(None, N_("b of the power_logistic or gillnet curve."), gt=0)
+    c: float | None = setting(None, N_("c of the power_logistic curve."), gt=0)
+    mode: float | None = setting(None, N_("Length that is best retained (normal)."), gt=0)
+    sd: float | None = setting(None, N_("Standard deviation of the normal curve."), gt=0)
+
+    @model_validator(mode="after")
+    def _has_its_keys(self) -> Self:
+        keys = _KEYS[self.shape]
+        if {name for name, value in self if value is not None} != {"shape", *keys}:
+            raise InputError(
+                _("A {shape} selectivity takes these keys and no others: {keys}.", shape=self.shape, keys=listing(keys))
+            )
+        if self.l50 and self.l95 and self.l95 <= self.l50:
+            raise InputError(_("l95 must be above l50."))
+        return self
+
+    def at(self, length: Any) -> np.ndarray:
+        """The share retained, from 0 to 1, at lengths in the unit of the curve's own values."""
+        length = np.asarray(length, float)
+        if self.shape == "logistic":
+            return logistic(length, self.l50, self.l95)
+        if self.shape == "knife_edge":
+            return np.where(length >= self.l50, 1.0, 0.0)
+        if self.shape == "power_logistic":
+            return power_logistic(length, self.a, self.b, self.c)
+        if self.shape == "gillnet":
+            return gillnet(length, self.a, self.b)
+        return np.exp(-(((length - self.mode) / self.sd) ** 2) / 2)
+
+    def in_classes(self, edges: np.ndarray) -> np.ndarray:
+        """The share retained in each class: at its midpoint, or for a knife edge the part of it above the edge."""
+        if self.shape == "knife_edge":
+            return share_above(edges, self.l50)
+        return self.at((edges[..., :-1] + edges[..., 1:]) / 2)
+
+
+def share_above(edges: np.ndarray, length: Any) -> np.ndarray:
+    """The part of each class that lies above ``length``, which may be an array with a value for each row."""
+    return np.clip((edges[..., 1:] - np.asarray(length)[..., None]) / np.fmax(np.diff(edges), 1e-300), 0, 1)
