@@ -1,5 +1,6 @@
 """The one growth curve, selectivity and catch equation. They take numbers, arrays or CasADi expressions."""
 
+import sys
 from typing import Any
 
 import numpy as np
@@ -9,12 +10,14 @@ LN_19 = float(np.log(19))
 
 def length_at_age(age: Any, linf: Any, k: Any, t0: Any = 0.0) -> Any:
     """Von Bertalanffy (1938) length, in the unit of ``linf``; ``age`` and ``t0`` in years, ``k`` per year."""
-    return linf * (1 - np.exp(-k * (age - t0)))
+    power = -k * (age - t0)
+    return linf * (1 - _maths(power).exp(power))
 
 
 def age_at_length(length: Any, linf: Any, k: Any, t0: Any = 0.0) -> Any:
     """The inverse of `length_at_age`, in years, for lengths below ``linf``."""
-    return t0 - np.log(1 - length / linf) / k
+    left = 1 - length / linf
+    return t0 - _maths(left).log(left) / k
 
 
 def weight_at_length(length: Any, a: Any, b: Any) -> Any:
@@ -24,13 +27,16 @@ def weight_at_length(length: Any, a: Any, b: Any) -> Any:
 
 def logistic(x: Any, x50: Any, x95: Any) -> Any:
     """The share selected or mature at a length or age: 50 % at ``x50`` and 95 % at ``x95``."""
-    return 1 / (1 + np.exp(np.fmin(-LN_19 * (x - x50) / (x95 - x50), 200)))
+    power = -LN_19 * (x - x50) / (x95 - x50)
+    maths = _maths(power)
+    return 1 / (1 + maths.exp(maths.fmin(power, 200)))
 
 
 def harvested_share(f: Any, m: Any) -> Any:
     """Baranov's (1918) share of the starting numbers that is caught, with ``f`` and ``m`` per period."""
-    z = np.fmax(f + m, 1e-12)
-    return -f / z * np.expm1(-z)
+    maths = _maths(f + m)
+    z = maths.fmax(f + m, 1e-12)
+    return -f / z * maths.expm1(-z)
 
 
 def survivors_at_age(numbers: np.ndarray, z: np.ndarray, plus_group: bool) -> np.ndarray:
@@ -39,3 +45,8 @@ def survivors_at_age(numbers: np.ndarray, z: np.ndarray, plus_group: bool) -> np
     older = np.concatenate([np.zeros_like(alive[..., :1]), alive[..., :-1]], axis=-1)
     older[..., -1] += plus_group * alive[..., -1]
     return older
+
+
+def _maths(value: Any) -> Any:
+    """CasADi for its own values, on which numpy's functions are deprecated; otherwise numpy."""
+    return sys.modules["casadi"] if type(value).__module__.startswith("casadi") else np

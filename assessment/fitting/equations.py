@@ -1,0 +1,57 @@
+"""What a model states: its observations, its derived quantities and any further likelihood."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import casadi as ca
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Scale:
+    """Where errors are normal: on the values, on log(value + offset), or on the arcsine of the root of a share."""
+
+    kind: Literal["plain", "log", "arcsine"] = "log"
+    offset: float = 0.0
+
+    def forward(self, value: Any) -> Any:
+        maths: Any = ca if isinstance(value, ca.SX) else np
+        if self.kind == "arcsine":
+            return maths.asin(maths.sqrt(value)) if maths is ca else np.arcsin(np.sqrt(value))
+        return maths.log(value + self.offset) if self.kind == "log" else value
+
+    def back(self, value: np.ndarray) -> np.ndarray:
+        if self.kind == "arcsine":
+            return np.asarray(np.sin(np.clip(value, 0, np.pi / 2)) ** 2)
+        return np.exp(value) - self.offset if self.kind == "log" else value
+
+
+LOG, PLAIN, ARCSINE = Scale("log"), Scale("plain"), Scale("arcsine")
+
+
+@dataclass(frozen=True)
+class Observation:
+    """The prediction of the data of the same name and shape, with normal errors on ``scale``.
+
+    In least squares ``sd`` is relative: 1 / sqrt(weight). It may depend on data and, in a likelihood, on parameters.
+    """
+
+    predicted: Any
+    sd: Any = 1.0
+    scale: Scale = LOG
+
+
+@dataclass(frozen=True)
+class Equations:
+    """``nll`` is the rest of the negative log-likelihood: compositions, penalties. Least squares takes none."""
+
+    observations: Mapping[str, Observation] = field(default_factory=dict)
+    derived: Mapping[str, Any] = field(default_factory=dict)
+    nll: Any = None
+
+
+class Data(dict[str, Any]):
+    """The data as symbols. A missing value (NaN) reads as 1, and ``known[name]`` is 0 there and 1 elsewhere."""
+
+    known: dict[str, Any]

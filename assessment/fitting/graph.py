@@ -1,0 +1,140 @@
+"""A model's equations as CasADi functions of (parameters, data), each built when first needed."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import casadi as ca
+import numpy as np
+
+from assessment.fitting.equations import Data, Equations
+from assessment.fitting.parameters import Packed
+from fieldkit.errors import InputError
+from fieldkit.language import _
+
+Statement = Callable[[dict[str, Any], Data], Equations]
+Shape = tuple[int, ...]
+
+
+class Layout:
+    """Named arrays end to end, column by column as CasADi stores them."""
+
+    def __init__(self, shapes: Mapping[str, Shape]) -> None:
+        self.shapes, self.places, self.size = dict(shapes), {}, 0
+        for name, shape in shapes.items():
+            start, self.size = self.size, self.size + int(np.prod(shape))
+            self.places[name] = slice(start, self.size)
+
+    def pack(self, arrays: Mapping[str, np.ndarray]) -> np.ndarray:
+        packed = np.empty(self.size)
+        for name, place in self.places.items():
+            if arrays[name].shape != self.shapes[name]:
+                raise ValueError(f"{name} has shape {arrays[name].shape}; the model was built for {self.shapes[name]}.")
+            packed[place] = arrays[name].ravel("F")
+        return packed
+
+    def unpack(self, packed: np.ndarray) -> dict[str, np.ndarray]:
+        return {name: packed[place].reshape(self.shapes[name], order="F") for name, place in self.places.items()}
+
+    def symbols(self, packed: ca.SX) -> dict[str, Any]:
+        sizes = {name: (*shape, 1, 1)[:2] for name, shape in self.shapes.items()}
+        return {name: ca.reshape(packed[place, 0], *sizes[name]) for name, place in self.places.items()}
+
+
+class Buffered:
+    """A function that reads and writes numpy arrays in place, for a call costs less than a conversion."""
+
+    def __init__(self, function: ca.Function) -> None:
+        self.x, self.data = np.zeros(function.nnz_in(0)), np.zeros(function.nnz_in(1))
+        self.results = [np.zeros(function.nnz_out(i)) for i in range(function.n_out())]
+        self.instructions = function.n_instructions()
+        self._buffer, self._run = function.buffer()
+        self._buffer.set_arg(0, memoryview(self.x))
+        self._buffer.set_arg(1, memoryview(self.data))
+        for i, result in enumerate(self.results):
+            self._buffer.set_res(i, memoryview(result))
+
+    def __call__(self, x: np.ndarray, data: np.ndarray) -> list[np.ndarray]:
+        """The outputs, flat; the next call overwrites them."""
+        self.x[:], self.data[:] = x, data
+        self._run()
+        return self.results
+
+
+class Graph:
+    def __init__(self, state: Statement, packed: Packed, shapes: Mapping[str, Shape]) -> None:
+        self.data = Layout(shapes)
+        x, given = ca.SX.sym("x", packed.size), ca.SX.sym("data", 2 * self.data.size)
+        data = Data(self.data.symbols(given[: self.data.size]))
+        data.known = self.data.symbols(given[self.data.size :])
+        values = {p.name: x[packed.places[p.name], 0] for p in packed.parameters}
+        equations = state(
+            {p.name: ca.exp(values[p.name]) if p.log else values[p.name] for p in packed.parameters}, data
+        )
+
+        self.scales = {name: observation.scale for name, observation in equations.observations.items()}
+        self.observed = Layout({name: shapes[name] for name in self.scales})
+        self.has_nll = equations.nll is not None
+        residuals, predictions, sds = [], [], []
+        nll = ca.SX(equations.nll if self.has_nll else 0)
+        for name, observation in equations.observations.items():
+            predicted, known = ca.SX(observation.predicted), data.known[name]
+            if predicted.shape != known.shape:
+                raise ValueError(f"{name} has shape {known.shape}, and its prediction {predicted.shape}.")
+            sd = ca.SX(observation.sd) * ca.SX.ones(*known.shape)
+            residual = known * (observation.scale.forward(data[name]) - observation.scale.forward(predicted)) / sd
+            nll += ca.sumsqr(residual) / 2 + ca.dot(known, ca.log(sd))
+            residuals.append(residual)
+            predictions.append(predicted)
+            sds.append(sd)
+        derived = {name: ca.SX(value) for name, value in equations.derived.items()}
+        self.derived = Layout({name: _shape(value) for name, value in derived.items()})
+
+        def function(name: str, *outputs: Any) -> ca.Function:
+            return ca.Function(name, [x, given], [_column(output) for output in outputs])
+
+        self._functions = {
+            "nll": function("nll", [nll]),
+            "residuals": function("residuals", residuals),
+            "derived": function("derived", derived.values()),
+            "observations": function("observations", residuals, predictions, sds),
+        }
+        self._buffers: dict[str, Buffered] = {}
+
+    def __getitem__(self, name: str) -> Buffered:
+        """A function by name; "jacobian_of_NAME" gives (value, Jacobian by rows) and "hessian" its upper half."""
+        if name not in self._buffers:
+            if name not in self._functions:
+                self._functions[name] = self._differentiate(name)
+            self._buffers[name] = Buffered(self._functions[name])
+        return self._buffers[name]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "_buffers": {}}
+
+    def argument(self, data: Mapping[str, np.ndarray]) -> np.ndarray:
+        """The data as the functions take them: the values, then which of them are known."""
+        for name, scale in self.scales.items():
+            if scale.kind == "log" and (data[name] <= -scale.offset).any():
+                raise InputError(_("{name} is fitted as a logarithm, so its values must be above zero.", name=name))
+        values = self.data.pack(data)
+        missing = np.isnan(values)
+        values[missing] = 1
+        return np.concatenate([values, ~missing])
+
+    def _differentiate(self, name: str) -> ca.Function:
+        source = self._functions["nll" if name == "hessian" else name.removeprefix("jacobian_of_")]
+        x, given = source.sx_in()
+        value = source(x, given)
+        if name == "hessian":
+            outputs = [ca.triu(ca.hessian(value, x)[0])]
+        else:
+            outputs = [value, ca.gradient(value, x) if value.is_scalar() else ca.jacobian(value, x).T]
+        return ca.Function(name, [x, given], [ca.densify(output) for output in outputs])
+
+
+def _column(parts: Any) -> ca.SX:
+    return ca.densify(ca.vertcat(ca.SX(0, 1), *(ca.vec(part) for part in parts)))
+
+
+def _shape(value: ca.SX) -> Shape:
+    return () if value.is_scalar() else (value.size1(),) if value.is_column() else value.shape

@@ -1,0 +1,85 @@
+"""A model, built once and fitted many times."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from assessment.fitting.fit import Fit
+from assessment.fitting.graph import Graph, Statement
+from assessment.fitting.parameters import Packed, Parameter
+from assessment.fitting.problem import Problem
+from fieldkit import limits
+from fieldkit.errors import InputError
+from fieldkit.language import _
+from fieldkit.parallel import parallel_map
+
+
+class Model:
+    """The graph of ``equations(p, d)``, which receives the parameters and the data by name, as CasADi symbols.
+
+    Only the names, sizes and ``log`` of the parameters and the shapes of the data are built in: every value may
+    change from fit to fit. With ``least_squares`` the error variance is estimated and the covariance is
+    MSE (J'J)^-1; otherwise it is the inverse of the exact Hessian.
+    """
+
+    def __init__(
+        self,
+        equations: Statement,
+        parameters: Sequence[Parameter],
+        data: Mapping[str, ArrayLike],
+        *,
+        least_squares: bool = False,
+    ) -> None:
+        self.packed = Packed(parameters)
+        self.data = {name: np.asarray(value, dtype=float) for name, value in data.items()}
+        self.graph = Graph(equations, self.packed, {name: value.shape for name, value in self.data.items()})
+        self.least_squares = least_squares
+        if least_squares and self.graph.has_nll:
+            raise ValueError("A least-squares model has observations only, and no nll.")
+
+    def fit(
+        self,
+        data: Mapping[str, ArrayLike] | None = None,
+        parameters: Sequence[Parameter] = (),
+        *,
+        start: Mapping[str, ArrayLike] | None = None,
+        starts: int = 1,
+        seed: int = 0,
+    ) -> Fit:
+        """Fit phase by phase from ``starts`` points, the first as given and the rest scattered, and keep the best.
+
+        ``data``, ``parameters`` and ``start`` replace those of the same name. A fit that fails is returned, not
+        raised: see `Fit.converged` and `Fit.sound`.
+        """
+        limits.check("replicates", starts)
+        problem = self._problem().changed(data, parameters)
+        packed = problem.packed
+        if self.least_squares and problem.freedom < 1:
+            raise InputError(
+                _(
+                    "The model has {parameters} parameters to estimate and only {observations} observations. Add "
+                    "data, or choose a simpler model.",
+                    parameters=int(packed.free.sum()),
+                    observations=problem.count,
+                )
+            )
+        first = packed.starting_from(start or {})
+        scatter = np.random.default_rng(seed).normal(size=(starts - 1, packed.size)) * packed.spread
+        points = [first, *np.where(packed.free, np.clip(first + scatter, packed.lower, packed.upper), first)]
+        solve = problem.solve_in_phases
+        solutions = parallel_map(solve, points, _("Starting points")) if starts > 1 else [solve(first)]
+        lowest = min(solution.value for solution in solutions)
+        # An unfinished search that got clearly lower shows that no finished one found the optimum.
+        best = min(solutions, key=lambda s: (s.value > lowest + 1e-3, not s.converged, s.value))
+        return Fit(problem, best, tuple(solution.value for solution in solutions))
+
+    def evaluate(
+        self, values: Mapping[str, ArrayLike] | None = None, data: Mapping[str, ArrayLike] | None = None
+    ) -> dict[str, np.ndarray]:
+        """The derived quantities at the given parameter values, without fitting."""
+        problem = self._problem().changed(data)
+        return problem.derived(problem.packed.starting_from(values or {}))
+
+    def _problem(self) -> Problem:
+        return Problem(self.graph, self.packed, self.data, self.least_squares)
