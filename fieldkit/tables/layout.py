@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 
 import numpy as np
@@ -31,6 +31,7 @@ class Layout:
     headers: list[str]
     columns: list[Cells]
     rows: np.ndarray  # as the user numbers them
+    totals: list[str] = field(default_factory=list)  # the cells of a row of totals under the table
 
 
 def _rows(columns: Sequence[Cells], start: int, stop: int) -> list[list[str]]:
@@ -111,14 +112,15 @@ def lay_out(grid: Grid, file: str, header_row: int | None, recognises: Recognise
     keep = ~_blank_rows(columns)
     if count := int((~keep[: np.flatnonzero(keep).max(initial=0)]).sum()):
         grid.notes.append(_("Empty rows skipped: {count}.", count=count))
-    _drop_ending(grid, columns, rows, keep)
+    totals = _drop_ending(grid, columns, rows, keep)
     _drop_inner(grid, headers, columns, rows, keep)
     _check_widths(grid, file, top, headers, columns, rows, keep)
 
     kept = int(keep.sum())
     columns = [column[:kept] if keep[:kept].all() else column.filter(keep) for column in columns]
     wanted = [i for i, header in enumerate(headers) if header or not is_blank(columns[i]).all()]
-    return Layout([headers[i] for i in wanted], [columns[i] for i in wanted], rows[keep])
+    totals = [totals[i] for i in wanted if totals]
+    return Layout([headers[i] for i in wanted], [columns[i] for i in wanted], rows[keep], totals)
 
 
 def _is_unit_row(row: list[str], headers: list[str], following: list[str]) -> bool:
@@ -156,11 +158,12 @@ def _quote(row: int, cells: Sequence[str]) -> str:
     return f'{row} ("{shorten(" ".join(filter(None, cells)), 40)}")'
 
 
-def _drop_ending(grid: Grid, columns: list[Cells], rows: np.ndarray, keep: np.ndarray) -> None:
-    """Leave out the totals and footnotes under a table."""
+def _drop_ending(grid: Grid, columns: list[Cells], rows: np.ndarray, keep: np.ndarray) -> list[str]:
+    """Leave out the totals and footnotes under a table, and return the cells of the totals."""
     last = np.flatnonzero(keep)[-_END_ROWS:]
+    totals: list[str] = []
     if not len(last):
-        return
+        return totals
     picked = _rows([column[last[0] :].take(last - last[0]) for column in columns], 0, len(last))
     cells = dict(zip(map(int, last), picked, strict=True))
     usual = np.median([_filled(row) for row in cells.values()] or [0])
@@ -179,8 +182,11 @@ def _drop_ending(grid: Grid, columns: list[Cells], rows: np.ndarray, keep: np.nd
             break
         keep[i] = False
         left_out.append(_quote(rows[i], row))
+        if not totals and not footnote and (not summary or re.match(_TOTAL, first)):
+            totals = row
     if left_out:
         grid.notes.append(_("Totals or notes under the table, left out: row {rows}.", rows=listing(left_out[::-1])))
+    return totals
 
 
 def _sums_the_rest(row: list[str], i: int, columns: list[Cells], keep: np.ndarray, usual: float) -> bool:

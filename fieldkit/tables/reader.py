@@ -62,7 +62,7 @@ def open_table(source: Source | str | Path, columns: Sequence[Column] = (), fold
         grid = read_grid(path, name, source, fit)
         table = lay_out(grid, name, source.header_row, recognises)
         sheet = Sheet(str(path), name, source, table.headers, table.columns, table.rows, grid.separator)
-        sheet.notes, sheet.warnings = grid.notes, grid.warnings
+        sheet.notes, sheet.warnings, sheet.totals = grid.notes, grid.warnings, table.totals
         sheets.append(sheet)
         limits.check("rows", sum(len(sheet.rows) for sheet in sheets), name)
     return RawTable(sheets, source, columns)
@@ -109,6 +109,12 @@ class RawTable:
     def readings(self) -> tuple[Reading, ...]:
         """How each file has been read so far: parsing a column adds to it."""
         return tuple(map(_reading, self._sheets, self._matched, self._used))
+
+    @property
+    def totals(self) -> dict[str, str]:
+        """The row of totals under the table, by header; empty if none covers exactly the selected rows."""
+        sheet = self._sheets[0]
+        return dict(zip(sheet.headers, sheet.totals, strict=False)) if len(self) == len(sheet.rows) else {}
 
     def cells(self) -> pd.DataFrame:
         """The selected rows as text under the user's headers, with ``source_file`` and ``source_row``."""

@@ -40,6 +40,7 @@ class Sheet:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     selected: np.ndarray | None = None
+    totals: list[str] = field(default_factory=list)
     # Columns of positions whose hemisphere is stated, by index.
     signed: set[int] = field(default_factory=set)
 
