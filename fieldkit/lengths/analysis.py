@@ -1,0 +1,164 @@
+"""The ``lengths`` analysis."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from fieldkit.language import N_, _, listing
+from fieldkit.lengths.classes import moving_average
+from fieldkit.lengths.figures import histograms, sample_keys, sample_name
+from fieldkit.lengths.frequencies import LengthFrequencies
+from fieldkit.lengths.raising import RAISING_COLUMNS, raised
+from fieldkit.lengths.reading import Tally, tally
+from fieldkit.lengths.settings import LengthsSettings
+from fieldkit.study import Analysis, Check, Context, Estimates, Result, ResultTable
+
+_FEW_FISH = 100
+
+
+def run(settings: LengthsSettings, context: Context) -> Result:
+    read = tally(context, settings, RAISING_COLUMNS if settings.raise_to_catch else ())
+    frequencies = raised(read, settings, context.species)
+    if settings.fish_measured:
+        frequencies = replace(frequencies, measured=np.where(frequencies.measured > 0, settings.fish_measured, 0))
+    keys = [key for key in frequencies.samples if key not in ("date", "month", "sample", "trip")]
+    groups = frequencies.pooled([key for key in keys if frequencies.samples[key].nunique(dropna=False) > 1])
+    rows = Estimates()
+    rows.add("samples", len(frequencies.counts))
+    rows.add("classes", len(frequencies.widths))
+    whole, mean = frequencies.pooled(), _mean_length(read, frequencies)
+    _add_summaries(rows, whole, np.array([mean]))
+    if len(groups.counts) > 1:
+        members = groups.pooled_from[1] if groups.pooled_from else np.arange(0)
+        means = [_mean_length(read, frequencies, members == group) for group in range(len(groups.counts))]
+        _add_summaries(rows, groups, np.array(means))
+    occupied = np.flatnonzero(whole.counts[0])
+    finding = _(
+        "{fish} animals were measured (samples: {samples}), in classes from {low} to {high} {unit}; their mean "
+        "length is {mean} {unit}.",
+        fish=round(whole.measured[0]),
+        samples=len(frequencies.counts),
+        low=whole.edges[occupied[0]],
+        high=whole.edges[occupied[-1] + 1],
+        mean=mean,
+        unit=whole.unit,
+    )
+    return Result(
+        rows,
+        findings=[finding],
+        headline=["fish_measured", "mean_length"] if len(groups.counts) <= 12 else [],
+        checks=list(_checks(read, frequencies, settings)),
+        assumptions=list(_assumptions(read, settings)),
+        tables=[ResultTable("frequencies", _("Numbers at length"), _long_table(frequencies), show=False)],
+        figures=[histograms("frequencies", _("Length frequencies."), groups)],
+        output=frequencies,
+    )
+
+
+def _mean_length(read: Tally, frequencies: LengthFrequencies, samples: np.ndarray | None = None) -> float:
+    """Of the lengths as recorded if they are single fish, or else of the class midpoints."""
+    chosen = np.ones(len(frequencies.counts), bool) if samples is None else samples
+    counts = frequencies.counts * chosen[:, None]
+    if not counts.any():
+        return np.nan
+    if not read.single_fish:
+        return float(np.average(frequencies.midpoints, weights=counts.sum(axis=0)))
+    each_stands_for = counts.sum(axis=1) / read.frequencies.measured
+    return float(np.average(read.records["length"], weights=each_stands_for[read.records["position"]]))
+
+
+def _add_summaries(rows: Estimates, groups: LengthFrequencies, means: np.ndarray) -> None:
+    for keys, counts, measured, mean in zip(sample_keys(groups), groups.counts, groups.measured, means, strict=True):
+        rows.add("fish_measured", measured, **keys)
+        rows.add("number", counts.sum(), **keys)
+        if counts.any():
+            sd = np.sqrt(np.cov(groups.midpoints, aweights=counts, ddof=0))
+            rows.add("mean_length", mean, unit=groups.unit, **keys)
+            rows.add("sd_length", sd, unit=groups.unit, **keys)
+            rows.add("modal_length", groups.midpoints[(counts / groups.widths).argmax()], unit=groups.unit, **keys)
+            rows.add("max_length", groups.midpoints[counts > 0][-1], unit=groups.unit, **keys)
+
+
+def _long_table(frequencies: LengthFrequencies) -> pd.DataFrame:
+    """In a form that reads back as an input. A large table leaves out its empty cells."""
+    counts, unit = frequencies.counts, frequencies.unit
+    sample, place = np.nonzero((counts > 0) | (counts.size < 10_000))
+    columns = {
+        f"length_{unit}": frequencies.midpoints[place],
+        f"from_{unit}": frequencies.edges[place],
+        f"below_{unit}": frequencies.edges[place + 1],
+        "count": counts[sample, place],
+        "moving_average": moving_average(counts)[sample, place],
+    }
+    return frequencies.samples.iloc[sample].reset_index(drop=True).assign(**columns)
+
+
+def _checks(read: Tally, frequencies: LengthFrequencies, settings: LengthsSettings) -> Iterator[Check]:
+    fish = round(frequencies.measured.sum())
+    yield Check(
+        _("Sample size"),
+        fish >= _FEW_FISH,
+        _("{fish} animals were measured.", fish=fish),
+        _("Measure several hundred, from several trips, before judging the stock."),
+    )
+    if (read.records["count"] % 1 > 1e-6).any() and not settings.fish_measured:
+        yield Check(
+            _("Numbers measured"),
+            False,
+            _("The counts are not whole, so they may be percentages or raised numbers; intervals take them as fish."),
+            _("Set fish_measured to the number measured in each sample."),
+        )
+    if empty := [
+        sample_name(keys) for keys, n in zip(sample_keys(frequencies), frequencies.measured, strict=True) if not n
+    ]:
+        detail = _(
+            "These samples have no fish, and add nothing to the estimates: {samples}.", samples=listing(empty, 4)
+        )
+        yield Check(_("Empty samples"), False, detail, _("Check that none was left untyped."))
+    if "species" in frequencies.samples and len(names := frequencies.samples["species"].unique()) > 1:
+        detail = _("The lengths are of several species: {names}.", names=listing(names))
+        yield Check(_("One species"), False, detail, _('Choose one with where = { species = "..." }.'), serious=True)
+    total = frequencies.counts.sum(axis=0)
+    if len(total) > 3 and total[-1] > 0.05 * total.sum() and total[-1] > 1.5 * total[-2]:
+        detail = _(
+            "The last class holds {share:.0f} % of the fish and looks like a plus group. It is placed at {length} "
+            "{unit}, so the largest fish are misjudged.",
+            share=100 * total[-1] / total.sum(),
+            length=frequencies.midpoints[-1],
+            unit=frequencies.unit,
+        )
+        yield Check(_("Plus group"), False, detail, _("Use the lengths of the large fish, if they were recorded."))
+
+
+def _assumptions(read: Tally, settings: LengthsSettings) -> Iterator[str]:
+    if read.single_fish and not settings.labels:
+        yield _(
+            "Fish were measured to the unit below: a class runs from its lower edge up to, but not including, the next."
+        )
+    if not settings.raise_to_catch and len(read.frequencies.counts) > 1:
+        yield _("Samples are added up as measured, so a large sample weighs more than a large catch.")
+
+
+LENGTHS: Analysis = Analysis(
+    name="lengths",
+    title=N_("Length frequencies"),
+    summary=N_("Numbers at length from single fish or from tables, regrouped and raised to the catch."),
+    settings=LengthsSettings,
+    run=run,
+    labels={
+        "samples": N_("Samples"),
+        "classes": N_("Length classes"),
+        "fish_measured": N_("Animals measured"),
+        "number": N_("Number"),
+        "mean_length": N_("Mean length"),
+        "sd_length": N_("Standard deviation of length"),
+        "modal_length": N_("Modal length"),
+        "max_length": N_("Largest class"),
+    },
+    references=[
+        "Sparre, P. & Venema, S. C. (1998). Introduction to tropical fish stock assessment. Part 1: Manual. "
+        "FAO Fisheries Technical Paper 306/1, Rev. 2.",
+    ],
+)

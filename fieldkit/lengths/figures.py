@@ -1,0 +1,58 @@
+"""Length histograms, one panel for each group."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fieldkit.language import _
+from fieldkit.lengths.frequencies import LengthFrequencies
+from fieldkit.report.style import SKY
+from fieldkit.study import Figure
+from fieldkit.study.results import key_text
+
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    import matplotlib.figure
+    from matplotlib.axes import Axes
+
+MOST_PANELS = 9
+
+
+def sample_keys(frequencies: LengthFrequencies) -> list[dict[str, Any]]:
+    """Each sample's keys, as `Estimates.add` takes them."""
+    return frequencies.samples.to_dict("records") or [{}]
+
+
+def sample_name(keys: dict[str, Any]) -> str:
+    return ", ".join(map(key_text, keys.values()))
+
+
+def histograms(
+    name: str, caption: str, frequencies: LengthFrequencies, overlay: Callable[[Axes, int], object] | None = None
+) -> Figure:
+    """Numbers for each unit of length, so that unequal classes compare. ``overlay`` draws on each sample's panel."""
+    keys = sample_keys(frequencies)
+    shown = range(max(len(keys) - MOST_PANELS, 0), len(keys))
+    columns = 1 if len(shown) == 1 else 2 if len(shown) <= 6 else 3
+    rows = -(-len(shown) // columns)
+
+    def draw(figure: matplotlib.figure.Figure) -> None:
+        panels = figure.subplots(rows, columns, sharex=True, squeeze=False).ravel()
+        for axes, sample in zip(panels, shown, strict=False):
+            axes.stairs(frequencies.counts[sample] / frequencies.widths, frequencies.edges, fill=True, color=SKY)
+            axes.set_title(sample_name(keys[sample]), y=1)
+            axes.locator_params(axis="y", nbins=3)
+            if overlay:
+                overlay(axes, sample)
+        for spare in np.arange(len(shown), len(panels)):
+            panels[spare].remove()
+            panels[spare - columns].tick_params(labelbottom=True)
+        figure.supxlabel(_("Length ({unit})", unit=frequencies.unit), fontsize="medium")
+        figure.supylabel(_("Number per {unit}", unit=frequencies.unit), fontsize="medium")
+
+    if len(shown) < len(keys):
+        caption += " " + _("The last {shown} of {count} are shown.", shown=len(shown), count=len(keys))
+    return Figure(name, caption, draw, (7.5, 1.6 + 1.4 * rows))

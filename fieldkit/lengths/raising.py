@@ -1,0 +1,62 @@
+"""Raise the samples that were read to their catch."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fieldkit.errors import InputError
+from fieldkit.language import _
+from fieldkit.lengths.classes import raise_to_catch
+from fieldkit.lengths.frequencies import LengthFrequencies
+from fieldkit.lengths.reading import Tally
+from fieldkit.lengths.settings import LengthsSettings
+from fieldkit.study.species import LifeHistory
+from fieldkit.tables import Column, vocabulary
+from fieldkit.tables.table import cell_error
+
+RAISING_COLUMNS = (
+    vocabulary.TRIP,
+    Column("sample", "text", ("muestra", "amostra", "sample_id", "id_muestra")),
+    replace(vocabulary.CATCH_KG, required=True, minimum=0),
+    Column("sample_weight_kg", aliases=("peso_muestra", "peso_amostra", "sampled_weight"), minimum=0),
+)
+
+
+def raised(read: Tally, settings: LengthsSettings, species: LifeHistory) -> LengthFrequencies:
+    """The frequencies raised as the settings ask: each sample to its own catch, then all to the total."""
+    frequencies = read.frequencies
+    if settings.raise_to_catch:
+        catch = _of_each_sample(read, "catch_kg")
+        weighed = "sample_weight_kg" in read.records
+        sample_kg = _of_each_sample(read, "sample_weight_kg") if weighed else _weight_kg(frequencies, species)
+        # A sample without fish has no weight, and stays empty.
+        counts = raise_to_catch(frequencies.counts, catch, np.where(sample_kg > 0, sample_kg, np.inf))
+        frequencies, total_kg = replace(frequencies, counts=counts), catch[sample_kg > 0].sum()
+    if settings.catch_t:
+        total_kg = total_kg if settings.raise_to_catch else _weight_kg(frequencies, species).sum()
+        frequencies = replace(frequencies, counts=raise_to_catch(frequencies.counts, 1000 * settings.catch_t, total_kg))
+    return frequencies
+
+
+def _of_each_sample(read: Tally, column: str) -> np.ndarray:
+    values = read.records.groupby("position")[column]
+    wrong = (values.nunique() > 1) | (~(values.max() > 0) & (read.frequencies.measured > 0))
+    if wrong.any():
+        row = read.records[read.records["position"] == wrong.idxmax()].iloc[0]
+        problem = _("each sample needs one weight above zero here. If these are several samples, add a sample column")
+        raise cell_error(row["source_file"], row["source_row"], column, "", problem, 0)
+    return values.max().fillna(0).to_numpy()
+
+
+def _weight_kg(frequencies: LengthFrequencies, species: LifeHistory) -> np.ndarray:
+    """What each sample weighs, by the weights in the file or else by the length-weight relation."""
+    counts, weights = frequencies.counts, frequencies.mean_weight_g
+    weights = np.full(counts.shape, np.nan) if weights is None else weights
+    if np.isnan(weights[counts > 0]).any():
+        a, b = species.get("lw_a", frequencies.unit), species.get("lw_b")
+        if a is None or b is None:
+            raise InputError(
+                _("Raising needs the weight of the sample. Add lw_a and lw_b to [species], or weights to the file.")
+            )
+        weights = np.where(np.isnan(weights), a * frequencies.midpoints**b, weights)
+    return np.nansum(counts * weights, axis=1) / 1000

@@ -1,0 +1,219 @@
+"""Read numbers at length from any layout into `LengthFrequencies`."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from fieldkit import limits
+from fieldkit.errors import InputError
+from fieldkit.language import _, listing
+from fieldkit.lengths.classes import DECIMALS, LABEL_POSITION, class_edges, even_edges, regroup
+from fieldkit.lengths.frequencies import LengthFrequencies, group_rows
+from fieldkit.lengths.layouts import COUNT, LENGTH, MEAN_WEIGHT, TIMES, WEIGHT, Records, list_records
+from fieldkit.lengths.settings import FrequencySettings
+from fieldkit.lengths.units import assume_unit
+from fieldkit.study import Context
+from fieldkit.study.species import MILLIMETRES
+from fieldkit.tables import Column, matching, vocabulary
+
+GROUPS = (vocabulary.SPECIES, vocabulary.ZONE, vocabulary.SEX)
+_OTHER_GROUPS = (vocabulary.GEAR, vocabulary.SITE, vocabulary.STRATUM, vocabulary.VESSEL, vocabulary.TRIP)
+_CLASSES_FOR_SINGLE_FISH = 40
+
+
+@dataclass(frozen=True)
+class Tally:
+    """The frequencies, and the ``records`` behind them, with each one's sample in the column ``position``."""
+
+    frequencies: LengthFrequencies
+    records: pd.DataFrame
+    single_fish: bool
+
+
+def read_frequencies(context: Context, settings: FrequencySettings, count: Column = COUNT) -> LengthFrequencies:
+    """Numbers at length from single fish, a long table or a wide one, in the study's unit of length.
+
+    ``count`` is the column of numbers in a long table. Doubts are recorded with the reading of the file, and so
+    reach the report as failed checks.
+    """
+    return tally(context, settings, count=count).frequencies
+
+
+def tally(context: Context, settings: FrequencySettings, more: Sequence[Column] = (), count: Column = COUNT) -> Tally:
+    """As `read_frequencies`. Text columns among ``more`` tell samples apart; the rest stay in the records."""
+    if count is COUNT and "catch_number" in settings.columns:
+        count = replace(COUNT, name="catch_number")
+    groups = [*_groups(settings.by), *(column for column in more if column.kind == "text")]
+    keys = [*TIMES, *groups, *more]
+    raw = context.open(settings, [LENGTH, count, MEAN_WEIGHT, WEIGHT, *keys, *GROUPS])
+    records = list_records(raw, settings, keys, count)
+    file, frame = raw.readings[0].file, records.frame
+    if not frame["count"].sum() > 0:
+        raise InputError(_("{file} has no fish in the selected rows.", file=file))
+    unit, scale = _units(records, settings, context, file)
+    lengths = np.round(frame["length"].to_numpy() * scale, DECIMALS)
+    index, samples = group_rows(_sample_keys(records, [column.name for column in groups]))
+    if records.single_fish:
+        edges, placed = _bin_fish(lengths, settings, records)
+    else:
+        edges, placed = _listed_classes(lengths, scale, settings, records, unit)
+        if repeated := int(pd.DataFrame({"sample": index, "length": lengths}).duplicated().sum()):
+            records.warnings.append(
+                _(
+                    "Rows that repeat a length within a sample were added up: {count}. If another column tells "
+                    "them apart, name it in by or choose one value with where.",
+                    count=repeated,
+                )
+            )
+    wanted = _new_edges(edges, settings, records)
+    limits.check("rows", len(samples) * len(edges), file)
+    cells = index * (len(edges) - 1) + np.clip(np.searchsorted(edges, placed, "right") - 1, 0, len(edges) - 2)
+
+    def add(values: pd.Series) -> np.ndarray:
+        sums = np.bincount(cells, values.fillna(0), len(samples) * (len(edges) - 1))
+        return regroup(sums.reshape(len(samples), -1), edges, wanted)
+
+    counts, weights = add(frame["count"]), None
+    if "weight_g" in frame and (weighed := (frame["count"] + 1e-12).where(frame["weight_g"] > 0)).any():
+        with np.errstate(invalid="ignore"):
+            weights = add(weighed * frame["weight_g"]) / add(weighed)
+    first, *others = raw.readings
+    notes, warnings = (*first.notes, *records.notes), (*first.warnings, *records.warnings)
+    context.record([replace(first, notes=notes, warnings=warnings), *others])
+    frequencies = LengthFrequencies(
+        wanted, counts, samples, counts.sum(axis=1), unit, weights, seed=context.seed("replicates")
+    )
+    return Tally(frequencies, frame.assign(length=lengths, position=index), records.single_fish)
+
+
+def _groups(by: list[str] | None) -> list[Column]:
+    if by is None:
+        return list(GROUPS)
+    names = [name for name in by if not matching.columns_named(name, TIMES)]
+    known = [matching.columns_named(name, (*GROUPS, *_OTHER_GROUPS)) or [Column(name, "text")] for name in names]
+    return [replace(columns[0], required=True) for columns in known]
+
+
+def _units(records: Records, settings: FrequencySettings, context: Context, file: str) -> tuple[str, float]:
+    """The unit to work in, and the factor that brings the file's lengths to it."""
+    stated = records.unit or settings.length_unit
+    if settings.length_unit and stated != settings.length_unit:
+        message = _(
+            "{file} has its lengths in {stated}, but length_unit says {unit}. Remove length_unit from this table.",
+            file=file,
+            stated=stated,
+            unit=settings.length_unit,
+        )
+        raise InputError(message)
+    if stated is None:
+        lengths = records.frame["length"][records.frame["count"] > 0].to_numpy()
+        stated, warning = assume_unit(lengths, file, context.species)
+        records.warnings.append(warning)
+    unit = context.species.length_unit or stated
+    return unit, MILLIMETRES[stated] / MILLIMETRES[unit]
+
+
+def _sample_keys(records: Records, groups: list[str]) -> pd.DataFrame:
+    """Each record's time and groups. A date brings its year and month, so that samples can be pooled by them."""
+    frame = records.frame.copy()
+    if "date" not in frame and {"year", "month", "day"} <= set(frame):
+        frame["date"] = pd.to_datetime(frame[["year", "month", "day"]], errors="coerce")
+    if "date" in frame:
+        for part in ("year", "month"):
+            of_date = getattr(frame["date"].dt, part)
+            frame[part] = frame[part].fillna(of_date) if part in frame else of_date
+    keys = frame[[key for key in dict.fromkeys(["date", "year", "month", *groups, "sex", "sample"]) if key in frame]]
+    keys = keys.dropna(axis="columns", how="all")
+    for key in keys.columns[keys.isna().any()]:
+        rows = listing(frame["source_row"][keys[key].isna()].unique())
+        records.warnings.append(_("Rows with no valid {key} were kept apart: {rows}.", key=key, rows=rows))
+    return keys.fillna({key: "?" for key in groups if key in keys})
+
+
+def _bin_fish(lengths: np.ndarray, settings: FrequencySettings, records: Records) -> tuple[np.ndarray, np.ndarray]:
+    """Edges for single fish, and the middle of the interval that each recorded length stands for."""
+    step = float(np.gcd.reduce(np.rint(lengths * 1e4).astype(np.int64))) / 1e4
+    low, typical, high = np.quantile(lengths, [0.01, 0.99, 1])
+    if high > 2 * typical or (len(lengths) > 9 and high > 2 * np.sort(lengths)[-2]):
+        rows = listing(records.frame["source_row"][lengths > high / 2])
+        records.warnings.append(_("Some lengths are far above the rest; check for slips in row {rows}.", rows=rows))
+    shift = step * LABEL_POSITION[settings.labels or "lower"]
+    placed = lengths - shift + step * 1e-3
+    if settings.class_edges:
+        return _covering(np.array(settings.class_edges), placed.min(), placed.max()), placed
+    round_widths = (size * 10.0**power for power in range(-3, 12) for size in (1, 2, 5))
+    fitting = (w for w in round_widths if w >= (typical - low) / _CLASSES_FOR_SINGLE_FISH and _divides(step, w))
+    width = settings.class_width or next(fitting, step)
+    if not _divides(step, width) and width < 10 * step:
+        records.warnings.append(
+            _(
+                "Lengths were recorded in steps of {step}, so classes of {width} hold unequal numbers of steps and "
+                "show false peaks. Make class_width a multiple of {step}.",
+                step=step,
+                width=width,
+            )
+        )
+    offset = shift % step
+    start = np.floor((placed.min() + offset) / width) * width - offset
+    return even_edges(start, placed.max(), width), placed
+
+
+def _divides(step: float, width: float) -> bool:
+    return width > step / 2 and abs(width / step - round(width / step)) < 1e-6
+
+
+def _listed_classes(
+    labels: np.ndarray, scale: float, settings: FrequencySettings, records: Records, unit: str
+) -> tuple[np.ndarray, np.ndarray]:
+    """The edges of a table's classes, and a length inside the class of each record."""
+    kind = "lower" if records.bounds else settings.labels or "midpoint"
+    edges = class_edges(labels, kind, settings.unequal_classes)
+    widths, listed = np.diff(edges), len(np.unique(labels))
+    if records.bounds and (top := max(records.bounds, key=lambda label: label.value).upper * scale) > edges[-1]:
+        edges[-1] = top
+    if not settings.labels and not records.bounds:
+        records.notes.append(_("The lengths were taken as class midpoints; labels changes that."))
+    if len(widths) > listed:
+        records.notes.append(_("Classes not listed were taken as empty: {count}.", count=len(widths) - listed))
+    if settings.unequal_classes is None and widths.max() > 1.2 * widths.min() and not records.bounds:
+        records.warnings.append(
+            _(
+                "The classes were taken as unequal, from {least} to {most} {unit} wide. Set unequal_classes = true "
+                "to confirm it, or false if empty classes were left out.",
+                least=widths.min(),
+                most=widths.max(),
+                unit=unit,
+            )
+        )
+    return edges, labels + widths.min() * (0.5 - LABEL_POSITION[kind])
+
+
+def _covering(edges: np.ndarray, low: float, high: float) -> np.ndarray:
+    if low < edges[0] - 1e-6 or high > edges[-1] + 1e-6:
+        raise InputError(_("class_edges must cover all the lengths, from {low} to {high}.", low=low, high=high))
+    return edges
+
+
+def _new_edges(edges: np.ndarray, settings: FrequencySettings, records: Records) -> np.ndarray:
+    wanted = edges
+    if settings.class_edges and not records.single_fish:
+        wanted = _covering(np.array(settings.class_edges), edges[0], edges[-1])
+    elif settings.class_width and not records.single_fish:
+        wanted = even_edges(edges[0], edges[-1], settings.class_width)
+    if settings.plus_group:
+        if settings.plus_group <= wanted[0] + 1e-6:
+            raise InputError(_("plus_group must be above the start of the first class, {low}.", low=wanted[0]))
+        if settings.plus_group < wanted[-1]:
+            wanted = np.append(wanted[wanted < settings.plus_group - 1e-6], [settings.plus_group, wanted[-1]])
+    inner = wanted[(wanted > edges[0]) & (wanted < edges[-1])]
+    if len(inner) and np.abs(inner[:, None] - edges).min(axis=1).max() > 0.02 * np.diff(edges).min():
+        records.warnings.append(
+            _(
+                "The new classes cut through those of the file, whose fish were shared in proportion. "
+                "To avoid that, use edges that the file has: {edges}.",
+                edges=listing((_("{value:g}", value=edge) for edge in edges), 4),
+            )
+        )
+    return wanted

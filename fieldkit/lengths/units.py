@@ -1,0 +1,38 @@
+"""The unit of lengths whose file states none."""
+
+import re
+
+import numpy as np
+
+from fieldkit.language import _
+from fieldkit.study.species import LifeHistory
+from fieldkit.tables.units import words
+
+# Animals that are measured in millimetres, in English, Spanish and Portuguese.
+_SHELLFISH = re.compile(
+    "(clam|mussel|oyster|scallop|cockle|abalone|snail|limpet|urchin|crab|lobster|shrimp|prawn|almeja|macha|"
+    "mejillon|chorito|cholga|ostra|ostion|concha|caracol|lapa|loco|erizo|jaiba|cangrejo|centolla|langosta|"
+    "langostino|camaron|ameijoa|mexilhao|ourico|caranguejo|lagosta|camarao)(e?s)?"
+)
+_LONGEST_IN_CM = 300
+
+
+def assume_unit(lengths: np.ndarray, file: str, species: LifeHistory) -> tuple[str, str]:
+    """The likeliest unit, and a warning that says so."""
+    if species.length_unit:
+        unit, reason = str(species.length_unit), _("that is the unit of [species]")
+    elif np.quantile(lengths, 0.99) > _LONGEST_IN_CM:
+        unit, reason = "mm", _("few animals are that long in cm")
+    elif any(map(_SHELLFISH.fullmatch, words(f"{file} {species.name or ''}"))):
+        unit, reason = "mm", _("the name suggests a shellfish")
+    else:
+        unit, reason = "cm", _("that is usual for fish")
+    warning = _(
+        "{file} states no unit of length. Its lengths, up to {longest}, were taken as {unit} because {reason}. "
+        'Weights and some estimates of M depend on it: put the unit in the header, or set length_unit = "mm" or "cm".',
+        file=file,
+        longest=lengths.max(),
+        unit=unit,
+        reason=reason,
+    )
+    return unit, warning
