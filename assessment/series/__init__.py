@@ -1,0 +1,1 @@
+"""Status from catch series and indices of abundance."""
