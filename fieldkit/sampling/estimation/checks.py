@@ -1,0 +1,92 @@
+"""How far the estimates can be trusted."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from fieldkit.language import N_, _, listing
+from fieldkit.sampling.estimation.design import by_unit
+from fieldkit.sampling.estimation.lengths import Lengths
+from fieldkit.sampling.estimation.settings import EstimateSettings
+from fieldkit.sampling.estimation.stages import Sample
+from fieldkit.study import Check
+
+_LEAST_FREEDOM = 5
+_STRAY_LENGTH = 3
+_TREATMENTS = {
+    "adjust": N_("Each was measured from zero, which errs on the high side."),
+    "average": N_("Each was given the mean variance of the others."),
+    "certainty": N_("They add no variance, so the intervals are too narrow."),
+}
+
+
+def design_checks(sample: Sample, settings: EstimateSettings, freedom: float) -> Iterator[Check]:
+    design = sample.design
+    exact = not any(level.peers.any() for level in design.levels)
+    yield Check(
+        _("Degrees of freedom"),
+        passed=exact or freedom >= _LEAST_FREEDOM,
+        detail=_("Degrees of freedom of the design (first-stage units less strata): {freedom}.", freedom=int(freedom)),
+        next_step=_("The standard errors are themselves uncertain. Sample more sites, or join strata."),
+        serious=freedom == 0,
+    )
+    for number, (named, level) in enumerate(zip(sample.stages, design.levels, strict=True)):
+        single = level.single & (by_unit(design.units[number + 1], design.weight) > 0) if number else level.single
+        if not single.any():
+            continue
+        if number == 0 and sample.strata:
+            strata = listing(sample.strata[index] for index in level.parent[single])
+            detail = _("Strata with one sampled unit, which gives no variance: {strata}.", strata=strata)
+        else:
+            detail = _(
+                "Units of the stage {stage} that were sampled alone: {count}.",
+                stage=named.name,
+                count=int(single.sum()),
+            )
+        treatment = "adjust" if level.spread[single].any() else settings.single_unit
+        advice = _("Sample at least two, or join strata. single_unit chooses the treatment.")
+        yield Check(_("Single units"), False, f"{detail} {_(_TREATMENTS[treatment])}", advice)
+    unknown = [named.name for named in sample.stages if named.origin == "not_known"]
+    yield Check(
+        _("Raising"),
+        passed=design.raised,
+        detail=_("Every stage is raised to its population.")
+        if design.raised
+        else _(
+            "The population is not known for: {stages}. These units count equally, so no totals are given and "
+            "numbers at length are only relative.",
+            stages=listing(unknown),
+        ),
+        next_step=_("Give population_sizes, probabilities or weights, so that large landings count for more."),
+    )
+    if len(sample.stages) == 1 and settings.stages is None:
+        detail = _("No column of sites or trips was found, so every row counts as drawn on its own.")
+        yield Check(_("Clusters"), False, detail, _("Name them in stages; otherwise the intervals are too narrow."))
+
+
+def value_checks(variables: dict[str, np.ndarray], lengths: Lengths | None, real: np.ndarray) -> Iterator[Check]:
+    gaps = {name: int(np.isnan(values[real]).sum()) for name, values in variables.items()}
+    lacking = listing(f"{name} ({count})" for name, count in gaps.items() if count)
+    yield Check(
+        _("Missing values"),
+        passed=not lacking,
+        detail=_("Rows without a value: {columns}.", columns=lacking) if lacking else _("No value is missing."),
+        next_step=_("Means use the other rows, and totals leave these out. If a blank means none, write 0."),
+    )
+    if lengths is None:
+        return
+    if lengths.guessed:
+        detail = _("No unit is stated for the lengths; they were taken as {unit}.", unit=lengths.unit)
+        yield Check(_("Unit of length"), False, detail, _("Put the unit in the header, or length_unit in [species]."))
+    longest, usual = np.nanmax(lengths.values), pd.Series(lengths.values).quantile(0.95)
+    zeros = int((lengths.values[real] == 0).sum())
+    if zeros or longest > _STRAY_LENGTH * usual:
+        detail = _(
+            "The lengths run from {least} to {most} {unit}, though 95 % are at most {usual}.",
+            least=np.nanmin(lengths.values[real]),
+            most=longest,
+            unit=lengths.unit,
+            usual=usual,
+        )
+        yield Check(_("Stray lengths"), False, detail, _("They were kept. Look for a typing slip or another unit."))

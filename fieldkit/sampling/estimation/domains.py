@@ -1,0 +1,61 @@
+"""The groups of rows that get their own estimates."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from fieldkit.language import _
+from fieldkit.sampling.estimation.columns import Columns, our_name
+from fieldkit.sampling.estimation.design import by_unit
+from fieldkit.study.results import VALUE_COLUMNS, key_text
+
+_TAKEN = {*VALUE_COLUMNS, "variable", "length"}
+_PERIODS = ("year", "month", "date")
+
+
+@dataclass(frozen=True)
+class Grouping:
+    """``domain`` gives each row's row in ``keys``, or -1 for a row that only stands for an empty unit."""
+
+    domain: np.ndarray
+    keys: pd.DataFrame
+
+    def key_arrays(self) -> dict[str, np.ndarray]:
+        return {str(name): values.to_numpy(dtype=object) for name, values in self.keys.items()}
+
+    def names(self) -> list[str]:
+        return [", ".join(map(key_text, row)) for row in self.keys.to_numpy(dtype=object)]
+
+
+def domain_columns(asked: list[str] | None, columns: Columns, real: np.ndarray) -> dict[str, pd.Series]:
+    """The columns asked for, or by default the year if there are several. Species are never pooled."""
+    names = list(asked or ())
+    automatic = ["year"] if asked is None and (columns.has("year") or columns.has("date")) else []
+    if columns.has("species") and "species" not in map(our_name, names):
+        automatic.append("species")
+    names += [name for name in automatic if columns.labels(name)[real].nunique(dropna=False) > 1]
+    found = {}
+    for name in names:
+        key, labels = our_name(name), columns.labels(name)
+        if key in _PERIODS:
+            columns.refuse(labels.isna() & real, name, _("a value is needed here. Fill it in or remove the row"))
+        found[f"{key}_group" if key in _TAKEN else key] = labels if key in _PERIODS else labels.fillna("unknown")
+    return found
+
+
+def grouping(labels: dict[str, pd.Series], real: np.ndarray) -> Grouping:
+    if not labels:
+        return Grouping(np.zeros(len(real), np.intp), pd.DataFrame(index=range(1)))
+    frame, domain = pd.DataFrame(labels)[real], np.full(len(real), -1)
+    domain[real] = frame.groupby(list(labels)).ngroup()
+    keys = frame.iloc[by_unit(domain[real], np.arange(len(frame)))].reset_index(drop=True)
+    return Grouping(domain, keys.astype({name: int for name in keys if keys[name].dtype.kind == "f"}))
+
+
+def groupings(domains: dict[str, pd.Series], strata: pd.Series | None, real: np.ndarray) -> list[Grouping]:
+    """The whole sample, the strata, each domain column alone, and last all the domain columns together."""
+    sets = [{}] if strata is None or "stratum" in domains else [{}, {"stratum": strata}]
+    if len(domains) > 1:
+        sets += [{name: labels} for name, labels in domains.items()]
+    return [grouping(labels, real) for labels in [*sets, *([domains] if domains else [])]]

@@ -1,0 +1,80 @@
+"""The rows of ``estimates.csv``."""
+
+from typing import Any
+
+import numpy as np
+
+from fieldkit.sampling.estimation.design import Design
+from fieldkit.sampling.estimation.domains import Grouping
+from fieldkit.sampling.estimation.estimators import (
+    Composition,
+    Estimate,
+    Mean,
+    estimate_composition,
+    estimate_mean,
+    estimate_ratio,
+    estimate_total,
+    numbers_in_catch,
+)
+from fieldkit.study import Estimates
+from fieldkit.tables.units import unit_of_name
+
+
+def add(rows: Estimates, quantity: str, found: Estimate, least: float = -np.inf, **keys: Any) -> None:
+    rows.add(quantity, found.value, se=found.se, lower=np.maximum(found.lower, least), upper=found.upper, **keys)
+
+
+def unit_name(variable: str) -> str:
+    unit = unit_of_name(variable)
+    return unit.name if unit else ""
+
+
+def add_variable(rows: Estimates, design: Design, name: str, values: np.ndarray, group: Grouping) -> Mean:
+    keys: dict[str, Any] = {"variable": name, **group.key_arrays()}
+    mean = estimate_mean(design, values, group.domain)
+    add(rows, "mean", mean, unit=unit_name(name), **keys)
+    if design.raised:
+        least = -np.inf if (values < 0).any() else 0.0
+        add(rows, "total", estimate_total(design, values, group.domain), least, unit=unit_name(name), **keys)
+    _add_precision(rows, mean, mean.degrees_of_freedom, keys)
+    return mean
+
+
+def add_ratio(rows: Estimates, design: Design, name: str, pair: list[np.ndarray], group: Grouping) -> None:
+    keys: dict[str, Any] = {"variable": name, **group.key_arrays()}
+    add(rows, "ratio", estimate_ratio(design, pair[0], pair[1], group.domain), **keys)
+
+
+def add_lengths(rows: Estimates, design: Design, kind: np.ndarray, edges: np.ndarray, group: Grouping) -> Composition:
+    found = estimate_composition(design, kind, group.domain)
+    keys: dict[str, Any] = {name: values[:, None] for name, values in group.key_arrays().items()}
+    keys["length"] = (edges[:-1] + edges[1:]) / 2
+    add(rows, "number_at_length", found.total, 0.0, **keys)
+    add(rows, "proportion_at_length", found.proportion, **keys)
+    freedom = found.total.degrees_of_freedom[:, 0]
+    _add_precision(rows, found, freedom, {"variable": "length_composition", **group.key_arrays()})
+    return found
+
+
+def add_shares(
+    rows: Estimates, design: Design, group: Grouping, weight_g: np.ndarray | None, catch_t: tuple[float, float] | None
+) -> None:
+    """Each domain's number, its share of the whole by number and by weight, and its number in a known catch."""
+    keys: dict[str, Any] = group.key_arrays()
+    if design.raised:
+        add(rows, "number", estimate_total(design, 1.0, group.domain), 0.0, **keys)
+    if keys and list(keys) != ["stratum"]:
+        add(rows, "proportion", estimate_composition(design, group.domain).proportion, **keys)
+        if weight_g is not None and not np.isnan(weight_g[design.weight > 0]).any():
+            by_weight = estimate_composition(design, group.domain, values=weight_g)
+            add(rows, "proportion_by_weight", by_weight.proportion, **keys)
+    if catch_t and weight_g is not None:
+        numbers = numbers_in_catch(design, weight_g / 1e6, group.domain, *catch_t)
+        add(rows, "number_in_catch", numbers, 0.0, **keys)
+
+
+def _add_precision(rows: Estimates, found: Mean | Composition, freedom: np.ndarray, keys: dict[str, Any]) -> None:
+    rows.add("sample_size", found.measured, **keys)
+    rows.add("effective_sample_size", found.effective_size, **keys)
+    rows.add("design_effect", found.design_effect, **keys)
+    rows.add("degrees_of_freedom", freedom, **keys)

@@ -1,0 +1,57 @@
+"""The ``[estimate]`` table of a study."""
+
+from typing import Any
+
+from pydantic import field_validator
+
+from fieldkit.language import N_
+from fieldkit.sampling.estimation.design import SingleUnit
+from fieldkit.settings import setting
+from fieldkit.tables import Source
+
+
+class EstimateSettings(Source):
+    strata: list[str] | None = setting(
+        None, N_("The column or columns that name the stratum; by default the one headed stratum, if any.")
+    )
+    stages: list[str | list[str]] | None = setting(
+        None,
+        N_(
+            "The column that names the unit of each stage, from the largest; the last needs none if each row is a "
+            "unit. By default site, trip and fish, as far as the file has them."
+        ),
+        min_length=1,
+    )
+    population_sizes: list[float | str] = setting(
+        [], N_('For each stage, how many units there were to choose from: a column, a number or "unknown".')
+    )
+    probabilities: list[float | str] = setting(
+        [], N_('For each stage, the inclusion probability of its units: a column, a number or "unknown".')
+    )
+    weights: str | None = setting(None, N_("A column with the number of units that each row stands for."))
+    schedule: Source | None = setting(None, N_("The visits drawn by schedule, with their inclusion probabilities."))
+    single_unit: SingleUnit = setting(
+        "adjust", N_("The variance of a stratum or site with one sampled unit; adjust errs on the high side.")
+    )
+    variables: list[str] | None = setting(None, N_("The columns to estimate; by default length and weight."))
+    ratios: list[tuple[str, str]] = setting([], N_('Ratios of two columns, such as "catch_kg/hours".'))
+    domains: list[str] | None = setting(
+        None, N_("Columns such as sex or month whose groups get their own estimates; by default the year.")
+    )
+    class_width: float | None = setting(None, N_("The width of the length classes."), gt=0)
+    total_catch_t: float | None = setting(
+        None, N_("The known weight of the whole catch, all species together, to turn into numbers."), gt=0
+    )
+    total_catch_se_t: float = setting(0.0, N_("The standard error of that weight."), ge=0)
+    replicates: int = setting(500, N_("Bootstrap replicates of the length composition, for later analyses."), ge=2)
+
+    @field_validator("strata", "stages", "population_sizes", "probabilities", "variables", "domains", mode="before")
+    @classmethod
+    def _one_or_several(cls, value: Any) -> Any:
+        return value if value is None or isinstance(value, list | tuple) else [value]
+
+    @field_validator("ratios", mode="before")
+    @classmethod
+    def _split_ratios(cls, value: Any) -> Any:
+        ratios = value if isinstance(value, list | tuple) else [value]
+        return [[part.strip() for part in one.split("/")] if isinstance(one, str) else one for one in ratios]

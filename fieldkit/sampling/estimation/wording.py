@@ -1,0 +1,76 @@
+"""The estimates, and what they assume, in sentences."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from fieldkit.language import N_, _
+from fieldkit.sampling.estimation.settings import EstimateSettings
+from fieldkit.sampling.estimation.stages import Sample
+
+_NAMES = {"length_cm": N_("length"), "length_mm": N_("length"), "weight_g": N_("weight")}
+
+
+def in_words(row: Any) -> str:
+    """A row of the estimates, with its unit and interval."""
+    value = _("{value} {unit}", value=row.estimate, unit=row.unit).strip()
+    if math.isnan(row.lower):
+        return _("{value} (no interval)", value=value)
+    return _("{value} (95 % interval {lower} to {upper})", value=value, lower=row.lower, upper=row.upper)
+
+
+def findings(estimates: pd.DataFrame, variables: list[str], ratios: list[str]) -> list[str]:
+    """For the whole sample or, since species are not pooled, for the species most measured."""
+    keys = [
+        name
+        for name in estimates.columns[: estimates.columns.get_loc("quantity")]
+        if name not in ("variable", "species")
+    ]
+    rows, sentences, species = estimates[(estimates[keys] == "").all(axis=1)], [], ""
+    if "species" in rows:
+        sizes = rows[(rows["quantity"] == "sample_size") & (rows["species"] != "")]
+        species = str(sizes.loc[sizes["estimate"].idxmax(), "species"]) if len(sizes) else ""
+        rows = rows[rows["species"] == species]
+    found = {(row.quantity, row.variable): row for row in rows.itertuples()}
+    for variable in variables[:2]:
+        name = _(_NAMES[variable]) if variable in _NAMES else variable
+        sentences.append(_("The mean {name} is {value}.", name=name, value=in_words(found["mean", variable])))
+        if variable not in _NAMES and ("total", variable) in found:
+            sentences[-1] += " " + _("Its total is {value}.", value=in_words(found["total", variable]))
+    sentences += [_("The ratio {name} is {value}.", name=r, value=in_words(found["ratio", r])) for r in ratios[:1]]
+    size, effective, effect = (
+        getattr(found.get((quantity, "length_composition")), "estimate", math.nan)
+        for quantity in ("sample_size", "effective_sample_size", "design_effect")
+    )
+    if math.isfinite(effect):
+        sentences.append(
+            _(
+                "For the length composition, the {size:,.0f} fish measured are worth {effective:,.0f} independent ones "
+                "(design effect {effect}).",
+                size=size,
+                effective=effective,
+                effect=effect,
+            )
+        )
+    return [f"{species}: {' '.join(sentences)}"] if species else sentences
+
+
+def assumptions(sample: Sample, settings: EstimateSettings) -> Iterator[str]:
+    yield _(
+        "Units were drawn at random at every stage. Variances are by Taylor linearisation, with the finite-population "
+        "correction wherever the population is known, and intervals use Student's t."
+    )
+    if sample.stages[-1].stage.units is None:
+        yield _("Each row is one unit of the last stage ({stage}).", stage=sample.stages[-1].name)
+    if sample.stages[0].origin == "not_known":
+        yield _(
+            "The units of the first stage ({stage}) count as a few out of many. If they are most or all that exist, "
+            "say how many there are in population_sizes: the intervals will narrow.",
+            stage=sample.stages[0].name,
+        )
+    if any(named.origin == "from_probability" for named in sample.stages):
+        yield _("Variances under unequal probabilities use Hájek's approximation.")
+    if settings.weights:
+        yield _("Each row is raised by its value of {column} alone.", column=settings.weights)
