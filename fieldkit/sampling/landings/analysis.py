@@ -1,0 +1,191 @@
+"""The ``landings`` analysis."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from fieldkit.language import N_, _
+from fieldkit.sampling.estimation.wording import in_words
+from fieldkit.sampling.landings import columns
+from fieldkit.sampling.landings.artfish import CELL, PERIOD, Expansion, expand_landings
+from fieldkit.sampling.landings.checks import coverage, landings_checks
+from fieldkit.sampling.landings.effort import activity_rows, monthly_fleet
+from fieldkit.sampling.landings.figures import landings_figures
+from fieldkit.sampling.landings.inputs import Remarks, align, read, with_period
+from fieldkit.sampling.landings.trips import currency, landing_rows
+from fieldkit.settings import setting
+from fieldkit.study import Analysis, Context, Estimates, Result, ResultTable
+from fieldkit.tables import Source
+
+_LIMITS = ["estimate", "se", "lower", "upper"]
+Summaries = dict[tuple[str, ...], pd.DataFrame]
+
+
+class LandingsSettings(Source):
+    frame: Source = setting(..., N_("The frame survey: the boats of each site or stratum, by gear."))
+    activity: Source = setting(..., N_("Boats active out of those checked, or days fished out of those recalled."))
+    active_days: Source | None = setting(None, N_("The days of each month that could be fished; by default all."))
+
+
+@dataclass(frozen=True)
+class Landings:
+    """``catch``: year, month, species ("" if none is recorded), catch_t and se_t; months are independent.
+
+    ``yearly``, for all species together: year, catch_t, se_t, the number of ``months`` covered, and the share of
+    the fleet's boat-days in them that has an estimate (``coverage``).
+    """
+
+    catch: pd.DataFrame
+    yearly: pd.DataFrame
+
+
+def run(settings: LandingsSettings, context: Context) -> Result:
+    remarks = Remarks()
+    tables = [
+        read(context, settings.frame, columns.FRAME, "frame_survey", remarks),
+        read(context, settings.activity, columns.ACTIVITY, "boat_activity", remarks),
+        read(context, settings, columns.LANDINGS, "landing_interview", remarks),
+    ]
+    if settings.active_days:
+        tables.append(with_period(context.read(settings.active_days, columns.ACTIVE_DAYS)))
+    frame, activity, interviews, *active_days = align(tables, remarks)
+    samples = [activity_rows(activity, remarks), landing_rows(interviews, remarks)]
+    fleet = monthly_fleet(frame, pd.concat(samples), next(iter(active_days), None), remarks)
+    found = expand_landings(fleet, *samples)
+    summaries = _summaries(found)
+    units = {"catch_kg": "kg", "effort_days": "days", "cpue_kg_day": "kg/day", "value": currency(interviews)}
+    output = _output(found, summaries)
+    total = _catch(summaries[()]).iloc[0]
+    by_species = summaries[()].query("quantity == 'catch_kg' and species != ''")
+    by_gear = _catch(summaries.get(("gear",), summaries[()]))
+    return Result(
+        _estimates(summaries, found.cells, units),
+        findings=_findings(summaries[()], by_species, output.yearly),
+        headline=[],
+        checks=[
+            *landings_checks(found.cells, samples, output.yearly, total.se / (total.estimate or 1)),
+            *remarks.checks,
+        ],
+        assumptions=[
+            _(
+                "Effort is boats in the frame × share active × active days, and catch is effort × catch a day, for "
+                "each month, stratum and gear. The frame and the active days count as exact."
+            ),
+            _(
+                "Site-days count as drawn at random within each month and stratum. If the same few sites are always "
+                "visited, the interval leaves out how the other sites differ from them."
+            ),
+            *remarks.assumptions,
+        ],
+        tables=[*_tables(summaries, by_species, found.cells, units), *remarks.tables],
+        figures=list(landings_figures(_catch(summaries["year", "month"]), by_species, by_gear)),
+        output=output,
+    )
+
+
+def _summaries(found: Expansion) -> Summaries:
+    parts = [key for key in ("stratum", "gear") if (found.cells[key] != "").any()]
+    places = dict.fromkeys([(), *((key,) for key in parts), tuple(parts)])
+    levels = [(*period, *place) for period in ((), ("year",), PERIOD) for place in places]
+    return {level: found.summary(level) for level in levels}
+
+
+def _catch(summary: pd.DataFrame) -> pd.DataFrame:
+    return summary.query("quantity == 'catch_kg' and species == ''")
+
+
+def _estimates(summaries: Summaries, cells: pd.DataFrame, units: dict[str, str]) -> Estimates:
+    rows = Estimates()
+    for summary in summaries.values():
+        for quantity, part in summary.groupby("quantity", sort=False):
+            values = part.reindex(columns=[*CELL, "species", *_LIMITS]).to_dict("list")
+            rows.add(str(quantity), unit=units.get(str(quantity), ""), **values)
+    for quantity in ("boats", "active_days", "activity", "trips"):
+        rows.add(quantity, cells[quantity].to_numpy(), **cells[CELL].to_dict("list"))
+    return rows
+
+
+def _output(found: Expansion, summaries: Summaries) -> Landings:
+    def tonnes(rows: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+        return rows[keys].assign(catch_t=rows["estimate"] / 1000, se_t=rows["se"] / 1000).reset_index(drop=True)
+
+    monthly = summaries["year", "month"].query("quantity == 'catch_kg'")
+    months, named = _catch(monthly), monthly[monthly["species"] != ""]
+    if len(named):
+        # A species that was not seen in a month has a catch of zero in it, not a gap.
+        grid = months[PERIOD].merge(named[["species"]].drop_duplicates(), how="cross")
+        monthly = grid.merge(named, how="left").fillna({"estimate": 0.0, "se": 0.0})
+    yearly = tonnes(_catch(summaries["year",]), ["year"])
+    yearly["months"] = yearly["year"].map(months["year"].value_counts())
+    yearly["coverage"] = [coverage(found.cells[found.cells["year"] == year]) for year in yearly["year"]]
+    return Landings(tonnes(monthly, [*PERIOD, "species"]), yearly)
+
+
+def _findings(overall: pd.DataFrame, by_species: pd.DataFrame, yearly: pd.DataFrame) -> list[str]:
+    def tonnes(rows: pd.DataFrame) -> str:
+        return in_words((rows[_LIMITS] / 1000).assign(unit="t").iloc[0])
+
+    effort = overall.query("quantity == 'effort_days'")["estimate"].iloc[0]
+    sentences = [
+        _(
+            "The fleet landed {catch} in {effort:,.0f} boat-days; months covered: {months}.",
+            catch=tonnes(_catch(overall)),
+            effort=effort,
+            months=int(yearly["months"].sum()),
+        )
+    ]
+    if len(by_species) > 1:
+        first = by_species.nlargest(1, "estimate")
+        sentences.append(
+            _("The largest catch is of {species}: {catch}.", species=first["species"].iloc[0], catch=tonnes(first))
+        )
+    return sentences
+
+
+def _tables(
+    summaries: Summaries, by_species: pd.DataFrame, cells: pd.DataFrame, units: dict[str, str]
+) -> list[ResultTable]:
+    totals = summaries[()].query("species == ''")
+    totals = totals[["quantity", *_LIMITS]].assign(unit=totals["quantity"].map(units).fillna(""))
+    ranked = by_species.sort_values("estimate", ascending=False)
+    return [
+        ResultTable("totals", _("Totals of all the months covered."), totals),
+        ResultTable("months", _("Catch by month (kg)."), _catch(summaries["year", "month"])[[*PERIOD, *_LIMITS]]),
+        ResultTable("species", _("Catch by species (kg)."), ranked[["species", *_LIMITS]]),
+        ResultTable("cells", _("The fleet and its sample, by month, stratum and gear."), cells, coded=["status"]),
+    ]
+
+
+LANDINGS = Analysis(
+    name="landings",
+    title=N_("Total landings"),
+    summary=N_("Catch, effort and value of the whole fleet by FAO's ARTFISH scheme, with intervals."),
+    settings=LandingsSettings,
+    run=run,
+    labels={
+        "catch_kg": N_("Catch"),
+        "catch_n": N_("Catch in numbers"),
+        "effort_days": N_("Effort (boat-days)"),
+        "cpue_kg_day": N_("Catch a day (kg)"),
+        "kg/day": N_("kg/day"),
+        "value": N_("Value"),
+        "boats": N_("Boats"),
+        "active_days": N_("Active days"),
+        "activity": N_("Share active"),
+        "activity_days": N_("Site-days of activity"),
+        "landing_days": N_("Site-days of landings"),
+        "trips": N_("Trips sampled"),
+        "status": N_("Outcome"),
+        "estimated": N_("Estimated"),
+        "closed": N_("No active days"),
+        "idle": N_("No boat active"),
+        "no_activity": N_("Lacks activity"),
+        "no_landings": N_("Lacks landings"),
+    },
+    references=[
+        "Stamatopoulos, C. (2002). Sample-based fishery surveys: a technical handbook. FAO Fisheries Technical "
+        "Paper 425.",
+        "Bell, R. M. & McCaffrey, D. F. (2002). Bias reduction in standard errors for linear regression with "
+        "multi-stage samples. Survey Methodology 28: 169-181.",
+    ],
+)
