@@ -11,13 +11,13 @@ LN_19 = float(np.log(19))
 def length_at_age(age: Any, linf: Any, k: Any, t0: Any = 0.0) -> Any:
     """Von Bertalanffy (1938) length, in the unit of ``linf``; ``age`` and ``t0`` in years, ``k`` per year."""
     power = -k * (age - t0)
-    return linf * (1 - _maths(power).exp(power))
+    return linf * (1 - maths_for(power).exp(power))
 
 
 def age_at_length(length: Any, linf: Any, k: Any, t0: Any = 0.0) -> Any:
     """The inverse of `length_at_age`, in years, for lengths below ``linf``."""
     left = 1 - length / linf
-    return t0 - _maths(left).log(left) / k
+    return t0 - maths_for(left).log(left) / k
 
 
 def weight_at_length(length: Any, a: Any, b: Any) -> Any:
@@ -28,13 +28,13 @@ def weight_at_length(length: Any, a: Any, b: Any) -> Any:
 def logistic(x: Any, x50: Any, x95: Any) -> Any:
     """The share selected or mature at a length or age: 50 % at ``x50`` and 95 % at ``x95``."""
     power = -LN_19 * (x - x50) / (x95 - x50)
-    maths = _maths(power)
+    maths = maths_for(power)
     return 1 / (1 + maths.exp(maths.fmin(power, 200)))
 
 
 def harvested_share(f: Any, m: Any) -> Any:
     """Baranov's (1918) share of the starting numbers that is caught, with ``f`` and ``m`` per period."""
-    maths = _maths(f + m)
+    maths = maths_for(f + m)
     z = maths.fmax(f + m, 1e-12)
     return -f / z * maths.expm1(-z)
 
@@ -47,6 +47,6 @@ def survivors_at_age(numbers: np.ndarray, z: np.ndarray, plus_group: bool) -> np
     return older
 
 
-def _maths(value: Any) -> Any:
+def maths_for(value: Any) -> Any:
     """CasADi for its own values, on which numpy's functions are deprecated; otherwise numpy."""
     return sys.modules["casadi"] if type(value).__module__.startswith("casadi") else np

@@ -5,7 +5,7 @@ from typing import Any, Literal, Self
 import numpy as np
 from pydantic import model_validator
 
-from assessment.biology.curves import logistic
+from assessment.biology.curves import logistic, maths_for
 from fieldkit.errors import InputError
 from fieldkit.language import N_, _, listing
 from fieldkit.settings import Settings, setting
@@ -21,12 +21,16 @@ _KEYS = {
 
 def power_logistic(length: Any, a: Any, b: Any, c: Any) -> Any:
     """``1 / (1 + exp(a - b length**c))``, the curve of the Chilean loco assessments."""
-    return 1 / (1 + np.exp(np.fmin(a - b * length**c, 200)))
+    power = a - b * length**c
+    maths = maths_for(power)
+    return 1 / (1 + maths.exp(maths.fmin(power, 200)))
 
 
 def gillnet(length: Any, a: Any, b: Any) -> Any:
     """The dome ``length**a exp(-b length)``, scaled to 1 at its peak, ``a / b``."""
-    return np.exp(a * np.log(np.fmax(length * b / a, 1e-300)) + a - b * length)
+    relative = length * b / a
+    maths = maths_for(relative)
+    return maths.exp(a * (maths.log(maths.fmax(relative, 1e-300)) + 1 - relative))
 
 
 class Selectivity(Settings):

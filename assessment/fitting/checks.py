@@ -75,13 +75,17 @@ def sanity_checks(fit: Fit, remedy: str = "") -> list[Check]:
     return checks
 
 
+def believable_f(f: ArrayLike, most: float = ABSURD_F) -> bool:
+    return bool(1e-3 <= np.max(np.asarray(f)) <= most)
+
+
 def fishing_mortality_check(
     f: ArrayLike, years: Sequence[Any] | np.ndarray, remedy: str = "", most: float = ABSURD_F
 ) -> Check:
     """Serious if F passes ``most`` in some year, or is below 0.001 in all: a stock without limit."""
     rates = np.atleast_1d(np.asarray(f, dtype=float))
     worst = int(rates.argmax())
-    believable = bool(1e-3 <= rates[worst] <= most)
+    believable = believable_f(rates, most)
     return Check(
         _("Fishing mortality"),
         believable,

@@ -116,10 +116,22 @@ class Fit:
         """The parameters along which the Hessian is singular."""
         return self.problem.packed.names(self._inverse[1]) if self._inverse[1].any() else []
 
-    @property
+    @cached_property
     def covariance(self) -> np.ndarray:
         """Of the parameters end to end, on the fitting scale: 0 if fixed or on a bound, NaN if singular."""
-        return self._inverse[0]
+        se, covariance = self.problem.packed.se, self._inverse[0]
+        # How the optimum shifts when each fixed value is off by its standard error.
+        shifts = (np.diag(se) - covariance @ np.nan_to_num(self._hessian) * se)[:, se > 0]
+        return np.asarray(covariance + shifts @ shifts.T)
+
+    @cached_property
+    def leverage(self) -> dict[str, np.ndarray]:
+        """How much each observation pulls its own prediction, from 0 to 1; the mean share if singular."""
+        graph, packed = self.problem.graph, self.problem.packed
+        slopes = graph["jacobian_of_residuals"](self.solution.x, self.problem.argument)[1].reshape(-1, packed.size)
+        slopes = np.where(packed.free, slopes, 0)
+        leverage = ((slopes @ self._inverse[0]) * slopes).sum(axis=1) / max(self.mse, 1e-300)
+        return graph.observed.unpack(np.nan_to_num(leverage, nan=min(self.n_parameters / self.n_observations, 0.9)))
 
     def covariance_of(self, *names: str) -> np.ndarray:
         """The delta-method covariance of the named quantities end to end (matrices column by column)."""
@@ -160,7 +172,8 @@ class Fit:
         shifts = rng.multivariate_normal(np.zeros(packed.size), self.covariance, count, "ignore", method="eigh")
         if problem.least_squares:
             shifts /= np.sqrt(rng.chisquare(problem.freedom, (count, 1)) / problem.freedom)
-        points = np.where(packed.free, np.clip(self.solution.x + shifts, packed.lower, packed.upper), self.solution.x)
+        x = self.solution.x
+        points = np.where(packed.varies, np.clip(x + shifts, packed.lower, packed.upper), x)
         fits = [Fit(problem, Solution(x, np.nan, True, 0)) for x in points]
         return {name: np.array([fit[name] for fit in fits]) for name in names}
 
@@ -211,7 +224,7 @@ class Fit:
     @cached_property
     def _derived_slopes(self) -> np.ndarray:
         slopes = self.problem.graph["jacobian_of_derived"](self.solution.x, self.problem.argument)[1]
-        return np.where(self.problem.packed.free, slopes.reshape(-1, self.problem.packed.size), 0)
+        return np.where(self.problem.packed.varies, slopes.reshape(-1, self.problem.packed.size), 0)
 
     def _slopes(self, name: str) -> np.ndarray:
         graph, packed = self.problem.graph, self.problem.packed

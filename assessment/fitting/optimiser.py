@@ -47,13 +47,14 @@ def _minimise(objective: Likelihood, x: np.ndarray, free: np.ndarray, hessian: n
             if not len(moving) or not math.isfinite(block.trace()):
                 return Solution(x, value, not len(moving), steps)
             scale[moving] = weights = np.maximum(scale[moving] / 2, np.abs(block.diagonal()))
-            moved = False
-        step = _solve(block, damping * weights, slope)
+            # Without this, a logarithm on its way to minus infinity would take huge steps and hold up the rest.
+            brake, moved = np.abs(slope) * packed.log[moving] / _LONGEST_LOG_STEP, False
+        step = _solve(block, damping * weights + brake, slope)
         if step is None:
             block = _positive(block, weights)
             curvature = curvature.copy()
             curvature[np.ix_(moving, moving)] = block
-            if (step := _solve(block, damping * weights, slope)) is None:
+            if (step := _solve(block, damping * weights + brake, slope)) is None:
                 return Solution(x, value, False, steps)
         if -(slope @ step) < 2 * _SETTLED:
             gain = _newton_gain(block, weights, slope)
@@ -62,8 +63,8 @@ def _minimise(objective: Likelihood, x: np.ndarray, free: np.ndarray, hessian: n
             if damping > 1e6:
                 age, damping, growth = patience, 1e-3, 2.0
                 continue
-        if (longest := np.abs(step * packed.log[moving]).max()) > _LONGEST_LOG_STEP:
-            step *= _LONGEST_LOG_STEP / longest
+        if (longest := np.abs(step * packed.log[moving]).max()) > 2 * _LONGEST_LOG_STEP:
+            step *= 2 * _LONGEST_LOG_STEP / longest
         trial = x.copy()
         trial[moving] = np.minimum(np.maximum(x[moving] + step, packed.lower[moving]), packed.upper[moving])
         step = trial[moving] - x[moving]

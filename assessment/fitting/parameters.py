@@ -22,6 +22,7 @@ class Parameter:
 
     ``log``: positive, and fitted as its logarithm. Start, bounds and results are always on the natural scale.
     ``phase``: it stays at its start until that round of fitting.
+    ``se``: the error of a fixed value, on the fitting scale. It widens the intervals and leaves the estimates alone.
     ``spread``: the standard deviation of further starts, on the fitting scale.
     ``label``, ``keys``: how messages name it and its elements, such as "F" and the years.
     """
@@ -37,6 +38,7 @@ class Parameter:
     spread: float = 0.5
     label: str = ""
     keys: Sequence[Any] | np.ndarray | None = None
+    se: ArrayLike = 0.0
 
 
 class Packed:
@@ -55,6 +57,8 @@ class Packed:
         self.lower = self._scaled([p.lower for p in parameters])
         self.upper = self._scaled([p.upper for p in parameters])
         self.free = ~self._gather([p.fixed for p in parameters]).astype(bool)
+        self.se = self._gather([p.se for p in parameters]) * ~self.free
+        self.varies = self.free | (self.se > 0)
         self.start = self._scaled([p.start for p in parameters])
         self.start = np.where(self.free, np.clip(self.start, self.lower, self.upper), self.start)
         self.precision = self._gather([p.prior.sd if p.prior else np.inf for p in parameters]) ** -2 * self.free

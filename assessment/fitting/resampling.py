@@ -1,7 +1,7 @@
 """Refits to other data: the residual bootstrap, and simulate-and-refit."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from assessment.fitting.fit import Fit, Interval
+from assessment.fitting.parameters import Parameter
 from fieldkit.language import _
 from fieldkit.parallel import replicate
 
@@ -52,10 +53,7 @@ class ResidualSampler:
     def __init__(self, fit: Fit) -> None:
         graph, self._fit = fit.problem.graph, fit
         residuals = graph.observed.pack(fit.residuals)
-        slopes = graph["jacobian_of_residuals"](fit.solution.x, fit.problem.argument)[1].reshape(len(residuals), -1)
-        slopes = np.where(fit.problem.packed.free, slopes, 0)
-        leverage = ((slopes @ fit.covariance) * slopes).sum(axis=1) / max(fit.mse, 1e-300)
-        leverage[np.isnan(leverage)] = min(fit.n_parameters / fit.n_observations, 0.9)
+        leverage = graph.observed.pack(fit.leverage)
         usable = np.isfinite(residuals) & (leverage < 0.99)
         self._errors = residuals / np.sqrt(np.maximum(1 - leverage, 0.01))
         pools: list[np.ndarray] = []
@@ -109,17 +107,26 @@ def _observe(fit: Fit, errors: np.ndarray) -> dict[str, np.ndarray]:
     return data
 
 
+def _misjudged(fit: Fit, rng: np.random.Generator) -> list[Parameter]:
+    """The fixed parameters that have a standard error, moved by it."""
+    packed = fit.problem.packed
+    if not packed.se.any():
+        return []
+    values = packed.unpack(packed.natural(packed.start + rng.normal(0, packed.se)))
+    return [replace(p, start=values[p.name]) for p in packed.parameters if np.any(p.se)]
+
+
 def _refit(
     fit: Fit, names: Sequence[str], simulator: Simulator, rng: np.random.Generator
 ) -> tuple[list[np.ndarray], bool] | None:
-    refit = fit.refit(simulator(rng))
+    refit = fit.refit(simulator(rng), _misjudged(fit, rng))
     return ([refit[name] for name in names], bool(refit.on_bounds)) if refit.converged else None
 
 
 def _refit_with_limits(
     fit: Fit, names: Sequence[str], simulator: Simulator, rng: np.random.Generator
 ) -> np.ndarray | None:
-    refit = fit.refit(simulator(rng))
+    refit = fit.refit(simulator(rng), _misjudged(fit, rng))
     if not refit.converged or refit.undetermined:
         return None
     intervals = [refit.interval(name) for name in names]

@@ -1,0 +1,113 @@
+"""What a catch-at-length model is fitted to, and the choices that define the model."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+ModelName = Literal["act", "actg", "ast", "astv"]
+Shape = Literal["logistic", "power_logistic", "gillnet", "ramp"]
+
+SHAPES: dict[str, tuple[Shape, ...]] = {
+    "act": ("power_logistic", "logistic", "gillnet"),
+    "actg": ("logistic",),
+    "ast": ("logistic",),
+    "astv": ("logistic", "ramp"),
+}
+
+
+@dataclass(frozen=True)
+class Index:
+    """Values above zero by year. ``weight`` is the variance of the catches over that of this series.
+
+    Without a weight it is iterated, from the variance of the residuals or from ``cv`` if that is larger.
+    """
+
+    values: pd.Series
+    cv: pd.Series | float = 0.2
+    weight: float | None = None
+
+
+@dataclass(frozen=True)
+class Catches:
+    """Catch in numbers, consecutive ``years`` by the classes of ``edges``. The last class is open.
+
+    A row of zeros is a closed season. A row of NaN was not sampled, and needs its total in ``landed``.
+    ``season_fraction`` is the part of each year that the season lasts. ``year_weights`` weigh the compositions.
+    ``indices`` may hold "cpue", "effort" and "recruitment_index". ``offset`` is added before taking logarithms.
+    """
+
+    years: np.ndarray
+    edges: np.ndarray
+    numbers: np.ndarray
+    season_fraction: np.ndarray
+    indices: dict[str, Index] = field(default_factory=dict)
+    landed: np.ndarray | None = None
+    year_weights: np.ndarray | None = None
+    offset: float = 1.0
+
+    @property
+    def totals(self) -> np.ndarray:
+        sums = self.numbers.sum(axis=1)
+        return sums if self.landed is None else np.where(np.isnan(sums), self.landed, sums)
+
+    @property
+    def sampled(self) -> np.ndarray:
+        return np.asarray(self.numbers.sum(axis=1) > 0)
+
+    @property
+    def midpoints(self) -> np.ndarray:
+        """The open class counts as wide as the one before it."""
+        widths = np.diff(self.edges[:-1])
+        return np.asarray(self.edges[:-1] + np.append(widths, widths[-1]) / 2)
+
+    def peeled(self, years: int) -> Catches:
+        """As they were ``years`` years ago."""
+        kept = slice(len(self.years) - years)
+        last = self.years[kept][-1]
+        return replace(
+            self,
+            years=self.years[kept],
+            numbers=self.numbers[kept],
+            season_fraction=self.season_fraction[kept],
+            indices={name: replace(index, values=index.values.loc[:last]) for name, index in self.indices.items()},
+            landed=None if self.landed is None else self.landed[kept],
+            year_weights=None if self.year_weights is None else self.year_weights[kept],
+        )
+
+
+@dataclass(frozen=True)
+class Specification:
+    """The model and what it takes as known: ``m`` and ``k`` per year, ``linf`` in the unit of the classes.
+
+    The fields are the keys of ``[catch_at_length]`` with the same names. ``m_se`` widens the intervals.
+    AST needs ``ages``, and AST and ASTV need growth.
+    """
+
+    model: ModelName
+    m: float
+    linf: float = np.nan
+    k: float = np.nan
+    t0: float = 0.0
+    m_se: float = 0.0
+    variant: int = 7
+    selectivity: Shape | None = None
+    historical_f: float | None = None
+    ages: tuple[int, int] = (0, 0)
+    length_sd: Literal["sqrt_age", "constant"] = "sqrt_age"
+    exact_catch: bool = False
+    estimate_growth: bool = False
+    composition: Literal["log", "arcsine"] = "log"
+    recruitment_lag: int | None = None
+
+    @property
+    def shape(self) -> Shape:
+        return self.selectivity or SHAPES[self.model][0]
+
+    @property
+    def lag(self) -> int:
+        """Years from a value of the recruitment index to its cohort's entry."""
+        return self.ages[0] if self.recruitment_lag is None else self.recruitment_lag

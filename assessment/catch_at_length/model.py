@@ -1,0 +1,108 @@
+"""The observations of a catch-at-length model, joined to its dynamics."""
+
+from typing import Any
+
+import casadi as ca
+import numpy as np
+import pandas as pd
+
+from assessment.catch_at_length import parts
+from assessment.catch_at_length.act import act
+from assessment.catch_at_length.astv import astv
+from assessment.catch_at_length.data import Catches, Index, Specification
+from assessment.catch_at_length.seasonal import actg, ast
+from assessment.fitting import ARCSINE, PLAIN, Data, Equations, Model, Observation, Parameter, Scale
+from fieldkit.language import N_, _
+
+INDEX_LABELS = {
+    "cpue": N_("CPUE"),
+    "effort": N_("Effort"),
+    "recruitment_index": N_("Recruitment index"),
+    "total": N_("Total catch"),
+}
+_DYNAMICS = {"act": act, "actg": actg, "ast": ast, "astv": astv}
+_TOTAL_CV = 0.05
+
+
+def fitted_indices(catches: Catches, specification: Specification) -> dict[str, Index]:
+    """The series that the model fits, cut to the years that it can predict; "total" is the catch in numbers."""
+    if specification.model == "act":
+        return {}
+    indices, years = dict(catches.indices), catches.years
+    if not specification.exact_catch:
+        needed = ~catches.sampled | (specification.composition == "arcsine")
+        indices["total"] = Index(pd.Series(catches.totals, years)[needed & (catches.totals > 0)], _TOTAL_CV)
+    if "cpue" in indices and specification.model != "astv":
+        indices.pop("effort", None)
+    cohorts = np.ptp(specification.ages) + 1 if specification.model == "ast" else len(catches.edges) - 1
+    # The plus group is no single cohort.
+    spans = {"recruitment_index": np.arange(years[0] - cohorts + 2, years[-1] + 1) - specification.lag}
+    spans["effort"] = years[catches.totals > 0]
+    kept = {}
+    for name, index in indices.items():
+        values = index.values[index.values.index.isin(spans.get(name, years))].dropna().sort_index()
+        if len(values) > (name != "total"):  # one value would only set its own catchability
+            kept[name] = Index(values, index.cv, index.weight)
+    return kept
+
+
+def build_model(catches: Catches, specification: Specification) -> Model:
+    """The model, with each series' weight as the data "NAME_weight"."""
+    dynamics, indices = _DYNAMICS[specification.model](catches, specification), fitted_indices(catches, specification)
+    arcsine, m = specification.composition == "arcsine", specification.m
+    numbers = np.where(catches.sampled[:, None], catches.numbers, np.nan)
+    data = {
+        "catch": numbers / numbers.sum(axis=1, keepdims=True) if arcsine else numbers,
+        "catch_weight": np.ones(len(numbers)) if catches.year_weights is None else catches.year_weights,
+        "landed": catches.totals,
+    }
+    for name, index in indices.items():
+        data |= {name: index.values.to_numpy(float), f"{name}_weight": np.full(len(index.values), index.weight or 1.0)}
+
+    def equations(p: parts.Values, d: Data) -> Equations:
+        path = dynamics.run(p, d)
+        catch, total = path.catch.T, ca.sum1(path.catch).T
+        sd = ca.repmat(d["catch_weight"] ** -0.5, 1, catch.size2())
+        if arcsine:
+            shares = catch / ca.repmat(total, 1, catch.size2())
+            observations = {"catch": Observation(1e-10 + (1 - 1e-9) * shares, sd, ARCSINE)}
+        else:
+            scale = PLAIN if specification.model == "act" else Scale("log", catches.offset)
+            observations = {"catch": Observation(catch, sd, scale)}
+        # The first year's cohorts, oldest first, are taken back to their entry by natural mortality alone.
+        back = np.arange(path.numbers.size1() - 2, 0, -1)
+        cohorts = ca.vertcat(path.numbers[back.tolist(), 0] * ca.exp(p["m"] * ca.DM(back)), path.numbers[0, :-1].T)
+        series = {"cpue": path.mean_vulnerable, "effort": path.f, "total": total, "recruitment_index": cohorts}
+        derived = _derived(path) | parts.selectivity_constants(specification.shape, p)
+        for name, index in indices.items():
+            first = catches.years[0] - (len(back) + specification.lag if name == "recruitment_index" else 0)
+            predicted = series[name][(index.values.index - first).tolist(), 0]
+            observations[name] = Observation(predicted * p.get(f"{name}_q", 1), d[f"{name}_weight"] ** -0.5)
+        return Equations(observations, derived)
+
+    vulnerable = catches.totals.mean() / parts.START_F
+    sizes = {"cpue": vulnerable, "effort": parts.START_F, "recruitment_index": vulnerable / 2}
+    catchabilities = [
+        Parameter(f"{name}_q", index.values.mean() / sizes[name], label=f"q ({_(INDEX_LABELS[name])})")
+        for name, index in indices.items()
+        if name != "total"
+    ]
+    known = Parameter("m", max(m, 1e-9), fixed=True, se=specification.m_se / max(m, 1e-9), label="M")
+    return Model(equations, [*dynamics.parameters, *catchabilities, known], data, least_squares=True)
+
+
+def _derived(path: parts.Path) -> dict[str, Any]:
+    numbers = path.numbers[:, :-1]
+    recruits = numbers[0, :].T
+    following = ca.vertcat(ca.sum1(recruits) / recruits.size1(), path.numbers[1:, -1])
+    return path.derived | {
+        "recruits": recruits,
+        "abundance": ca.sum1(numbers).T,
+        "vulnerable_abundance": numbers.T @ path.exposure,
+        "f": path.f,
+        "numbers": numbers.T,
+        "exposure": path.exposure,
+        "fitted_catch": path.catch.T,
+        "next_numbers": following,
+        "next_vulnerable": ca.dot(following, path.exposure),
+    }
