@@ -13,9 +13,8 @@ from fieldkit.lengths.classes import DECIMALS, LABEL_POSITION, class_edges, even
 from fieldkit.lengths.frequencies import LengthFrequencies, group_rows
 from fieldkit.lengths.layouts import COUNT, LENGTH, MEAN_WEIGHT, TIMES, WEIGHT, Records, list_records
 from fieldkit.lengths.settings import FrequencySettings
-from fieldkit.lengths.units import assume_unit
+from fieldkit.lengths.units import working_unit
 from fieldkit.study import Context
-from fieldkit.study.species import MILLIMETRES
 from fieldkit.tables import Column, matching, vocabulary
 
 GROUPS = (vocabulary.SPECIES, vocabulary.ZONE, vocabulary.SEX)
@@ -52,7 +51,9 @@ def tally(context: Context, settings: FrequencySettings, more: Sequence[Column] 
     file, frame = raw.readings[0].file, records.frame
     if not frame["count"].sum() > 0:
         raise InputError(_("{file} has no fish in the selected rows.", file=file))
-    unit, scale = _units(records, settings, context, file)
+    occupied = frame["length"][frame["count"] > 0].to_numpy()
+    unit, scale, doubts = working_unit(records.unit, settings.length_unit, occupied, file, context.species)
+    records.warnings += doubts
     lengths = np.round(frame["length"].to_numpy() * scale, DECIMALS)
     index, samples = group_rows(_sample_keys(records, [column.name for column in groups]))
     if records.single_fish:
@@ -94,25 +95,6 @@ def _groups(by: list[str] | None) -> list[Column]:
     names = [name for name in by if not matching.columns_named(name, TIMES)]
     known = [matching.columns_named(name, (*GROUPS, *_OTHER_GROUPS)) or [Column(name, "text")] for name in names]
     return [replace(columns[0], required=True) for columns in known]
-
-
-def _units(records: Records, settings: FrequencySettings, context: Context, file: str) -> tuple[str, float]:
-    """The unit to work in, and the factor that brings the file's lengths to it."""
-    stated = records.unit or settings.length_unit
-    if settings.length_unit and stated != settings.length_unit:
-        message = _(
-            "{file} has its lengths in {stated}, but length_unit says {unit}. Remove length_unit from this table.",
-            file=file,
-            stated=stated,
-            unit=settings.length_unit,
-        )
-        raise InputError(message)
-    if stated is None:
-        lengths = records.frame["length"][records.frame["count"] > 0].to_numpy()
-        stated, warning = assume_unit(lengths, file, context.species)
-        records.warnings.append(warning)
-    unit = context.species.length_unit or stated
-    return unit, MILLIMETRES[stated] / MILLIMETRES[unit]
 
 
 def _sample_keys(records: Records, groups: list[str]) -> pd.DataFrame:

@@ -1,11 +1,13 @@
-"""The unit of lengths whose file states none."""
+"""The unit of a file's lengths, stated or not."""
 
 import re
+from pathlib import PurePath
 
 import numpy as np
 
+from fieldkit.errors import InputError
 from fieldkit.language import _
-from fieldkit.study.species import LifeHistory
+from fieldkit.study.species import MILLIMETRES, LifeHistory
 from fieldkit.tables.units import words
 
 # Animals that are measured in millimetres, in English, Spanish and Portuguese.
@@ -17,13 +19,33 @@ _SHELLFISH = re.compile(
 _LONGEST_IN_CM = 300
 
 
-def assume_unit(lengths: np.ndarray, file: str, species: LifeHistory) -> tuple[str, str]:
+def working_unit(
+    stated: str | None, setting: str | None, lengths: np.ndarray, file: str, species: LifeHistory
+) -> tuple[str, float, list[str]]:
+    """The study's unit or else the file's, the factor that brings the file's lengths to it, and any warning."""
+    if stated and setting and stated != setting:
+        message = _(
+            "{file} has its lengths in {stated}, but length_unit says {unit}. Remove length_unit from this table.",
+            file=file,
+            stated=stated,
+            unit=setting,
+        )
+        raise InputError(message)
+    theirs, warnings = stated or setting, []
+    if theirs is None:
+        theirs, warning = _assume_unit(lengths, file, species)
+        warnings.append(warning)
+    unit = species.length_unit or theirs
+    return unit, MILLIMETRES[theirs] / MILLIMETRES[unit], warnings
+
+
+def _assume_unit(lengths: np.ndarray, file: str, species: LifeHistory) -> tuple[str, str]:
     """The likeliest unit, and a warning that says so."""
     if species.length_unit:
         unit, reason = str(species.length_unit), _("that is the unit of [species]")
     elif np.quantile(lengths, 0.99) > _LONGEST_IN_CM:
         unit, reason = "mm", _("few animals are that long in cm")
-    elif any(map(_SHELLFISH.fullmatch, words(f"{file} {species.name or ''}"))):
+    elif any(map(_SHELLFISH.fullmatch, words(f"{PurePath(file).name} {species.name or ''}"))):
         unit, reason = "mm", _("the name suggests a shellfish")
     else:
         unit, reason = "cm", _("that is usual for fish")

@@ -1,0 +1,237 @@
+"""The ``growth`` analysis."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri, stdtrit
+
+from assessment.length.growth.checks import beyond_linf_check, precision_check, search_checks
+from assessment.length.growth.figures import fish_figure, modal_figures
+from assessment.length.growth.modal import REPLICATES, ModalFit, fit_modes, largest_length
+from assessment.length.growth.nslca import Nslca
+from assessment.length.growth.output import Growth
+from assessment.length.growth.settings import GrowthSettings
+from assessment.length.growth.single_fish import (
+    Found,
+    Value,
+    add_age_length,
+    add_length_weight,
+    add_maturity,
+    read_fish,
+)
+from assessment.length.source import SOURCES, length_frequencies, optional_frequencies
+from fieldkit import limits
+from fieldkit.errors import InputError
+from fieldkit.language import N_, _, listing
+from fieldkit.lengths import LengthFrequencies
+from fieldkit.study import Analysis, Check, Context, Estimates, Result, ResultTable
+from fieldkit.study.species import LENGTH_TRAITS, MILLIMETRES, Trait
+
+_TRAITS = ("linf", "k", "t0", "lw_a", "lw_b", "maturity_l50", "maturity_l95")
+_UNITS = {"k": "1/year", "t0": "years", "longevity": "years"}
+_METHODS = {"nslca": "NSLCA", "elefan": "ELEFAN", "age_length": N_("ages and lengths")}
+
+
+def run(settings: GrowthSettings, context: Context) -> Result:
+    frequencies = optional_frequencies(context) if settings.file else length_frequencies(context)
+    fish, unit, unit_checks = read_fish(settings, context) if settings.file else (pd.DataFrame(), "", [])
+    found = Found(frequencies.unit if frequencies else unit)
+    if unit and unit != found.unit:
+        fish["length"] *= MILLIMETRES[unit] / MILLIMETRES[found.unit]
+    designed = frequencies.replicates if frequencies else None
+    replicates = settings.replicates or (REPLICATES if designed is None else len(designed))
+    limits.check("replicates", replicates)
+    method, figures, tables = "", [], []
+    if settings.method == "age_length" or ("age" in fish and not settings.method and not settings.elefan_keys):
+        if "age" not in fish:
+            raise InputError(_('method = "age_length" needs file = "..." with the age and length of each fish.'))
+        method = "age_length"
+        add_age_length(found, fish, settings, context, replicates)
+    elif frequencies or settings.method:
+        fit = fit_modes(frequencies := length_frequencies(context), settings, context)
+        _add_modal(found, fit, frequencies)
+        method, tables = fit.method, _tables(fit)
+        figures += modal_figures(fit, {name: each.value for name, each in found.values.items()})
+    doubts = tuple(check.detail for check in found.checks if check.serious and not check.passed)
+    if method:
+        _add_derived(found, context)
+    if "weight_g" in fish:
+        add_length_weight(found, fish, context, replicates)
+    if "mature" in fish:
+        add_maturity(found, fish, context, replicates)
+    values = {name: each.value for name, each in found.values.items()}
+    if values.keys() & {"t0", "lw_a", "maturity_l50"}:
+        figures.append(fish_figure(fish, values, found.unit))
+    rows = Estimates()
+    for name, each in found.values.items():
+        unit = found.unit if name in (*LENGTH_TRAITS, "linf_guess") else _UNITS.get(name, "")
+        rows.add(name, each.value, se=each.se, lower=each.lower, upper=each.upper, unit=unit)
+    return Result(
+        rows,
+        findings=list(_findings(found, method, doubts)),
+        headline=[*_TRAITS, "c", "ts", "phi_prime", "longevity", "score"],
+        checks=[*found.checks, *_coherence_checks(values, found.unit, context), *unit_checks],
+        assumptions=found.assumptions,
+        tables=tables,
+        figures=figures,
+        traits={
+            name: Trait(each.value, float(np.nan_to_num(each.se)), found.unit, draws=each.draws)
+            for name, each in found.values.items()
+            if name in _TRAITS
+        },
+        output=Growth(method, not doubts, doubts),
+    )
+
+
+def _from_draws(value: float, draws: np.ndarray | None, degrees_of_freedom: float | None = None) -> Value:
+    """Percentile limits that include the estimate, stretched by Student's t where the design has few units."""
+    if draws is None or np.isfinite(draws).sum() < 2:
+        return Value(value)
+    limits = np.nanquantile(draws, [0.025, 0.975])
+    if degrees_of_freedom and value > 0 and limits[0] > 0:
+        limits = value * (limits / value) ** (stdtrit(degrees_of_freedom, 0.975) / ndtri(0.975))
+    return Value(value, float(np.nanstd(draws, ddof=1)), min(limits[0], value), max(limits[1], value), draws)
+
+
+def _add_modal(found: Found, fit: ModalFit, source: LengthFrequencies) -> None:
+    curve, bounds = fit.best.curve, fit.bounds
+    for name, value in curve.items():
+        # Times of year go round, so percentiles say nothing of them.
+        searched = bounds[name][0] < bounds[name][1] and name in ("linf", "k", "c")
+        found.values[name] = _from_draws(value, fit.draws.get(name) if searched else None, source.degrees_of_freedom)
+    if isinstance(fit.scorer, Nslca):
+        found.values["t_anchor"] = Value(float(fit.scorer.t_anchor(curve)))
+    found.values |= {"score": Value(fit.best.score), "linf_guess": Value(largest_length(source) / 0.95)}
+    if fit.draws:
+        found.values["failed_replicates"] = Value(np.isnan(fit.draws["k"]).sum())
+        found.checks += search_checks(fit, source)
+    if (k := found.values["k"]).draws is not None:
+        found.checks.insert(0, precision_check(k.lower, k.upper))
+    found.checks.append(beyond_linf_check(source.edges[:-1], source.counts.sum(axis=0), curve["linf"]))
+    found.assumptions += _modal_assumptions(fit, source)
+
+
+def _modal_assumptions(fit: ModalFit, source: LengthFrequencies) -> Iterator[str]:
+    yield _("One cohort is born each year, all follow one curve, and the gear shows their modes where they are.")
+    yield _("Lengths alone give no true age: t_anchor is only the time of year at which the curve starts, not t0.")
+    (linf_low, linf_high), (k_low, k_high) = fit.bounds["linf"], fit.bounds["k"]
+    yield _(
+        "Linf was searched from {linf_low} to {linf_high} {unit} and K from {k_low} to {k_high}. The intervals "
+        "take these limits as certain, and cover sampling error alone.",
+        linf_low=linf_low,
+        linf_high=linf_high,
+        unit=source.unit,
+        k_low=k_low,
+        k_high=k_high,
+    )
+    if pooled := [key for key in source.samples if key not in fit.frequencies.samples]:
+        yield _("Samples were pooled over: {keys}.", keys=listing(pooled))
+    if window := getattr(fit.scorer, "moving_average", None):
+        yield _("Peaks were found against a moving average of {classes} classes.", classes=window)
+
+
+def _add_derived(found: Found, context: Context) -> None:
+    """The growth performance index (Pauly & Munro 1984), always for cm, and the age at 95 % of Linf."""
+    linf, k = found.values["linf"], found.values["k"]
+    t0 = found.values.get("t0") or Value(context.species.get("t0") or 0.0)
+    cm = MILLIMETRES[found.unit] / 10
+    formulas = {
+        "phi_prime": lambda linf, k, t0: np.log10(k) + 2 * np.log10(linf * cm),
+        "longevity": lambda linf, k, t0: 3 / k + t0,
+    }
+    for name, formula in formulas.items():
+        draws = formula(*(each.value if each.draws is None else each.draws for each in (linf, k, t0)))
+        value = _from_draws(formula(linf.value, k.value, t0.value), draws if np.ndim(draws) else None)
+        found.values[name] = replace(value, draws=None)
+
+
+def _coherence_checks(values: dict[str, float], unit: str, context: Context) -> Iterator[Check]:
+    given = {name: value for name in _TRAITS if name in values and (value := context.species.get(name, unit))}
+    if overruled := [name for name, value in given.items() if not np.isclose(value, values[name])]:
+        detail = _("Later analyses use {names} from [species], not this fit.", names=listing(overruled))
+        yield Check(_("Values in use"), False, detail, _("Remove them from [species] to use the fit."))
+    if "linf" in values and (l50 := values.get("maturity_l50") or context.species.get("maturity_l50", unit)):
+        detail = _("Half are mature at {l50} {unit}, and Linf is {linf}.", l50=l50, unit=unit, linf=values["linf"])
+        next_step = _("Check the units of both, and that they are for the same stock and sex.")
+        yield Check(_("Maturity below Linf"), l50 < values["linf"], detail, next_step, serious=True)
+
+
+def _findings(found: Found, method: str, doubts: tuple[str, ...]) -> Iterator[str]:
+    def words(name: str) -> str:
+        each = found.values[name]
+        if np.isnan(each.lower):
+            return _("{value} (given)", value=each.value)
+        return _("{value} (95 % interval {lower} to {upper})", value=each.value, lower=each.lower, upper=each.upper)
+
+    if doubts:
+        yield _("These data cannot tell how the animals grow. Do not use the curve that follows; see the checks.")
+    if method:
+        yield _(
+            "By {method}, the asymptotic length Linf, in {unit}, is {linf} and K, per year, is {k}.",
+            method=_(_METHODS[method]),
+            unit=found.unit,
+            linf=words("linf"),
+            k=words("k"),
+        )
+    if "lw_a" in found.values:
+        a, b = found.values["lw_a"].value, found.values["lw_b"].value
+        yield _("Weight in g is {a:.4g} × length^{b:.3f}, for length in {unit}.", a=a, b=b, unit=found.unit)
+    if "maturity_l50" in found.values:
+        yield _("The length at which half are mature, in {unit}, is {l50}.", unit=found.unit, l50=words("maturity_l50"))
+
+
+def _tables(fit: ModalFit) -> list[ResultTable]:
+    if not fit.draws:
+        return []
+    peaks = [
+        {"linf": peak.curve["linf"], "k": peak.curve["k"], "score": peak.score}
+        | {"replicates_near": 100 * peak.is_near(fit.draws["linf"], fit.draws["k"]).mean()}
+        for peak in (fit.best, *fit.rivals)
+    ]
+    linf, k = np.meshgrid(fit.surface.linf, fit.surface.k)
+    surface = pd.DataFrame({"linf": linf.ravel(), "k": k.ravel(), "score": fit.surface.score.ravel()})
+    return [
+        ResultTable("peaks", _("The best curve and its rivals."), pd.DataFrame(peaks)),
+        ResultTable("surface", _("Response surface"), surface, show=False),
+        ResultTable("replicates", _("Replicates"), pd.DataFrame(fit.draws), show=False),
+    ]
+
+
+GROWTH: Analysis = Analysis(
+    name="growth",
+    title=N_("Growth"),
+    summary=N_("The growth curve from length frequencies or aged fish; weight and maturity at length."),
+    settings=GrowthSettings,
+    run=run,
+    uses=SOURCES,
+    labels={
+        "linf": N_("Asymptotic length, Linf"),
+        "k": N_("Growth coefficient, K"),
+        "t0": N_("Age at length zero, t0"),
+        "t_anchor": N_("Time of year at length zero"),
+        "c": N_("Seasonal swing, C"),
+        "ts": N_("Time of year of fastest growth"),
+        "score": N_("Score"),
+        "linf_guess": N_("Largest length / 0.95"),
+        "phi_prime": N_("Growth performance, φ′"),
+        "longevity": N_("Longevity"),
+        "failed_replicates": N_("Failed replicates"),
+        "replicates_near": N_("Replicates near it (%)"),
+        "fish_aged": N_("Fish aged"),
+        "lw_a": N_("Length-weight factor, a"),
+        "lw_b": N_("Length-weight exponent, b"),
+        "lw_correction": N_("Correction for logarithms"),
+        "maturity_l50": N_("Length at 50 % maturity"),
+        "maturity_l95": N_("Length at 95 % maturity"),
+    },
+    references=[
+        "Shepherd, J. G. (1987). A weakly parametric method for estimating growth parameters from length "
+        "composition data. ICLARM Conference Proceedings 13: 113-119.",
+        "Pauly, D. & David, N. (1981). ELEFAN I, a BASIC program for the objective extraction of growth parameters "
+        "from length-frequency data. Meeresforschung 28: 205-211.",
+        "Mildenberger, T. K., Taylor, M. H. & Wolff, M. (2017). TropFishR: an R package for fisheries analysis "
+        "with length-frequency data. Methods in Ecology and Evolution 8: 1520-1527.",
+    ],
+)

@@ -1,0 +1,46 @@
+"""Shepherd's (1987) length composition analysis, as modified by Pauly & Arreguín-Sánchez (1995)."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from assessment.biology.curves import age_at_length
+
+
+@dataclass(frozen=True)
+class Nslca:
+    """Scores of growth curves on ``counts`` (samples x classes) taken at ``times`` (decimal years).
+
+    Curves are given as ``linf`` and ``k``. A class that reaches Linf has no age, and adds nothing.
+    """
+
+    edges: np.ndarray
+    counts: np.ndarray
+    times: np.ndarray
+
+    def score(self, curves: Mapping[str, ArrayLike]) -> np.ndarray:
+        """The greatest S over t0."""
+        return np.abs(self.sums(curves))
+
+    def t_anchor(self, curves: Mapping[str, ArrayLike]) -> np.ndarray:
+        """The time of year, from 0 to 1, at which the best-placed curve starts from length zero."""
+        return np.angle(self.sums(curves)) / (2 * np.pi) % 1
+
+    def sums(self, curves: Mapping[str, ArrayLike]) -> np.ndarray:
+        """S(t0 = 0) as the real part and S(t0 = 0.25) as the imaginary part."""
+        linf, k = (np.asarray(curves[name], float)[..., None] for name in ("linf", "k"))
+        aged = self.edges[1:] < linf
+        with np.errstate(invalid="ignore", divide="ignore"):
+            years_in_class = np.diff(age_at_length(self.edges, linf, k))
+            age = age_at_length((self.edges[1:] + self.edges[:-1]) / 2, linf, k)
+        # Single precision makes the sines several times quicker, and is far finer than the counts.
+        weight = np.sin(np.where(aged, np.pi * years_in_class, 0).astype(np.float32)) / np.pi
+        angle = np.where(aged, 2 * np.pi * age, 0).astype(np.float32)
+        return (weight * np.cos(angle)) @ self._by_class - 1j * ((weight * np.sin(angle)) @ self._by_class)
+
+    @cached_property
+    def _by_class(self) -> np.ndarray:
+        return np.exp(2j * np.pi * self.times) @ np.sqrt(np.maximum(self.counts, 0))

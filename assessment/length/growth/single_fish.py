@@ -1,0 +1,163 @@
+"""The file of single fish: reading it, and the rows, values and checks of each fit to it."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+from assessment.length.growth.checks import bounds_check, precision_check
+from assessment.length.growth.fish import Fit, fit_age_length, fit_length_weight, fit_maturity
+from assessment.length.growth.modal import given_bounds
+from assessment.length.growth.search import Peak
+from assessment.length.growth.settings import GrowthSettings
+from fieldkit.errors import InputError
+from fieldkit.language import _, listing
+from fieldkit.lengths.layouts import COUNT, LENGTH, WEIGHT
+from fieldkit.lengths.units import working_unit
+from fieldkit.study import Check, Context
+from fieldkit.tables import Column, Table, vocabulary
+from fieldkit.tables.units import key
+
+_MATURE = Column("mature", "text", ("maturity", "madurez", "maduro", "maturidade", "maturity_stage", "estado_madurez"))
+_YES = frozenset({"1", "yes", "si", "sim", "true", "mature", "maduro", "madura"})
+_NO = frozenset({"0", "no", "nao", "false", "immature", "inmaduro", "inmadura", "imaturo", "imatura"})
+
+
+@dataclass(frozen=True)
+class Value:
+    """An estimate with its 95 % limits and its replicates; one that was held fixed has neither."""
+
+    value: float
+    se: float = np.nan
+    lower: float = np.nan
+    upper: float = np.nan
+    draws: np.ndarray | None = None
+
+
+@dataclass
+class Found:
+    """What the fits have given so far."""
+
+    unit: str
+    values: dict[str, Value] = field(default_factory=dict)
+    checks: list[Check] = field(default_factory=list)
+    assumptions: list[str] = field(default_factory=list)
+
+
+def read_fish(settings: GrowthSettings, context: Context) -> tuple[pd.DataFrame, str, list[Check]]:
+    """``length``, ``count`` and whichever of ``age``, ``weight_g`` and ``mature`` the file has; and their unit."""
+    columns = [replace(LENGTH, required=True), replace(vocabulary.AGE, minimum=0), WEIGHT, _MATURE]
+    table = context.read(settings, [*columns, replace(COUNT, blanks=False)])
+    frame, file = table.frame.dropna(axis="columns", how="all"), table.readings[0].file
+    if LENGTH.name not in frame or not {"age", "weight_g", "mature"} & set(frame):
+        message = _("{file} needs lengths with age, weight or maturity. Frequencies go in [lengths].", file=file)
+        raise InputError(message)
+    for name in {LENGTH.name, "weight_g"} & set(frame):
+        table.refuse(frame[name] == 0, name, _("this must be above zero; leave it empty if it was not measured"))
+    stated = table.units[LENGTH.name]
+    lengths = frame[LENGTH.name] * (10 if stated == "mm" else 1)
+    stated = stated if stated in (None, "mm") else "cm"
+    unit, scale, warnings = working_unit(
+        stated, settings.length_unit, lengths.dropna().to_numpy(), file, context.species
+    )
+    counts = frame.get("count", pd.Series(1.0, frame.index))
+    table.refuse((len(counts) > 9 and (np.diff(counts) == 1).mean() > 0.9) & (counts > 0), "count", _serial_problem())
+    frame = frame.assign(length=lengths * scale, count=counts)
+    if "mature" in frame:
+        frame["mature"] = _maturity(table, settings.mature_stages)
+    return frame, unit, [Check(_("Unit of length"), False, warning) for warning in warnings]
+
+
+def _serial_problem() -> str:
+    return _('this column numbers the fish and does not count them. Add columns = { count = "-" }')
+
+
+def _maturity(table: Table, stages: list[str | int] | None) -> pd.Series:
+    codes = table.frame["mature"].map(key, na_action="ignore")
+    if stages is None:
+        problem = _("this is neither yes nor no. List the stages that are mature in mature_stages")
+        table.refuse(codes.notna() & ~codes.isin(_YES | _NO), "mature", problem)
+    return (
+        codes.isin(_YES if stages is None else [key(str(stage)) for stage in stages]).where(codes.notna()).astype(float)
+    )
+
+
+def complete(fish: pd.DataFrame, column: str, found: Found) -> tuple[pd.Series, pd.Series, pd.Series]:
+    """Length, ``column`` and count of the fish that have both, with a note of those that do not."""
+    rows = fish.dropna(subset=["length", column])
+    if lacking := len(fish) - len(rows):
+        note = _("Rows without a length or {column} were left out of that fit: {count}.", column=column, count=lacking)
+        found.assumptions.append(note)
+    return rows["length"], rows[column], rows["count"]
+
+
+def _values(fit: Fit, replicates: int, rng: np.random.Generator) -> dict[str, Value]:
+    """Student's limits, and normal draws that keep the correlation between the estimates."""
+    centre, reach = list(fit.values.values()), stdtrit(fit.degrees_of_freedom, 0.975)
+    draws: Any = rng.multivariate_normal(centre, fit.covariance, replicates, check_valid="ignore").T
+    return {
+        name: Value(value, se, value - reach * se, value + reach * se, drawn) if se else Value(value)
+        for (name, value), se, drawn in zip(fit.values.items(), fit.se.values(), draws, strict=True)
+    }
+
+
+def add_age_length(
+    found: Found, fish: pd.DataFrame, settings: GrowthSettings, context: Context, replicates: int
+) -> None:
+    length, age, count = complete(fish, "age", found)
+    bounds = given_bounds(settings, context.species, found.unit)
+    if (t0 := context.species.get("t0")) is not None:
+        bounds["t0"] = (t0, t0)
+    fit = fit_age_length(age, length, count, settings.error, bounds)
+    values = _values(fit, replicates, context.rng("age_length"))
+    for name in ("linf", "k"):
+        if (draws := values[name].draws) is not None:
+            draws[draws <= 0] = np.nan
+    found.values |= values | {"fish_aged": Value(fit.fish)}
+    linf, k = values["linf"], values["k"]
+    if k.draws is not None:
+        check = precision_check(k.lower, k.upper)
+        found.checks.append(replace(check, next_step=_("Age more fish, above all the smallest and the largest.")))
+    if settings.linf_range or settings.k_range:
+        found.checks.append(bounds_check(Peak(fit.values, 0), {"linf": (1, 1), "k": (1, 1), **bounds}))
+    if linf.draws is not None:
+        detail = _("Linf is {ratio} times the largest fish.", ratio=linf.value / length.max())
+        next_step = _("Age older fish, or give linf in [species].")
+        found.checks.append(Check(_("Growth levels off"), linf.value < 1.5 * length.max(), detail, next_step, True))
+    found.assumptions.append(_("The aged fish are independent, and typical in length of their age."))
+
+
+def add_length_weight(found: Found, fish: pd.DataFrame, context: Context, replicates: int) -> None:
+    length, weight, count = complete(fish, "weight_g", found)
+    fit = fit_length_weight(length, weight, count)
+    values, correction = _values(fit, replicates, context.rng("weight")), float(np.exp(fit.residual_sd**2 / 2))
+    log_a, b = values["log_a"], values["b"]
+    a, lower, upper = correction * np.exp([log_a.value, log_a.lower, log_a.upper])
+    draws = None if log_a.draws is None else correction * np.exp(log_a.draws)
+    found.values |= {"lw_a": Value(a, a * log_a.se, lower, upper, draws), "lw_b": b, "lw_correction": Value(correction)}
+    found.assumptions.append(
+        _(
+            "The factor a gives mean weights: it includes the correction of {factor:.4f} for logarithms.",
+            factor=correction,
+        )
+    )
+    strays = np.abs(np.log(weight) - log_a.value - b.value * np.log(length)) > max(5 * fit.residual_sd, 0.1)
+    detail = _("Weight rises with length to the power {b}; 2.5 to 3.5 is usual.", b=b.value)
+    if strays.any():
+        rows = listing(fish.loc[strays.index[strays], "source_row"])
+        detail += " " + _("These rows are far from the curve: {rows}.", rows=rows)
+    passed = 2.5 <= b.value <= 3.5 and not strays.any()
+    found.checks.append(Check(_("Length and weight"), passed, detail, _("Look for slips and mixed units.")))
+
+
+def add_maturity(found: Found, fish: pd.DataFrame, context: Context, replicates: int) -> None:
+    length, mature, count = complete(fish, "mature", found)
+    found.values |= _values(fit_maturity(length, mature, count), replicates, context.rng("maturity"))
+    l50 = found.values["maturity_l50"].value
+    detail = _(
+        "Half are mature at {l50}; the fish run from {low} to {high}.", l50=l50, low=length.min(), high=length.max()
+    )
+    covered = length.min() < l50 < length.max()
+    found.checks.append(Check(_("Maturity within the data"), covered, detail, _("Stage fish of all sizes."), True))
