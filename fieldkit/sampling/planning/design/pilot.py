@@ -1,0 +1,164 @@
+"""From a pilot file to the components and means of each variable in each stratum."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from fieldkit import limits
+from fieldkit.errors import InputError
+from fieldkit.language import _, listing
+from fieldkit.sampling.planning.components import Components, nested_codes, variance_components
+from fieldkit.sampling.planning.design.settings import DesignSettings
+from fieldkit.sampling.planning.stages import stage_column
+from fieldkit.study import Context
+from fieldkit.tables import Column, Table, vocabulary
+from fieldkit.tables.matching import fits
+
+_FREQUENCY = Column("frequency", "integer", ("count", "freq", "frecuencia", "frec"), minimum=0, blanks=False)
+_MEASURES = (vocabulary.LENGTH, vocabulary.WEIGHT, vocabulary.CATCH_KG, vocabulary.AGE, vocabulary.CPUE)
+_LABELS = (vocabulary.STRATUM, vocabulary.SPECIES, vocabulary.GEAR, vocabulary.ZONE, vocabulary.SEX)
+
+
+@dataclass(frozen=True)
+class Variable:
+    """One thing to estimate: a column, within one ``group`` of ``by``. The arrays have a row for each stratum.
+
+    ``presence`` is the share of each stage's units in which the group was found. ``fits`` has the estimates from
+    the pilot by stratum; those under "" are of all strata together.
+    """
+
+    column: str
+    group: str
+    unit: str
+    components: np.ndarray
+    means: np.ndarray
+    presence: np.ndarray
+    fits: dict[str, Components] = field(default_factory=dict)
+
+    @property
+    def name(self) -> str:
+        return f"{self.group} {self.column}".strip()
+
+
+@dataclass(frozen=True)
+class Pilot:
+    """``largest`` is the most units of each stage within one unit above; ``blanks`` counts empty cells by column."""
+
+    strata: list[str]
+    variables: list[Variable]
+    largest: tuple[int, ...] = ()
+    blanks: dict[str, int] = field(default_factory=dict)
+
+
+def read_pilot(settings: DesignSettings, context: Context, site_strata: Mapping[str, str]) -> Pilot:
+    """``site_strata`` gives each first-stage unit's stratum, where the pilot has no column for it."""
+    measures = [_column(name, _MEASURES) for name in settings.variable]
+    table = _read(settings, context, measures)
+    frame = table.frame
+    if settings.strata:
+        stratum = frame[settings.strata]
+    elif site_strata:
+        stratum = frame[settings.stages[0]].map(site_strata)
+        table.refuse(stratum.isna(), settings.stages[0], _("this site is not among those that [strata] grouped"))
+    else:
+        stratum = pd.Series("", frame.index)
+    strata = list(dict.fromkeys([*sorted(set(site_strata.values())), *stratum.unique(), *settings.by_stratum]))
+    if settings.by_stratum and "" in strata:
+        strata.remove("")
+    values = {column.name: _values(table, column.name, settings) for column in measures}
+    blanks = {name: count for name, each in values.items() if (count := int(np.isnan(each).sum()))}
+
+    rows = np.arange(len(frame))
+    if "frequency" in frame and "frequency" not in values:
+        limits.check("rows", frame["frequency"].sum(), table.headers["frequency"])
+        rows = np.repeat(rows, frame["frequency"])
+    labels = stratum.to_numpy()[rows]
+    codes = nested_codes([labels, *(frame[stage].to_numpy()[rows] for stage in settings.stages[:-1])])
+    groups = frame[settings.by].to_numpy()[rows] if settings.by else np.full(len(rows), "")
+    variables = []
+    for group in sorted(set(groups)):
+        for column in measures:
+            unit = column.unit.name if column.unit and not settings.log and settings.below is None else ""
+            blank = Variable(column.name, str(group), unit, *[np.empty(0)] * 3)
+            try:
+                variables.append(
+                    _fit(blank, values[column.name][rows], groups == group, labels, codes, strata, settings)
+                )
+            except InputError as error:
+                raise InputError(f"{blank.name}: {error}") from error
+    inner = [*codes[1:], np.arange(len(rows))]
+    largest = [pd.Series(own).groupby(above).nunique().max() for above, own in zip(codes, inner, strict=True)]
+    return Pilot(strata, variables, tuple(map(int, largest)), blanks)
+
+
+def _column(name: str, known: tuple[Column, ...]) -> Column:
+    ours = next((column for column in known if column.name == name), None)
+    return replace(ours or Column(name, "text" if known is _LABELS else "number"), required=True)
+
+
+def _read(settings: DesignSettings, context: Context, measures: list[Column]) -> Table:
+    labels = [_column(name, _LABELS) for name in (settings.strata, settings.by) if name]
+    labels += [stage_column(stage) for stage in settings.stages[:-1]]
+    last = stage_column(settings.stages[-1])
+    columns = [replace(column, required=True, blanks=False) for column in labels] + measures
+    columns += [each for each in (last, _FREQUENCY) if not any(fits(column.name, each) for column in columns)]
+    table = context.read(settings, columns)
+    if last.name in table.frame and last.name not in settings.variable:
+        keys = table.frame[list(dict.fromkeys(column.name for column in (*labels, last)))]
+        table.refuse(
+            keys.duplicated() & keys[last.name].notna(),
+            last.name,
+            _("this unit of the last stage has several rows. Give it one, or add a stage for the rows"),
+        )
+    return table
+
+
+def _values(table: Table, name: str, settings: DesignSettings) -> np.ndarray:
+    values = table.frame[name].to_numpy(dtype=float)
+    if settings.log:
+        table.refuse(values <= 0, name, _("only values above zero have a logarithm. Zeros count, so remove log"))
+        return np.log(values)
+    if settings.below is not None:
+        return np.where(np.isnan(values), np.nan, values < settings.below)
+    if settings.statistic == "proportion":
+        table.refuse((values < 0) | (values > 1), name, _("a proportion needs values from 0 to 1, or the key below"))
+    return values
+
+
+def _fit(
+    variable: Variable,
+    values: np.ndarray,
+    member: np.ndarray,
+    labels: np.ndarray,
+    codes: list[np.ndarray],
+    strata: list[str],
+    settings: DesignSettings,
+) -> Variable:
+    """A stratum whose own rows cannot give components takes those of all strata together."""
+
+    def fit(rows: np.ndarray) -> Components:
+        groups = [each[rows] for each in codes[1:]]
+        return variance_components(values[rows], groups, strata=codes[0][rows], method=settings.method)
+
+    used = member & ~np.isnan(values)
+    if not used.any():
+        raise InputError(_("The pilot has no values. Fill the column, or leave it out with where."))
+    if settings.strata and settings.by_stratum and (unknown := set(labels) - set(settings.by_stratum)):
+        raise InputError(_("by_stratum lacks these strata of the pilot: {names}.", names=listing(sorted(unknown))))
+    pooled = fit(used)
+    found = {"": pooled}
+    mean_of = dict(zip(pd.unique(labels[used]), pooled.means, strict=True))
+    for name in [] if settings.pool_strata or len(strata) == 1 else strata:
+        try:
+            found[name] = fit(used & (labels == name))
+        except InputError:
+            continue
+    components = np.array([found.get(name, pooled).variances for name in strata])
+    means = np.array([mean_of.get(name, np.mean(pooled.means)) for name in strata])
+    # The last stage is sampled for each group apart, so it is present as often as the stage before.
+    units = [*codes[1:], codes[-1]] if len(codes) > 1 else [np.arange(len(values))]
+    inside = [labels == name if name in labels else np.ones_like(member) for name in strata]
+    presence = [[len(pd.unique(each[rows & member])) / len(pd.unique(each[rows])) for each in units] for rows in inside]
+    return replace(variable, components=components, means=means, presence=np.array(presence), fits=found)

@@ -1,0 +1,162 @@
+"""The ``schedule`` analysis."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from fieldkit.language import N_, _, listing
+from fieldkit.sampling.planning.programme import Plan
+from fieldkit.sampling.planning.schedule.calendars import HEADERS, calendar_files, in_use
+from fieldkit.sampling.planning.schedule.settings import ScheduleSettings
+from fieldkit.sampling.planning.schedule.visits import draw_sites, draw_visits, open_periods, read_frame, workloads
+from fieldkit.sampling.planning.stages import meaning
+from fieldkit.study import Analysis, Check, Context, Estimates, Figure, Result, ResultTable
+
+if TYPE_CHECKING:
+    import matplotlib.figure
+
+
+def run(settings: ScheduleSettings, context: Context) -> Result:
+    plan = context.output("precision") or context.output("design")
+    frame = read_frame(settings, context, plan)
+    work = workloads(settings, plan, frame["stratum"].unique().tolist())
+    sites = draw_sites(frame, work, context)
+    visits = draw_visits(sites, work, open_periods(settings), settings.samplers, context)
+
+    rows = Estimates()
+    drawn = sites[sites["drawn"]]
+    rows.add("sites", len(drawn))
+    rows.add("visits", len(visits))
+    if len(work) > 1:
+        rows.add("sites", work["sites"], stratum=work.index)
+    by_sampler = visits.groupby("sampler").size()
+    rows.add("visits", by_sampler, sampler=by_sampler.index)
+    rows.add("inclusion_probability", sites["site_probability"], stratum=sites["stratum"], site=sites["site"])
+    finding = _(
+        "The draw gives {visits} visits to {drawn} of the {sites} sites, from {first} to {last}. Give each sampler "
+        "their calendar from the schedule folder: {samplers}.",
+        visits=len(visits),
+        drawn=len(drawn),
+        sites=len(sites),
+        first=settings.start,
+        last=settings.end,
+        samplers=listing(by_sampler.index),
+    )
+    columns = ["stratum", "site", "site_probability"]
+    return Result(
+        rows,
+        findings=[finding],
+        headline=["sites", "visits"],
+        checks=list(_checks(plan, drawn, work)),
+        assumptions=list(_assumptions(settings)),
+        tables=[
+            ResultTable("drawn", _("The sites drawn."), in_use(drawn[columns])),
+            ResultTable(
+                "frame", _("Every site's chance of being drawn."), in_use(sites[[*columns, "drawn"]]), show=False
+            ),
+            ResultTable("visits", _("The visits and their probabilities."), in_use(visits), show=False),
+        ],
+        figures=[
+            Figure(
+                "calendar",
+                _("The days on which each site is visited, and by whom."),
+                lambda figure: _draw_calendar(figure, visits),
+                (7.5, min(1.6 + 0.2 * len(drawn), 10)),
+            )
+        ],
+        files=calendar_files(visits),
+        output=visits,
+    )
+
+
+def _checks(plan: Plan | None, drawn: pd.DataFrame, work: pd.DataFrame) -> Iterator[Check]:
+    chance = drawn[drawn["site_probability"] < 1]
+    lone = chance.drop_duplicates("stratum", keep=False)["site"]
+    yield Check(
+        _("Variance of the results"),
+        lone.empty,
+        _("Every stratum has two or more first-stage units, or all that exist.")
+        if lone.empty
+        else _(
+            "These sites are the only ones drawn by chance in their stratum, which will give no variance: {sites}.",
+            sites=listing(lone),
+        ),
+        _("Draw at least two sites in each stratum."),
+    )
+    if plan is None:
+        return
+    kinds = [meaning(stage) for stage in plan.stages]
+    totals = work.fillna(1).cumprod(axis=1).sum().set_axis(["site", "day", "trip", "fish"])
+    short = [
+        stage
+        for stage, kind, total in zip(plan.stages, kinds, plan.totals, strict=True)
+        if kind in totals and totals[kind] < total
+    ]
+    yield Check(
+        _("The plan is followed"),
+        not short,
+        _("The calendar has fewer units than the plan at these stages: {stages}.", stages=listing(short))
+        if short
+        else _("The calendar has at least the units of the plan."),
+        _("Expect less than the planned precision, or remove sites, days, trips and fish from [schedule]."),
+    )
+    if "boats" in drawn and len(small := drawn[drawn["boats"] < drawn["stratum"].map(work["trips"])]):
+        yield Check(
+            _("Boats at each site"),
+            False,
+            _("These sites have fewer boats than the trips to sample in a day: {sites}.", sites=listing(small["site"])),
+            _("Spread the trips over more days, or set max_sizes in [design]."),
+        )
+
+
+def _assumptions(settings: ScheduleSettings) -> Iterator[str]:
+    yield _(
+        "The frame lists every site. Keep the first draw: drawing again until it suits you makes it no longer random."
+    )
+    if settings.closed or len(set(settings.weekdays)) < 7:
+        yield _("Days left out of the draw are never sampled, so the results say nothing of landings on them.")
+    if settings.probability == "proportional":
+        yield _("Sites have unequal probabilities: estimates must weigh each site by the inverse of its own.")
+    if settings.monthly:
+        yield _("The plan's cost and precision are those of one month.")
+
+
+def _draw_calendar(figure: matplotlib.figure.Figure, visits: pd.DataFrame) -> None:
+    from matplotlib.dates import DateFormatter
+
+    axes = figure.subplots()
+    places, sites = pd.MultiIndex.from_frame(visits[["stratum", "site"]]).factorize(sort=True)
+    samplers = dict(list(visits.groupby("sampler")))
+    marks = [
+        axes.scatter(own["date"], places[own.index], marker="so^Dv"[number % 5], s=28)
+        for number, own in enumerate(samplers.values())
+    ]
+    if len(sites) <= 60:
+        axes.set_yticks(range(len(sites)), [f"{site} ({stratum})" if stratum else site for stratum, site in sites])
+    axes.invert_yaxis()
+    axes.xaxis.set_major_formatter(DateFormatter("%Y-%m-%d"))
+    axes.tick_params(axis="x", labelrotation=30, labelsize=8)
+    axes.grid()
+    if len(samplers) <= 12:
+        figure.legend(marks, list(samplers), loc="outside upper center", ncols=4)
+
+
+SCHEDULE = Analysis(
+    name="schedule",
+    title=N_("Sampling calendar"),
+    summary=N_("Draw sites and days at random from a frame, and write a calendar for each sampler."),
+    settings=ScheduleSettings,
+    run=run,
+    uses=["strata", "design", "precision"],
+    labels={
+        **HEADERS,
+        "sites": N_("Sites"),
+        "visits": N_("Visits"),
+        "sampler": N_("Sampler"),
+        "site_probability": N_("Probability of being drawn"),
+    },
+    references=["Cochran, W. G. (1977). Sampling Techniques, 3rd edition. Wiley."],
+)
