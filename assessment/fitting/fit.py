@@ -27,6 +27,13 @@ class Interval:
     lower: np.ndarray
     upper: np.ndarray
 
+    @classmethod
+    def from_draws(cls, estimate: np.ndarray, draws: np.ndarray) -> Interval:
+        """With the standard deviation and percentiles of ``draws`` (the first axis); NaN from fewer than two."""
+        if len(draws) < 2:
+            return cls(estimate, *np.full((3, *np.shape(estimate)), np.nan))
+        return cls(estimate, draws.std(axis=0, ddof=1), *np.quantile(draws, [0.025, 0.975], axis=0))
+
     def __getitem__(self, part: object) -> Interval:
         return Interval(*(np.atleast_1d(value)[part] for value in vars(self).values()))  # type: ignore[call-overload]
 
