@@ -28,10 +28,7 @@ class Bootstrap:
 
     def interval(self, name: str) -> Interval:
         """The fit's estimate, with the standard deviation and the percentiles of the refits."""
-        estimate, draws = self.estimates[name], self.draws[name]
-        if len(draws) < 2:
-            return Interval(estimate, *np.full((3, *estimate.shape), np.nan))
-        return Interval(estimate, draws.std(axis=0, ddof=1), *np.quantile(draws, [0.025, 0.975], axis=0))
+        return Interval.from_draws(self.estimates[name], self.draws[name])
 
 
 @dataclass(frozen=True)

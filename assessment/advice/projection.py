@@ -1,0 +1,106 @@
+"""A stock carried forward under constant fishing, and the catch that goes with it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from assessment.advice.stock import BiomassStock, StructuredStock
+from assessment.biology import harvested_share
+from assessment.biology.curves import survivors_at_age
+
+Stock = StructuredStock | BiomassStock
+
+_HIGHEST_F = 20.0
+
+
+@dataclass(frozen=True)
+class Projection:
+    """Series of draws x years, from the stock's first year without data. Row 0 has no random recruitment."""
+
+    years: np.ndarray
+    series: dict[str, np.ndarray]
+
+
+def allowable_catch(stock: Stock, f: ArrayLike) -> dict[str, np.ndarray]:
+    """Next year's catch by draw, as ``catch`` (numbers) and ``catch_t``, whichever the stock can give.
+
+    ``f`` is the fully selected F per year, or for a `BiomassStock` the harvest rate: one value, or one a draw.
+    """
+    if isinstance(stock, BiomassStock):
+        return {"catch_t": stock.biomass_t * np.minimum(f, 1)}
+    return _catches(stock, stock.numbers, _f_by_class(stock, f))
+
+
+def f_for_catch(stock: Stock, catch: float, quantity: str) -> np.ndarray:
+    """The F (or harvest rate) by draw that takes ``catch`` next year; infinite where the stock cannot give it."""
+    most = allowable_catch(stock, _HIGHEST_F)[quantity]
+    low, high = np.zeros_like(most), np.full_like(most, _HIGHEST_F)
+    for _ in range(36):
+        middle = (low + high) / 2
+        short = allowable_catch(stock, middle)[quantity] < catch
+        low, high = np.where(short, middle, low), np.where(short, high, middle)
+    return np.where(most < catch, np.inf, low)
+
+
+def project(stock: Stock, f: ArrayLike, years: int, rng: np.random.Generator | int | None = None) -> Projection:
+    """Catch and stock size for ``years`` years at constant ``f`` (see `allowable_catch`).
+
+    Recruits are drawn from the stock's past ones, whatever its size. Biomass takes lognormal process error.
+    """
+    steps = _biomass_steps if isinstance(stock, BiomassStock) else _structured_steps
+    rows = steps(stock, f, years, np.random.default_rng(rng))  # type: ignore[arg-type]
+    series = {name: np.stack([row[name] for row in rows], axis=1) for name in rows[0]}
+    return Projection(stock.year + np.arange(years), series)
+
+
+def _f_by_class(stock: StructuredStock, f: ArrayLike) -> np.ndarray:
+    return np.reshape(f, (-1, 1)) * stock.selectivity
+
+
+def _catches(stock: StructuredStock, numbers: np.ndarray, f: np.ndarray) -> dict[str, np.ndarray]:
+    caught = numbers * harvested_share(f, stock.m)
+    tonnes = {} if stock.catch_weight_g is None else {"catch_t": caught @ stock.catch_weight_g / 1e6}
+    return {"catch": caught.sum(axis=1), **tonnes}
+
+
+def _structured_steps(
+    stock: StructuredStock, f: ArrayLike, years: int, rng: np.random.Generator
+) -> list[dict[str, np.ndarray]]:
+    numbers, by_class = stock.numbers, _f_by_class(stock, f)
+    z = by_class + stock.m
+    entry = np.eye(len(stock.classes))[0] if stock.entry is None else stock.entry
+    past = np.broadcast_to(stock.recruits, (len(numbers), stock.recruits.shape[-1]))
+    rows = []
+    for _year in range(years):
+        row = _catches(stock, numbers, by_class) | {"abundance": numbers.sum(axis=1)}
+        if stock.spawning_weight_g is not None:
+            row["spawning_biomass_t"] = numbers * np.exp(-z * stock.spawning_time) @ stock.spawning_weight_g / 1e6
+        rows.append(row)
+        recruits = past[np.arange(len(past)), rng.integers(past.shape[1], size=len(past))]
+        recruits[0] = past[0].mean()
+        if stock.transition is None:
+            numbers = survivors_at_age(numbers, z, stock.plus_group)
+        else:
+            numbers = numbers * np.exp(-z) @ stock.transition.T
+        numbers = numbers + recruits[:, None] * entry
+    return rows
+
+
+def _biomass_steps(
+    stock: BiomassStock, f: ArrayLike, years: int, rng: np.random.Generator
+) -> list[dict[str, np.ndarray]]:
+    from scipy.special import boxcox
+
+    biomass, shape = stock.biomass_t, np.asarray(stock.shape, dtype=float)
+    power = np.where(np.abs(shape - 1) < 1e-9, 1e-9, shape - 1)
+    b_msy = stock.k_t * np.exp(-np.log1p(power) / power)
+    rows = []
+    for _year in range(years):
+        catch = biomass * np.minimum(f, 1)
+        rows.append({"catch_t": catch, "biomass_t": biomass, "b_over_bmsy": biomass / b_msy})
+        production = -stock.harvest_rate_msy * shape * biomass * boxcox(np.maximum(biomass / stock.k_t, 1e-12), power)
+        error = stock.process_sd * rng.standard_normal(len(biomass))
+        error[0] = 0
+        biomass = np.maximum(biomass + production - catch, 0) * np.exp(error)
+    return rows

@@ -1,0 +1,58 @@
+"""The reference points of a stock, by whichever method suits its model."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from assessment.advice.reference_points import AgeSchedule
+from assessment.advice.stock import StructuredStock
+from assessment.biology import logistic, weight_at_length
+from assessment.length.per_recruit.curves import thompson_bell
+from assessment.length.per_recruit.reference import reference_points
+from fieldkit import limits
+from fieldkit.study.species import MILLIMETRES, LifeHistory
+
+
+def weighed(stock: StructuredStock, species: LifeHistory) -> StructuredStock:
+    """A stock of length classes, with weights from the species' length-weight relation if it lacks them."""
+    if stock.catch_weight_g is not None or not stock.length_unit or species.get("lw_a") is None:
+        return stock
+    weight, maturity = _weight_and_maturity(stock.classes, stock.length_unit, species)
+    return replace(stock, catch_weight_g=weight, spawning_weight_g=None if maturity is None else weight * maturity)
+
+
+def structured_reference_points(stock: StructuredStock, species: LifeHistory, spr_target: float) -> dict[str, float]:
+    """Those of ``f_msy``, ``f_01``, ``f_max`` and ``f_spr`` that the stock's biology allows and that exist."""
+    points = {"f_msy": stock.f_msy or np.nan}
+    if stock.length_selectivity is not None and species.get("lw_b") is not None:
+        curve, unit = stock.length_selectivity, stock.length_selectivity.unit
+        linf, millimetre = species.require("linf", unit), 1 / MILLIMETRES[unit]
+        limits.check("length_classes", (linf - curve.lengths[0]) / millimetre / 10, "linf")
+        edges = np.r_[np.arange(curve.lengths[0], linf, millimetre), linf]
+        middle = (edges[:-1] + edges[1:]) / 2
+        weight, maturity = _weight_and_maturity(middle, unit, species)
+        model = thompson_bell(
+            edges,
+            np.interp(middle, curve.lengths, curve.selected),
+            weight,
+            linf=linf,
+            k=species.require("k"),
+            m=stock.m.mean(),
+            maturity=np.nan if maturity is None else maturity,
+        )
+        found = reference_points(model, spr_target)
+        points |= {"f_01": float(found.f_01), "f_max": float(found.f_max), "f_spr": float(found.f_spr)}
+    elif stock.catch_weight_g is not None and stock.transition is None:
+        spawning = stock.catch_weight_g * np.nan if stock.spawning_weight_g is None else stock.spawning_weight_g
+        ages = AgeSchedule(
+            stock.selectivity[0], stock.m, stock.catch_weight_g, spawning, stock.spawning_time, stock.plus_group
+        )
+        points |= {"f_01": ages.f_01(), "f_max": ages.f_max(), "f_spr": ages.f_spr(spr_target)}
+    return {name: f for name, f in points.items() if f > 0}
+
+
+def _weight_and_maturity(lengths: np.ndarray, unit: str, species: LifeHistory) -> tuple[np.ndarray, np.ndarray | None]:
+    # Reference points do not depend on lw_a.
+    weight = weight_at_length(lengths, species.get("lw_a", unit) or 1.0, species.require("lw_b"))
+    l50, l95 = species.get("maturity_l50", unit), species.get("maturity_l95", unit)
+    return weight, logistic(lengths, l50, l95) if l50 and l95 else None

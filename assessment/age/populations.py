@@ -1,0 +1,101 @@
+"""A population by year and age as estimates, findings and a figure; `vpa` and `vulnerability` share them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from assessment.advice.stock import StructuredStock
+from assessment.age.catches import Catches
+from assessment.fitting.fit import Interval
+from assessment.fitting.reporting import add_interval, draw_series
+from fieldkit.language import N_, _
+from fieldkit.study import Estimates, Figure
+
+if TYPE_CHECKING:
+    import matplotlib.figure
+
+LABELS = {
+    "abundance": N_("Abundance"),
+    "f": N_("Fishing mortality"),
+    "f_mean": N_("Mean F"),
+    "recruits": N_("Recruits"),
+    "biomass_t": N_("Biomass"),
+    "spawning_biomass_t": N_("Spawning biomass"),
+}
+
+
+@dataclass(frozen=True)
+class AgeAssessment:
+    """What later analyses receive."""
+
+    stock: StructuredStock
+
+
+def summarise(catches: Catches, numbers: np.ndarray, f: np.ndarray, f_ages: slice) -> dict[str, Interval]:
+    """Each quantity with percentile limits. Row 0 of ``numbers`` and ``f`` is the estimate, the others draws."""
+    stacks = {"abundance": numbers, "f": f, **catches.yearly(numbers, f, f_ages)}
+    return {name: Interval.from_draws(stack[0], stack[1:]) for name, stack in stacks.items()}
+
+
+def population_estimates(catches: Catches, intervals: Mapping[str, Interval]) -> Estimates:
+    estimates = Estimates()
+    for name, interval in intervals.items():
+        by_age = np.ndim(interval.estimate) == 2
+        keys = {"year": catches.years[:, None], "age": catches.ages} if by_age else {"year": catches.years}
+        add_interval(estimates, name, interval, catches.unit_of(name), **keys)
+    return estimates
+
+
+def population_findings(catches: Catches, intervals: Mapping[str, Interval], f_ages: slice) -> list[str]:
+    def last(name: str) -> str:
+        value, lower, upper = (float(getattr(intervals[name], part)[-1]) for part in ("estimate", "lower", "upper"))
+        unit = " t" if name.endswith("_t") else ""
+        if np.isnan(lower):
+            return _("{value}{unit}", value=value, unit=unit)
+        return _("{value}{unit} (95 % interval {lower} to {upper})", value=value, unit=unit, lower=lower, upper=upper)
+
+    year, ages, findings = catches.years[-1], catches.ages[f_ages], []
+    if name := main_biomass(intervals):
+        findings.append(
+            _(
+                "{quantity} at the start of {year}: {value}, or {share:.0%} of the highest of the series.",
+                quantity=_(LABELS[name]),
+                year=year,
+                value=last(name),
+                share=intervals[name].estimate[-1] / intervals[name].estimate.max(),
+            )
+        )
+    mortality = _(
+        "Mean F of ages {first} to {last} in {year}: {value}, against a natural mortality of {m}.",
+        first=ages[0],
+        last=ages[-1],
+        year=year,
+        value=last("f_mean"),
+        m=catches.m[-1, f_ages].mean(),
+    )
+    return [*findings, mortality]
+
+
+def main_biomass(intervals: Mapping[str, object]) -> str | None:
+    return next((name for name in ("spawning_biomass_t", "biomass_t") if name in intervals), None)
+
+
+def axis_label(catches: Catches, name: str) -> str:
+    unit = catches.unit_of(name)
+    return f"{_(LABELS[name])} ({unit})" if unit and name != "f_mean" else _(LABELS[name])
+
+
+def population_figure(catches: Catches, intervals: Mapping[str, Interval]) -> Figure:
+    names = [name for name in ("biomass_t", "spawning_biomass_t", "recruits", "f_mean") if name in intervals]
+
+    def draw(figure: matplotlib.figure.Figure) -> None:
+        for axes, name in zip(figure.subplots(len(names), sharex=True), names, strict=True):
+            draw_series(axes, catches.years, intervals[name], axis_label(catches, name))
+        figure.align_ylabels()
+
+    caption = _("The stock and its fishing mortality by year. Bands, where drawn, are 95 % intervals.")
+    return Figure("stock", caption, draw, (7.5, 1.9 * len(names) + 0.4))

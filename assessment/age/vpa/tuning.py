@@ -1,0 +1,158 @@
+"""The last year's F from indices of abundance, and the parametric bootstrap of that choice."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from assessment.age.vpa.cohorts import CatchAtAge, Population, back_calculate, geometric_mean
+from fieldkit.errors import InputError
+from fieldkit.language import _
+
+_MOST_ROUNDS = 3000
+_TOLERANCE = 1e-8
+_LOWEST_F, _HIGHEST_F = 1e-4, 20.0
+_LEAST_YEARS = 3
+
+
+@dataclass(frozen=True)
+class Tuned:
+    """A tuned population and the errors of its terminal F.
+
+    ``predicted`` is each index as the population predicts it. ``age_log_sd`` is the prediction error of the last
+    year's log F by age; with one index of biomass, ``biomass_cv`` is that of the last year's vulnerable biomass.
+    """
+
+    population: Population
+    f_last: np.ndarray
+    predicted: Mapping[str, np.ndarray]
+    age_log_sd: np.ndarray
+    biomass_cv: float | None = None
+
+
+def tune_on_biomass(data: CatchAtAge, weight: np.ndarray, cpue: np.ndarray, pattern_years: int = 4) -> Tuned:
+    """Make the last year's vulnerable biomass agree with its regression on CPUE (Cubillos et al. 1994).
+
+    ``weight`` is years x ages. ``cpue`` is by year, NaN where there is none. The last year's pattern of F is the
+    geometric mean of the ``pattern_years`` before it. Raises `InputError` if the tuning does not converge.
+    """
+    years = np.flatnonzero(cpue[:-1] > 0)
+    if not cpue[-1] > 0 or len(years) < _LEAST_YEARS:
+        raise InputError(_("Tuning needs an index above zero in the last year of catch and in three earlier years."))
+    index = cpue[years]
+
+    def slope(biomass: np.ndarray) -> float:
+        return float(biomass[years] @ index / (index @ index))
+
+    def improve(population: Population, f_last: np.ndarray) -> np.ndarray:
+        biomass = vulnerable_biomass(population, weight)
+        return _pattern(population, pattern_years) * f_last.max() * biomass[-1] / (slope(biomass) * cpue[-1])
+
+    population, f_last = _settle(data, improve)
+    biomass = vulnerable_biomass(population, weight)
+    variance = np.sum((biomass[years] - slope(biomass) * index) ** 2) / (len(years) - 1)
+    prediction = variance * (1 + 1 / len(years) + cpue[-1] ** 2 / (index @ index))
+    log_sd = _prediction_log_sd(_selectivity(population.f[-1 - pattern_years : -1]), axis=0)
+    return Tuned(population, f_last, {"": biomass / slope(biomass)}, log_sd, float(np.sqrt(prediction) / biomass[-1]))
+
+
+def tune_on_surveys(
+    data: CatchAtAge, surveys: Mapping[str, tuple[np.ndarray, float, float]], pattern_years: int = 4
+) -> Tuned:
+    """Set the last year's F age by age so that catchability keeps its mean (Laurec & Shepherd 1983).
+
+    A survey is its index (years x ages, NaN where there is none) with its start and end as fractions of the year.
+    Surveys weigh by the inverse variance of their log catchability. An age that none covers follows the pattern
+    of the ``pattern_years`` before. Raises `InputError` if the tuning does not converge.
+    """
+    indices = np.array([index for index, _start, _end in surveys.values()])
+    start, end = np.array([times for _index, *times in surveys.values()]).T[..., None, None]
+    usable = (indices[:, -1] > 0) & ((indices[:, :-1] > 0).sum(axis=1) >= _LEAST_YEARS) & (data.catch[-1] > 0)
+    usable[:, data.oldest + 1 :] = False  # the plus group takes the F of the age below it
+    covered = usable.any(axis=0)
+    if not covered.any():
+        raise InputError(_("Tuning needs an index above zero in the last year of catch and in three earlier years."))
+
+    def compare(population: Population) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The predicted indices, and by age the last year's log of predicted over observed and its variance."""
+        z = np.maximum(population.f + data.m, 1e-12)
+        span = z * np.maximum(end - start, 1e-9)
+        present = population.numbers * np.exp(-z * start) * -np.expm1(-span) / span
+        catchability = indices[:, :-1] / np.where(present[:, :-1] > 0, present[:, :-1], np.nan)
+        predicted = geometric_mean(catchability, axis=1)[:, None] * present
+        weights = usable / np.maximum(_prediction_log_sd(catchability, axis=1), 1e-3) ** 2
+        gaps = np.log(np.divide(predicted[:, -1], indices[:, -1], out=np.ones(usable.shape), where=usable))
+        total = np.where(covered, weights.sum(axis=0), np.inf)
+        return predicted, (weights * gaps).sum(axis=0) / total, 1 / total
+
+    def improve(population: Population, f_last: np.ndarray) -> np.ndarray:
+        f = f_last * np.exp(0.7 * compare(population)[1])  # a full step overshoots where F is high
+        pattern = _pattern(population, pattern_years)
+        f = np.where(covered, f, pattern * geometric_mean((f / pattern)[covered]))
+        f[data.oldest :] = f[data.oldest] if covered[data.oldest] else geometric_mean(f[data.below_oldest])
+        return f
+
+    population, f_last = _settle(data, improve)
+    predicted, _gap, variance = compare(population)
+    pattern_sd = _prediction_log_sd(_selectivity(population.f[-1 - pattern_years : -1]), axis=0)
+    log_sd = np.where(covered, np.sqrt(variance), np.sqrt(pattern_sd**2 + variance[covered].mean()))
+    return Tuned(population, f_last, dict(zip(surveys, predicted, strict=True)), log_sd)
+
+
+def bootstrap(data: CatchAtAge, tuned: Tuned, replicates: int, rng: np.random.Generator) -> Population:
+    """Populations from terminal Fs drawn about the tuned ones (Butterworth et al. 1990; Cubillos et al. 1994).
+
+    Draws of the last year's vulnerable biomass that are not positive give no population, so there may be fewer
+    than ``replicates``.
+    """
+    f_last = tuned.f_last * np.exp(tuned.age_log_sd * rng.standard_normal((replicates, len(tuned.f_last))))
+    if tuned.biomass_cv is not None:
+        biomass = 1 + tuned.biomass_cv * rng.standard_normal((replicates, 1))
+        f_last = (_selectivity(f_last) * tuned.f_last.max() / biomass)[biomass[:, 0] > 0]
+    oldest_sd = _prediction_log_sd(tuned.population.f[:, data.below_oldest], axis=1)
+    factor = np.exp(oldest_sd * rng.standard_normal((len(f_last), len(oldest_sd))))
+    return back_calculate(data, np.minimum(f_last, _HIGHEST_F), oldest_factor=factor)
+
+
+def vulnerable_biomass(population: Population, weight: np.ndarray) -> np.ndarray:
+    """Numbers x weight x F relative to the year's highest, at the start of each year."""
+    return np.sum(population.numbers * weight * _selectivity(population.f), axis=-1)
+
+
+def _selectivity(f: np.ndarray) -> np.ndarray:
+    return f / np.maximum(f.max(axis=-1, keepdims=True), 1e-300)
+
+
+def _pattern(population: Population, years: int) -> np.ndarray:
+    pattern = geometric_mean(_selectivity(population.f[-1 - years : -1]), axis=0)
+    known = np.flatnonzero(pattern > 0)
+    if not len(known):
+        raise InputError(_("Nothing was caught in the years that give the pattern of F. Raise pattern_years."))
+    return _selectivity(np.interp(np.arange(len(pattern)), known, pattern[known]))
+
+
+def _prediction_log_sd(values: np.ndarray, axis: int) -> np.ndarray:
+    """The error of predicting one more log value from the mean of the positive ones; zero from fewer than two."""
+    positive = values > 0
+    count = np.maximum(positive.sum(axis=axis), 1)
+    logs = np.log(np.where(positive, values / np.expand_dims(geometric_mean(values, axis), axis), 1))
+    return np.sqrt((logs**2).sum(axis=axis) / np.maximum(count - 1, 1) * (count + 1) / count)
+
+
+def _settle(data: CatchAtAge, improve: Callable[[Population, np.ndarray], np.ndarray]) -> tuple[Population, np.ndarray]:
+    f_last = np.full(data.catch.shape[1], 0.3)
+    for _round in range(_MOST_ROUNDS):
+        population = back_calculate(data, f_last)
+        better = improve(population, f_last)
+        if not _LOWEST_F < better.max() < _HIGHEST_F:
+            break
+        if np.abs(np.log(better / f_last)).max() < _TOLERANCE:
+            return population, f_last
+        f_last = better
+    raise InputError(
+        _(
+            "The tuning did not converge: the last year's F had reached {f} and was still moving. The index and the "
+            "catches disagree, or fishing is too light for a VPA. Check the index and M, or give terminal_f.",
+            f=float(better.max()),
+        )
+    )
