@@ -116,13 +116,22 @@ class RawTable:
         sheet = self._sheets[0]
         return dict(zip(sheet.headers, sheet.totals, strict=False)) if len(self) == len(sheet.rows) else {}
 
-    def cells(self) -> pd.DataFrame:
-        """The selected rows as text under the user's headers, with ``source_file`` and ``source_row``."""
-        frames = []
+    def cells(self, positions: np.ndarray | None = None) -> pd.DataFrame:
+        """The selected rows as text under the user's headers, with ``source_file`` and ``source_row``.
+
+        It is slow on many rows: ``positions`` picks some, and becomes the index.
+        """
+        wanted = np.arange(len(self)) if positions is None else np.unique(positions).astype(np.intp)
+        frames, start = [], 0
         for sheet in self._sheets:
-            texts = [pd.Series(sheet.portable(i), dtype="str") for i in range(len(sheet.columns))]
+            end = start + len(sheet.selected_rows)
+            own = wanted[(wanted >= start) & (wanted < end)] - start
+            texts = [pd.Series(sheet.portable(i, own), dtype="str") for i in range(len(sheet.columns))]
             frames.append(pd.concat(texts, axis=1, keys=sheet.headers))
-        return pd.concat(frames, ignore_index=True).fillna("").assign(**self._origins())
+            start = end
+        origins = {name: values[wanted] for name, values in self._origins().items()}
+        cells = pd.concat(frames, ignore_index=True).fillna("").assign(**origins)
+        return cells if positions is None else cells.set_axis(wanted).loc[positions]
 
     def parse(self, header: str, kind: Kind = "number") -> pd.Series:
         """One column, by the user's header, with no change of unit."""

@@ -122,16 +122,15 @@ class Sheet:
             parsed.reject(np.abs(parsed.values) > 2**53, _("this number is too large"))
         return _scaled(parsed, factor)
 
-    def portable(self, index: int) -> list[str]:
-        """The selected cells as text, with any 1.234 rewritten so that it reads the same outside its file."""
-        cells = as_text(self.columns[index])
-        texts = self.text(index, np.arange(len(self.selected_rows)))
-        doubtful = matches(cells, r"^\s*[-+]?[1-9]\d{0,2}[.,]\d{3}(e0)?\s*$")
+    def portable(self, index: int, positions: np.ndarray) -> list[str]:
+        """As `text`, with any 1.234 rewritten so that it reads the same outside its file."""
+        texts = self.text(index, positions)
+        rows = positions if self.selected is None else self.selected[positions]
+        doubtful = matches(as_text(self.columns[index].take(rows)), r"^\s*[-+]?[1-9]\d{0,2}[.,]\d{3}(e0)?\s*$")
         if doubtful.any():
             parsed = parse_numbers(self.columns[index], self.marks)
             self.warnings += [self.about(index, warning) for warning in parsed.warnings]
-            values = np.where(doubtful, parsed.values, np.nan)
-            values = values if self.selected is None else values[self.selected]
+            values = np.where(doubtful, parsed.values[rows], np.nan)
             for i in np.flatnonzero(~np.isnan(values)):
                 texts[i] = stored_number(float(values[i]))
         return texts

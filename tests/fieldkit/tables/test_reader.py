@@ -1,11 +1,12 @@
 from dataclasses import replace
 from datetime import date
 
+import numpy as np
 import pytest
 
 from fieldkit.errors import InputError
 from fieldkit.language import use_language
-from fieldkit.tables import Column, Source
+from fieldkit.tables import Column, Source, open_table
 from fieldkit.tables.vocabulary import CATCH_KG, COUNT, DATE, DEPTH, LATITUDE, LENGTH, LONGITUDE, SITE, ZONE
 
 HAULS = "Zona,Year,fecha,prof,captura\nNorte,2020,15/01/2020,50,1\nSur,2021,15/02/2021,100,2\nsur,2022,15/03/2022,,4\n"
@@ -135,3 +136,12 @@ def test_refuse_names_the_place_in_either_language(read):
 def test_bad_settings(setting):
     with pytest.raises(ValueError, match=next(iter(setting))):
         Source(**setting)
+
+
+def test_cells_at_positions_across_files(tmp_path):
+    (tmp_path / "a.csv").write_text("site;kg\nA;1,5\nB;2,5\nA;1.250\n")
+    (tmp_path / "b.csv").write_text("site,kg\nA,7\nA,8\n")
+    raw = open_table(Source(file="*.csv", where={"site": "A"}), folder=tmp_path)
+    picked = raw.cells(np.array([3, 1]))
+    assert picked.to_numpy().tolist() == [["A", "8", "b.csv", 3], ["A", "1250", "a.csv", 4]]
+    assert picked.equals(raw.cells().iloc[[3, 1]])
