@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 import typer
 
 from fieldkit import __version__, registry
-from fieldkit.commands import run
+from fieldkit.commands import forms, run
 from fieldkit.commands.help import TranslatedCommand, TranslatedGroup, usage_fault
 from fieldkit.errors import InputError
 from fieldkit.language import LANGUAGES, N_, _, use_language
@@ -16,6 +16,7 @@ from fieldkit.language import LANGUAGES, N_, _, use_language
 COMMANDS: dict[str, tuple[Callable[..., None], str]] = {
     "run": (run.run, N_("Run a study file and write its report.")),
     "analyses": (run.list_analyses, N_("List the analyses and what each does.")),
+    "forms": (forms.forms, N_("Make the field forms, for phones, paper and typing, with your own lists.")),
 }
 
 

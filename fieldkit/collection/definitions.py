@@ -24,8 +24,8 @@ _FORM_NUMBER, _TRIP_NUMBER, _LINE = (
     Text("Trip no.", "N.º de viaje"),
     Text("Line", "Línea"),
 )
-_LATITUDE = Text("As 36 30.5 S or -36.508", "Como 36 30.5 S o -36.508")
-_LONGITUDE = Text("As 73 10.2 W or -73.170", "Como 73 10.2 O o -73.170")
+_LATITUDE = Text("E.g. 36 30.5 S or -36.508", "Ej.: 36 30.5 S; -36.508")
+_LONGITUDE = Text("E.g. 73 10.2 W or -73.170", "Ej.: 73 10.2 O; -73.170")
 
 _PLACE = (
     _DATE,
@@ -126,7 +126,7 @@ LANDING_INTERVIEW = Form(
             Text("Trips", "Viajes"),
             _TRIP_NUMBER,
             (
-                _VESSEL,
+                replace(_VESSEL, required=False),
                 _GEAR,
                 Field(
                     "trip_days",
@@ -156,6 +156,7 @@ LANDING_INTERVIEW = Form(
             printed_rows=16,
         ),
     ),
+    every_species=True,
 )
 
 BIOLOGICAL_SAMPLE = Form(
@@ -175,7 +176,7 @@ BIOLOGICAL_SAMPLE = Form(
             "trip",
             Text("Trips", "Viajes"),
             _TRIP_NUMBER,
-            (_VESSEL, _GEAR, _TRIP_WEIGHT),
+            (replace(_VESSEL, required=False), _GEAR, _TRIP_WEIGHT),
             total="trip_weight_kg",
             printed_rows=8,
         ),
@@ -220,7 +221,7 @@ BIOLOGICAL_SAMPLE = Form(
                 ),
                 Field("maturity", "integer", Text("Maturity stage", "Estadio de madurez"), required=False, maximum=10),
             ),
-            printed_rows=60,
+            printed_rows=70,
         ),
     ),
 )
@@ -284,6 +285,7 @@ TRAWL_LOGBOOK = Form(
             ),
             total="haul_weight_kg",
             printed_rows=6,
+            screened=True,
         ),
         Level("haul_catches", "line", Text("Catch", "Captura"), _LINE, (_SPECIES, _CATCH), printed_rows=18),
     ),

@@ -2,10 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain
 
-from fieldkit.collection.model import Form
+from fieldkit.collection.definitions import FORMS
+from fieldkit.collection.exports import Layout, read_export, recognise
+from fieldkit.collection.flat import flatten
+from fieldkit.collection.model import FORM_ID, Form
+from fieldkit.collection.review import account, check_answers, left_out
+from fieldkit.errors import InputError
+from fieldkit.language import _, listing
 from fieldkit.study import Check, Context, ResultTable
 from fieldkit.tables import Column, RawTable, Source
+from fieldkit.tables.files import find_files
 
 
 @dataclass(frozen=True)
@@ -31,4 +39,61 @@ def open_input(
     a site-day without trips has no ``trip``, and a trip without species has its total weight, which is 0 if it
     caught nothing, as ``catch_kg``.
     """
-    return Input(context.open(source, columns))
+    files = find_files(source, context.folder) if source.file else {}
+    layouts = {path: layout for path, name in files.items() if (layout := recognise(path, name))}
+    if not layouts:
+        return Input(_plain(context.open(source, columns)))
+    wanted = [form] if isinstance(form, Form | str) else form
+    names = [each if isinstance(each, str) else each.name for each in wanted]
+    found = _one_form({name: layouts.get(path) for path, name in files.items()}, names, source)
+    exports = [read_export(path, files[path], layout, source) for path, layout in layouts.items()]
+    copies = account(exports, found)
+    used = ~(copies["repeated"] | copies["rejected"])
+    if not used.any():
+        raise InputError(_("{file} has no submissions, or only rejected ones.", file=listing(files.values())))
+    raw = flatten(
+        exports, [used[copies["export"] == i].to_numpy() for i in range(len(exports))], found, source, columns
+    )
+    checks, tables = zip(left_out(copies, found), check_answers(raw, found), strict=True)
+    context.sources.append(Source(file=source.file))
+    context.record(raw.readings)
+    return Input(raw, found, tuple(chain(*checks)), tuple(chain(*tables)))
+
+
+def _plain(raw: RawTable) -> RawTable:
+    """Refuse the CSV export, which has the submissions without their repeats."""
+    repeated = {field.name for form in FORMS.values() for level in form.levels[1:] for field in level.fields[-2:]}
+    if FORM_ID in raw.headers and not repeated.intersection(raw.headers):
+        message = _(
+            "{file} lacks the repeats of its form. Export XLS from KoboToolbox, or the ZIP with all data tables "
+            "from ODK Central, and name that file as it is.",
+            file=listing(reading.file for reading in raw.readings),
+        )
+        raise InputError(message)
+    return raw
+
+
+def _one_form(layouts: dict[str, Layout | None], wanted: list[str], source: Source) -> Form:
+    first, form = next((name, layout.form) for name, layout in layouts.items() if layout)
+    if form.name not in wanted:
+        message = _(
+            "{file} holds the form {form}, but {wanted} is needed here.",
+            file=first,
+            form=form.name,
+            wanted=" / ".join(wanted),
+        )
+        raise InputError(message)
+    for name, layout in layouts.items():
+        if layout is None or layout.form is not form:
+            message = _(
+                "{file} holds the form {form}, but {other} does not. Name only files of that form.",
+                file=first,
+                form=form.name,
+                other=name,
+            )
+            raise InputError(message)
+    if source.sheet is not None or source.header_row is not None:
+        raise InputError(
+            _("{file} holds a form, whose sheets are read together. Remove sheet and header_row.", file=first)
+        )
+    return form

@@ -8,6 +8,8 @@ FieldKind = Literal["text", "integer", "number", "date", "time", "latitude", "lo
 
 # Every submission carries these two, so that a file says for itself what it holds.
 FORM_ID, FORM_VERSION = "fieldkit_form", "fieldkit_version"
+# The sheet that marks a typing workbook, and holds those two.
+COVER = "fieldkit"
 
 
 class Text(NamedTuple):
@@ -18,6 +20,9 @@ class Text(NamedTuple):
 
     def __call__(self, language: str) -> str:
         return self.es if language == "es" else self.en
+
+
+STATUS, REJECTED = Text("Status", "Estado"), Text("Rejected", "Rechazado")
 
 
 @dataclass(frozen=True)
@@ -40,9 +45,11 @@ class Field:
     at_most: str | None = None
 
     @property
-    def other(self) -> str | None:
-        """The field for a name that is not in the list."""
-        return f"{self.name}_other" if self.names in ("gears", "species") else None
+    def other(self) -> "Field | None":
+        """The question for a name that is not in the list."""
+        if self.names not in ("gears", "species"):
+            return None
+        return Field(f"{self.name}_other", "text", Text(f"{self.label.en}: which", f"{self.label.es}: cuál"))
 
 
 @dataclass(frozen=True)
@@ -51,6 +58,7 @@ class Level:
 
     ``unit`` names the column of ids that the import adds, and ``number`` heads the numbers that link rows on
     paper and in the typing workbook. ``total`` is the field that is zero when nothing lies below a row.
+    The import leaves the gaps and slips of a ``screened`` level to its analysis, which lists them.
     """
 
     name: str
@@ -60,18 +68,20 @@ class Level:
     fields: tuple[Field, ...]
     total: str | None = None
     printed_rows: int = 0
+    screened: bool = False
 
 
 @dataclass(frozen=True)
 class Form:
-    """``identity`` are the fields that tell one submission from another."""
+    """``identity`` are the fields that tell submissions apart; with ``every_species``, weights add up to the total."""
 
     name: str
     version: int
     title: Text
     instructions: Text
     levels: tuple[Level, ...]
-    identity: tuple[str, ...] = ("site", "date", "sampler")
+    identity: tuple[str, ...] = ("stratum", "site", "date")
+    every_species: bool = False
 
     @property
     def id(self) -> str:

@@ -10,7 +10,7 @@ from fieldkit.logbook.figures import logbook_figures
 from fieldkit.logbook.hauls import Logbook
 from fieldkit.logbook.labels import LABELS
 from fieldkit.logbook.prepare import prepare
-from fieldkit.logbook.reading import read_rows, read_vessels
+from fieldkit.logbook.reading import open_logbook, read_rows, read_vessels
 from fieldkit.logbook.settings import LogbookSettings
 from fieldkit.logbook.summaries import depth_band_width
 from fieldkit.maps import read_shapes
@@ -25,7 +25,8 @@ def run(settings: LogbookSettings, context: Context) -> Result:
     from fieldkit.density.zones import assign_zones, read_zones, zone_areas_km2
 
     vessels = read_vessels(settings, context)
-    rows = read_rows(settings, vessels, context)
+    opened, settings = open_logbook(settings, context)
+    rows = read_rows(opened.raw, settings, vessels, context)
     zones = read_zones(context.path(settings.zones), settings.zone_field) if settings.zones else None
     coast_path = context.path(settings.coastline) if settings.coastline else None
     coast = read_shapes(coast_path) if coast_path else None
@@ -51,9 +52,13 @@ def run(settings: LogbookSettings, context: Context) -> Result:
         outputs.logbook_estimates(prepared, summaries),
         findings=wording.findings(prepared, summaries["total"].iloc[0]),
         headline=("hauls", "hauls_used", "catch_t" if "cpue" in hauls else "catch_n"),
-        checks=logbook_checks(prepared, settings),
+        checks=[*logbook_checks(prepared, settings), *opened.checks],
         assumptions=notes,
-        tables=[*outputs.logbook_tables(prepared, summaries, every_haul), *outputs.unreadable_cells(rows)],
+        tables=[
+            *outputs.logbook_tables(prepared, summaries, every_haul),
+            *outputs.unreadable_cells(rows),
+            *opened.tables,
+        ],
         figures=logbook_figures(prepared, summaries, band_m, coast, zones),
         layers={"hauls": outputs.haul_layer(hauls)} if mapped else {},
         output=Logbook(

@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from fieldkit.collection.imports import Input, open_input
 from fieldkit.errors import InputError
 from fieldkit.language import _, listing
 from fieldkit.logbook.columns import HAUL_COLUMNS, VESSEL_COLUMNS
@@ -18,8 +19,19 @@ from fieldkit.tables.matching import missing_column
 from fieldkit.tables.units import split_unit
 
 
-def read_rows(settings: LogbookSettings, vessels: pd.DataFrame | None, context: Context) -> Rows:
-    raw = context.open(settings, HAUL_COLUMNS)
+def open_logbook(settings: LogbookSettings, context: Context) -> tuple[Input, LogbookSettings]:
+    """The input, and the settings for it. A form has a row for each species, even if it lists only one."""
+    opened = open_input(context, settings, HAUL_COLUMNS, "trawl_logbook")
+    if (
+        opened.form
+        and not settings.target
+        and len(species := opened.raw.parse("species", "text").dropna().unique()) == 1
+    ):
+        settings = settings.model_copy(update={"target": list(species)})
+    return opened, settings
+
+
+def read_rows(raw: RawTable, settings: LogbookSettings, vessels: pd.DataFrame | None, context: Context) -> Rows:
     table = raw.select(HAUL_COLUMNS, lenient=True)
     _require_columns(table, raw.headers, settings)
     _refuse_unreadable_catch(table)
@@ -127,9 +139,9 @@ def _cells_as_written(raw: RawTable, headers: list[str], positions: np.ndarray) 
     try:
         columns = {header: raw.parse(header, "text").array[positions] for header in headers}
     except InputError:
-        # Far slower, but it accepts what parse refuses: spreadsheet errors and repeated headers.
-        cells = raw.cells()
-        return cells.iloc[positions, cells.columns.isin(headers)]
+        # Slower by the row, but it accepts what parse refuses: spreadsheet errors and repeated headers.
+        cells = raw.cells(positions)
+        return cells.loc[:, cells.columns.isin(headers)]
     return pd.DataFrame(columns, index=positions)
 
 

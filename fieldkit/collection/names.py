@@ -1,0 +1,144 @@
+"""The user's species, sites and gears, and how they travel through a form as text."""
+
+import os
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from urllib.parse import quote, unquote
+
+import pyarrow as pa
+
+from fieldkit.collection.model import Field, Level
+from fieldkit.errors import InputError
+from fieldkit.language import _
+from fieldkit.tables import Column, open_table, read_text, vocabulary
+from fieldkit.tables.labels import loose, parse_labels
+from fieldkit.tables.matching import fits
+from fieldkit.tables.source import Source
+
+OTHER = "other"
+_INVISIBLE = "\N{ZERO WIDTH SPACE}"
+_FILE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
+
+
+@dataclass(frozen=True)
+class Lists:
+    """The names to choose from; without a list, the answer is typed. ``site_strata`` is parallel to ``sites``."""
+
+    species: Sequence[str] = ()
+    sites: Sequence[str] = ()
+    gears: Sequence[str] = ()
+    site_strata: Sequence[str] = field(default=(), kw_only=True)
+
+    def __post_init__(self) -> None:
+        if self.site_strata and len(self.site_strata) != len(self.sites):
+            raise InputError(_("Some sites have a stratum and others do not. Give one to all, or to none."))
+        for names in (self.species, self.sites, self.gears, self.site_strata):
+            _refuse_doubtful(list(dict.fromkeys(names)))
+
+    def choices(self, question: Field) -> list[str]:
+        names = self.site_strata if question.names == "strata" else getattr(self, question.names or "", ())
+        return list(dict.fromkeys(names))
+
+    def asked(self, level: Level) -> list[Field]:
+        """The level's questions. A list of sites settles whether there are strata."""
+        if not self.sites:
+            return list(level.fields)
+        fields = [replace(each, required=True) if each.names == "strata" else each for each in level.fields]
+        return [each for each in fields if each.names != "strata" or self.site_strata]
+
+
+def _refuse_doubtful(names: list[str]) -> None:
+    """Names that would come back blank, or as one another."""
+    if not names:
+        return
+    texts = pa.chunked_array([names], pa.string())
+    seen: dict[str, str] = {}
+    for name, read in zip(names, parse_labels(texts).values.to_pylist(), strict=True):
+        if read is None:
+            raise InputError(_('"{name}" would be read back as an empty cell. Give it another name.', name=name))
+        first = seen.setdefault(loose(pa.array([read]))[0].as_py(), name)
+        if first != name:
+            message = _(
+                '"{first}" and "{name}" differ only by case, accents or spaces, and would be counted as one. '
+                "Remove or rename one.",
+                first=first,
+                name=name,
+            )
+            raise InputError(message)
+
+
+def read_lists(species: Iterable[str] = (), sites: Iterable[str] = (), gears: Iterable[str] = ()) -> Lists:
+    """Lists from entries that are each a file, or names joined by commas or semicolons."""
+    places = _read(sites, vocabulary.SITE, vocabulary.STRATUM)
+    return Lists(
+        [name for name, _stratum in _read(species, vocabulary.SPECIES)],
+        [name for name, _stratum in places],
+        [name for name, _stratum in _read(gears, vocabulary.GEAR)],
+        site_strata=[stratum for _name, stratum in places if stratum],
+    )
+
+
+def _read(entries: Iterable[str], column: Column, *group: Column) -> list[tuple[str, str]]:
+    found: list[tuple[str, str]] = []
+    for entry in entries:
+        if _is_path(entry):
+            found += _read_file(Path(entry), column, *group)
+        else:
+            found += [(name, "") for name in entry.split(";" if ";" in entry else ",")]
+    tidied = ((_tidy(name), _tidy(stratum)) for name, stratum in found)
+    return list(dict.fromkeys(pair for pair in tidied if pair[0]))
+
+
+def _is_path(entry: str) -> bool:
+    """A mistyped path must fail, not become a list of one name."""
+    in_folder = Path(entry).parent != Path() and os.path.isdir(Path(entry).parent)  # noqa: PTH112 (never raises)
+    return in_folder or entry.lower().endswith(_FILE_SUFFIXES)
+
+
+def _read_file(path: Path, column: Column, *group: Column) -> list[tuple[str, str]]:
+    """A text file has a name on each line; any other is a table with headers."""
+    if path.suffix.lower() == ".txt":
+        lines = read_text(path).strip().splitlines()
+        if not lines:
+            raise InputError(_("{file} is empty.", file=path))
+        if "\t" not in lines[0].strip():
+            return [(line, "") for line in lines[fits(lines[0], column) :]]
+    columns = [replace(column, required=True), *group]
+    table = open_table(Source(file=str(path)), columns).select(columns)
+    frame = table.frame.dropna(subset=column.name)
+    if "stratum" not in frame or frame["stratum"].isna().all():
+        return [(name, "") for name in frame[column.name]]
+    unplaced = table.frame["stratum"].isna() & table.frame[column.name].notna()
+    table.refuse(unplaced, "stratum", _("a value is needed here. Fill it in or remove the row"))
+    return list(zip(frame[column.name], frame["stratum"], strict=True))
+
+
+def _tidy(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFC", name).split())
+
+
+def choice_code(name: str) -> str:
+    """A code that spells the name, so that it is the same in any list and needs no list to be read."""
+
+    def escape(character: str) -> str:
+        plain = character.isalnum() or character in "-."
+        return character if plain else {" ": "_", "_": "%5F", "~": "%7E"}.get(character) or quote(character, safe="")
+
+    return "_" + "".join(map(escape, name))
+
+
+def choice_label(name: str) -> str:
+    """The name as a phone must show it: not as a reference, markup or, in an export, a formula."""
+    escaped = re.sub(r"([\\*_#`\[])", r"\\\1", name)
+    escaped = re.sub(r"([$<&]|instance(?=\())", rf"\1{_INVISIBLE}", escaped)
+    return name if escaped == name and name[0] not in "=+-@'" else _INVISIBLE + escaped
+
+
+def chosen_name(cell: str) -> str:
+    """The name behind a code or a label."""
+    if cell.startswith(_INVISIBLE):
+        return re.sub(r"\\(.)", r"\1", cell.replace(_INVISIBLE, ""))
+    return unquote(cell[1:].partition("~")[0].replace("_", " ")) if cell.startswith("_") else cell

@@ -1,0 +1,56 @@
+"""Write the three files of each form."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from fieldkit.collection.definitions import FORMS
+from fieldkit.collection.model import Form
+from fieldkit.collection.names import Lists
+from fieldkit.collection.printable import printable_sheet
+from fieldkit.collection.workbook import typing_workbook
+from fieldkit.collection.xlsform import xlsform
+from fieldkit.errors import InputError
+from fieldkit.language import _
+from fieldkit.spelling import suggestion
+from fieldkit.tables.cells import is_blank
+from fieldkit.tables.workbooks import Workbook
+
+
+def _form_named(name: str) -> Form:
+    if name not in FORMS:
+        message = _("{name} is not a form. {hint}", name=name, hint=suggestion(name, FORMS))
+        raise InputError(message)
+    return FORMS[name]
+
+
+def write_forms(
+    folder: str | Path, lists: Lists | None = None, language: str = "en", names: Iterable[str] = ()
+) -> list[Path]:
+    """Write the forms ``names`` (by default all), and return their paths.
+
+    Earlier blank forms are replaced. If a typing workbook in the way has data, nothing is written.
+    """
+    folder, lists = Path(folder), lists or Lists()
+    files: dict[Path, bytes] = {}
+    for form in [_form_named(name) for name in names] or FORMS.values():
+        typing = folder / f"{form.name}_typing.xlsx"
+        if typing.exists() and not _is_blank(typing, form):
+            message = _("{file} holds typed data and was not replaced. Move it, or choose another folder.", file=typing)
+            raise InputError(message)
+        files[folder / f"{form.name}_xlsform.xlsx"] = xlsform(form, lists, language)
+        files[folder / f"{form.name}_print.html"] = printable_sheet(form, lists, language).encode()
+        files[typing] = typing_workbook(form, lists, language)
+    folder.mkdir(parents=True, exist_ok=True)
+    for path, content in files.items():
+        path.write_bytes(content)
+    return list(files)
+
+
+def _is_blank(path: Path, form: Form) -> bool:
+    """Whether a workbook has only our sheets (the levels, then the lists and the cover), with only their headers."""
+    book = Workbook(path.read_bytes(), str(path))
+    titles = {title for level in form.levels for title in level.title}
+    sheets = [name for name in book.names if name in titles]
+    if len(book.names) - len(sheets) != 2:
+        return False
+    return all(is_blank(column[1:]).all() for name in sheets for column in book.read(name).columns)
