@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -21,6 +22,7 @@ from fieldkit.sampling.estimation.lengths import Lengths, find_lengths, frequenc
 from fieldkit.sampling.estimation.settings import EstimateSettings
 from fieldkit.sampling.estimation.stages import ORIGINS, Sample, build_sample, stratum_labels
 from fieldkit.sampling.estimation.variance import degrees_of_freedom
+from fieldkit.sampling.estimation.visits import VISITS, match_visits
 from fieldkit.sampling.estimation.wording import assumptions, findings
 from fieldkit.study import Analysis, Context, Estimates, Result, ResultTable
 
@@ -57,7 +59,9 @@ def run(settings: EstimateSettings, context: Context) -> Result:
     if opened.form:
         no_fish = columns.labels("fish").isna().to_numpy()
     strata = stratum_labels(settings, columns)
-    sample = build_sample(settings, columns, strata, no_fish, opened.form is not None, [])
+    drawn = match_visits(context.read(settings.schedule, VISITS), columns, strata) if settings.schedule else None
+    strata = drawn.strata if drawn else strata
+    sample = build_sample(settings, columns, strata, no_fish, opened.form is not None, drawn.stages if drawn else [])
     design, real = sample.design, sample.design.weight > 0
     if not real.any():
         raise InputError(_("The sample has no fish: every trip in it is empty."))
@@ -98,9 +102,10 @@ def run(settings: EstimateSettings, context: Context) -> Result:
             *opened.checks,
             *design_checks(sample, settings, freedom),
             *sample.checks,
+            *([drawn.check] if drawn else []),
             *value_checks(variables, lengths, real),
         ],
-        assumptions=list(assumptions(sample, settings)),
+        assumptions=list(assumptions(sample, settings, columns.rows is not None)),
         tables=[*_tables(sample, estimates), *opened.tables],
         figures=figures,
         output=_output(sample, handed, lengths, weight_g, finest),
@@ -109,7 +114,7 @@ def run(settings: EstimateSettings, context: Context) -> Result:
 
 def _repeat_counted_rows(columns: Columns, settings: EstimateSettings) -> None:
     """Give each fish its own row, where the file tallies them by length."""
-    named = [*(settings.variables or ()), *settings.population_sizes, settings.weights]
+    named = [*(settings.variables or ()), *settings.population_sizes, *chain(*settings.ratios), settings.weights]
     if not columns.has("count") or "count" in named or columns.table("count").headers["count"] in named:
         return
     counts = columns.numbers("count")
@@ -148,7 +153,7 @@ def _refuse_trip_variables(variables: dict[str, np.ndarray], columns: Columns, s
 def _weights(
     settings: EstimateSettings, columns: Columns, variables: dict[str, np.ndarray], real: np.ndarray
 ) -> np.ndarray | None:
-    """The weight of each fish. A column that the study does not ask for must say its unit to be taken as one."""
+    """The weight of each fish, if the study has a use for it."""
     wanted = (
         settings.total_catch_t or settings.variables is None or any(name.startswith("weight_") for name in variables)
     )

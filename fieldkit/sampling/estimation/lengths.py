@@ -47,7 +47,7 @@ def find_lengths(settings: EstimateSettings, columns: Columns, study_unit: str |
     if named and named[0] not in KNOWN:
         name, values = named[0], columns.numbers(named[0])
         claims = [ours for ours, theirs in settings.columns.items() if theirs == name]
-        stated = next((unit for text in (name, *claims) if (unit := split_unit(text, "length")[1])), None)
+        stated = next(filter(None, (split_unit(text, "length")[1] for text in (name, *claims))), None)
         own, size = (stated.name, 1000 * stated.size) if stated else (None, None)
         columns.refuse(values < 0, name, _("a length cannot be negative. Correct it"))
     else:

@@ -1,10 +1,11 @@
 """The ``[estimate]`` table of a study."""
 
-from typing import Any
+from typing import Any, Self
 
-from pydantic import field_validator
+from pydantic import field_validator, model_validator
 
-from fieldkit.language import N_
+from fieldkit.errors import InputError
+from fieldkit.language import N_, _
 from fieldkit.sampling.estimation.design import SingleUnit
 from fieldkit.settings import setting
 from fieldkit.tables import Source
@@ -29,7 +30,9 @@ class EstimateSettings(Source):
         [], N_('For each stage, the inclusion probability of its units: a column, a number or "unknown".')
     )
     weights: str | None = setting(None, N_("A column with the number of units that each row stands for."))
-    schedule: Source | None = setting(None, N_("The visits drawn by schedule, with their inclusion probabilities."))
+    schedule: Source | None = setting(
+        None, N_("The visits.csv that schedule wrote, for the probabilities of sites and days.")
+    )
     single_unit: SingleUnit = setting(
         "adjust", N_("The variance of a stratum or site with one sampled unit; adjust errs on the high side.")
     )
@@ -55,3 +58,11 @@ class EstimateSettings(Source):
     def _split_ratios(cls, value: Any) -> Any:
         ratios = value if isinstance(value, list | tuple) else [value]
         return [[part.strip() for part in one.split("/")] if isinstance(one, str) else one for one in ratios]
+
+    @model_validator(mode="after")
+    def _stages_are_coherent(self) -> Self:
+        if not all(self.stages or ()):
+            raise InputError(_("Every one of the stages needs a name."))
+        if self.schedule and self.stages and (self.stages[:2] != ["site", "date"] or len(self.stages) < 3):
+            raise InputError(_('With schedule, stages must begin with "site" and "date", and go on from there.'))
+        return self

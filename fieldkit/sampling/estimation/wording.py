@@ -57,12 +57,14 @@ def findings(estimates: pd.DataFrame, variables: list[str], ratios: list[str]) -
     return [f"{species}: {' '.join(sentences)}"] if species else sentences
 
 
-def assumptions(sample: Sample, settings: EstimateSettings) -> Iterator[str]:
+def assumptions(sample: Sample, settings: EstimateSettings, tallied: bool) -> Iterator[str]:
     yield _(
         "Units were drawn at random at every stage. Variances are by Taylor linearisation, with the finite-population "
         "correction wherever the population is known, and intervals use Student's t."
     )
-    if sample.stages[-1].stage.units is None:
+    if tallied:
+        yield _("Each row stands for as many fish as its count says.")
+    elif sample.stages[-1].stage.units is None:
         yield _("Each row is one unit of the last stage ({stage}).", stage=sample.stages[-1].name)
     if sample.stages[0].origin == "not_known":
         yield _(
