@@ -1,0 +1,134 @@
+"""What can go wrong in a catch-at-length fit, beyond the engine's own list."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from assessment.catch_at_length.data import Catches, Specification
+from assessment.catch_at_length.model import INDEX_LABELS
+from assessment.fitting import Fit
+from assessment.fitting.checks import fishing_mortality_check, sanity_checks
+from fieldkit.language import _, listing
+from fieldkit.study import Check
+
+
+def fit_checks(fit: Fit, catches: Catches, specification: Specification) -> Iterator[Check]:
+    remedy = _remedy(specification)
+    yield fishing_mortality_check(fit["f"], catches.years, remedy)
+    yield from sanity_checks(fit, remedy)
+    yield from _act_checks(fit, catches) if specification.model == "act" else _index_checks(fit, catches, specification)
+    yield from _catch_checks(fit, catches, specification)
+    stock = fit.interval("vulnerable_abundance")[-1]
+    if np.isfinite(cv := float(stock.se / stock.estimate)):
+        detail = _("The last year's vulnerable stock has a coefficient of variation of {cv:.0%}.", cv=cv)
+        step = _("The data say little about the size of the stock. Be cautious with the quota; a survey would help.")
+        yield Check(_("Precision"), cv <= 0.5, detail, step, serious=cv > 1.5)
+    if specification.model != "astv":
+        longest = float(catches.season_fraction.max())
+        detail = _(
+            "The longest season lasts {share:.0%} of the year, during which this model has no natural deaths.",
+            share=longest,
+        )
+        step = _('For long seasons use model = "astv", in which fishing and natural deaths act together.')
+        yield Check(_("Length of the seasons"), longest <= 0.35, detail, step, serious=longest > 0.6)
+
+
+def _remedy(specification: Specification) -> str:
+    if specification.shape == "power_logistic":
+        return _('Try selectivity = "logistic", which has two parameters, or model = "actg".')
+    if specification.model == "act":
+        return _('Give historical_f, or try another selectivity or model = "actg".')
+    if specification.model == "astv":
+        return _('Try the other selectivity, a lower plus_length, or model = "actg".')
+    if specification.variant < 5:
+        return _("Try another variant: compare_variants sets them side by side.")
+    return _("Try variant = 4, whose first year is in equilibrium, or a lower plus_length.")
+
+
+def _act_checks(fit: Fit, catches: Catches) -> Iterator[Check]:
+    deficit = np.maximum(-fit["escapement"], 0).sum(axis=1)
+    years, share = catches.years[deficit > 0], float((deficit / np.maximum(catches.totals, 1e-300)).max())
+    detail = _("No cohort is smaller than its catch.")
+    if len(years):
+        detail = _(
+            "In {years} some cohorts are smaller than their catch, by up to {share:.1%} of a year's catch. They were "
+            "set to zero.",
+            years=listing(years),
+            share=share,
+        )
+    step = _('Recruitment was probably not constant. Use model = "actg".')
+    yield Check(_("Negative cohorts"), not len(years), detail, step, serious=share > 0.1)
+    if "selectivity_c" in fit.derived:
+        power = fit.interval("power")
+        told_apart = bool(1 < power.upper / power.lower < 4)
+        detail = (
+            _("The data tell selectivity's a, b and c apart.")
+            if told_apart
+            else _("Selectivity's a, b and c are confounded: very different values give almost the same curve.")
+        )
+        yield Check(
+            _("Selectivity parameters"),
+            told_apart,
+            detail,
+            _('Use selectivity = "logistic", which has two parameters.'),
+        )
+
+
+def _index_checks(fit: Fit, catches: Catches, specification: Specification) -> Iterator[Check]:
+    informed = bool({"cpue", "effort"} & fit.residuals.keys())
+    detail = (
+        _("CPUE or effort informs the trend.")
+        if informed
+        else _("There is no CPUE or effort for two years or more, so the lengths alone set the trend.")
+    )
+    yield Check(_("Index of abundance"), informed, detail, _("Add a cpue column to the table of seasons."))
+    for name, index in catches.indices.items():
+        unused = len(index.values) - len(fit.data.get(name, ()))
+        if unused and not (name == "effort" and "cpue" in fit.data and specification.model != "astv"):
+            detail = _(
+                "{series}: {unused} of its {count} values were not fitted.",
+                series=_(INDEX_LABELS[name]),
+                unused=unused,
+                count=len(index.values),
+            )
+            yield Check(
+                _("Years of the indices"),
+                False,
+                detail,
+                _("A series needs two values or more within the years that the model covers."),
+            )
+
+
+def _catch_checks(fit: Fit, catches: Catches, specification: Specification) -> Iterator[Check]:
+    fished = catches.totals > 0
+    ratios = fit["fitted_catch"].sum(axis=1)[fished] / catches.totals[fished]
+    worst = int(np.abs(np.log(np.maximum(ratios, 1e-300))).argmax())
+    detail = _(
+        "The fitted total catch is furthest from the real one in {year}, at {ratio:.0%} of it.",
+        year=catches.years[fished][worst],
+        ratio=ratios[worst],
+    )
+    step = _(
+        "The stock's size may be off by as much. If the landings are reliable, try exact_catch = true in ACTG or AST."
+    )
+    yield Check(
+        _("Total catch"), bool(0.75 <= ratios[worst] <= 1 / 0.75), detail, step, serious=not 0.4 <= ratios[worst] <= 2.5
+    )
+    empty = (catches.numbers == 0) & catches.sampled[:, None]
+    if empty.any() and specification.model != "act" and specification.composition == "log":
+        share = float((fit.residuals["catch"][empty] ** 2).sum() / max(fit.sum_of_squares, 1e-9))
+        detail = _(
+            "Classes without catch: {count}. They make {share:.0%} of the sum of squares.",
+            count=int(empty.sum()),
+            share=share,
+        )
+        step = _(
+            'They steer the fit. Join them with first_length or plus_length, raise catch_offset, or use composition = "arcsine".'
+        )
+        yield Check(
+            _("Empty classes"),
+            share < max(0.25, 3 * empty.mean()),
+            detail,
+            step,
+            serious=share > max(0.5, 3 * empty.mean()),
+        )

@@ -1,0 +1,90 @@
+"""The table of seasons: their length, their landings and the indices."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from assessment.catch_at_length.data import Index
+from assessment.catch_at_length.settings import CatchAtLengthSettings
+from fieldkit.errors import InputError
+from fieldkit.language import _, listing
+from fieldkit.study import Context
+from fieldkit.tables import Column, vocabulary
+
+
+def _column(name: str, aliases: str, most: float | None = None) -> Column:
+    return Column(name, "number", tuple(aliases.split()), minimum=0, maximum=most)
+
+
+_COLUMNS = (
+    replace(vocabulary.YEAR, aliases=(*vocabulary.YEAR.aliases, "season", "temporada"), required=True, blanks=False),
+    _column("season_fraction", "phi fracción fracción_año fracción_temporada fração_temporada", 1),
+    _column("cpue", "rendimiento rendimento index índice abundance_index índice_abundancia"),
+    _column("cv", "cpue_cv cv_cpue index_cv cv_índice", 5),
+    replace(vocabulary.EFFORT, minimum=0),
+    _column("recruitment_index", "recruitment reclutamiento índice_reclutamiento índice_recrutamento ir"),
+    _column("catch_number", "catch_numbers captura_número landings_number desembarque_número individuos"),
+    replace(vocabulary.CATCH_T, minimum=0),
+    _column("effective_size", "effective_sample_size tamaño_efectivo n_efectivo"),
+)
+
+
+def read_seasons(settings: CatchAtLengthSettings, context: Context) -> pd.DataFrame:
+    """Every column, by year; NaN where the table does not give it."""
+    names = [column.name for column in _COLUMNS[1:]]
+    if settings.seasons is None:
+        return pd.DataFrame(columns=names, index=pd.Index([], dtype=int), dtype=float)
+    table = context.read(settings.seasons, _COLUMNS)
+    frame = table.frame.reindex(columns=["year", *names])
+    table.refuse(frame["year"].duplicated(), "year", _("the table of seasons has one row for each year"))
+    for name in ("cpue", "cv", "recruitment_index", "effective_size"):
+        table.refuse(
+            frame[name] == 0, name, _("a zero cannot be fitted here. Leave the cell blank if there is no value")
+        )
+    if frame["cv"].notna().any():
+        table.refuse(frame["cpue"].notna() & frame["cv"].isna(), "cv", _("give a CV for every CPUE, or for none"))
+    if frame["catch_t"].any() and not table.units["catch_t"] and frame["catch_number"].isna().all():
+        table.refuse(
+            frame["catch_t"].notna(),
+            "catch_t",
+            _("name this column catch_t, catch_kg or catch_number, to give its unit"),
+        )
+    frame["catch_number"] *= settings.catch_unit
+    return frame.set_index("year").sort_index().astype(float)
+
+
+def season_fractions(
+    seasons: pd.DataFrame, closed: np.ndarray, settings: CatchAtLengthSettings, notes: list[str]
+) -> np.ndarray:
+    """``seasons`` has a row for each year of the model."""
+    fractions = seasons["season_fraction"].mask(closed, 0)
+    if settings.season_fraction is not None or settings.family == "astv":
+        return fractions.fillna(settings.season_fraction or 0).to_numpy()
+    if seasons["season_fraction"].isna().all():
+        notes.append(_("No season_fraction was given: each season is taken as brief, at the start of its year."))
+        return np.zeros(len(seasons))
+    if fractions.isna().any():
+        years = listing(seasons.index[fractions.isna()])
+        raise InputError(_("The table of seasons has no season_fraction for {years}. Add it.", years=years))
+    return fractions.to_numpy()
+
+
+def indices(
+    seasons: pd.DataFrame, settings: CatchAtLengthSettings, context: Context, notes: list[str]
+) -> dict[str, Index]:
+    cpue, standardised = seasons[["cpue", "cv"]].dropna(subset="cpue"), context.output("cpue_index")
+    if standardised is not None and settings.family != "act":
+        if len(cpue):
+            notes.append(_("CPUE comes from the table of seasons. Remove that column to use the index of cpue_index."))
+        else:
+            cpue = standardised.series.rename(columns={"index": "cpue"}).astype({"year": int}).set_index("year")
+            notes.append(_("The index and its CVs come from cpue_index, and are taken to follow numbers, not weight."))
+    # An index's base year has no error of its own, and would be fitted exactly.
+    cv = cpue["cv"].where(cpue["cv"] > 0, cpue["cv"][cpue["cv"] > 0].median()).fillna(Index.cv)
+    found = {
+        "cpue": Index(cpue["cpue"], cv, settings.index_weight),
+        "effort": Index(seasons["effort"].dropna().loc[lambda effort: effort > 0], weight=settings.effort_weight),
+        "recruitment_index": Index(seasons["recruitment_index"].dropna(), weight=settings.recruitment_weight),
+    }
+    return {name: index for name, index in found.items() if len(index.values)}
