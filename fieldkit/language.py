@@ -72,7 +72,7 @@ def format_number(value: float, spec: str = "") -> str:
     if not math.isfinite(value):
         return "–" if math.isnan(value) else "∞" if value > 0 else "-∞"
     if spec:
-        text = format(value, spec)
+        text = format(value, spec).replace("%", " %")
     elif isinstance(value, Integral) or abs(value) >= 99.95:
         text = format(value, ",.0f" if abs(value) >= 10_000 else ".0f")
     else:
