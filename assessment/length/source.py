@@ -1,11 +1,13 @@
 """Where the length-based analyses get their numbers at length."""
 
+from fieldkit import limits
 from fieldkit.errors import InputError
 from fieldkit.language import _
 from fieldkit.lengths import LengthFrequencies
-from fieldkit.study import Context
+from fieldkit.study import Check, Context
 
 SOURCES = ("lengths", "estimate")
+_REPLICATES = 200
 
 
 def optional_frequencies(context: Context) -> LengthFrequencies | None:
@@ -24,3 +26,20 @@ def length_frequencies(context: Context) -> LengthFrequencies:
             )
         )
     return frequencies
+
+
+def replicate_count(frequencies: LengthFrequencies | None, wanted: int | None) -> int:
+    """As many as are ``wanted``, up to those of the sampling design; by default all of those, or else 200."""
+    if frequencies is None or frequencies.replicates is None:
+        limits.check("replicates", wanted or _REPLICATES)
+        return wanted or _REPLICATES
+    return len(frequencies.replicates[:wanted])
+
+
+def independence_check() -> Check:
+    return Check(
+        _("Sampling design"),
+        False,
+        _("Fish are taken as independent. Those of one trip resemble each other, so the intervals are too narrow."),
+        _("Record the site and trip of each fish, and use [estimate] in place of [lengths]."),
+    )

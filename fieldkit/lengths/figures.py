@@ -27,7 +27,8 @@ def sample_keys(frequencies: LengthFrequencies) -> list[dict[str, Any]]:
 
 
 def sample_name(keys: dict[str, Any]) -> str:
-    return ", ".join(map(key_text, keys.values()))
+    implied = ("year", "month") if key_text(keys.get("date")) else ()
+    return " ".join(filter(None, (key_text(value) for key, value in keys.items() if key not in implied)))
 
 
 def histograms(

@@ -51,6 +51,11 @@ class LengthFrequencies:
             times = (dates.year + (dates.dayofyear - 1) / (365 + dates.is_leap_year)).fillna(times)
         return times.to_numpy(float)
 
+    def weights_g(self, lw_a: float | None, lw_b: float | None) -> np.ndarray:
+        """Mean weights as weighed, or else ``lw_a * midpoint ** lw_b``, or else NaN; the shape of ``counts``."""
+        weights = np.full(self.counts.shape, np.nan) if self.mean_weight_g is None else self.mean_weight_g
+        return np.where(np.isnan(weights), lw_a * self.midpoints**lw_b, weights) if lw_a and lw_b else weights
+
     def replicate(self, turn: int) -> np.ndarray:
         """The counts of bootstrap replicate ``turn``, the same for every analysis that asks."""
         if self.replicates is not None:

@@ -50,13 +50,10 @@ def _of_each_sample(read: Tally, column: str) -> np.ndarray:
 
 def _weight_kg(frequencies: LengthFrequencies, species: LifeHistory) -> np.ndarray:
     """What each sample weighs, by the weights in the file or else by the length-weight relation."""
-    counts, weights = frequencies.counts, frequencies.mean_weight_g
-    weights = np.full(counts.shape, np.nan) if weights is None else weights
+    counts = frequencies.counts
+    weights = frequencies.weights_g(species.get("lw_a", frequencies.unit), species.get("lw_b"))
     if np.isnan(weights[counts > 0]).any():
-        a, b = species.get("lw_a", frequencies.unit), species.get("lw_b")
-        if a is None or b is None:
-            raise InputError(
-                _("Raising needs the weight of the sample. Add lw_a and lw_b to [species], or weights to the file.")
-            )
-        weights = np.where(np.isnan(weights), a * frequencies.midpoints**b, weights)
+        raise InputError(
+            _("Raising needs the weight of the sample. Add lw_a and lw_b to [species], or weights to the file.")
+        )
     return np.nansum(counts * weights, axis=1) / 1000

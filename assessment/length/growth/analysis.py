@@ -9,7 +9,7 @@ from scipy.special import ndtri, stdtrit
 
 from assessment.length.growth.checks import beyond_linf_check, precision_check, search_checks
 from assessment.length.growth.figures import fish_figure, modal_figures
-from assessment.length.growth.modal import REPLICATES, ModalFit, fit_modes, largest_length
+from assessment.length.growth.modal import ModalFit, fit_modes, largest_length
 from assessment.length.growth.nslca import Nslca
 from assessment.length.growth.output import Growth
 from assessment.length.growth.settings import GrowthSettings
@@ -21,8 +21,7 @@ from assessment.length.growth.single_fish import (
     add_maturity,
     read_fish,
 )
-from assessment.length.source import SOURCES, length_frequencies, optional_frequencies
-from fieldkit import limits
+from assessment.length.source import SOURCES, length_frequencies, optional_frequencies, replicate_count
 from fieldkit.errors import InputError
 from fieldkit.language import N_, _, listing
 from fieldkit.lengths import LengthFrequencies
@@ -40,9 +39,7 @@ def run(settings: GrowthSettings, context: Context) -> Result:
     found = Found(frequencies.unit if frequencies else unit)
     if unit and unit != found.unit:
         fish["length"] *= MILLIMETRES[unit] / MILLIMETRES[found.unit]
-    designed = frequencies.replicates if frequencies else None
-    replicates = settings.replicates or (REPLICATES if designed is None else len(designed))
-    limits.check("replicates", replicates)
+    replicates = replicate_count(frequencies, settings.replicates)
     method, figures, tables = "", [], []
     if settings.method == "age_length" or ("age" in fish and not settings.method and not settings.elefan_keys):
         if "age" not in fish:

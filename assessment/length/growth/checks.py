@@ -6,6 +6,7 @@ import numpy as np
 
 from assessment.length.growth.modal import ModalFit
 from assessment.length.growth.search import Bounds, Peak, on_bounds
+from assessment.length.source import independence_check
 from fieldkit.language import _, listing
 from fieldkit.lengths import LengthFrequencies
 from fieldkit.study import Check
@@ -69,15 +70,6 @@ def search_checks(fit: ModalFit, source: LengthFrequencies) -> Iterator[Check]:
         yield Check(_("Replicates"), False, detail, _("Sample more trips."), serious=failed > 0.1 * count)
     if source.replicates is None:
         yield independence_check()
-
-
-def independence_check() -> Check:
-    return Check(
-        _("Sampling design"),
-        False,
-        _("Fish are taken as independent. Those of one trip resemble each other, so the intervals are too narrow."),
-        _("Record the site and trip of each fish, and use [estimate] in place of [lengths]."),
-    )
 
 
 def _timing_checks(fit: ModalFit, source: LengthFrequencies) -> Iterator[Check]:

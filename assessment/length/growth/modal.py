@@ -9,7 +9,7 @@ from assessment.length.growth.elefan import Elefan
 from assessment.length.growth.nslca import Nslca
 from assessment.length.growth.search import Bounds, Peak, Surface, best_curve, response_surface, rival_peaks
 from assessment.length.growth.settings import GrowthSettings
-from fieldkit import limits
+from assessment.length.source import replicate_count
 from fieldkit.errors import InputError
 from fieldkit.language import _
 from fieldkit.lengths import LengthFrequencies
@@ -17,7 +17,6 @@ from fieldkit.parallel import parallel_map, replicate
 from fieldkit.study import Context
 from fieldkit.study.species import LifeHistory
 
-REPLICATES = 200
 _MOST_SAMPLES = 36
 _BLANKS = 39
 # Each replicate gets a shorter search than the estimate. Its extra noise can only widen the interval.
@@ -85,10 +84,8 @@ def fit_modes(source: LengthFrequencies, settings: GrowthSettings, context: Cont
     fit = ModalFit(method, frequencies, scorer, bounds, best, surface, rivals, {}, np.nan, [])
     if all(bounds[name][0] == bounds[name][1] for name in ("linf", "k")):
         return fit
-    designed = None if frequencies.replicates is None else len(frequencies.replicates)
-    count = min(settings.replicates or designed or REPLICATES, designed or np.inf)
-    limits.check("replicates", count)
-    refits = parallel_map(partial(_refit, scorer, bounds, frequencies), range(int(count)), _("Bootstrap"))
+    turns = range(replicate_count(frequencies, settings.replicates))
+    refits = parallel_map(partial(_refit, scorer, bounds, frequencies), turns, _("Bootstrap"))
     draws = dict(zip(bounds, np.transpose(refits), strict=True))
     blanks = replicate(partial(_blank_score, scorer, bounds, frequencies), _BLANKS, context.seed("blanks"))
     observed = best_curve(scorer, bounds, _REPLICATE_EFFORT).score
