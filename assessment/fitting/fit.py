@@ -184,11 +184,17 @@ class Fit:
         fits = [Fit(problem, Solution(x, np.nan, True, 0)) for x in points]
         return {name: np.array([fit[name] for fit in fits]) for name in names}
 
-    def refit(self, data: Mapping[str, ArrayLike] | None = None, parameters: Sequence[Parameter] = ()) -> Fit:
-        """Fit again from this optimum, in one phase, with the named data and parameters replaced."""
+    def refit(
+        self,
+        data: Mapping[str, ArrayLike] | None = None,
+        parameters: Sequence[Parameter] = (),
+        start: Mapping[str, ArrayLike] | None = None,
+    ) -> Fit:
+        """Fit again from this optimum, in one phase, with the named data, parameters and starting values replaced."""
         problem = self.problem.changed(data, parameters)
         packed, before = problem.packed, self.problem.packed
         x = np.where(packed.free, np.clip(self.solution.x, packed.lower, packed.upper), packed.start)
+        x = packed.starting_from({**self.values, **start}) if start else x
         objective = problem.objective()
         alike = objective.patience() > 1 and not (packed.free & ~before.free).any()
         return Fit(problem, minimise(objective, x, packed.free, self._hessian if alike else None))
