@@ -1,5 +1,6 @@
 """Tell an export from a plain table, and read it as one linked part for each level of its form."""
 
+import html
 import re
 import zipfile
 import zlib
@@ -77,33 +78,38 @@ def _peek(archive: zipfile.ZipFile, member: str) -> str:
 
 
 def _in_workbook(archive: zipfile.ZipFile, path: Path, file: str) -> Layout | None:
-    names = re.findall(r'<(?:\w+:)?sheet\s[^>]*?\bname="([^"]*)"', _peek(archive, "xl/workbook.xml"))
+    listed = re.findall(r'<(?:\w+:)?sheet\s[^>]*?\bname="([^"]*)"', _peek(archive, "xl/workbook.xml"))
+    names = [html.unescape(name) for name in listed]
     dates = dict(re.findall(r"<dcterms:(created|modified)[^>]*>([^<]*)", _peek(archive, "docProps/core.xml")))
-    if COVER in names:
-        return _typed(path, file, sheet_names(path), dates.get("modified", ""))
+    if typed := _typed(path, file, names, dates.get("modified", "")):
+        return typed
     head = _peek(archive, "xl/sharedStrings.xml") + _peek(archive, "xl/worksheets/sheet1.xml")
-    if ">_uuid<" not in head:
+    if "_uuid<" not in head:
         return None
+    head += "".join(_peek(archive, f"xl/worksheets/sheet{number}.xml") for number in range(2, len(names) + 1))
     for form in FORMS.values():
         repeats = [level.name for level in form.levels[1:]]
-        if f">{form.id}<" in head or (set(repeats) <= set(names[1:]) and _asks_as(form, head)):
-            sheets = [sheet_names(path)[0], *(name if name in names[1:] else None for name in repeats)]
+        if f">{form.id}<" in head or (set(repeats) <= set(names) and _asks_as(form, head)):
+            root = next((name for name in names if name not in repeats), None)
+            sheets = [root, *(name if name in names else None for name in repeats)]
             return Layout("kobo", form, sheets, dates.get("created", ""))
     return None
 
 
 def _typed(path: Path, file: str, names: list[str], saved: str) -> Layout | None:
-    if COVER not in names:
-        return None
-    cover = read_sheet(path, file, COVER, Source())
-    stated = cover.text(FORM_ID).head(1).tolist()
-    form = next((form for form in FORMS.values() if [form.id] == stated), None)
-    if form is None:
-        return None
-    _refuse_newer(form, cover.text(FORM_VERSION).head(1), file)
+    """A typing workbook, known by its cover or, if that was deleted, by its sheets and their links."""
     found = {fold(name).strip(): name for name in names}
-    sheets = [next((found[fold(t)] for t in level.title if fold(t) in found), None) for level in form.levels]
-    return Layout("workbook", form, sheets, saved)
+    cover = read_sheet(path, file, COVER, Source()) if COVER in names else None
+    for form in FORMS.values():
+        sheets = [next((found[fold(t)] for t in level.title if fold(t) in found), None) for level in form.levels]
+        if cover is not None and cover.text(FORM_ID).head(1).tolist() == [form.id]:
+            _refuse_newer(form, cover.text(FORM_VERSION).head(1), file)
+            return Layout("workbook", form, sheets, saved)
+        if cover is None and all(sheets):
+            (number,) = links(form, 0)
+            if set(number.label) & set(read_sheet(path, file, str(sheets[0]), Source(), [number]).rest):
+                return Layout("workbook", form, sheets, saved)
+    return None
 
 
 def _central(archive: zipfile.ZipFile) -> Layout | None:
@@ -143,7 +149,7 @@ def read_export(path: Path, file: str, layout: Layout, source: Source) -> Export
     for depth, (level, sheet) in enumerate(zip(form.levels, layout.sheets, strict=True)):
         if sheet is not None:
             part = read_part(path, file, sheet, source, level, links(form, depth) if kind == "workbook" else None)
-        elif kind == "kobo" and _nothing_below(parts[-1], form.levels[depth - 1].total):
+        elif kind == "kobo" and parts and _nothing_below(parts[-1], form.levels[depth - 1].total):
             part = Part.empty(file, level)  # KoboToolbox writes no sheet for a repeat that was never filled
         else:
             message = _(

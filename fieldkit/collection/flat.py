@@ -95,7 +95,7 @@ def flatten(
     """Join the levels of the ``kept`` submissions of each export, and apply ``where``."""
     places = [_places(export.parts, np.flatnonzero(keep)) for export, keep in zip(exports, kept, strict=True)]
     firsts = np.cumsum([1, *(keep.sum() for keep in kept)])
-    tables = [_cells(export, form, *rest) for export, *rest in zip(exports, places, firsts, strict=False)]
+    tables = [_cells(export, form, at, first) for export, at, first in zip(exports, places, firsts, strict=False)]
     # An optional question that nobody answered is left out, as it would be from a table made by hand.
     always = {level.unit for level in form.levels} | {name for name, each in form.fields.items() if each.required}
     depths = {

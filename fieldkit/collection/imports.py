@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import chain
 
 from fieldkit.collection.definitions import FORMS
 from fieldkit.collection.exports import Layout, read_export, recognise
@@ -54,10 +53,11 @@ def open_input(
     raw = flatten(
         exports, [used[copies["export"] == i].to_numpy() for i in range(len(exports))], found, source, columns
     )
-    checks, tables = zip(left_out(copies, found), check_answers(raw, found), strict=True)
+    counts, omitted = left_out(copies, found)
+    agreement, doubts = check_answers(raw, found)
     context.sources.append(Source(file=source.file))
     context.record(raw.readings)
-    return Input(raw, found, tuple(chain(*checks)), tuple(chain(*tables)))
+    return Input(raw, found, (*counts, *agreement), (*omitted, *doubts))
 
 
 def _plain(raw: RawTable) -> RawTable:

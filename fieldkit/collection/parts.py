@@ -1,14 +1,16 @@
 """One sheet of an export, with its columns under the names of the form's fields."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cache, lru_cache
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from fieldkit.collection.model import FORM_ID, FORM_VERSION, STATUS, Field, Level
+from fieldkit.collection.model import FORM_ID, FORM_VERSION, STATUS, Field, Level, Text
 from fieldkit.collection.names import chosen_name
 from fieldkit.errors import InputError
 from fieldkit.language import _, listing
@@ -19,6 +21,7 @@ from fieldkit.tables.layout import find_header_row
 from fieldkit.tables.table import cell_error
 from fieldkit.tables.units import fold
 
+_folded = lru_cache(4096)(fold)
 # What the servers add, besides the headers that start with an underscore or with "meta".
 _BOOKKEEPING = frozenset(
     {
@@ -89,14 +92,19 @@ def read_sheet(path: Path, file: str, sheet: str, source: Source, fields: Sequen
     """Every row that is not empty. Unlike a plain table it has no totals, so a boat named Total stays."""
     options = Source(sheet=sheet, encoding=source.encoding, separator=source.separator)
     grid = read_grid(path, file, options, lambda _grid: 0)
-    top = find_header_row(grid, lambda cell: any(_fit(cell, each) for each in fields))[0] if fields else 0
+
+    def recognises(cell: str) -> bool:
+        return any(_fit(cell, each) for each in fields)
+
+    titled = fields and sum(recognises(column[0].as_py()) for column in grid.columns) < min(2, len(fields))
+    top = find_header_row(grid, recognises)[0] if titled else 0
     columns = [pd.Series(column, dtype="str").fillna("") for column in grid.columns]
     filled = np.any([column.str.strip() != "" for column in columns], axis=0) if columns else np.zeros(0, bool)
     filled[: top + 1] = False
     part = Part(f"{file} ({sheet})", np.flatnonzero(filled) + 1, warnings=grid.warnings)
     for column in columns:
         header = " ".join(column.iloc[top].split())
-        if header in part.rest and any(_fit(header, each) for each in fields):
+        if header in part.rest and recognises(header):
             raise _ambiguous(part, [header, header])
         if header:
             part.rest.setdefault(header, column[filled].reset_index(drop=True))
@@ -130,9 +138,13 @@ def _recode(cells: pd.Series, values: dict[str, str]) -> pd.Series:
 
 def _fit(header: str, question: Field) -> int:
     """2 if a header is the question's name or label, 1 if it is that after the names of groups, or else 0."""
-    header = fold(header)
-    spellings = [fold(text) for text in (question.name, *question.label)]
-    return 2 if header in spellings else int(header.endswith(tuple(m + s for m in "/-." for s in spellings)))
+    pattern = _spellings(question.name, question.label)
+    return 0 if (found := pattern.search(_folded(header))) is None else 1 if found.start() else 2
+
+
+@cache
+def _spellings(name: str, label: Text) -> re.Pattern[str]:
+    return re.compile("(^|[-/.])({})$".format("|".join(re.escape(fold(text)) for text in (name, *label))))
 
 
 def _take(part: Part, question: Field) -> pd.Series | None:

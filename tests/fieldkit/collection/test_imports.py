@@ -206,6 +206,19 @@ def test_kobo_may_lack_a_sheet_only_if_nothing_was_landed(export, read):
         read()
 
 
+@pytest.mark.parametrize(
+    ("kind", "change"),
+    [
+        ("kobo", lambda book: book.move_sheet("catches", -2)),
+        ("workbook", lambda book: book.remove(book["fieldkit"])),
+        ("workbook", lambda book: (book["Viajes"].insert_rows(1, 2), book["Viajes"].cell(1, 1, "Marzo"))),
+    ],
+)
+def test_a_file_rearranged_in_excel_still_reads(export, read, kind, change):
+    edit(export(kind), change)
+    assert read()[1].frame["catch_kg"].sum() == sum(trip["trip_weight_kg"] for day in DAYS[:3] for trip in day["trips"])
+
+
 def test_a_question_added_by_the_user_is_kept(export, read):
     def add(book):
         book["trips"].cell(1, 30, "Fuel")
