@@ -1,0 +1,5 @@
+"""Jones' length-based cohort analysis."""
+
+from assessment.length.cohort.jones import Cohort, jones
+
+__all__ = ["Cohort", "jones"]

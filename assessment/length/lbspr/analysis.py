@@ -1,0 +1,190 @@
+"""The ``lbspr`` analysis."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from assessment.biology.curves import logistic
+from assessment.length.lbspr.model import Lbspr, Structure
+from assessment.length.lbspr.populations import LONGEST_IN_SD
+from assessment.length.source import length_frequencies
+from assessment.length.uncertainty import Assessed, Quantity, assess, sample_of
+from assessment.length.uncertainty import reporting as told
+from assessment.length.uncertainty.life import life_of
+from assessment.length.uncertainty.sample import GroupedSettings
+from fieldkit.errors import InputError
+from fieldkit.language import N_, _
+from fieldkit.report.style import BLUE, GREEN, ORANGE, SKY
+from fieldkit.settings import setting
+from fieldkit.study import Analysis, Check, Context, Estimates, Figure, Result
+
+if TYPE_CHECKING:
+    import matplotlib.figure
+
+_FEWEST_CLASSES = 5
+
+
+class LbsprSettings(GroupedSettings):
+    model: Structure = setting(
+        "gtg",
+        N_("Growth-type groups as published (gtg), the same without steps (gtg_continuous), or by age (absel)."),
+    )
+    cv_linf: float = setting(0.1, N_("Coefficient of variation of length at age."), ge=0.01, le=0.3)
+    fecundity_exponent: float = setting(3.0, N_("Eggs go as length to this power."), gt=0, le=10)
+    spr_target: float = setting(0.4, N_("Spawning potential ratio to aim for."), gt=0, lt=1)
+    spr_limit: float = setting(0.2, N_("Spawning potential ratio below which recruitment is at risk."), gt=0, lt=1)
+
+
+def run(settings: LbsprSettings, context: Context) -> Result:
+    sample = sample_of(length_frequencies(context), settings.by, settings.replicates)
+    unit = sample.unit
+    life = life_of(context, unit, settings.replicates, ["linf", "m", "maturity_l50"], ["maturity_l95"])
+    if np.count_nonzero(sample.groups[0].counts) < _FEWEST_CLASSES:
+        raise InputError(_("LB-SPR needs fish in at least {fewest} length classes.", fewest=_FEWEST_CLASSES))
+    model = Lbspr(
+        sample.edges,
+        life.values["linf"],
+        sample.open_ended,
+        settings.model,
+        settings.cv_linf,
+        settings.fecundity_exponent,
+    )
+    quantities = {
+        "spr": Quantity("spr"),
+        "f_over_m": Quantity("ratio"),
+        "sl50": Quantity("root", unit),
+        "sl95": Quantity("log", unit),
+    }
+    variants = [replace(model, cv_linf=model.cv_linf * factor) for factor in (0.75, 1.25)]
+    variants += [
+        replace(model, structure=each) for each in ("gtg", "gtg_continuous", "absel") if each != model.structure
+    ]
+    found = assess(model, sample, life, quantities, ["spr", "f_over_m"], variants)
+    if np.isnan(found["spr"].value):
+        raise InputError(_("LB-SPR found no fit. Check linf, the unit of length and natural mortality."))
+    rows = Estimates()
+    told.add_rows(rows, found, quantities)
+    for keys, each in found.groups:
+        rows.add("probability_below_target", each["spr"].probability_below(settings.spr_target), **keys)
+        rows.add("probability_below_limit", each["spr"].probability_below(settings.spr_limit), **keys)
+    fishing = (found[name].value[None] for name in ("f_over_m", "sl50", "sl95"))
+    expected = model.expected(*fishing, life=life.fixed())[0]
+    varied = _("The model's part varies the form of LB-SPR, and cv_linf by a quarter.")
+    return Result(
+        rows,
+        findings=[*_findings(found, settings), *told.worth_reducing(found, "spr")],
+        headline=[],
+        checks=[*_checks(found, model, expected), *told.sample_checks(found, sample)],
+        assumptions=[
+            *told.shared_assumptions(found, sample),
+            _("Selectivity is logistic, natural mortality is the same at all lengths, and the sexes grow alike."),
+        ],
+        tables=[told.summary_table(found, quantities), told.split_table(found, varied)],
+        figures=list(_figures(found, expected, settings.spr_target)),
+        output=found,
+    )
+
+
+def _findings(found: Assessed, settings: LbsprSettings) -> Iterator[str]:
+    spr = found["spr"]
+    text = _(
+        "The stock keeps {spr} of the spawning that it would have without fishing, and F/M is {ratio}.",
+        spr=told.in_words(spr, 100, "%"),
+        ratio=told.in_words(found["f_over_m"]),
+    )
+    yield told.in_group(found, text)
+    yield _(
+        "The chance of being below the target of {target} is {below_target}; below the limit of {limit}, {below_limit}.",
+        target=told.percent(settings.spr_target),
+        limit=told.percent(settings.spr_limit),
+        below_target=told.chance(spr.probability_below(settings.spr_target)),
+        below_limit=told.chance(spr.probability_below(settings.spr_limit)),
+    )
+
+
+def _checks(found: Assessed, model: Lbspr, expected: np.ndarray) -> Iterator[Check]:
+    shares, longest = found.counts / found.counts.sum(), model.linf * (1 + LONGEST_IN_SD * model.cv_linf)
+    beyond = shares[found.edges[:-1] >= longest].sum()
+    yield Check(
+        _("Animals beyond linf"),
+        beyond < 0.002,
+        _(
+            "{share:.1f} % of the animals are longer than the model allows, {longest} {unit}.",
+            share=100 * beyond,
+            longest=longest,
+            unit=found.unit,
+        ),
+        _("linf is probably too small, which makes the stock look healthier than it is. Check it and its unit."),
+        serious=beyond > 0.02,
+    )
+    gap = np.abs(np.cumsum(shares - expected / expected.sum())).max()
+    yield Check(
+        _("Fit"),
+        gap < 0.03 + 1 / np.sqrt(found.measured),
+        _("LB-SPR's cumulative length curve strays up to {gap:.0f} points in 100 from the sample's.", gap=100 * gap),
+        _("Strong year classes or several gears break the model. Pool a whole year's samples of the main gear."),
+    )
+    ratio = float(found["f_over_m"].value)
+    yield Check(
+        _("Plausible F/M"),
+        0.01 < ratio < 5,
+        _("LB-SPR puts F/M at {ratio:.2f}.", ratio=ratio),
+        _("Near 0, linf or M/K is probably wrong; above 5, linf may be too large, or the gear misses large animals."),
+    )
+    if model.structure == "gtg":
+        spr = float(found["spr"].value)
+        smooth = replace(found, model=replace(model, structure="gtg_continuous")).on(found.counts)["spr"][0]
+        yield Check(
+            _("Class width"),
+            abs(spr - smooth) < 0.015,
+            _("SPR is {spr:.3f} with the steps of these classes, and {smooth:.3f} without.", spr=spr, smooth=smooth),
+            _('Wide classes raise the published model\'s SPR. Use narrower ones, or model = "gtg_continuous".'),
+        )
+
+
+def _figures(found: Assessed, expected: np.ndarray, target: float) -> Iterator[Figure]:
+    edges, life = found.edges, found.life.values
+    lengths, widths = np.linspace(edges[0], edges[-1], 200), np.diff(edges)
+
+    def fit(figure: "matplotlib.figure.Figure") -> None:
+        left, right = figure.subplots(1, 2, width_ratios=[3, 2])
+        per_class = 100 * np.median(widths) / widths
+        left.stairs(found.counts / found.counts.sum() * per_class, edges, fill=True, color=SKY, label=_("Sample"))
+        left.plot(edges[:-1] + widths / 2, expected * per_class, color=ORANGE, label=_("Model"))
+        left.set(xlabel=told.length_label(found.unit), ylabel=_("Share of the catch (%)"))
+        selected = logistic(lengths, found["sl50"].value, found["sl95"].value)
+        right.plot(lengths, selected, color=BLUE, label=_("Selected"))
+        right.plot(
+            lengths, logistic(lengths, life["maturity_l50"], life["maturity_l95"]), color=GREEN, label=_("Mature")
+        )
+        right.set(xlabel=told.length_label(found.unit))
+        left.legend()
+        right.legend()
+
+    def groups(figure: "matplotlib.figure.Figure") -> None:
+        top, bottom = figure.subplots(2, sharex=True)
+        told.draw_groups(top, found, "spr", "SPR", target)
+        told.draw_groups(bottom, found, "f_over_m", "F/M", 1.0)
+        top.set(xlabel="")
+
+    caption = _("The sample and the fitted model; on the right, the shares that are selected and mature.")
+    yield Figure("fit", told.in_group(found, caption), fit, (7.5, 3.4))
+    if len(found.groups) > 2:
+        yield Figure("groups", _("SPR and F/M with 95 % intervals; the dashed lines are the reference points."), groups)
+
+
+LBSPR = Analysis(
+    name="lbspr",
+    title=N_("Spawning potential (LB-SPR)"),
+    summary=N_("The share of its unfished spawning that the stock keeps, from the shape of the length composition."),
+    settings=LbsprSettings,
+    run=run,
+    uses=(*told.UPSTREAM, "mortality"),
+    labels=told.LABELS,
+    references=(
+        "Hordyk, A., Ono, K., Valencia, S., Loneragan, N. & Prince, J. (2015). ICES J. Mar. Sci. 72: 217-231.",
+        "Hordyk, A., Ono, K., Prince, J. & Walters, C. (2016). Can. J. Fish. Aquat. Sci. 73: 1787-1799.",
+    ),
+)

@@ -1,0 +1,170 @@
+"""LB-SPR (Hordyk et al. 2015, 2016): F/M, selectivity and the spawning ratio from a length composition."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+from assessment.biology.curves import logistic
+from assessment.length.lbspr.populations import LONGEST_IN_SD, AgeStructured, GrowthTypeGroups, Population
+from assessment.length.lbspr.scoring import Problem, maximise
+
+Structure = Literal["gtg", "gtg_continuous", "absel"]
+
+# Cells of the calculation, as a share of Linf, so that neither the unit nor the class width matters.
+_CELL = 0.025
+_LONGEST_STEP = 0.05
+_CELLS_FOR_SPR = 60
+# Starting values: the share of the sample below SL50, and F/M.
+_STARTS = np.array([(0.08, 0.5), (0.25, 1.5), (0.5, 4.0)])
+
+
+@dataclass(frozen=True)
+class LbsprFit:
+    """Estimates for each composition, NaN where the fit failed. Lengths are in the unit of the classes."""
+
+    spr: np.ndarray
+    f_over_m: np.ndarray
+    sl50: np.ndarray
+    sl95: np.ndarray
+
+
+@dataclass(frozen=True)
+class Lbspr:
+    """LB-SPR for the classes of ``edges`` and a stock whose Linf is near ``linf``.
+
+    No fish were found beyond the classes, unless the last is ``open_ended``. Fecundity goes as length to
+    ``fecundity_exponent``, and ``cv_linf`` is the spread of length at age.
+
+    "gtg" is the published recursion, in which a class is fished at the selectivity of its lower bound, so that
+    mortality lags half a class behind the catch; "gtg_continuous" is its limit for narrow classes.
+    """
+
+    edges: np.ndarray
+    linf: float
+    open_ended: bool = False
+    structure: Structure = "gtg"
+    cv_linf: float = 0.1
+    fecundity_exponent: float = 3.0
+
+    def __call__(self, counts: np.ndarray, life: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+        linf = life["linf"]
+        problem = self._problem(counts, life)
+        found = maximise(problem, self._starts(counts, linf))
+        sl50, sl95, f_over_m = found[:, 0], found[:, 0] + np.exp(found[:, 1]), np.expm1(found[:, 2])
+        spr = np.where(np.isnan(f_over_m), np.nan, self.spr(f_over_m, sl50 * linf, sl95 * linf, life))
+        return {"spr": spr, "f_over_m": f_over_m, "sl50": sl50 * linf, "sl95": sl95 * linf}
+
+    def spr(self, f_over_m: np.ndarray, sl50: np.ndarray, sl95: np.ndarray, life: dict[str, np.ndarray]) -> np.ndarray:
+        """Eggs per recruit as a share of those without fishing."""
+        linf = life["linf"]
+        edges = np.linspace(0, 1 + LONGEST_IN_SD * self.cv_linf, _CELLS_FOR_SPR + 1)
+        lengths = (edges[:-1] + edges[1:]) / 2
+        fishing = f_over_m[:, None] * logistic(lengths * linf[:, None] - self._lag(), sl50[:, None], sl95[:, None])
+        maturity = life["maturity_l50"] / linf, life["maturity_l95"] / linf
+        population = self._population(edges[None], life)
+        fished, unfished = (
+            population.spawning(lengths, each, maturity, self.cv_linf, self.fecundity_exponent)
+            for each in (fishing, np.zeros_like(fishing))
+        )
+        return fished / unfished
+
+    def expected(self, f_over_m: Any, sl50: Any, sl95: Any, life: dict[str, np.ndarray]) -> np.ndarray:
+        """The share of the catch in each class (rows x classes); the rest lies outside the classes."""
+        linf = life["linf"]
+        parameters = np.column_stack([sl50 / linf, np.log((sl95 - sl50) / linf), np.log1p(f_over_m + 0 * linf)])
+        catch = self._problem(np.ones((len(linf), len(self.edges) - 1)), life).catch(parameters)[0]
+        edges = np.r_[self.edges[:-1], np.inf] if self.open_ended else self.edges
+        return catch @ _overlaps(self._grid()[0], edges) / catch.sum(axis=1, keepdims=True)
+
+    def _lag(self) -> float:
+        if self.structure != "gtg":
+            return 0.0
+        widths = np.sort(np.diff(self.edges))
+        return min(widths[len(widths) // 2], _LONGEST_STEP * self.linf) / 2
+
+    def _grid(self) -> tuple[np.ndarray, np.ndarray]:
+        """The edges of the cells, from zero to past the longest fish, and of the classes that the likelihood uses.
+
+        Classes much finer than a cell are joined, and wider ones are cut into cells.
+        """
+        cell = _CELL * self.linf
+        inner = self.edges[:-1] if self.open_ended else self.edges
+        bounds = [inner[0]]
+        for edge in inner[1:]:
+            if edge - bounds[-1] > 0.601 * cell or edge == inner[-1]:
+                bounds.append(edge)
+        top = max(bounds[-1] + cell, self.linf * (1 + LONGEST_IN_SD * self.cv_linf))
+        classes = np.array([0.0, *bounds, top] if bounds[0] > 0 else [*bounds, top])
+        cuts = np.ceil(np.diff(classes) / cell - 0.401).clip(1, 60).cumsum()
+        return np.interp(np.arange(cuts[-1] + 1), np.r_[0, cuts], classes), classes
+
+    def _problem(self, counts: np.ndarray, life: dict[str, np.ndarray]) -> Problem:
+        cells, classes = self._grid()
+        edges = cells / life["linf"][:, None]
+        shares = counts @ _members(self.edges, classes) / counts.sum(axis=1, keepdims=True)
+        lengths = ((cells[:-1] + cells[1:]) / 2 - [[0], [self._lag()]]) / life["linf"][:, None, None]
+        return Problem(self._population(edges, life), lengths, _members(cells, classes), shares)
+
+    def _population(self, edges: np.ndarray, life: dict[str, np.ndarray]) -> Population:
+        kind = AgeStructured if self.structure == "absel" else GrowthTypeGroups
+        return kind.on(edges, life["m_over_k"], self.cv_linf)
+
+    def _starts(self, counts: np.ndarray, linf: np.ndarray) -> np.ndarray:
+        below = np.cumsum(counts, axis=1) / counts.sum(axis=1, keepdims=True)
+        levels = np.r_[0.01, _STARTS[:, 0]]
+        midpoints = (self.edges[:-1] + self.edges[1:]) / 2
+        lengths = midpoints[(below[:, None] >= levels[:, None]).argmax(axis=2)] / linf[:, None]
+        starts = np.empty((len(counts), len(_STARTS), 3))
+        starts[..., 0], starts[..., 2] = lengths[:, 1:], np.log1p(_STARTS[:, 1])
+        starts[..., 1] = np.log(np.fmax(0.8 * (lengths[:, 1:] - lengths[:, :1]), 0.05))
+        return starts
+
+
+def _members(parts: np.ndarray, wholes: np.ndarray) -> np.ndarray:
+    """Which class of ``wholes`` each class of ``parts`` starts in (parts x wholes)."""
+    index = np.searchsorted(wholes, parts[:-1] + 1e-9 * wholes[-1]) - 1
+    return np.eye(len(wholes) - 1)[index]
+
+
+def _overlaps(cells: np.ndarray, edges: np.ndarray) -> np.ndarray:
+    """The share of each cell that lies in each class."""
+    return np.diff(np.clip((edges - cells[:-1, None]) / np.diff(cells)[:, None], 0, 1))
+
+
+def fit_lbspr(
+    edges: Any, counts: Any, *, linf: Any, m_over_k: Any, maturity_l50: Any, maturity_l95: Any, **options: Any
+) -> LbsprFit:
+    """Fit LB-SPR to ``counts`` in the classes of ``edges``: one composition, or one in each row.
+
+    All lengths share one unit. The life history may differ by row. ``options`` are those of `Lbspr`.
+    """
+    rows = np.atleast_2d(np.asarray(counts, float))
+    life = _life(len(rows), linf, m_over_k, maturity_l50, maturity_l95)
+    with np.errstate(all="ignore"):
+        found = Lbspr(np.asarray(edges, float), float(np.mean(linf)), **options)(rows, life)
+    return LbsprFit(**{name: values.reshape(np.shape(counts)[:-1]) for name, values in found.items()})
+
+
+def simulate_lbspr(
+    edges: Any,
+    *,
+    f_over_m: float,
+    sl50: float,
+    sl95: float,
+    linf: float,
+    m_over_k: float,
+    maturity_l50: float,
+    maturity_l95: float,
+    **options: Any,
+) -> tuple[np.ndarray, float]:
+    """The share of the equilibrium catch in each class of ``edges``, and the stock's spawning ratio."""
+    model = Lbspr(np.asarray(edges, float), linf, **options)
+    life = _life(1, linf, m_over_k, maturity_l50, maturity_l95)
+    fishing = np.array([f_over_m]), np.array([sl50]), np.array([sl95])
+    return model.expected(*fishing, life)[0], float(model.spr(*fishing, life)[0])
+
+
+def _life(rows: int, *values: Any) -> dict[str, np.ndarray]:
+    names = ("linf", "m_over_k", "maturity_l50", "maturity_l95")
+    return {name: np.full(rows, value, float) for name, value in zip(names, values, strict=True)}

@@ -1,0 +1,246 @@
+"""The ``mortality`` analysis."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from assessment.biology.natural_mortality import ESTIMATORS_AT_LENGTH, estimate_m
+from assessment.length.mortality.catch_curves import CatchCurve
+from assessment.length.mortality.figures import mortality_figure
+from assessment.length.mortality.models import AGE_METHODS, LENGTH_METHODS, MortalityFromLengths
+from assessment.length.mortality.natural import NaturalMortality, choose_m, estimator_inputs
+from assessment.length.mortality.settings import MortalitySettings
+from assessment.length.mortality.total import Total, add_curve, from_ages, from_lengths
+from assessment.length.source import length_frequencies, optional_frequencies
+from assessment.length.uncertainty import Assessed, Quantity, Sample, assess
+from assessment.length.uncertainty import reporting as told
+from assessment.length.uncertainty.life import life_of
+from fieldkit.language import N_, _, listing
+from fieldkit.study import Analysis, Check, Context, Estimates, Result, ResultTable
+from fieldkit.study.species import MILLIMETRES
+
+EXPLOITATION_LIMIT = 0.5
+_TRAITS = ("linf", "k", "m", "t0", "max_age", "temperature_c")
+
+
+def run(settings: MortalitySettings, context: Context) -> Result:
+    on_ages = settings.z_method in AGE_METHODS or (settings.z_method is None and settings.ages is not None)
+    asked = settings.z_method or settings.length_range or settings.lc
+    frequencies = None if on_ages else length_frequencies(context) if asked else optional_frequencies(context)
+    unit = frequencies.unit if frequencies else "cm"
+    life = life_of(context, unit, settings.replicates, ["linf"] if frequencies else [], _TRAITS)
+    if frequencies and "m_over_k" not in life.values:
+        context.species.require("k")
+    total = from_lengths(settings, context, frequencies, life) if frequencies else None
+    total = from_ages(settings, context) if on_ages else total
+    natural = choose_m(settings, life, unit, total.z if total else np.nan, context.study_seed)
+    if "m_over_k" in natural.life.values and not frequencies:
+        context.species.require("k")
+    rows = _natural_rows(natural, total.sample if total and frequencies else None)
+    tables = [_estimator_table(natural)] if natural.estimators else []
+    result = Result(rows, [_natural_finding(natural, settings)], [], tables=tables, traits=natural.traits())
+    if total:
+        return _with_fishing(result, total, natural)
+    return replace(result, figures=[mortality_figure(None, "", natural, np.nan, MORTALITY.labels)] if tables else [])
+
+
+def _with_fishing(result: Result, total: Total, natural: NaturalMortality) -> Result:
+    rows, sample, life = result.estimates, total.sample, natural.life
+    timed = bool(life.values.keys() & {"k", "m"})
+    quantities = _quantities(sample.unit, timed)
+    headline = ["exploitation_rate", "f_over_m", *(["harvest_rate"] if timed else [])]
+    found = assess(total.model, sample, life, quantities, headline, total.variants)
+    told.add_rows(rows, found, quantities)
+    for keys, each in found.groups:
+        rows.add("probability_overfishing", 1 - each["exploitation_rate"].probability_below(EXPLOITATION_LIMIT), **keys)
+    for method, each_curve in total.on_ages.items():
+        add_curve(rows, "z", each_curve, method=method)
+    if isinstance(total.model, MortalityFromLengths):
+        curve = total.model.curve(found.counts[None], life.fixed())
+        label = _("Relative age (years)") if timed else _("Relative age × K")
+        if timed:
+            add_curve(rows, "z_regression", curve, **found.keys)
+        checks = [*_length_checks(found, curve), *told.sample_checks(found, sample)]
+        assumptions = [*told.shared_assumptions(found, sample), *_range_used(sample, curve)]
+    else:
+        curve, label = total.on_ages[total.method], _("Age (years)")
+        checks = list(told.replicate_checks(found))
+        assumptions = [_("Recruitment and mortality have been steady, and all the ages used are caught alike.")]
+    varied = _("The model's part is the disagreement between the ways of estimating Z.")
+    return replace(
+        result,
+        findings=[
+            _finding(found),
+            *(result.findings if natural.error else ()),
+            *told.worth_reducing(found, headline[0]),
+        ],
+        checks=[*_balance_checks(found, natural, timed), *checks],
+        assumptions=[_("F follows from this Z: {method}.", method=_(MORTALITY.labels[total.method])), *assumptions],
+        tables=[
+            told.summary_table(found, quantities),
+            *_z_table(rows, found),
+            *result.tables,
+            told.split_table(found, varied),
+        ],
+        figures=[mortality_figure(curve, label, natural, total.z, MORTALITY.labels)],
+        output=found,
+    )
+
+
+def _quantities(unit: str, timed: bool) -> dict[str, Quantity]:
+    rates = {
+        "z": Quantity("log", "1/year"),
+        "z_by_method": Quantity("log", "1/year", {"method": np.array(LENGTH_METHODS)}, "z"),
+        "f": Quantity("root", "1/year"),
+        "harvest_rate": Quantity("share"),
+    }
+    return (rates if timed else {}) | {
+        "exploitation_rate": Quantity("exploitation"),
+        "f_over_m": Quantity("ratio"),
+        "z_over_k": Quantity(),
+        **{name: Quantity("log", unit) for name in ("lc", "sl50", "sl95")},
+    }
+
+
+def _natural_rows(natural: NaturalMortality, sample: Sample | None) -> Estimates:
+    rows, life = Estimates(), natural.life
+    point, drawn = life.fixed(), life.drawn(life.turns or 1)
+    known = {"m": bool(life.values.keys() & {"k", "m"}), "m_over_k": bool(life.values.keys() & {"k", "m_over_k"})}
+    for name, unit in (("m", "1/year"), ("m_over_k", "")):
+        if known[name] and (se := np.nanstd(drawn[name])) > 1e-12:
+            lower, upper = np.nanquantile(drawn[name], [0.025, 0.975])
+            rows.add(name, point[name][0], se=se, lower=lower, upper=upper, unit=unit)
+        elif known[name]:
+            rows.add(name, point[name][0], unit=unit)
+    for method, m in natural.estimators.items():
+        rows.add("m", m, unit="1/year", method=method)
+        if "k" in life.values:
+            rows.add("m_over_k", m / life.values["k"], method=method)
+    if sample and "k" in life.values:
+        in_cm = sample.midpoints * MILLIMETRES[sample.unit] / 10
+        at_length = estimate_m(estimator_inputs(life, point, sample.unit) | {"length": in_cm})
+        for method in ESTIMATORS_AT_LENGTH:
+            rows.add("m", at_length[method], unit="1/year", method=method, length=sample.midpoints)
+    return rows
+
+
+def _estimator_table(natural: NaturalMortality) -> ResultTable:
+    k = natural.life.values.get("k", np.nan)
+    rows = [
+        (name, m, m / k, "" if name in natural.kept else "above_z" if m > 0 else "not_positive")
+        for name, m in natural.estimators.items()
+    ]
+    caption = _("Natural mortality per year by each formula. Those by length are in estimates.csv.")
+    return ResultTable("natural_mortality", caption, pd.DataFrame(rows, columns=["method", "m", "m_over_k", "reason"]))
+
+
+def _z_table(rows: Estimates, found: Assessed) -> Iterator[ResultTable]:
+    frame = rows.frame()
+    if "method" in frame:
+        frame = frame[(frame["quantity"] == "z") & (frame["method"] != "")]
+        if "z_by_method" in found:
+            frame = frame.iloc[2 * found.headline : 2 * found.headline + 2]
+        caption = told.in_group(found, _("Total mortality per year by each method."))
+        yield ResultTable("total_mortality", caption, frame[["method", "estimate", "se", "lower", "upper"]])
+
+
+def _natural_finding(natural: NaturalMortality, settings: MortalitySettings) -> str:
+    m = float(natural.life.fixed()["m"][0])
+    if not natural.error:
+        return _("The study gives M as {m} per year.", m=m)
+    return _(
+        "M was not given, so it comes from formulas ({method}): {m} per year, good to a factor of {factor:.1f}.",
+        m=m,
+        method=_(MORTALITY.labels[settings.m_method]),
+        factor=np.exp(1.96 * natural.error),
+    )
+
+
+def _finding(found: Assessed) -> str:
+    rate = found["exploitation_rate"]
+    text = _(
+        "Fishing causes {share} of the deaths; the chance that it causes more than half is {chance}.",
+        share=told.in_words(rate, 100, "%"),
+        chance=told.chance(1 - rate.probability_below(EXPLOITATION_LIMIT)),
+    )
+    if "harvest_rate" in found:
+        text += " " + _(
+            "A year's catch takes {share} of the animals.", share=told.in_words(found["harvest_rate"], 100, "%")
+        )
+    return told.in_group(found, text)
+
+
+def _balance_checks(found: Assessed, natural: NaturalMortality, timed: bool) -> Iterator[Check]:
+    z, m = float(found.on(found.counts)["z"][0]), float(natural.life.fixed()["m"][0])
+    detail = _("Z is {z} and M is {m} per year.", z=z, m=m) if timed else _("Z/K is {z} and M/K is {m}.", z=z, m=m)
+    advice = _("M cannot exceed Z, so F is shown as 0 and means little. M is too high, or linf or K too low.")
+    yield Check(_("M below Z"), m < z, detail, advice, serious=True)
+    if aside := [_(MORTALITY.labels[name]) for name in natural.estimators if name not in natural.kept]:
+        detail = _("These estimators of M are set aside, being above Z or not positive: {names}.", names=listing(aside))
+        advice = _("With most set aside, the M that is left is low and F high. Check the growth curve.")
+        yield Check(_("Estimators of M"), not natural.error or len(aside) <= len(natural.kept), detail, advice)
+
+
+def _length_checks(found: Assessed, curve: CatchCurve) -> Iterator[Check]:
+    by_curve, by_mean = found.on(found.counts)["z_by_method"][0]
+    if np.isnan(by_curve):
+        detail = _("The catch curve gives no Z: its slope is not negative, or it has under three points.")
+    else:
+        detail = _(
+            "The catch curve's scatter leaves its slope an error of {error}.",
+            error=told.percent(curve.se[0] / by_curve),
+        )
+    advice = _("Look at the figure, and set length_range to the straight, falling part.")
+    yield Check(_("Catch curve"), bool(curve.se[0] < 0.2 * by_curve), detail, advice)
+    if np.isfinite(gap := abs(by_mean / by_curve - 1)):
+        detail = _("The Z of the mean length differs from the catch curve's by {gap}.", gap=told.percent(gap))
+        yield Check(_("Agreement of methods"), gap < 0.3, detail, _("Check linf, lc and length_range."))
+    yield told.beyond_linf(found)
+
+
+def _range_used(sample: Sample, curve: CatchCurve) -> Iterator[str]:
+    if len(used := sample.midpoints[curve.used[0]]):
+        yield _(
+            "The catch curve uses the {classes} classes with fish from {first} to {last} {unit}.",
+            classes=len(used),
+            first=used[0],
+            last=used[-1],
+            unit=sample.unit,
+        )
+
+
+MORTALITY = Analysis(
+    name="mortality",
+    title=N_("Mortality"),
+    summary=N_("Natural, total and fishing mortality, and the share of deaths that fishing causes."),
+    settings=MortalitySettings,
+    run=run,
+    uses=(*told.UPSTREAM, "mixture"),
+    labels=told.LABELS
+    | {
+        "m": N_("M"),
+        "m_over_k": N_("M/K"),
+        "z": N_("Total mortality (Z)"),
+        "z_over_k": N_("Z/K"),
+        "exploitation_rate": N_("Exploitation rate (E = F/Z)"),
+        "harvest_rate": N_("Harvest rate"),
+        "lc": N_("Length from which all are caught"),
+        "above_z": N_("Set aside: above Z"),
+        "not_positive": N_("Set aside: not positive"),
+        "length_converted": N_("Length-converted catch curve"),
+        "beverton_holt": N_("Mean length (Beverton-Holt)"),
+        "regression": N_("Catch curve on ages"),
+        "weighted": N_("Weighted catch curve on ages"),
+        "median": N_("their median"),
+        "then_growth": N_("Then, from growth"),
+        "then_tmax": N_("Then, from age"),
+        "hoenig_fish": N_("Hoenig, fishes"),
+        "hamel_cope": "Hamel & Cope",
+        "chapman_robson": "Chapman-Robson",
+        **{name: name.title() for name in ("alagaraja", "ralston", "djabali", "frisk", "cubillos", "jensen")},
+        **{name: name.title() for name in ("pauly", "hoenig", "gislason", "charnov")},
+    },
+    references=(told.FAO_GUIDE, told.SPARRE_VENEMA),
+)

@@ -1,0 +1,45 @@
+"""The ``[mortality]`` table."""
+
+from typing import Literal, Self
+
+from pydantic import model_validator
+
+from assessment.length.uncertainty.sample import GroupedSettings
+from fieldkit.errors import InputError
+from fieldkit.language import N_, _
+from fieldkit.settings import setting
+from fieldkit.tables import Source
+
+MMethod = Literal[
+    "median", "alagaraja", "ralston", "djabali", "frisk", "cubillos", "jensen", "pauly",
+    "then_growth", "then_tmax", "hoenig", "hoenig_fish", "hamel_cope",
+]  # fmt: skip
+
+
+class MortalitySettings(GroupedSettings):
+    z_method: Literal["length_converted", "beverton_holt", "regression", "weighted", "chapman_robson"] | None = setting(
+        None, N_("The Z from which F follows; by default length_converted, or chapman_robson when ages are given.")
+    )
+    m_method: MMethod = setting(
+        "median", N_("The M to use when [species] gives none; median is that of the estimators not above Z.")
+    )
+    length_range: list[float] | None = setting(
+        None, N_("First and last class midpoints of the catch curve; by default chosen."), min_length=2, max_length=2
+    )
+    lc: float | None = setting(
+        None, N_("Length from which all animals are caught, for beverton_holt; by default the curve's start."), gt=0
+    )
+    ages: Source | None = setting(
+        None, N_("A table of ages, with counts or one animal a row; else those of [mixture].")
+    )
+    age_range: list[float] | None = setting(
+        None, N_("First and last age of the catch curve; by default from the peak on."), min_length=2, max_length=2
+    )
+    schooling: bool = setting(False, N_("Lower Pauly's M by a fifth, as for schooling fish."))
+
+    @model_validator(mode="after")
+    def _ranges_rise(self) -> Self:
+        for name, ends in (("length_range", self.length_range), ("age_range", self.age_range)):
+            if ends and ends[0] >= ends[1]:
+                raise InputError(_("{name} must run from the smaller value to the larger.", name=name))
+        return self

@@ -1,0 +1,98 @@
+"""Total mortality from whichever data the study has, ready to be joined with M."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from scipy.special import stdtrit
+
+from assessment.length.mortality.ages import curves_on_ages, numbers_at_age
+from assessment.length.mortality.catch_curves import CatchCurve
+from assessment.length.mortality.models import LENGTH_METHODS, MortalityFromLengths, MortalityFromZ
+from assessment.length.mortality.settings import MortalitySettings
+from assessment.length.uncertainty import Group, Life, Model, Sample, sample_of
+from assessment.length.uncertainty.life import length_factor, standard_scores
+from fieldkit.errors import InputError
+from fieldkit.language import _
+from fieldkit.lengths import LengthFrequencies
+from fieldkit.study import Context, Estimates
+
+_FEWEST_IN_CLASS = 5
+
+
+@dataclass(frozen=True)
+class Total:
+    """``z`` is that of all samples pooled, by ``method``. ``on_ages`` is empty for a length method."""
+
+    method: str
+    z: float
+    model: Model
+    sample: Sample
+    variants: list[Model]
+    on_ages: dict[str, CatchCurve] = field(default_factory=dict)
+
+
+def from_lengths(settings: MortalitySettings, context: Context, frequencies: LengthFrequencies, life: Life) -> Total:
+    sample = sample_of(frequencies, settings.by, settings.replicates)
+    method, factor, ends = (
+        settings.z_method or "length_converted",
+        length_factor(context, sample.unit),
+        settings.length_range,
+    )
+    model = MortalityFromLengths(
+        sample.edges,
+        method,
+        (ends[0] * factor, ends[1] * factor) if ends else None,
+        settings.lc and settings.lc * factor,
+        min(_FEWEST_IN_CLASS / sample.groups[sample.headline].measured, 0.02),
+        sample.open_ended,
+    )
+    with np.errstate(all="ignore"):
+        z = float(model(sample.groups[0].counts[None], life.fixed())["z"][0])
+    if np.isnan(z):
+        raise InputError(_why_no_z(model, sample, life))
+    return Total(method, z, model, sample, [replace(model, method=each) for each in LENGTH_METHODS if each != method])
+
+
+def _why_no_z(model: MortalityFromLengths, sample: Sample, life: Life) -> str:
+    if model.method == "beverton_holt":
+        return _(
+            "The mean length above lc gives no Z: no animals are above lc, or their mean is not below linf. Check both."
+        )
+    points = int(model.curve(sample.groups[0].counts[None], life.fixed()).used.sum())
+    if points < 3:
+        return _(
+            "The catch curve needs three classes with fish between its peak and linf, and has {points}. Check linf "
+            'and length_range, use narrower classes, or set z_method = "beverton_holt".',
+            points=points,
+        )
+    return _(
+        "The slope of the catch curve is not negative, so it gives no Z. Set length_range to classes past the peak, "
+        "where numbers fall, and check linf."
+    )
+
+
+def from_ages(settings: MortalitySettings, context: Context) -> Total:
+    numbers = numbers_at_age(settings, context)
+    curves = curves_on_ages(numbers, settings.age_range)
+    method = settings.z_method or list(curves)[-1]
+    if method not in curves:
+        raise InputError(_('chapman_robson needs ages a whole year apart. Set z_method = "weighted".'))
+    curve = curves[method]
+    # Chapman and Robson's formula gives a number even when the catch rises with age.
+    if np.isnan(curve.z + curves["regression"].z):
+        raise InputError(
+            _("The slope of the catch curve is not negative, so it gives no Z. Set age_range past the peak.")
+        )
+    z = float(curve.z)
+    draws = z * np.exp(curve.se / z * standard_scores(context.study_seed, "z", settings.replicates))
+    group = Group(np.array([z]), draws[:, None], float(numbers.sum()))
+    sample = Sample(np.zeros(2), "", (group,), float(min(curve.degrees_of_freedom, 1e6)))
+    variants: list[Model] = [MortalityFromZ(float(other.z / z)) for other in curves.values() if other is not curve]
+    return Total(method, z, MortalityFromZ(), sample, variants, curves)
+
+
+def add_curve(rows: Estimates, quantity: str, curve: CatchCurve, **keys: object) -> None:
+    """Z with the estimator's own error and limits."""
+    reach = stdtrit(np.fmin(curve.degrees_of_freedom, 1e9), 0.975) * curve.se
+    limits = {"lower": np.maximum(curve.z - reach, 0), "upper": curve.z + reach}
+    rows.add(quantity, curve.z, se=curve.se, unit="1/year", **limits, **keys)

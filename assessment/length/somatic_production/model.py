@@ -1,0 +1,36 @@
+"""Somatic production from lengths and growth (PAGAS; Roa, Pool & Rivera 1996)."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from assessment.length.uncertainty import Values
+
+
+def production_per_biomass(lengths: np.ndarray, biomass: np.ndarray, *, linf: Any, k: Any, lw_b: Any) -> np.ndarray:
+    """P/B per year: the mean of ``K b (Linf / L - 1)``, weighted by the ``biomass`` at each of the ``lengths``.
+
+    Animals beyond Linf do not grow, and do not shrink. ``biomass`` may have any unit, and a row for each stock.
+    """
+    room = np.maximum(np.asarray(linf)[..., None] / lengths - 1, 0)
+    return k * lw_b * np.vecdot(biomass, room) / biomass.sum(axis=-1)
+
+
+@dataclass(frozen=True)
+class ProductionModel:
+    """``weight_g`` is each class's mean weight; without it, weight goes as length to ``lw_b``."""
+
+    lengths: np.ndarray
+    weight_g: np.ndarray | None = None
+
+    def __call__(self, counts: np.ndarray, life: Values) -> Values:
+        weights = self.lengths ** life["lw_b"][:, None] if self.weight_g is None else self.weight_g
+        ratio = production_per_biomass(
+            self.lengths, counts * weights, linf=life["linf"], k=life["k"], lw_b=life["lw_b"]
+        )
+        return {
+            "production_t": ratio * life["biomass_t"],
+            "production_over_biomass": ratio,
+            "biomass_t": life["biomass_t"],
+        }

@@ -1,0 +1,231 @@
+"""What every length-based chapter says about its estimates and their uncertainty."""
+
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from assessment.length.source import SOURCES
+from assessment.length.uncertainty.intervals import Interval, Quantity
+from assessment.length.uncertainty.life import MATURITY_L95_OVER_L50, Life
+from assessment.length.uncertainty.propagate import Assessed
+from assessment.length.uncertainty.sample import FEWEST_FISH, Sample
+from fieldkit.language import N_, _, format_number, listing
+from fieldkit.report.style import BLUE, RED
+from fieldkit.study import Check, Estimates, ResultTable
+from fieldkit.study.results import key_text
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+UPSTREAM = (*SOURCES, "growth")
+FAO_GUIDE = "Arreguín-Sánchez, F. (2021). FAO guide to stock assessment from a length sample."
+SPARRE_VENEMA = (
+    "Sparre, P. & Venema, S. C. (1998). Introduction to tropical fish stock assessment. FAO Fish. Tech. Pap. 306/1."
+)
+LABELS = {
+    "sampling": N_("Sampling (%)"),
+    "life_history": N_("Life history (%)"),
+    "model": N_("Model (%)"),
+    "replicates": N_("Replicates"),
+    "failed": N_("Without a value"),
+    "f": N_("Fishing mortality (F)"),
+    "f_over_m": N_("F/M"),
+    "sl50": N_("Length at 50 % selection"),
+    "sl95": N_("Length at 95 % selection"),
+    "spr": N_("Spawning potential ratio (SPR)"),
+}
+TRAIT_NAMES = {
+    "linf": N_("the asymptotic length (linf)"),
+    "k": N_("the growth coefficient (k)"),
+    "m": N_("natural mortality (m)"),
+    "m_over_k": N_("natural mortality relative to growth (m_over_k)"),
+    "maturity_l50": N_("the length at maturity (maturity_l50)"),
+    "biomass_t": N_("the biomass"),
+}
+
+
+def add_rows(rows: Estimates, found: Assessed, quantities: Mapping[str, Quantity]) -> None:
+    """Every group's estimates. Long vectors are given only for the pooled samples and the headline group."""
+    for i, (keys, intervals) in enumerate(found.groups):
+        for name, each in intervals.items():
+            quantity = quantities[name]
+            if np.size(each.value) <= 4 or i in (0, found.headline):
+                limits = {"se": each.se, "lower": each.lower, "upper": each.upper}
+                rows.add(quantity.name or name, each.value, unit=quantity.unit, **limits, **keys, **quantity.keys)
+
+
+def summary_table(found: Assessed, quantities: Mapping[str, Quantity]) -> ResultTable:
+    """The headline group's single figures; estimates.csv has every group's."""
+    rows = [
+        (quantities[name].name or name, each.value, each.se, each.lower, each.upper, quantities[name].unit)
+        for name, each in found.groups[found.headline][1].items()
+        if np.ndim(each.value) == 0
+    ]
+    frame = pd.DataFrame(rows, columns=["quantity", "estimate", "se", "lower", "upper", "unit"])
+    frame = frame.astype(dict.fromkeys(frame.columns[1:5], float))
+    return ResultTable("summary", in_group(found, _("Estimates.")), frame)
+
+
+def split_table(found: Assessed, variants: str) -> ResultTable:
+    """``variants`` says what was varied for the model's part."""
+    rows = [
+        {"quantity": name}
+        | {source: round(100 * share, 1) for source, share in split.shares().items()}
+        | {"replicates": found[name].replicates, "failed": int(found[name].failed)}
+        for name, split in found.splits.items()
+        if np.isfinite(found[name].value)
+    ]
+    caption = _("Where the variance comes from. The intervals hold sampling and life history, but not the model.")
+    return ResultTable("uncertainty", f"{caption} {variants}", pd.DataFrame(rows))
+
+
+def in_words(estimate: Interval, factor: float = 1.0, unit: str = "") -> str:
+    value = f"{format_number(float(estimate.value) * factor)} {unit}".strip()
+    if not np.isfinite(estimate.lower) or not estimate.spread > 0:
+        return value
+    lower, upper = float(estimate.lower) * factor, float(estimate.upper) * factor
+    return _("{value} (95 % interval: {lower} to {upper})", value=value, lower=lower, upper=upper)
+
+
+def chance(probability: float) -> str:
+    if np.isnan(probability):
+        return _("unknown")
+    return _("over 99 %") if probability > 0.99 else _("under 1 %") if probability < 0.01 else percent(probability)
+
+
+def percent(share: float) -> str:
+    return f"{format_number(100 * float(share), '.0f')} %"
+
+
+def in_group(found: Assessed, text: str) -> str:
+    """``text``, headed by the group that it speaks of when there are several."""
+    if len(found.groups) == 1:
+        return text
+    return f"{_group_name(found.keys) or _('All samples')}: {text}"
+
+
+def trait_name(name: str) -> str:
+    return _(TRAIT_NAMES[name]) if name in TRAIT_NAMES else name
+
+
+def worth_reducing(found: Assessed, quantity: str) -> list[str]:
+    """A sentence on the largest source of variance, if there is any variance."""
+    split = found.splits[quantity]
+    shares = split.shares()
+    source = max(shares, key=shares.__getitem__)
+    if not shares[source] * (split.sampling + split.life_history + split.model) > 1e-20:
+        return []
+    text = {
+        "sampling": N_("The largest source of uncertainty is the sampling ({share}): measure more trips and sites."),
+        "life_history": N_("The largest source of uncertainty is the life history ({share}): pin down {trait} first."),
+        "model": N_("The largest source of uncertainty is the method itself ({share}): more fish will not help much."),
+    }[source]
+    return [_(text, share=percent(shares[source]), trait=trait_name(split.trait))]
+
+
+def replicate_checks(found: Assessed) -> Iterator[Check]:
+    for name in list(found.splits)[:1]:
+        estimate = found[name]
+        failed = int(estimate.failed)
+        yield Check(
+            _("Replicates"),
+            failed <= 0.05 * estimate.replicates,
+            _("{failed} of {all} replicates gave no result.", failed=failed, all=estimate.replicates),
+            _("The intervals rest on the others and may be too narrow. Measure more fish, or check the life history."),
+            serious=failed > 0.25 * estimate.replicates,
+        )
+        if lost := [_group_name(keys) for keys, each in found.groups if np.isnan(each[name].value)]:
+            detail = _("The method gave no result for {groups}.", groups=listing(filter(None, lost)))
+            yield Check(_("Groups"), False, detail, _("Their estimates are blank. Pool them, or measure more fish."))
+
+
+def beyond_linf(found: Assessed) -> Check:
+    linf = found.life.values["linf"]
+    share = found.counts[found.edges[:-1] >= linf].sum() / found.counts.sum()
+    return Check(
+        _("Animals beyond linf"),
+        share < 0.03,
+        _(
+            "{share:.1f} % of the animals are longer than linf, {linf} {unit}.",
+            share=100 * share,
+            linf=linf,
+            unit=found.unit,
+        ),
+        _("linf is probably too small, which makes the stock look healthier than it is. Check it and its unit."),
+        serious=share > 0.15,
+    )
+
+
+def sample_checks(found: Assessed, sample: Sample) -> Iterator[Check]:
+    yield from replicate_checks(found)
+    if sample.degrees_of_freedom is None:
+        yield Check(
+            _("Sampling design"),
+            False,
+            _("The intervals treat fish as independent, so they are too narrow: fish of one trip resemble each other."),
+            _("Record the site and trip of each fish, and read the file with [estimate]."),
+        )
+    else:
+        yield Check(
+            _("Sampling design"),
+            sample.degrees_of_freedom >= 4,
+            _("The intervals carry the sampling design; degrees of freedom: {df}.", df=sample.degrees_of_freedom),
+            _("Sample more sites."),
+        )
+    yield Check(
+        _("Sample size"),
+        found.measured >= 2 * FEWEST_FISH,
+        _("The estimates rest on {fish} measured animals.", fish=round(found.measured)),
+        _("Measure at least {fewest}, from many trips.", fewest=2 * FEWEST_FISH),
+        serious=found.measured < FEWEST_FISH / 2,
+    )
+    if sample.empty:
+        detail = _(
+            "There are no fish, and so no estimates, for {groups}.", groups=listing(map(_group_name, sample.empty))
+        )
+        yield Check(_("Groups"), False, detail, _("Check that nothing is missing from the file."))
+
+
+def shared_assumptions(found: Assessed, sample: Sample) -> Iterator[str]:
+    yield _("The stock is in equilibrium: recruitment and mortality have been steady for a lifespan.")
+    yield _("The sample represents a whole year's catch, and large animals are as easily caught as middling ones.")
+    if sample.open_ended:
+        yield _(
+            "The last class, from {length} {unit}, is taken as a plus group.", length=sample.edges[-2], unit=sample.unit
+        )
+    yield from life_assumptions(found.life)
+
+
+def life_assumptions(life: Life) -> Iterator[str]:
+    if "maturity_l50" in life.values and "maturity_l95" not in life.origins:
+        yield _("maturity_l95 is not given, and is taken as {ratio} times maturity_l50.", ratio=MATURITY_L95_OVER_L50)
+    if exact := [name for name in life.origins if name in TRAIT_NAMES and name not in life.draws]:
+        yield _(
+            "These values are taken as exact: {names}. Give an error, as in linf = {{ value = 58, se = 3 }}, and the "
+            "intervals will include it.",
+            names=listing(exact),
+        )
+
+
+def draw_groups(axes: "Axes", found: Assessed, quantity: str, label: str, reference: float) -> None:
+    """One quantity with its interval in each group, against its reference point."""
+    groups = found.groups[1:]
+    yearly = all(list(keys) == ["year"] for keys, _each in groups)
+    x: list[Any] = [keys["year"] if yearly else _group_name(keys) for keys, _each in groups]
+    value, lower, upper = np.array([(e[quantity].value, e[quantity].lower, e[quantity].upper) for _k, e in groups]).T
+    axes.vlines(x, lower, upper, color=BLUE, alpha=0.45)
+    axes.plot(x, value, "o", color=BLUE, markersize=4)
+    axes.axhline(reference, color=RED, linestyle="--", linewidth=1)
+    axes.set(ylabel=label, ylim=(0, None), xlabel=_("Year") if yearly else "")
+    if not yearly:
+        axes.tick_params("x", labelrotation=45)
+
+
+def length_label(unit: str) -> str:
+    return _("Length ({unit})", unit=unit)
+
+
+def _group_name(keys: Mapping[str, Any]) -> str:
+    return " ".join(map(key_text, keys.values()))

@@ -1,0 +1,95 @@
+"""Which side of its reference point a stock is on, and how easily that would change."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from assessment.length.uncertainty import Assessed
+from assessment.length.uncertainty.sample import FEWEST_FISH
+
+Status = Literal["below_limit", "overfished", "healthy", "cannot_tell"]
+Reason = Literal["", "few_fish", "either_side", "fragile", "circular", "misfit"]
+
+# Relative errors of a value that is guessed, or given with none.
+USUAL_ERRORS = {"linf": 0.1, "m_over_k": 0.3, "m": 0.3, "k": 0.3, "maturity_l50": 0.15}
+CONFIDENCE = 0.9
+_ERRORS = np.linspace(-3, 3, 37)
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    """The status ``results`` over ``values`` of one trait, which run three errors to each side of its own.
+
+    ``ends`` are the results at one error below and above. ``tipping`` is the nearest value at which the result
+    crosses the reference point, or NaN.
+    """
+
+    trait: str
+    values: np.ndarray
+    results: np.ndarray
+    ends: np.ndarray
+    tipping: float
+    tips_within_error: bool
+
+    @property
+    def swing(self) -> float:
+        return float(np.nan_to_num(np.ptp(self.ends)))
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """``probability`` is that of being on the wrong side of the reference point of ``quantity``.
+
+    ``reason`` says why the sample cannot tell. ``sensitivities`` start with the trait that matters most.
+    """
+
+    status: Status
+    reason: Reason
+    quantity: str
+    probability: float
+    sensitivities: tuple[Sensitivity, ...]
+
+
+def judge(found: Assessed, unmeasured: Collection[str] = (), misfit: bool = False) -> Verdict:
+    """The verdict of `lbspr`, or else of `mortality`.
+
+    ``unmeasured`` names the traits that were guessed or that came from this same sample. ``misfit`` says that the
+    model is known not to describe the sample.
+    """
+    quantity = "spr" if "spr" in found else "exploitation_rate"
+    below = found[quantity].probability_below(found.references[quantity])
+    probability = below if quantity == "spr" else 1 - below
+    # With M/K known, K only sets the clock.
+    traits = [name for name in USUAL_ERRORS if name in found.life.values and (name != "k" or "m" in found.life.values)]
+    each = (_sensitivity(found, quantity, name, name in unmeasured) for name in traits)
+    sensitivities = tuple(sorted((one for one in each if one.swing > 0), key=lambda one: -one.swing))
+    doubts: dict[Reason, bool] = {
+        "few_fish": found.measured < FEWEST_FISH,
+        "misfit": misfit,
+        "either_side": not max(probability, 1 - probability) >= CONFIDENCE,
+        "fragile": any(one.tips_within_error and one.trait in unmeasured for one in sensitivities),
+        # Heavy fishing removes the large animals, which lowers this Linf and hides the fishing.
+        "circular": probability < 0.5 and "linf" in unmeasured,
+    }
+    reason: Reason = next((name for name, holds in doubts.items() if holds), "")
+    status: Status = "cannot_tell" if reason else "overfished" if probability > 0.5 else "healthy"
+    limit = found.references.get("spr_limit")
+    if status == "overfished" and limit and found[quantity].probability_below(limit) >= CONFIDENCE:
+        status = "below_limit"
+    return Verdict(status, reason, quantity, probability, sensitivities)
+
+
+def _sensitivity(found: Assessed, quantity: str, trait: str, unmeasured: bool) -> Sensitivity:
+    value, draws = found.life.values[trait], found.life.draws.get(trait)
+    error = 0.0 if draws is None else float(np.nanstd(np.log(draws)))
+    error = max(error, USUAL_ERRORS[trait]) if unmeasured or not error > 0 else error
+    values = value * np.exp(error * _ERRORS)
+    results = found.varying(trait, values)[quantity]
+    excess = results - found.references[quantity]
+    before = np.flatnonzero(excess[:-1] * excess[1:] < 0)
+    crossings = _ERRORS[before] + np.diff(_ERRORS)[before] * excess[before] / (excess[before] - excess[before + 1])
+    nearest = min(crossings, key=abs, default=np.nan)
+    ends = results[np.isclose(np.abs(_ERRORS), 1)]
+    return Sensitivity(trait, values, results, ends, float(value * np.exp(error * nearest)), bool(abs(nearest) <= 1))
