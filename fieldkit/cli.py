@@ -52,7 +52,7 @@ def _application(first_argument: str) -> typer.Typer:
         rich_markup_mode=None,
         context_settings={"help_option_names": ["--help", "-h"]},
     )
-    commands = dict(COMMANDS)
+    commands = COMMANDS | {name: entry.load() for name, entry in registry.commands().items()}
     if first_argument in registry.analyses():
         from fieldkit.commands.analysis import analysis_command
 

@@ -10,6 +10,12 @@ def analyses() -> dict[str, EntryPoint]:
     return {entry.name: entry for entry in entry_points(group="fieldkit.analyses")}
 
 
+@cache
+def commands() -> dict[str, EntryPoint]:
+    """Commands of other packages. Each loads as a function for typer and its summary, and must import little."""
+    return {entry.name: entry for entry in entry_points(group="fieldkit.commands")}
+
+
 def packages() -> list[str]:
     """The top-level packages that provide analyses."""
     return sorted({entry.module.partition(".")[0] for entry in analyses().values()})

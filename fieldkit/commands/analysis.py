@@ -44,9 +44,9 @@ def analysis_command(name: str) -> tuple[Callable[..., None], str]:
         tables, path = _starting_tables(analysis, file)
         for key, text in given.items():
             if text is not None:
-                _assign(tables, f"{name}.{key.removeprefix('setting_')}={text}")
+                assign(tables, f"{name}.{key.removeprefix('setting_')}={text}")
         for assignment in others or []:
-            _assign(tables, assignment)
+            assign(tables, assignment)
         run_and_tell(build_study(tables, path, language), out, workers, scheduler)
 
     common = list(inspect.signature(command).parameters.values())[:-1]
@@ -96,7 +96,7 @@ def _chain(analysis: Analysis, tables: dict[str, Any]) -> list[str]:
     return list(dict.fromkeys([*names, analysis.name]))
 
 
-def _assign(tables: dict[str, Any], assignment: str) -> None:
+def assign(tables: dict[str, Any], assignment: str) -> None:
     place, equals, text = assignment.partition("=")
     *path, key = place.strip().split(".")
     table: Any = tables

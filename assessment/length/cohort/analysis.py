@@ -75,8 +75,8 @@ def _refuse_unfit(sample: Sample, linf: float) -> None:
     if beyond.any():
         raise InputError(
             _(
-                "{share:.2g} % of the animals are in classes from {first} {unit} up, at or beyond linf = {linf:.5g}, and "
-                "cohort analysis cannot age them. Check linf and its unit, or set plus_group to a length below linf.",
+                "{share:.2g} % of the animals are in classes from {first} {unit} up, at or beyond linf = {linf:.5g}, "
+                "and cohort analysis cannot age them. Check linf and its unit, or set plus_group to a length below linf.",
                 share=round(100 * counts[beyond].sum() / counts.sum(), 6),
                 first=sample.edges[:-1][beyond][0],
                 unit=sample.unit,
@@ -100,7 +100,7 @@ def _quantities(sample: Sample, timed: bool) -> dict[str, Quantity]:
         "biomass_kg": Quantity("root", "kg", lengths),
     }
     return {
-        "f_over_m": Quantity("ratio"),
+        "f_over_m": Quantity("ratio", reference=1.0),
         "recruits": Quantity(),
         "yield_kg": Quantity("log", "kg"),
         "numbers": Quantity("root", "", lengths),

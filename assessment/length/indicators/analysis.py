@@ -49,8 +49,8 @@ def run(settings: IndicatorSettings, context: Context) -> Result:
         life = life.without("m").with_trait("m_over_k", _USUAL_M_OVER_K, None, "indicators")
         assumptions.append(_("M/K is not known, and is taken as {ratio}, as ICES does.", ratio=_USUAL_M_OVER_K))
     model = IndicatorModel(sample.edges, settings.lc and settings.lc * length_factor(context, sample.unit))
-    quantities = {name: Quantity("root") for name in REFERENCES}
-    quantities |= {name: Quantity("share") for name in ("p_mega", "p_opt", "p_mat")}
+    quantities = {name: Quantity("root", reference=least) for name, least in REFERENCES.items()}
+    quantities |= {name: Quantity("share", reference=REFERENCES.get(name)) for name in ("p_mega", "p_opt", "p_mat")}
     quantities |= {name: Quantity("root", sample.unit) for name in _LENGTHS}
     counts = sample.groups[sample.headline].counts
     from_mode = IndicatorModel(sample.edges, sample.edges[(counts / np.diff(sample.edges)).argmax()])
@@ -105,7 +105,7 @@ def _findings(found: Assessed, table: pd.DataFrame) -> Iterator[str]:
     yield told.in_group(found, text)
     if "p_mat" in found:
         yield _(
-            "Of the catch, {mature} is above the length at maturity, {optimal} near the best length and {large} larger.",
+            "Of the catch, {mature} is of mature length, {optimal} near the best length and {large} larger.",
             mature=told.percent(found["p_mat"].value),
             optimal=told.percent(found["p_opt"].value),
             large=told.percent(found["p_mega"].value),

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
@@ -52,8 +52,8 @@ def run(settings: LbsprSettings, context: Context) -> Result:
         settings.fecundity_exponent,
     )
     quantities = {
-        "spr": Quantity("spr"),
-        "f_over_m": Quantity("ratio"),
+        "spr": Quantity("spr", reference=settings.spr_target),
+        "f_over_m": Quantity("ratio", reference=1.0),
         "sl50": Quantity("root", unit),
         "sl95": Quantity("log", unit),
     }
@@ -69,22 +69,31 @@ def run(settings: LbsprSettings, context: Context) -> Result:
     for keys, each in found.groups:
         rows.add("probability_below_target", each["spr"].probability_below(settings.spr_target), **keys)
         rows.add("probability_below_limit", each["spr"].probability_below(settings.spr_limit), **keys)
-    fishing = (found[name].value[None] for name in ("f_over_m", "sl50", "sl95"))
-    expected = model.expected(*fishing, life=life.fixed())[0]
     varied = _("The model's part varies the form of LB-SPR, and cv_linf by a quarter.")
     return Result(
         rows,
         findings=[*_findings(found, settings), *told.worth_reducing(found, "spr")],
         headline=[],
-        checks=[*_checks(found, model, expected), *told.sample_checks(found, sample)],
+        checks=[*_checks(found, model), *told.sample_checks(found, sample)],
         assumptions=[
             *told.shared_assumptions(found, sample),
             _("Selectivity is logistic, natural mortality is the same at all lengths, and the sexes grow alike."),
         ],
         tables=[told.summary_table(found, quantities), told.split_table(found, varied)],
-        figures=list(_figures(found, expected, settings.spr_target)),
-        output=found,
+        figures=list(_figures(found, settings.spr_target)),
+        output=replace(found, references=found.references | {"spr_limit": settings.spr_limit}),
     )
+
+
+def _expected(found: Assessed) -> np.ndarray:
+    f_over_m, sl50, sl95 = (found[name].value[None] for name in ("f_over_m", "sl50", "sl95"))
+    return cast(Lbspr, found.model).expected(f_over_m, sl50, sl95, found.life.fixed())[0]
+
+
+def misfit(found: Assessed) -> float:
+    """The largest gap between the cumulative shares of the sample and of the fitted model."""
+    expected = _expected(found)
+    return float(np.abs(np.cumsum(found.counts / found.counts.sum() - expected / expected.sum())).max())
 
 
 def _findings(found: Assessed, settings: LbsprSettings) -> Iterator[str]:
@@ -96,7 +105,7 @@ def _findings(found: Assessed, settings: LbsprSettings) -> Iterator[str]:
     )
     yield told.in_group(found, text)
     yield _(
-        "The chance of being below the target of {target} is {below_target}; below the limit of {limit}, {below_limit}.",
+        "The chance of being below the {target} target is {below_target}; below the {limit} limit, {below_limit}.",
         target=told.percent(settings.spr_target),
         limit=told.percent(settings.spr_limit),
         below_target=told.chance(spr.probability_below(settings.spr_target)),
@@ -104,7 +113,7 @@ def _findings(found: Assessed, settings: LbsprSettings) -> Iterator[str]:
     )
 
 
-def _checks(found: Assessed, model: Lbspr, expected: np.ndarray) -> Iterator[Check]:
+def _checks(found: Assessed, model: Lbspr) -> Iterator[Check]:
     shares, longest = found.counts / found.counts.sum(), model.linf * (1 + LONGEST_IN_SD * model.cv_linf)
     beyond = shares[found.edges[:-1] >= longest].sum()
     yield Check(
@@ -119,7 +128,7 @@ def _checks(found: Assessed, model: Lbspr, expected: np.ndarray) -> Iterator[Che
         _("linf is probably too small, which makes the stock look healthier than it is. Check it and its unit."),
         serious=beyond > 0.02,
     )
-    gap = np.abs(np.cumsum(shares - expected / expected.sum())).max()
+    gap = misfit(found)
     yield Check(
         _("Fit"),
         gap < 0.03 + 1 / np.sqrt(found.measured),
@@ -144,7 +153,7 @@ def _checks(found: Assessed, model: Lbspr, expected: np.ndarray) -> Iterator[Che
         )
 
 
-def _figures(found: Assessed, expected: np.ndarray, target: float) -> Iterator[Figure]:
+def _figures(found: Assessed, target: float) -> Iterator[Figure]:
     edges, life = found.edges, found.life.values
     lengths, widths = np.linspace(edges[0], edges[-1], 200), np.diff(edges)
 
@@ -152,7 +161,7 @@ def _figures(found: Assessed, expected: np.ndarray, target: float) -> Iterator[F
         left, right = figure.subplots(1, 2, width_ratios=[3, 2])
         per_class = 100 * np.median(widths) / widths
         left.stairs(found.counts / found.counts.sum() * per_class, edges, fill=True, color=SKY, label=_("Sample"))
-        left.plot(edges[:-1] + widths / 2, expected * per_class, color=ORANGE, label=_("Model"))
+        left.plot(edges[:-1] + widths / 2, _expected(found) * per_class, color=ORANGE, label=_("Model"))
         left.set(xlabel=told.length_label(found.unit), ylabel=_("Share of the catch (%)"))
         selected = logistic(lengths, found["sl50"].value, found["sl95"].value)
         right.plot(lengths, selected, color=BLUE, label=_("Selected"))

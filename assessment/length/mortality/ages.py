@@ -23,13 +23,16 @@ def numbers_at_age(settings: MortalitySettings, context: Context) -> pd.Series:
         ]
         frame = context.read(settings.ages, columns).frame
         return frame.groupby("age")["count"].sum() if "count" in frame else frame.groupby("age").size()
-    if mixture := context.output("mixture"):
-        return mixture_ages(mixture)
+    if (mixture := context.output("mixture")) is not None:
+        return _mixture_ages(mixture)
     raise InputError(_('This z_method needs ages. Add ages = "..." to this table, or a [mixture] table.'))
 
 
-def mixture_ages(mixture: object) -> pd.Series:
-    raise NotImplementedError
+def _mixture_ages(estimates: pd.DataFrame) -> pd.Series:
+    """Numbers in each age group of all the samples, or by their order where ages are unknown."""
+    rows = estimates[(estimates["quantity"] == "number") & (estimates["group"] != "")]
+    aged = "age" in rows and (rows["age"] != "").all()
+    return rows["estimate"].groupby(rows["age" if aged else "group"].astype(float)).sum()
 
 
 def curves_on_ages(numbers: pd.Series, age_range: list[float] | None) -> dict[str, CatchCurve]:

@@ -97,8 +97,8 @@ def _quantities(unit: str, timed: bool) -> dict[str, Quantity]:
         "harvest_rate": Quantity("share"),
     }
     return (rates if timed else {}) | {
-        "exploitation_rate": Quantity("exploitation"),
-        "f_over_m": Quantity("ratio"),
+        "exploitation_rate": Quantity("exploitation", reference=EXPLOITATION_LIMIT),
+        "f_over_m": Quantity("ratio", reference=1.0),
         "z_over_k": Quantity(),
         **{name: Quantity("log", unit) for name in ("lc", "sl50", "sl95")},
     }

@@ -53,8 +53,8 @@ def _quantities(inputs: Inputs) -> dict[str, Quantity]:
     efforts, sizes = {"effort_change": model.effort_changes}, {"minimum_size": model.minimum_sizes}
     quantities = {
         **{each: Quantity("log", rate, name=each + suffix) for each in ("f_01", "f_max", "f_spr", "f_05")},
-        "f_over_f_01": Quantity("root"),
-        "spr": Quantity("spr"),
+        "f_over_f_01": Quantity("root", reference=1.0),
+        "spr": Quantity("spr", reference=model.spr_target),
         "yield": Quantity("root", grams, name=name.format("yield")),
         "biomass": Quantity("log", grams, name=name.format("biomass")),
         "yield_curve": Quantity("root", grams, levels, name.format("yield")),

@@ -25,13 +25,14 @@ _SCALES: dict[Scale, tuple[Callable[[Any], Any], Callable[[Any], Any]]] = {
 class Quantity:
     """How one result of a model is reported. ``keys`` label the elements of a result that is a vector.
 
-    ``name`` is its name in estimates.csv, if that is not the model's own.
+    ``name`` is its name in estimates.csv, if that is not the model's own. ``reference`` is its reference point.
     """
 
     scale: Scale = "log"
     unit: str = ""
     keys: dict[str, Any] = field(default_factory=dict)
     name: str = ""
+    reference: float | None = None
 
 
 @dataclass(frozen=True)

@@ -54,7 +54,8 @@ class Split:
 class Assessed:
     """What a model found in each group, with all that is needed to run it on other counts.
 
-    ``keys``, ``counts`` and ``measured`` are the headline group's, in the classes of ``edges``.
+    ``keys``, ``counts`` and ``measured`` are the headline group's, in the classes of ``edges``. ``references``
+    holds the reference point of each quantity that has one.
     """
 
     model: Model
@@ -63,6 +64,7 @@ class Assessed:
     groups: tuple[tuple[dict[str, Any], dict[str, Interval]], ...]
     headline: int = 0
     splits: dict[str, Split] = field(default_factory=dict)
+    references: dict[str, float] = field(default_factory=dict)
 
     @property
     def keys(self) -> dict[str, Any]:
@@ -139,7 +141,8 @@ def assess(
         for i, group in enumerate(groups)
     )
     used = tuple(replace(group, replicates=group.replicates[:size]) for group, size in zip(groups, sizes, strict=True))
-    return Assessed(model, life, replace(sample, groups=used, headline=main), found, main, splits)
+    references = {name: each.reference for name, each in quantities.items() if each.reference is not None}
+    return Assessed(model, life, replace(sample, groups=used, headline=main), found, main, splits, references)
 
 
 def _one_source_at_a_time(group: Group, life: Life, turns: int) -> list[Rows]:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from assessment.length.source import SOURCES
+from assessment.length.source import SOURCES, independence_check
 from assessment.length.uncertainty.intervals import Interval, Quantity
 from assessment.length.uncertainty.life import MATURITY_L95_OVER_L50, Life
 from assessment.length.uncertainty.propagate import Assessed
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 UPSTREAM = (*SOURCES, "growth")
-FAO_GUIDE = "Arreguín-Sánchez, F. (2021). FAO guide to stock assessment from a length sample."
+FAO_GUIDE = "Arreguín-Sánchez, F. (2021). FAO, Panama. https://doi.org/10.4060/cb7624es"
 SPARRE_VENEMA = (
     "Sparre, P. & Venema, S. C. (1998). Introduction to tropical fish stock assessment. FAO Fish. Tech. Pap. 306/1."
 )
@@ -122,7 +122,8 @@ def worth_reducing(found: Assessed, quantity: str) -> list[str]:
         "life_history": N_("The largest source of uncertainty is the life history ({share}): pin down {trait} first."),
         "model": N_("The largest source of uncertainty is the method itself ({share}): more fish will not help much."),
     }[source]
-    return [_(text, share=percent(shares[source]), trait=trait_name(split.trait))]
+    caveat = [] if found.life.draws else [_("That is with the life history taken as exact, which it never is.")]
+    return [" ".join([_(text, share=percent(shares[source]), trait=trait_name(split.trait)), *caveat])]
 
 
 def replicate_checks(found: Assessed) -> Iterator[Check]:
@@ -161,12 +162,7 @@ def beyond_linf(found: Assessed) -> Check:
 def sample_checks(found: Assessed, sample: Sample) -> Iterator[Check]:
     yield from replicate_checks(found)
     if sample.degrees_of_freedom is None:
-        yield Check(
-            _("Sampling design"),
-            False,
-            _("The intervals treat fish as independent, so they are too narrow: fish of one trip resemble each other."),
-            _("Record the site and trip of each fish, and read the file with [estimate]."),
-        )
+        yield independence_check()
     else:
         yield Check(
             _("Sampling design"),
@@ -228,4 +224,6 @@ def length_label(unit: str) -> str:
 
 
 def _group_name(keys: Mapping[str, Any]) -> str:
+    if list(keys) == ["year"]:
+        return _("Year {year}", year=key_text(keys["year"]))
     return " ".join(map(key_text, keys.values()))

@@ -126,6 +126,12 @@ def class_weights(frequencies: LengthFrequencies, sample: Sample) -> np.ndarray 
 def _memberships(samples: pd.DataFrame, by: Sequence[str] | None) -> tuple[list[dict[str, Any]], np.ndarray]:
     """The keys of each group, and which samples it has (groups x samples)."""
     samples = samples.reset_index(drop=True)
+    if "species" in samples and samples["species"].nunique() > 1:
+        message = _(
+            "The lengths are of several species: {names}. Keep one with where, in the table that reads them.",
+            names=listing(samples["species"].dropna().unique()),
+        )
+        raise InputError(message)
     if "year" not in samples and "date" in samples:
         samples = samples.assign(year=pd.to_datetime(samples["date"]).dt.year)
     if unknown := [name for name in by or () if name not in samples]:

@@ -99,13 +99,9 @@ def run(settings: VerdictSettings, context: Context) -> Result:
 
 def _answer(found: Assessed, verdict: Verdict) -> str:
     text = (
-        N_(
-            "It keeps {value} of its unfished spawning; the chance that this is below the target of {reference} is {chance}."
-        )
+        N_("It keeps {value} of its unfished spawning; the chance that this is below {reference} is {chance}.")
         if verdict.quantity == "spr"
-        else N_(
-            "Fishing causes {value} of the deaths; the chance that this is above the limit of {reference} is {chance}."
-        )
+        else N_("Fishing causes {value} of the deaths; the chance that this is above {reference} is {chance}.")
     )
     figures = _(
         text,

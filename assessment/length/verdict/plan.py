@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from assessment.length.growth.modal import largest_length
+from assessment.length.verdict.judgement import USUAL_ERRORS
 from fieldkit.errors import InputError
 from fieldkit.language import _
 from fieldkit.lengths import LengthFrequencies
@@ -20,8 +21,6 @@ from fieldkit.study.species import MILLIMETRES
 Tables = dict[str, Any]
 
 STATUS = ("mortality", "cohort", "per_recruit", "lbspr", "indicators")
-# Relative errors of a value that is guessed, or given with none.
-USUAL_ERRORS = {"linf": 0.1, "m_over_k": 0.3, "m": 0.3, "k": 0.3, "maturity_l50": 0.15}
 # Beverton and Holt's invariants, after Jensen (1996).
 M_OVER_K, MATURITY_OVER_LINF = 1.5, 0.66
 LARGEST_OVER_LINF = 0.95
@@ -113,14 +112,15 @@ def _reliable_growth(plan: Plan, unit: str) -> dict[str, float]:
 def _add_mixture(plan: Plan, frequencies: LengthFrequencies) -> None:
     """Age groups show in a sample of one time, and blur when months or years are pooled."""
     if "mixture" in plan.tables or np.ptp(frequencies.times) > 0.15:
-        return None
+        return
     try:
         checks = plan.trial(["lengths"], mixture={"replicates": 20})["mixture"].checks
+        doubts = [check.detail for check in checks if check.serious and not check.passed]
     except InputError as error:
-        return plan.leave_out("mixture", str(error))
-    if doubts := [check.detail for check in checks if check.serious and not check.passed]:
-        return plan.leave_out("mixture", doubts[0])
+        doubts = [str(error)]
     plan.tables["mixture"] = {}
+    if doubts:
+        plan.leave_out("mixture", doubts[0])
 
 
 def _drop_refused(plan: Plan, growth: dict[str, float]) -> None:
