@@ -92,11 +92,12 @@ def run(settings: VpaSettings, context: Context) -> Result:
     groups = age_groups(population.f, given_ages.start if given_ages else None)
     f_ages = given_ages or groups["fully_vulnerable"]
     numbers, f = np.concatenate([[population.numbers], draws.numbers]), np.concatenate([[population.f], draws.f])
+    if len(f) > 1:
+        parts.tables.append(_bootstrap_table(catches, numbers, f, f_ages))
+        numbers, f = _centred(numbers), _centred(f)
     intervals = populations.summarise(catches, numbers, f, f_ages)
     estimates = populations.population_estimates(catches, intervals)
     parts.checks += [fishing_mortality_check(intervals["f_mean"].estimate, catches.years), _zeros(catches, population)]
-    if len(f) > 1:
-        parts.tables.append(_bootstrap_table(catches, numbers, f, f_ages))
     peels = min(5, len(catches.years) - _LEAST_YEARS) if settings.peels is None else settings.peels
     if tuner and peels > 0:
         _add_retrospective(tuner, catches, population, peels, groups, f_ages, estimates, parts)
@@ -158,6 +159,15 @@ def _draws(data: CatchAtAge, tuned: Tuned, count: int, context: Context, parts: 
     parts.checks.append(Check(_("Bootstrap"), lost <= 0.01 * count, detail, _("The index says little of the stock.")))
     parts.assumptions.append(_("The intervals cover the choice of terminal F only, so they close in earlier years."))
     return draws
+
+
+def _centred(stack: np.ndarray) -> np.ndarray:
+    """The draws scaled so that their median is the estimate in row 0.
+
+    Rescaling a noisy pattern to its maximum lowers F, which would understate the risk of a quota.
+    """
+    median = np.median(stack[1:], axis=0)
+    return np.concatenate([stack[:1], stack[1:] * stack[0] / np.where(median > 0, median, 1)])
 
 
 def _zeros(catches: Catches, population: Population) -> Check:

@@ -30,6 +30,7 @@ def tuning_figure(
                 draw_bubbles(axes, years, ages, residuals / max(residuals[residuals != 0].std(), 0.05), _("Age"))
                 axes.set_title(name, loc="left")
                 axes.margins(y=0.15)
+                axes.locator_params(axis="y", integer=True)
             else:
                 draw_index(axes, years, index, predicted[name], _("Index"))
 
