@@ -1,0 +1,133 @@
+"""Age and length compositions from files, from an age-length key or from the study's own sampling."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from assessment.age.catch_at_age.data import FISHERY, Composition
+from assessment.age.catch_at_age.inputs import FLEET, YEAR, Inputs
+from assessment.age.key import catch_through_key
+from assessment.age.tables import AGE, ANY_YEAR, by_year_and_age, lowestoft_text, read_by_age
+from assessment.length.source import optional_frequencies
+from fieldkit import limits
+from fieldkit.errors import InputError
+from fieldkit.language import _, listing
+from fieldkit.study.species import MILLIMETRES
+from fieldkit.tables import Column, Source, Table, vocabulary
+
+_FIRST_SIZE = 25.0  # where Francis weighting starts if no sample size is given
+_ALIASES = (*vocabulary.COUNT.aliases, "proportion", "proporción", "share", "catch_number")
+_COUNT = replace(vocabulary.COUNT, aliases=_ALIASES, minimum=0)
+_SIZE = Column("sample_size", aliases=("effective_size", "tamaño_muestra", "tamaño_efectivo", "nm", "ess"), minimum=0)
+_LENGTH = replace(vocabulary.LENGTH, blanks=False, minimum=0)
+_COLUMNS = (FLEET, YEAR, AGE, _LENGTH, replace(_COUNT, required=True), _SIZE)
+
+
+def read_compositions(inputs: Inputs, surveys: Sequence[str]) -> list[Composition]:
+    settings, found = inputs.settings, []
+    for source in filter(None, (settings.compositions, settings.length_compositions)):
+        found += _from_file(inputs, source, surveys, lengths=source is settings.length_compositions)
+    if settings.age_length_key:
+        found.append(_from_grid(inputs, FISHERY, catch_through_key(inputs.context, settings.age_length_key)))
+        inputs.notes.append(_("The fishery's ages come from the study's lengths, through the age-length key."))
+    elif all(each.fleet != FISHERY or not each.by_length for each in found):
+        found += _from_study(inputs, found)
+    found = [each for each in found if each.sampled.any()]
+    for i, each in enumerate(found):
+        for other in (other for other in found[:i] if other.fleet == each.fleet):
+            if len(both := inputs.years[each.sampled & other.sampled]):
+                detail = _("{fleet} has two compositions for {years}.", fleet=each.fleet, years=listing(both))
+                inputs.doubt(detail, _("If they are the same fish, they count twice: keep one with where."))
+    return found
+
+
+def _from_file(inputs: Inputs, source: Source, surveys: Sequence[str], *, lengths: bool) -> Iterator[Composition]:
+    context = inputs.context
+    raw = None if lowestoft_text(context, source) else context.open(source, _COLUMNS)
+    if raw is None or (not lengths and sum(any(map(str.isdigit, header)) for header in raw.headers) > 2):
+        yield _from_grid(inputs, FISHERY, read_by_age(context, source, _COUNT)["count"])  # wide: the fishery's ages
+        return
+    table = raw.select(_COLUMNS)
+    context.record(table.readings)
+    by_length = lengths or ("length_cm" in table.frame and "age" not in table.frame)
+    if ("length_cm" if by_length else "age") not in table.frame:
+        raw.select([replace(_LENGTH if by_length else AGE, required=True)])  # the reader's own error
+    frame = table.frame.assign(fleet=table.frame.get("fleet", FISHERY))
+    for name, rows in frame.groupby("fleet", sort=False):
+        fleet = str(name)
+        if fleet not in surveys and not inputs.is_fishery(fleet):
+            detail = _("The compositions of {fleet} were left out: it has no index.", fleet=fleet)
+            inputs.doubt(
+                detail, _('If it is the fishery, set fishery = "{fleet}"; if not, add its index.', fleet=fleet)
+            )
+            continue
+        part, sizes = replace(table, frame=rows), None
+        if "sample_size" in rows and rows["sample_size"].notna().any():
+            by_year = rows.groupby("year")["sample_size"]
+            part.refuse(
+                by_year.transform("nunique") != 1, "sample_size", _("each fleet and year takes one sample size")
+            )
+            sizes = by_year.max()
+        grid = _length_grid(part) if by_length else by_year_and_age(part, ["count"])["count"]
+        yield _from_grid(inputs, FISHERY if inputs.is_fishery(fleet) else fleet, grid, sizes, by_length=by_length)
+
+
+def _length_grid(table: Table) -> pd.DataFrame:
+    frame = table.frame.assign(length_cm=table.frame["length_cm"].round(6))
+    twice = _("this fleet, year and length appear twice. Add the rows together, or choose some with where")
+    table.refuse(frame.duplicated(["year", "length_cm"]), "length_cm", twice)
+    lengths = np.unique(frame["length_cm"])
+    uneven = _("lengths must be the mid-points of three or more classes of one width")
+    table.refuse(np.full(len(frame), len(lengths) < 3), "length_cm", uneven)
+    width = np.diff(lengths).min()
+    steps = (frame["length_cm"] - lengths[0]) / width
+    table.refuse((steps - steps.round()).abs() > 0.05, "length_cm", uneven)
+    limits.check("length_classes", steps.max())
+    grid = frame.assign(step=steps.round().astype(int)).pivot(index="year", columns="step", values="count")
+    grid = grid.reindex(columns=range(grid.columns.max() + 1))
+    return grid.set_axis(lengths[0] + width * grid.columns, axis=1)
+
+
+def _from_grid(
+    inputs: Inputs, fleet: str, grid: pd.DataFrame, sizes: pd.Series | None = None, *, by_length: bool = False
+) -> Composition:
+    """A class without a value in a sampled year had no fish."""
+    if ANY_YEAR in grid.index:
+        raise InputError(_("The compositions need a year column."))
+    grid = inputs.within_years(grid.rename_axis(index="year").reset_index(), fleet).set_index("year")
+    classes = grid.columns.to_numpy(float) if by_length else np.arange(min(grid.columns), max(grid.columns) + 1)
+    counts = grid.reindex(index=inputs.years, columns=classes).fillna(0).to_numpy(float)
+    size = _FIRST_SIZE if sizes is None else sizes.reindex(inputs.years).fillna(0).to_numpy(float)
+    size = np.where(counts.sum(axis=1) > 0, size, 0)
+    return Composition(fleet, classes, counts, size, by_length, "guess" if sizes is None else "given")
+
+
+def _from_study(inputs: Inputs, others: Sequence[Composition]) -> Iterator[Composition]:
+    """The study's lengths pooled by year, in the years for which the fishery has no ages."""
+    found = optional_frequencies(inputs.context)
+    if found is None:
+        return
+    if "year" not in found.samples and "date" not in found.samples:
+        inputs.doubt(_("The study's lengths have no year, so they were not used."), _("Give them a year or a date."))
+        return
+    if not np.allclose(found.widths, found.widths[0]):
+        raise InputError(_("The model needs length classes of one width."))
+    years = (found.samples["year"] if "year" in found.samples else found.samples["date"].dt.year).to_numpy(int)
+    lengths = found.midpoints * MILLIMETRES[found.unit] / MILLIMETRES["cm"]
+    grid, sizes = pd.DataFrame(found.counts, columns=lengths).groupby(years).sum(), None
+    if found.effective_size is not None:
+        # Samples weigh in by the fish they stand for, so that effective sizes add up as variances do.
+        totals = pd.Series(found.counts.sum(axis=1))
+        size = np.where(found.effective_size > 0, found.effective_size, 1)
+        sizes = (totals.groupby(years).sum() ** 2 / (totals**2 / size).groupby(years).sum()).fillna(0)
+    aged = [year for each in others if each.fleet == FISHERY for year in inputs.years[each.sampled]]
+    composition = _from_grid(inputs, FISHERY, grid.drop(aged, errors="ignore"), sizes, by_length=True)
+    source = "lengths" if inputs.context.output("lengths") else "estimate"
+    inputs.notes.append(
+        _("In years without ages, the fishery's length compositions come from [{source}].", source=source)
+    )
+    if sizes is not None:
+        inputs.notes.append(_("Their effective sample sizes are those of the sampling design, at most."))
+    yield composition if sizes is None else replace(composition, sizes="design")

@@ -1,0 +1,138 @@
+"""What the model is fitted to. Arrays run over ``years``, and NaN is a gap. Millions of fish times grams are tonnes."""
+
+from dataclasses import dataclass, field, replace
+from typing import Literal, Self
+
+import numpy as np
+
+from assessment.advice.reference_points import AgeSchedule
+
+FISHERY = "fishery"
+Selectivity = Literal["logistic", "fishery", "mature", "all"] | tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Biology:
+    """Years x ages, or one value an age. ``m`` is per year; ``spawning_time`` a fraction of the year."""
+
+    m: np.ndarray
+    stock_weight_g: np.ndarray
+    catch_weight_g: np.ndarray
+    maturity: np.ndarray
+    spawning_time: float = 0.0
+
+    def arrays(self) -> dict[str, np.ndarray]:
+        return {name: value for name, value in vars(self).items() if name != "spawning_time"}
+
+    def mean(self, years: slice = slice(None)) -> "Biology":
+        return Biology(*(np.atleast_2d(v)[years].mean(axis=0) for v in self.arrays().values()), self.spawning_time)
+
+    def schedule(self, selectivity: np.ndarray) -> AgeSchedule:
+        """Per-recruit quantities, in grams, for a biology that has one value an age."""
+        spawning = self.stock_weight_g * self.maturity
+        return AgeSchedule(selectivity, self.m, self.catch_weight_g, spawning, self.spawning_time)
+
+
+@dataclass(frozen=True)
+class Survey:
+    """An index of biomass with its CV, taken at ``time`` (fraction of the year), each by year.
+
+    ``selectivity``: "logistic" is estimated; "fishery", "mature" and "all" are those fish; a pair is the ages at
+    50 % and 95 %. ``catchability`` is a value and its standard error, if known.
+    """
+
+    name: str
+    index: np.ndarray
+    cv: np.ndarray
+    time: np.ndarray
+    selectivity: Selectivity = "logistic"
+    catchability: tuple[float, float] | None = None
+
+    @property
+    def weight(self) -> str:
+        """The weights nearest in date: the stock's are for the start of the year, the catch's for its middle."""
+        early = self.selectivity == "mature" or np.median(self.time) < 0.25
+        return "stock_weight_g" if early else "catch_weight_g"
+
+
+@dataclass(frozen=True)
+class Composition:
+    """Numbers or shares (years x ``classes``) of the "fishery" or of a survey; a year without a sample is all 0.
+
+    ``classes`` are consecutive ages, the last holding all older fish, or with ``by_length`` mid-lengths in cm.
+    ``sample_size`` is by year. ``sizes`` says if those were "given", come from a sampling "design" or are a "guess".
+    """
+
+    fleet: str
+    classes: np.ndarray
+    counts: np.ndarray
+    sample_size: np.ndarray
+    by_length: bool = False
+    sizes: Literal["given", "design", "guess"] = "given"
+
+    @property
+    def sampled(self) -> np.ndarray:
+        return (self.counts.sum(axis=1) > 0) & (self.sample_size > 0)
+
+    @property
+    def shares(self) -> np.ndarray:
+        return self.counts / np.where(self.sampled, self.counts.sum(axis=1), np.inf)[:, None]
+
+
+@dataclass(frozen=True)
+class StockData:
+    """One stock's record. ``years`` run at least one past the last landings; the last of ``ages`` is a plus group."""
+
+    years: np.ndarray
+    ages: np.ndarray
+    landings_t: np.ndarray
+    landings_cv: np.ndarray
+    biology: Biology
+    surveys: tuple[Survey, ...]
+    compositions: tuple[Composition, ...]
+
+    @property
+    def span(self) -> int:
+        """How many years there are up to the last with landings."""
+        return int(np.flatnonzero(np.isfinite(self.landings_t))[-1]) + 1
+
+    @property
+    def looks_ahead(self) -> bool:
+        """Whether something was observed in the year after the last landings."""
+        indexed = any(np.isfinite(survey.index[self.span]) for survey in self.surveys)
+        return indexed or any(each.sampled[self.span] for each in self.compositions)
+
+    @property
+    def typical(self) -> Biology:
+        """The mean over the years up to the last landings, which the reference points use."""
+        return self.biology.mean(slice(self.span))
+
+    def until(self, year: int) -> Self:
+        """What was known at the end of ``year``: a survey part-way through the next one was not."""
+        known = self.years <= year
+        return replace(
+            self,
+            landings_t=np.where(known, self.landings_t, np.nan),
+            surveys=tuple(replace(each, index=np.where(known, each.index, np.nan)) for each in self.surveys),
+            compositions=tuple(replace(each, counts=each.counts * known[:, None]) for each in self.compositions),
+        )
+
+
+@dataclass(frozen=True)
+class Assumptions:
+    """What the data do not decide.
+
+    ``steepness`` is a value and its standard error: fixed if that is 0, and otherwise a prior. ``selectivity`` fixes
+    the fishery's ages at 50 % and 95 %. ``growth`` holds those of linf (cm), k, t0 and length_cv that are known.
+    ``errors`` has the standard errors of "m" (as a share of it) and of those: they only widen the intervals.
+    The target is the F that leaves ``target_spr``: if None, Fmsy with a curve and 0.4 about a mean.
+    """
+
+    recruitment: Literal["mean", "beverton_holt", "ricker"] = "mean"
+    sigma_r: float = 0.6
+    steepness: tuple[float, float] = (0.75, 0.15)
+    selectivity: tuple[float, float] | None = None
+    growth: dict[str, float] = field(default_factory=dict)
+    weighting: Literal["francis", "given"] = "francis"
+    target_spr: float | None = None
+    errors: dict[str, float] = field(default_factory=dict)

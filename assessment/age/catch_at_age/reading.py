@@ -1,0 +1,179 @@
+"""From the study's files and earlier analyses to `StockData`, with an account of what was assumed or left out."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from assessment.age.catch_at_age.biology import read_biology
+from assessment.age.catch_at_age.compositions import read_compositions
+from assessment.age.catch_at_age.data import FISHERY, Assumptions, StockData, Survey
+from assessment.age.catch_at_age.inputs import FLEET, YEAR, Inputs
+from assessment.age.catch_at_age.settings import CatchAtAgeSettings
+from fieldkit.errors import InputError
+from fieldkit.language import _, listing
+from fieldkit.study import Context
+from fieldkit.tables import Column, vocabulary
+
+LEAST_YEARS = 5
+_LANDINGS_CV, _INDEX_CV, _LEAST_CV = 0.05, 0.3, 0.01
+_LANDINGS = replace(vocabulary.CATCH_T, name="landings_t", aliases=("catch", *vocabulary.CATCH_T.aliases), minimum=0)
+_CV = Column("cv", aliases=("coeficiente_variación", "coefficient_of_variation"), minimum=0)
+_INDEX = Column("index", aliases=("índice", "cpue", "biomass", "biomasa", "biomass_t", "biomasa_t"), minimum=0)
+_TIME = Column("time", aliases=("year_fraction", "fracción_año", "timing", "momento"), minimum=0, maximum=1)
+
+
+def read_stock(settings: CatchAtAgeSettings, context: Context) -> tuple[StockData, Assumptions, Inputs]:
+    landings, notes = _landings(settings, context)
+    inputs = Inputs(settings, context, np.arange(landings.index[0], landings.index[-1] + 2), notes)
+    landings = landings.reindex(inputs.years)
+    if len(gaps := inputs.years[:-1][landings["landings_t"].isna()[:-1]]):
+        detail = _("There are no landings for {years}: F was taken from the years around.", years=listing(gaps))
+        inputs.doubt(detail, _("Fill them in, with 0 if nothing was landed."))
+    surveys = _surveys(inputs)
+    compositions = read_compositions(inputs, [survey.name for survey in surveys])
+    ages, biology = read_biology(inputs, compositions)
+    compositions = tuple(inputs.within_ages(each, ages) for each in compositions)
+    sampled = {each.fleet for each in compositions}
+    data = StockData(
+        inputs.years,
+        ages,
+        landings["landings_t"].to_numpy(),
+        landings["cv"].fillna(_LANDINGS_CV).to_numpy(),
+        biology,
+        tuple(_with_selectivity(inputs, survey, survey.name in sampled) for survey in surveys),
+        compositions,
+    )
+    return data, _assumptions(inputs, data), inputs
+
+
+def _landings(settings: CatchAtAgeSettings, context: Context) -> tuple[pd.DataFrame, list[str]]:
+    notes = []
+    if settings.landings:
+        table = context.read(settings.landings, [YEAR, replace(_LANDINGS, required=True), _CV])
+        frame = table.frame
+        table.refuse(frame.duplicated("year"), "year", _("this year appears twice. Add its rows together"))
+        if "cv" in frame:
+            table.refuse(frame["cv"] > 1, "cv", _("a CV is a fraction, such as 0.05 for 5 %"))
+    elif (yearly := getattr(context.output("landings"), "yearly", None)) is not None:
+        frame = yearly.assign(landings_t=yearly["catch_t"], cv=yearly["se_t"] / yearly["catch_t"])
+        notes.append(_("The yearly catch and its error come from [landings]."))
+    else:
+        raise InputError(_('Yearly landings are needed. Add landings = "...", or a [landings] table to the study.'))
+    frame = frame.astype({"year": int}).set_index("year").reindex(columns=["landings_t", "cv"])
+    frame = frame.dropna(subset="landings_t").sort_index()
+    if (frame["landings_t"] > 0).sum() < LEAST_YEARS:
+        raise InputError(_("The model needs at least {count} years with landings.", count=LEAST_YEARS))
+    first, last = frame.index[0], frame.index[-1]
+    if last - first > 200:
+        raise InputError(_("The years run from {first} to {last}. Mend the wrong one.", first=first, last=last))
+    notes += _cv_notes(frame["cv"][frame["landings_t"] > 0], _("the landings"), _LANDINGS_CV)
+    return frame.assign(cv=frame["cv"].clip(lower=_LEAST_CV)), notes
+
+
+def _cv_notes(cv: pd.Series, series: str, default: float) -> list[str]:
+    notes = [_("Where {series} had no CV, it is {cv}.", series=series, cv=default)] * bool(cv.isna().any())
+    return notes + [_("No CV of {series} is taken below {cv}.", series=series, cv=_LEAST_CV)] * bool(
+        cv.min() < _LEAST_CV
+    )
+
+
+def _surveys(inputs: Inputs) -> list[Survey]:
+    settings, context = inputs.settings, inputs.context
+    if settings.indices:
+        table = context.read(settings.indices, [FLEET, YEAR, replace(_INDEX, required=True), _CV, _TIME])
+        frame = table.frame.assign(fleet=table.frame.get("fleet", "cpue"))
+        twice = _("this fleet and year appear twice. Keep one row, or give each series its own name in a fleet column")
+        table.refuse(frame.duplicated(["fleet", "year"]), "year", twice)
+        if "cv" in frame and (frame["cv"][frame["index"] > 0] > 3).all():
+            table.refuse(frame["cv"] > 3, "cv", _("a CV is a fraction, such as 0.05 for 5 %"))
+    elif (series := getattr(context.output("cpue_index"), "series", None)) is not None:
+        frame = series.assign(fleet="cpue", time=0.5)
+        inputs.notes.append(_("The index and its CVs come from [cpue_index]."))
+    else:
+        raise InputError(_('An index of abundance is needed. Add indices = "...", or a [cpue_index] table.'))
+    frame = frame.reindex(columns=["fleet", "year", "index", "cv", "time"]).astype({"year": int})
+    if (frame["fleet"] == FISHERY).any():  # the name is kept for the catch itself
+        frame["fleet"] = frame["fleet"].replace(FISHERY, "fishery_cpue")
+    surveys = [_survey(inputs, str(name), rows) for name, rows in frame.groupby("fleet", sort=False)]
+    names = {survey.name for survey in surveys}
+    for key, known in (("catchability", names), ("selectivity", {*names, FISHERY})):
+        if strangers := getattr(settings, key).keys() - known:
+            message = _(
+                "{key} names {names}, but the fleets are {known}.",
+                key=key,
+                names=listing(sorted(strangers)),
+                known=listing(sorted(known)),
+            )
+            raise InputError(message)
+    return surveys
+
+
+def _survey(inputs: Inputs, name: str, rows: pd.DataFrame) -> Survey:
+    rows = inputs.within_years(rows.dropna(subset="index"), name).set_index("year")
+    if len(zeros := rows.index[rows["index"] == 0]):
+        detail = _(
+            "{fleet} is 0 in {years}, which a lognormal index cannot be: left out.", fleet=name, years=listing(zeros)
+        )
+        inputs.doubt(
+            detail,
+            _("If fish were sought and not found, the stock may be overrated: enter a small value with a large CV."),
+        )
+        rows = rows.drop(zeros)
+    if rows.empty:
+        raise InputError(
+            _("{fleet} has no value above zero in the years of the landings. Leave it out with where.", fleet=name)
+        )
+    inputs.notes += _cv_notes(rows["cv"], name, _INDEX_CV)
+    time = rows["time"].median() if rows["time"].notna().any() else 0.5
+    if rows["time"].isna().any():
+        inputs.notes.append(_("Where {fleet} had no time, it is {time} of the year.", fleet=name, time=time))
+    rows = rows.reindex(inputs.years).fillna({"cv": _INDEX_CV, "time": time})
+    cv = np.hypot(rows["cv"].clip(lower=_LEAST_CV).to_numpy(), inputs.settings.extra_cv)
+    q = inputs.settings.catchability.get(name)
+    return Survey(name, rows["index"].to_numpy(), cv, rows["time"].to_numpy(), catchability=q and (q.value, q.se))
+
+
+def _with_selectivity(inputs: Inputs, survey: Survey, sampled: bool) -> Survey:
+    if survey.name in inputs.settings.selectivity or sampled:
+        return replace(survey, selectivity=inputs.settings.selectivity.get(survey.name, "logistic"))
+    if inputs.is_fishery(survey.name) or "cpue" in survey.name.lower():
+        inputs.notes.append(_("{fleet} follows the biomass that the fishery selects.", fleet=survey.name))
+        return replace(survey, selectivity="fishery")
+    inputs.doubt(
+        _("{fleet} has no compositions, so it is taken to count fish of all ages alike.", fleet=survey.name),
+        _('Confirm or change that in selectivity: "all", "mature" (an egg survey), "fishery", or two ages.'),
+    )
+    return replace(survey, selectivity="all")
+
+
+def _assumptions(inputs: Inputs, data: StockData) -> Assumptions:
+    settings, species = inputs.settings, inputs.context.species
+    chosen = settings.selectivity.get(FISHERY, "logistic")
+    fixed = chosen if isinstance(chosen, tuple) else None
+    if not fixed and (chosen != "logistic" or all(each.fleet != FISHERY for each in data.compositions)):
+        raise InputError(
+            _(
+                "The fishery's selectivity needs its age or length compositions, or its ages at 50 % and 95 %, as in "
+                "selectivity = {{ fishery = [1, 2] }}. If the compositions have another name for it, "
+                'set {key} = "...".',
+                key="fishery",
+            )
+        )
+    growth = {}
+    if any(each.by_length for each in data.compositions):
+        given = {name: species.get(name, "cm") for name in ("linf", "k", "t0")} | {"length_cv": settings.length_cv}
+        growth = {name: value for name, value in given.items() if value is not None}
+    traits = {name: species.trait(name, "cm") for name in ("m", *growth)}
+    errors = {name: t.se / (t.value if name == "m" else 1) for name, t in traits.items() if t and t.se and t.value}
+    steepness = (settings.steepness.value, settings.steepness.se) if settings.steepness else Assumptions.steepness
+    return Assumptions(
+        settings.recruitment,
+        settings.sigma_r,
+        steepness,
+        fixed,
+        growth,
+        settings.weighting,
+        settings.target_spr,
+        errors,
+    )

@@ -1,0 +1,145 @@
+"""Intervals by the delta method, and draws, for everything that follows from a fit, reference points included."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from assessment.advice.stock import StructuredStock
+from assessment.age.catch_at_age.model import AgeFit
+from assessment.age.catch_at_age.recruitment import LIMIT_SHARE, Productivity, steepness_of
+from assessment.fitting import Interval
+
+_STEP = 1e-4
+_DRAWS = 500
+_RECENT_YEARS, _RECRUIT_YEARS = 3, 10
+
+
+@dataclass(frozen=True)
+class Summary:
+    """Positive quantities, and in ``loadings`` (last axis) how far each independent error moves their logarithms.
+
+    The first ``life_history`` errors are those of M and growth.
+    """
+
+    values: dict[str, np.ndarray]
+    loadings: dict[str, np.ndarray]
+    life_history: int
+
+    def log_sd(self, name: str) -> np.ndarray:
+        return np.asarray(np.linalg.norm(self.loadings[name], axis=-1))
+
+    def interval(self, name: str) -> Interval:
+        value, sd = self.values[name], np.minimum(self.log_sd(name), 100)
+        return Interval(value, value * sd, value * np.exp(-1.959964 * sd), value * np.exp(1.959964 * sd))
+
+    def life_history_share(self, name: str) -> float:
+        """Of the variance in the last year."""
+        squares = self.loadings[name][-1] ** 2
+        return float(squares[: self.life_history].sum() / squares.sum())
+
+
+def reference_points(stock: Productivity, target_spr: float | None) -> dict[str, float]:
+    """NaN for those that do not exist."""
+    f_target = stock.f_target(target_spr)
+    target_t, yield_t = (value or np.nan for value in stock.equilibrium(f_target))
+    points = {
+        "mean_recruits" if stock.curve == "mean" else "unfished_recruits": stock.r0 * 1e6,
+        "unfished_spawning_biomass_t": stock.unfished_t,
+        "f_target": f_target,
+        "spawning_biomass_target_t": target_t,
+        "spawning_biomass_limit_t": LIMIT_SHARE * target_t,
+        "yield_at_target_t": yield_t,
+        "f_01": stock.schedule.f_01(),
+    }
+    if stock.curve != "mean":
+        f_msy = f_target if target_spr is None else stock.f_msy()
+        points |= dict(zip(("spawning_biomass_msy_t", "msy_t"), stock.equilibrium(f_msy), strict=True))
+        points |= {"f_msy": f_msy, "steepness": steepness_of(stock.curve, stock.ratio)}
+    return points
+
+
+def summarise(found: AgeFit) -> Summary:
+    known: dict[bytes, dict[str, float]] = {}
+
+    def quantities(each: AgeFit) -> dict[str, np.ndarray]:
+        stock, series, fit = each.productivity, each.yearly(), each.fit
+        key = np.r_[stock.r0, stock.ratio, stock.schedule.m, stock.schedule.selectivity].tobytes()
+        if key not in known:
+            known[key] = reference_points(stock, each.assumptions.target_spr)
+        points = known[key]
+        return {
+            **series,
+            **{name: np.array(value) for name, value in points.items()},
+            **{name: value for name, value in fit.values.items() if name.startswith(("q_", "linf", "k", "length_"))},
+            "spawning_over_target": series["spawning_biomass_t"] / points["spawning_biomass_target_t"],
+            "f_over_target": series["f"] / points["f_target"],
+            "depletion": series["spawning_biomass_t"] / stock.unfished_t,
+            "abundance": fit["numbers"][: each.data.span] * 1e6,
+            "f_at_age": np.outer(series["f"], stock.schedule.selectivity),
+            "selectivity": fit["selectivity"],
+        }
+
+    values, directions = quantities(found), _directions(found)
+    moved = [quantities(_shifted(found, _STEP * direction)) for direction in directions]
+    loadings = {}
+    with np.errstate(divide="ignore", invalid="ignore"):
+        for name, value in values.items():
+            changes = [np.log(each[name] / value) / _STEP for each in moved] or [value * np.nan]
+            loadings[name] = np.stack(changes, axis=-1)
+    return Summary(values, loadings, int(np.count_nonzero(found.fit.problem.packed.se)))
+
+
+def drawn_fits(found: AgeFit, count: int, rng: np.random.Generator) -> list[AgeFit]:
+    """The stock under parameters drawn from their covariance; none if that is unknown."""
+    directions = _directions(found)
+    shifts = rng.standard_normal((count, len(directions))) @ directions if len(directions) else []
+    return [_shifted(found, shift) for shift in shifts]
+
+
+def next_stock(found: AgeFit, summary: Summary, sound: bool, rng: np.random.Generator) -> StructuredStock:
+    """What `advice` projects."""
+    data, span = found.data, found.data.span
+    fits = [each.fit for each in (found, *drawn_fits(found, _DRAWS, rng))]
+    numbers = np.array([fit["numbers"][span] for fit in fits]) * 1e6
+    recruits = np.array([fit["recruits"][:span][-_RECRUIT_YEARS:] for fit in fits]) * 1e6
+    if not data.looks_ahead:
+        numbers[:, 0] = recruits.mean(axis=1)
+    recent = data.biology.mean(slice(span - _RECENT_YEARS, span))
+    msy = [float(summary.values.get(name, np.nan)) for name in ("f_msy", "spawning_biomass_msy_t")]
+    return StructuredStock(
+        year=int(data.years[span]),
+        classes=data.ages,
+        numbers=numbers,
+        selectivity=np.array([fit["selectivity"][0] for fit in fits]),
+        m=recent.m,
+        recruits=recruits,
+        f_last=float(found.fit["f"][span - 1]),
+        sound=sound,
+        catch_weight_g=recent.catch_weight_g,
+        spawning_weight_g=recent.stock_weight_g * recent.maturity,
+        spawning_time=recent.spawning_time,
+        f_msy=msy[0] if msy[0] > 0 else None,
+        spawning_msy_t=msy[1] if msy[0] > 0 else None,
+    )
+
+
+def _directions(found: AgeFit) -> np.ndarray:
+    """Independent errors (rows) of one standard deviation, life history first; none if the Hessian is singular.
+
+    They are triangular, so that only the first few move the reference points.
+    """
+    covariance, given = found.fit.covariance, found.fit.problem.packed.se > 0
+    order = np.r_[np.flatnonzero(given), np.flatnonzero(~given & (covariance.diagonal() > 0))]
+    directions = np.zeros((len(order), len(covariance)))
+    if not np.isfinite(covariance).all():
+        return directions[:0]
+    try:
+        directions[:, order] = np.linalg.cholesky(covariance[np.ix_(order, order)]).T
+    except np.linalg.LinAlgError:
+        return directions[:0]
+    return directions
+
+
+def _shifted(found: AgeFit, shift: np.ndarray) -> AgeFit:
+    solution = replace(found.fit.solution, x=found.fit.solution.x + shift)
+    return replace(found, fit=replace(found.fit, solution=solution))
