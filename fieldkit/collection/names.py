@@ -107,12 +107,14 @@ def _read_file(path: Path, column: Column, *group: Column) -> list[tuple[str, st
         if "\t" not in lines[0].strip():
             return [(line, "") for line in lines[fits(lines[0], column) :]]
     columns = [replace(column, required=True), *group]
+    needed = _("a value is needed here. Fill it in or remove the row")
     table = open_table(Source(file=str(path)), columns).select(columns)
     frame = table.frame.dropna(subset=column.name)
+    table.refuse([frame.empty] * len(table.frame), column.name, needed)
     if "stratum" not in frame or frame["stratum"].isna().all():
         return [(name, "") for name in frame[column.name]]
     unplaced = table.frame["stratum"].isna() & table.frame[column.name].notna()
-    table.refuse(unplaced, "stratum", _("a value is needed here. Fill it in or remove the row"))
+    table.refuse(unplaced, "stratum", needed)
     return list(zip(frame[column.name], frame["stratum"], strict=True))
 
 

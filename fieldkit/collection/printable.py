@@ -28,7 +28,7 @@ _MOST_UPRIGHT_COLUMNS, _MOST_ROWS = 8, 40
 class _Box:
     label: str
     hint: str
-    width: int
+    width: float
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class _Grid:
 
 
 def printable_sheet(form: Form, lists: Lists, language: str) -> str:
-    def box(field: Field, width: int | None = None) -> _Box:
+    def box(field: Field, width: float | None = None) -> _Box:
         hint = field.hint or _HINTS.get(field.kind)
         words = hint(language) if hint else ""
         if field.options:
@@ -53,7 +53,7 @@ def printable_sheet(form: Form, lists: Lists, language: str) -> str:
         return _Box(field.label(language) + "\N{NO-BREAK SPACE}*" * field.required, words, width)
 
     tables = [
-        (level, [box(link, 3) for link in links(form, depth)[1:]] + [box(field) for field in lists.asked(level)])
+        (level, [box(link, 3.5) for link in links(form, depth)[1:]] + [box(field) for field in lists.asked(level)])
         for depth, level in enumerate(form.levels)
         if depth
     ]

@@ -64,6 +64,8 @@ def typing_workbook(
             sheet.set_row(0, 34)
             for column, field in enumerate(fields):
                 choices = lists.choices(field) or [label(language) for label in (field.options or {}).values()]
+                if len(field.options or ()) > 1:
+                    choices += [choice[0] for choice in choices]  # the paper form asks for initials
                 _head(workbook, sheet, column, field, language)
                 validation = _validation(field, form, language)
                 if choices:

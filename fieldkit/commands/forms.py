@@ -45,7 +45,7 @@ def forms(
     written = write_forms(out, lists, language or current_language(), chosen)
     for option, names in (("--species", lists.species), ("--sites", lists.sites), ("--gears", lists.gears)):
         shown = listing(f'"{name}"' for name in names) or _("no list, so the answer is typed")
-        print(wrapped(f"{option}: {shown}"))
+        print(wrapped(f"{option} ({len(names)}): {shown}"))
     print(_("{count} files are in {folder}:", count=len(written), folder=out))
     print("  *_xlsform.xlsx ", _("upload to KoboToolbox or ODK Central"))
     print("  *_print.html   ", _("open in a browser and print"))

@@ -109,6 +109,9 @@ def test_lists_from_files_and_the_command_line(tmp_path):
     assert lists == Lists(species, ["Tomé", "Lota"], ["Red, fina", "Espinel"], site_strata=["Norte", "Sur"])
     with pytest.raises(InputError, match="others do not"):
         read_lists(sites=[str(tmp_path / "sites.csv"), "Coronel"])
+    (tmp_path / "sites.csv").write_text("stratum,site\nNorth,\n")
+    with pytest.raises(InputError, match="a value is needed"):
+        read_lists(sites=[str(tmp_path / "sites.csv")])
 
 
 @pytest.mark.parametrize(
