@@ -13,7 +13,7 @@ from fieldkit.errors import InputError
 from fieldkit.language import N_, _
 from fieldkit.lengths.frequencies import LengthFrequencies
 from fieldkit.sampling.estimation import rows as estimate_rows
-from fieldkit.sampling.estimation.checks import design_checks, value_checks
+from fieldkit.sampling.estimation.checks import design_checks, dominance_checks, value_checks
 from fieldkit.sampling.estimation.columns import Columns, hints
 from fieldkit.sampling.estimation.domains import Grouping, domain_columns, groupings
 from fieldkit.sampling.estimation.estimators import Composition, Mean
@@ -101,6 +101,7 @@ def run(settings: EstimateSettings, context: Context) -> Result:
         checks=[
             *opened.checks,
             *design_checks(sample, settings, freedom),
+            *dominance_checks(design, groups),
             *sample.checks,
             *([drawn.check] if drawn else []),
             *value_checks(variables, lengths, real),
@@ -171,7 +172,9 @@ def _tables(sample: Sample, estimates: pd.DataFrame) -> Iterator[ResultTable]:
         {"stage": named.name, "sampled_units": len(level.parent), "raised_by": named.origin}
         for named, level in zip(sample.stages, sample.design.levels, strict=True)
     )
-    stages.loc[stages.index[-1], "sampled_units"] = len(np.unique(sample.design.units[-1][sample.design.weight > 0]))
+    stages.loc[stages.index[-1], "sampled_units"] = np.count_nonzero(
+        np.bincount(sample.design.units[-1], sample.design.weight)
+    )
     yield ResultTable("stages", _("The stages of the sample."), stages, coded=["stage", "raised_by"])
     rows = estimates[estimates["quantity"].isin(_PRECISION)]
     if len(rows):

@@ -6,13 +6,16 @@ import numpy as np
 import pandas as pd
 
 from fieldkit.language import N_, _, listing
-from fieldkit.sampling.estimation.design import by_unit
+from fieldkit.sampling.estimation.columns import our_name
+from fieldkit.sampling.estimation.design import Design, by_unit, nest
+from fieldkit.sampling.estimation.domains import Grouping
 from fieldkit.sampling.estimation.lengths import Lengths
 from fieldkit.sampling.estimation.settings import EstimateSettings
 from fieldkit.sampling.estimation.stages import Sample
 from fieldkit.study import Check
 
 _LEAST_FREEDOM = 5
+_DOMINANT = 0.8
 _STRAY_LENGTH = 3
 _TREATMENTS = {
     "adjust": N_("Each was measured from zero, which errs on the high side."),
@@ -60,9 +63,36 @@ def design_checks(sample: Sample, settings: EstimateSettings, freedom: float) ->
         ),
         next_step=_("Give population_sizes, probabilities or weights, so that large landings count for more."),
     )
+    whole_strata = {"stratum", "year", *map(our_name, settings.strata or ())}
+    cut = [name for name in settings.where if our_name(name) not in whole_strata]
+    if cut and any(named.origin in ("from_population", "from_weights") for named in sample.stages):
+        detail = _(
+            "Rows were chosen by {columns}, and then raised as if they were the whole sample.", columns=listing(cut)
+        )
+        advice = _("Unless the population sizes are for these rows alone, use domains instead of where.")
+        yield Check(_("Part of the sample"), False, detail, advice)
     if len(sample.stages) == 1 and settings.stages is None:
         detail = _("No column of sites or trips was found, so every row counts as drawn on its own.")
         yield Check(_("Clusters"), False, detail, _("Name them in stages; otherwise the intervals are too narrow."))
+
+
+def dominance_checks(design: Design, groups: list[Grouping]) -> Iterator[Check]:
+    """A group that is nearly all one drawn unit shows little of the variation between units."""
+    drawn, names = design.levels[0].peers[design.units[1]] > 0, []
+    for group in groups:
+        inside = (group.domain >= 0) & drawn
+        if inside.any():
+            pair = nest(group.domain[inside], design.units[1][inside])
+            owner, size = by_unit(pair, group.domain[inside]), np.bincount(pair, design.weight[inside])
+            whole, labels = np.bincount(group.domain + 1, design.weight)[1:], group.names()
+            names += [labels[index] or _("the whole sample") for index in owner[size > _DOMINANT * whole[owner]]]
+    if names:
+        detail = _(
+            "One first-stage unit makes up over {share} % of: {groups}. Their errors are too small or missing.",
+            share=round(100 * _DOMINANT),
+            groups=listing(names),
+        )
+        yield Check(_("Dominant units"), False, detail, _("Sample more sites for these groups, or join groups."))
 
 
 def value_checks(variables: dict[str, np.ndarray], lengths: Lengths | None, real: np.ndarray) -> Iterator[Check]:

@@ -73,8 +73,8 @@ class Columns:
 
     def get(self, name: str, kind: Kind = "number") -> pd.Series:
         if not self.has(name, kind):
-            if name in ("year", "month") and self.has("date"):
-                return getattr(self.get("date").dt, name)
+            if our_name(name) in ("year", "month") and self.has("date"):
+                return getattr(self.get("date").dt, our_name(name))
             raise matching.no_such_header(name, self.raw.headers, self.raw.readings[0].file)
         values = self.table(name, kind).frame[name]
         return values if self.rows is None else values.take(self.rows).reset_index(drop=True)

@@ -24,6 +24,11 @@ def add(rows: Estimates, quantity: str, found: Estimate, least: float = -np.inf,
     rows.add(quantity, found.value, se=found.se, lower=np.maximum(found.lower, least), upper=found.upper, **keys)
 
 
+def _least(values: np.ndarray) -> float:
+    """Intervals of what is never negative stop at zero."""
+    return -np.inf if (values < 0).any() else 0.0
+
+
 def unit_name(variable: str) -> str:
     unit = unit_of_name(variable)
     return unit.name if unit else ""
@@ -32,17 +37,16 @@ def unit_name(variable: str) -> str:
 def add_variable(rows: Estimates, design: Design, name: str, values: np.ndarray, group: Grouping) -> Mean:
     keys: dict[str, Any] = {"variable": name, **group.key_arrays()}
     mean = estimate_mean(design, values, group.domain)
-    add(rows, "mean", mean, unit=unit_name(name), **keys)
+    add(rows, "mean", mean, _least(values), unit=unit_name(name), **keys)
     if design.raised:
-        least = -np.inf if (values < 0).any() else 0.0
-        add(rows, "total", estimate_total(design, values, group.domain), least, unit=unit_name(name), **keys)
+        add(rows, "total", estimate_total(design, values, group.domain), _least(values), unit=unit_name(name), **keys)
     _add_precision(rows, mean, mean.degrees_of_freedom, keys)
     return mean
 
 
 def add_ratio(rows: Estimates, design: Design, name: str, pair: list[np.ndarray], group: Grouping) -> None:
     keys: dict[str, Any] = {"variable": name, **group.key_arrays()}
-    add(rows, "ratio", estimate_ratio(design, pair[0], pair[1], group.domain), **keys)
+    add(rows, "ratio", estimate_ratio(design, pair[0], pair[1], group.domain), _least(np.array(pair)), **keys)
 
 
 def add_lengths(rows: Estimates, design: Design, kind: np.ndarray, edges: np.ndarray, group: Grouping) -> Composition:

@@ -66,7 +66,9 @@ def build_sample(
 ) -> Sample:
     """``no_fish`` marks the rows without measurements; ``drawn`` are the first stages, if a schedule gave them."""
     stratum, stratum_names = (np.zeros(len(columns), np.intp), []) if strata is None else pd.factorize(strata)
-    names = [as_list(stage) for stage in settings.stages or _default_stages(columns, stratum, from_form, drawn)]
+    names = [
+        as_list(stage) for stage in settings.stages or _default_stages(settings, columns, stratum, from_form, drawn)
+    ]
     if max(len(settings.population_sizes), len(settings.probabilities)) > len(names):
         message = _(
             "population_sizes and probabilities take one value for each stage, and the stages are: {stages}.",
@@ -102,13 +104,19 @@ def build_sample(
     return Sample(replace(design, weight=design.weight * ~empty), stages, list(stratum_names), checks)
 
 
-def _default_stages(columns: Columns, stratum: np.ndarray, from_form: bool, drawn: list[NamedStage]) -> list[list[str]]:
+def _default_stages(
+    settings: EstimateSettings, columns: Columns, stratum: np.ndarray, from_form: bool, drawn: list[NamedStage]
+) -> list[list[str]]:
     if drawn:
         upper = [named.names for named in drawn]
     elif from_form:
         site = nest(stratum, columns.labels("site"))
         several = pd.Series(site).groupby(stratum).nunique().min() > 1
-        upper = [["site"], ["date"]] if several else [["site", "date"]]
+        upper = (
+            [["site"], ["date"]]
+            if several or settings.population_sizes or settings.probabilities
+            else [["site", "date"]]
+        )
     else:
         upper = [["site"]] if columns.has("site") else []
     return [*upper, *([["trip"]] if columns.has("trip") else []), ["fish"]]

@@ -1,6 +1,7 @@
 """Variances of many totals at once. Each row falls in one cell, so the units' totals stay sparse."""
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
 from fieldkit.sampling.estimation.design import Design
@@ -88,4 +89,4 @@ def degrees_of_freedom(
 
 def _distinct(group: np.ndarray, unit: np.ndarray, units: int, groups: int) -> tuple[np.ndarray, np.ndarray]:
     pairs = group * units + unit
-    return np.divmod(np.flatnonzero(np.bincount(pairs)) if units * groups < 1e7 else np.unique(pairs), units)
+    return np.divmod(np.flatnonzero(np.bincount(pairs)) if units * groups < 1e7 else pd.unique(pairs), units)

@@ -147,12 +147,14 @@ def _tables(
 ) -> list[ResultTable]:
     totals = summaries[()].query("species == ''")
     totals = totals[["quantity", *_LIMITS]].assign(unit=totals["quantity"].map(units).fillna(""))
+    caption = _("The fleet and its sample, by month, stratum and gear.")
     ranked = by_species.sort_values("estimate", ascending=False)
     return [
         ResultTable("totals", _("Totals of all the months covered."), totals),
         ResultTable("months", _("Catch by month (kg)."), _catch(summaries["year", "month"])[[*PERIOD, *_LIMITS]]),
         ResultTable("species", _("Catch by species (kg)."), ranked[["species", *_LIMITS]]),
-        ResultTable("cells", _("The fleet and its sample, by month, stratum and gear."), cells, coded=["status"]),
+        ResultTable("fleet", caption, cells[[*CELL, "boats", "activity", "cpue_kg_day", "trips"]]),
+        ResultTable("cells", caption, cells, show=False, coded=["status"]),
     ]
 
 

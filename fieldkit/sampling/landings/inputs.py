@@ -10,7 +10,8 @@ from fieldkit.collection.imports import open_input
 from fieldkit.errors import InputError
 from fieldkit.language import _, listing
 from fieldkit.study import Check, Context, ResultTable
-from fieldkit.tables import Column, Source, Table
+from fieldkit.tables import Column, Source, Table, vocabulary
+from fieldkit.tables.matching import fits
 from fieldkit.tables.units import fold, split_unit
 
 
@@ -24,12 +25,16 @@ class Remarks:
 
 
 def read(context: Context, source: Source, columns: Sequence[Column], form: str, remarks: Remarks) -> Table:
-    """A table with year, month and day taken from its dates, and without the rows of a form that hold nothing."""
+    """A table with year, month and day taken from its dates. A form's visit without boats or trips has no gear."""
     opened = open_input(context, source, columns, form)
     table = opened.raw.select(columns)
     context.record(table.readings)
     remarks.checks += opened.checks
     remarks.tables += [replace(own, name=f"{form}_{own.name}") for own in opened.tables]
+    if any(fits(name, vocabulary.SPECIES) for name in source.where):
+        raise InputError(
+            _("Choosing species with where loses the trips that caught none. Remove it: results are by species.")
+        )
     frame = with_period(table).frame
     if opened.form and form == "frame_survey":
         frame = frame.assign(boats=frame["boats"].fillna(0), gear=frame["gear"].fillna(frame["gear"].mode().iloc[0]))
@@ -108,6 +113,9 @@ def align(tables: list[Table], remarks: Remarks) -> list[Table]:
             frame[key] = ""
     aligned = [replace(table, frame=frame) for table, frame in zip(tables, frames, strict=True)]
     for table in aligned[:3]:
+        if "site" in table.frame:
+            problem = _("no file gives the stratum of this site. Correct its name, or add it to the frame")
+            table.refuse(table.frame["stratum"].isna(), "site", problem)
         require(table, "stratum", "gear")
     return aligned
 

@@ -29,6 +29,18 @@ def landing_rows(table: Table, remarks: Remarks) -> pd.DataFrame:
         detail = _("Rows with neither species nor weight, taken as no catch: {count}.", count=int(blank.sum()))
         remarks.checks.append(Check(_("Blank catches"), False, detail, _("Write 0, or remove a trip not recorded.")))
     rows["catch_kg"] = rows["catch_kg"].fillna(0.0)
+    twice = rows.duplicated() & (rows["catch_kg"] > 0)
+    if twice.any():
+        first = frame[twice].iloc[0]
+        detail = _(
+            "Rows that repeat the trip, species and weight of another: {count}; the first is row {row} of {file}.",
+            count=int(twice.sum()),
+            row=str(first["source_row"]),
+            file=first["source_file"],
+        )
+        remarks.checks.append(
+            Check(_("Repeated catches"), False, detail, _("They were added. Remove any entered twice."))
+        )
     rows["trip_days"] = _trip_days(table, rows, remarks)
     if "boats_landed" in frame:
         rows["weight"] = _trip_weights(table, rows, remarks)

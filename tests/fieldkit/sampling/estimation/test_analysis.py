@@ -69,7 +69,9 @@ def test_a_design_that_cannot_be_is_refused(estimate, sample, change, message):
 
 def test_a_stratum_with_one_site_is_named_or_refused(estimate, sample):
     rows = sample[(sample["stratum"] < 2) | (sample["site"] == sample.query("stratum == 2")["site"].iloc[0])]
-    assert "variance: 2. Each was measured from zero" in doubts(estimate(rows))["Single units"]
+    found = doubts(estimate(rows))
+    assert "variance: 2. Each was measured from zero" in found["Single units"]
+    assert "80 % of: 2." in found["Dominant units"]
     with pytest.raises(InputError, match="only unit sampled"):
         estimate(rows, STUDY + 'single_unit = "error"')
 
@@ -171,3 +173,8 @@ def test_real_haddock_give_a_composition_with_its_design_effect(run_study, share
     assert raised.estimate("estimate", "design_effect", variable="length_composition").estimate == approx(
         10.9010235, rel=1e-6
     )
+
+
+def test_choosing_fish_with_where_is_doubted(estimate, sample):
+    rows = sample.assign(sex=np.resize(["F", "M"], len(sample)))
+    assert "chosen by sex" in doubts(estimate(rows, STUDY + 'where = { sex = "F", stratum = 1 }'))["Part of the sample"]

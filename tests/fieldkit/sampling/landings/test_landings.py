@@ -140,3 +140,12 @@ def test_artfishr_sample_files(run_study, shared):
     names = {"file": "landings", "frame": "active_vessels", "activity": "effort", "active_days": "active_days"}
     run = run_study("[landings]\n" + "".join(f"{k} = '{shared}/public/artfishr/{v}.csv'\n" for k, v in names.items()))
     assert run.estimate("landings", "catch_kg").estimate == approx(1344306.39, rel=1e-8)  # artfishr
+
+
+def test_repeated_rows_are_doubted_and_species_cannot_be_chosen(landings, run_study, tmp_path):
+    run = landings(file=FILES["file"] + "2025-04-14,B,net,2,hake,20,2\n")
+    assert "row 7" in doubts(run)["Repeated catches"].detail
+    study = tmp_path / "study.toml"
+    study.write_text(study.read_text() + 'where = { species = "bream" }')
+    with pytest.raises(InputError, match="caught none"):
+        run_study(study)
