@@ -1,5 +1,6 @@
-"""Sites grouped by the composition of their catch (Legendre & Legendre 2012, chapters 7 to 9)."""
+"""Sites grouped by the composition of their catch (Legendre & Legendre 2012)."""
 
+import string
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,9 @@ from fieldkit.errors import InputError
 from fieldkit.language import _, listing
 from fieldkit.sampling.planning.optimum import best_plan
 from fieldkit.sampling.planning.programme import Plan, Target, describe_programme
+
+# Letters, so that a stratum's name is not taken for a number of sites.
+GROUP_NAMES = np.array(list(string.ascii_uppercase))
 
 
 @dataclass(frozen=True)
@@ -54,7 +58,7 @@ class SiteTree:
             variances[..., None],
             [site_cost],
             population_sizes=sites[:, None],
-            strata=[str(group + 1) for group in range(len(sites))],
+            strata=[str(group) for group in range(len(sites))],
             weights=sites / sites.sum(),
         )
         return best_plan(programme, target=Target(target_se))

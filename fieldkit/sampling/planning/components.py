@@ -1,4 +1,4 @@
-"""Variance components of a nested pilot sample (Searle, Casella & McCulloch 1992, chapters 4 to 6)."""
+"""Variance components of a nested pilot sample (Searle, Casella & McCulloch 1992)."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from scipy import special
 
 from fieldkit.errors import InputError
 from fieldkit.language import _
@@ -29,6 +30,16 @@ class Components:
     units: tuple[int, ...]
     method: Method
 
+    def uncertainty(self, coefficients: ArrayLike) -> float:
+        """The sampling variance of the components' sum weighed by ``coefficients``, for normal values.
+
+        The sum is rewritten in mean squares, as if the pilot were balanced at its mean sizes.
+        """
+        sizes = self.units[-1] / np.array(self.units)
+        mean_squares = np.cumsum((sizes * self.variances)[::-1])[::-1]
+        weights = np.diff(np.asarray(coefficients) / sizes, prepend=0)
+        return float((2 * (weights * mean_squares) ** 2 / np.diff(self.units, prepend=len(self.means))).sum())
+
 
 @dataclass(frozen=True)
 class _Tree:
@@ -39,6 +50,15 @@ class _Tree:
     means: np.ndarray
     within: float
     freedom: int
+
+
+def variance_limits(variance: float, uncertainty: float) -> tuple[float, float]:
+    """Satterthwaite's (1946) 95 % limits for an estimated variance whose own variance is ``uncertainty``."""
+    if not (variance > 0 and uncertainty > 0):
+        return np.nan, np.nan
+    freedom = max(2 * variance**2 / uncertainty, 1)
+    lower, upper = freedom * variance / special.chdtri(freedom, [0.025, 0.975])
+    return lower, upper
 
 
 def nested_codes(labels: Sequence[ArrayLike]) -> list[np.ndarray]:

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from fieldkit.language import _, format_number
-from fieldkit.report.style import BLUE, GREY, ORANGE, RED
-from fieldkit.sampling.planning.programme import MOST_UNITS, Plan, Programme
+from fieldkit.report.style import BLUE, ORANGE, RED
+from fieldkit.sampling.planning.programme import Plan, Programme
 from fieldkit.sampling.planning.stages import per_unit
 
 if TYPE_CHECKING:
@@ -25,34 +25,36 @@ def draw_curves(
     """
     planned = plan.array
     stages = planned.shape[1]
-    # With two stages and several strata, the first axis is their total, shared as planned.
-    here = np.array([planned[:, -2].sum() if stages == 2 else planned[:, -2].max(), planned[:, -1].max()])
+    here = _last_two(planned)
     across, up = (np.linspace(min(1, size / 2), max(2.5 * size, 5), 90) for size in here)
     sizes = np.tile(planned, (len(up), len(across), 1, 1))
     sizes[..., -2] *= across[None, :, None] / here[0]
     sizes[..., -1] *= up[:, None, None] / here[1]
     possible = (sizes <= programme.population_sizes * (1 + 1e-9)).all(axis=(-2, -1))
     errors = np.sqrt(np.maximum(programme.variance(sizes)[..., variable], 0)) * factor
-    error = np.sqrt(plan.variances[variable]) * factor
 
     axes = figure.subplots()
     families = [
-        (np.where(possible, errors, np.nan), error * np.array([0.8, 0.9, 1, 1.15, 1.4, 2]), BLUE, "-", error_name),
-        (programme.cost(sizes), plan.cost * np.array([0.6, 0.8, 1, 1.25, 1.5, 2]), ORANGE, "--", _("Cost")),
+        (np.where(possible, errors, np.nan), np.sqrt(plan.variances[variable]) * factor, BLUE, "-", error_name),
+        (programme.cost(sizes), plan.cost, ORANGE, "--", _("Cost")),
     ]
-    for surface, levels, colour, line, name in families:
-        if levels[0] > 0 and np.isfinite(surface).any():
-            widths = [0.9, 0.9, 2, 0.9, 0.9, 0.9]
+    for surface, own, colour, line, name in families:
+        # Levels met along the diagonal are spread over the picture, however flat the surface.
+        levels = np.diagonal(surface)[[6, 16, 48, 70]]
+        levels = np.unique([own, *levels[np.abs(levels - own) > 0.005 * own]])
+        if np.nanmin(surface, initial=np.inf) < np.nanmax(surface, initial=0):
+            widths = np.where(levels == own, 2, 0.9)
             curves = axes.contour(across, up, surface, levels, colors=colour, linestyles=line, linewidths=widths)
             axes.clabel(curves, fmt=format_number, fontsize=8)
             axes.plot([], [], line, color=colour, label=name)
-    most = programme.max_sizes
-    limits = [most[:, -2].sum() if stages == 2 else most[:, -2].max(), most[:, -1].max()]
+    least, most = _last_two(programme.min_sizes), _last_two(programme.max_sizes)
+    shades: list[Callable[..., object]] = [axes.axvspan, axes.axhspan]
     label = _("Beyond the limits")
-    for limit, end, shade in zip(limits, (across[-1], up[-1]), (axes.axvspan, axes.axhspan), strict=True):
-        if limit < min(end, MOST_UNITS):
-            shade(limit, end, color=GREY, alpha=0.12, linewidth=0, label=label)
-            label = ""
+    for shade, values, low, high in zip(shades, (across, up), least, most, strict=True):
+        for start, end in [(values[0], low), (high, values[-1])]:
+            if start < end:
+                shade(start, end, color="#ececec", zorder=0, linewidth=0, label=label)
+                label = ""
     axes.plot(*here, "o", color=RED, markersize=8, label=_("Best plan"), clip_on=False, zorder=5)
     axes.set_xlabel(per_unit(plan.stages, stages - 2).capitalize())
     axes.set_ylabel(per_unit(plan.stages, stages - 1).capitalize())
@@ -74,3 +76,8 @@ def draw_frontier(
     axes.legend([*marks, *(lines if named else [])], [_("Best plan"), *(factors if named else [])])
     axes.set(xlabel=_("Cost"), ylabel=error_name, xlim=(0, None), ylim=(0, None))
     axes.grid()
+
+
+def _last_two(sizes: np.ndarray) -> tuple[float, float]:
+    """A place on the axes: first-stage units add up over strata, and later stages show their largest size."""
+    return sizes[:, -2].sum() if sizes.shape[1] == 2 else sizes[:, -2].max(), sizes[:, -1].max()

@@ -1,4 +1,4 @@
-"""Random draws without replacement, with known inclusion probabilities (Tillé 2006, chapters 2 and 7)."""
+"""Random draws without replacement, with known inclusion probabilities (Tillé 2006)."""
 
 import numpy as np
 from numpy.typing import ArrayLike

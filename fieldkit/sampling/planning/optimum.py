@@ -1,5 +1,6 @@
 """The continuous optimum, the best whole-number plan and the allocation across strata (Cochran 1977)."""
 
+from itertools import product
 from typing import Literal
 
 import numpy as np
@@ -13,6 +14,7 @@ Allocation = Literal["cost_optimal", "neyman", "proportional"]
 
 # Steps for each first-stage unit shared among strata: fine enough for the strata to grow one at a time.
 _STEPS = 64
+_NEIGHBOURS = 7_000
 
 
 class OutOfReach(InputError):
@@ -145,11 +147,13 @@ def _shares(programme: Programme, sizes: np.ndarray, target: Target, allocation:
 
 
 def _exchange(programme: Programme, sizes: np.ndarray, budget: float | None, target: Target) -> np.ndarray:
-    """Add or remove up to two first-stage units in any two strata, while that improves the plan."""
+    """Move to the best nearby allocation while there is one: changes in any two strata or, if they are few, in all."""
     count = len(sizes)
     single = np.vstack([np.zeros(count), *(step * np.eye(count) for step in (1, -1, 2, -2)[: 4 if count < 30 else 2])])
     first, second = np.triu_indices(len(single))
-    moves = (single[first] + single[second])[..., None] * (np.arange(sizes.shape[1]) == 0)
+    reach = min(int(_NEIGHBOURS ** (1 / count) - 1) // 2, 15)
+    around = list(product(range(-reach, reach + 1), repeat=count))
+    moves = np.vstack([single[first] + single[second], around])[..., None] * (np.arange(sizes.shape[1]) == 0)
     while True:
         tried = np.clip(sizes + moves, programme.min_sizes, programme.max_sizes)
         cost, error = programme.cost(tried), target.shortfall(programme, tried).max(axis=-1)

@@ -37,11 +37,14 @@ class Programme:
     def variance(self, sizes: np.ndarray) -> np.ndarray:
         """The variance of each variable's estimate, along the last axis.
 
-        Each component is divided by the units sampled, less its value for a census: Cochran's (10.8) and
-        (10.36), written for the components that an analysis of variance estimates.
+        Each component is divided by the units sampled, less its value for a census: Cochran's finite-population
+        formula, written for the components that an analysis of variance estimates.
         """
-        unseen = 1 / np.cumprod(sizes, axis=-1) - 1 / np.cumprod(self.population_sizes, axis=-1)
-        return np.einsum("...hk,jhk->...j", unseen, self.weights[..., None] ** 2 * self.components)
+        return np.einsum("...hk,jhk->...j", self.coefficients(sizes), self.weights[..., None] ** 2 * self.components)
+
+    def coefficients(self, sizes: np.ndarray) -> np.ndarray:
+        """What multiplies each component in the variance of a stratum's mean."""
+        return 1 / np.cumprod(sizes, axis=-1) - 1 / np.cumprod(self.population_sizes, axis=-1)
 
 
 @dataclass(frozen=True)

@@ -35,12 +35,16 @@ def meaning(stage: str) -> str | None:
 def stage_column(stage: str) -> Column:
     """The column of a stage: headed by the user's name for it, or else by any of ours."""
     name = meaning(stage)
-    return Column(stage, "text", (name, *_KNOWN[name][0].aliases) if name else ())
+    aliases = (name, *_KNOWN[name][0].aliases) if name else ()
+    return Column(stage, "text", tuple(alias for alias in aliases if alias != stage))
 
 
 def stage_word(stage: str, count: float = 2) -> str:
     name = meaning(stage)
-    return _(_KNOWN[name][1 if count == 1 else 2]) if name else stage
+    if name is None:
+        return stage
+    _column, one, several = _KNOWN[name]
+    return _(one if count == 1 else several)
 
 
 def per_unit(stages: tuple[str, ...], index: int, count: float = 2) -> str:

@@ -108,25 +108,24 @@ def _add_plan(rows: Estimates, plan: Plan, optimum: np.ndarray) -> None:
     rows.add("degrees_of_freedom", degrees_of_freedom(plan.array))
 
 
-def _margins(plan: Plan, confidence: float) -> np.ndarray:
+def _t(plan: Plan, settings: DesignSettings) -> float:
     freedom = degrees_of_freedom(plan.array)
-    return np.sqrt(plan.variances) * (t_value(freedom, confidence) if freedom else np.nan)
+    return float(t_value(freedom, settings.confidence)) if freedom else np.nan
 
 
 def _add_precision(rows: Estimates, plan: Plan, problem: Problem, settings: DesignSettings) -> None:
-    margins = _margins(plan, settings.confidence)
     for index, variable in enumerate(problem.variables):
-        variance, unit = plan.variances[index], variable.unit
+        errors, unit = np.append(plan.variances[index] ** 0.5, problem.error_limits(plan, index)), variable.unit
         values = [
-            ("expected_value", problem.expected[index], unit),
-            ("planned_variance", variance, f"{unit}2" if unit else ""),
-            ("planned_se", variance**0.5, unit),
-            ("planned_cv", variance**0.5 / problem.scales[index], ""),
-            ("planned_margin", margins[index], unit),
+            ("expected_value", [problem.expected[index], np.nan, np.nan], unit),
+            ("planned_variance", errors**2, f"{unit}2" if unit else ""),
+            ("planned_se", errors, unit),
+            ("planned_cv", errors / problem.scales[index], ""),
+            ("planned_margin", errors * _t(plan, settings), unit),
         ]
-        for quantity, value, own_unit in values:
+        for quantity, (value, lower, upper), own_unit in values:
             if np.isfinite(value):
-                rows.add(quantity, value, unit=own_unit, **_keys(variable, problem.variables))
+                rows.add(quantity, value, lower=lower, upper=upper, unit=own_unit, **_keys(variable, problem.variables))
 
 
 def _findings(plan: Plan, problem: Problem, settings: DesignSettings, worst: int) -> Iterator[str]:
@@ -136,7 +135,7 @@ def _findings(plan: Plan, problem: Problem, settings: DesignSettings, worst: int
     details = []
     if np.isfinite(problem.scales[worst]):
         details.append(_("CV {cv} %", cv=100 * error / problem.scales[worst]))
-    if np.isfinite(margin := _margins(plan, settings.confidence)[worst]):
+    if np.isfinite(margin := error * _t(plan, settings)):
         level = 100 * settings.confidence
         details.append(_("±{margin}{unit} with {level} % confidence", margin=margin, unit=unit, level=level))
     yield _(
@@ -147,6 +146,11 @@ def _findings(plan: Plan, problem: Problem, settings: DesignSettings, worst: int
         error=error,
         details=unit + (f" ({'; '.join(details)})" if details else ""),
     )
+    lower, upper = problem.error_limits(plan, worst)
+    if np.isfinite(upper):
+        yield _(
+            "Given the size of the pilot, that standard error may be from {lower} to {upper}.", lower=lower, upper=upper
+        )
     if len(plan.sizes) > 1:
         shares = listing(f"{name}: {sizes[0]}" for name, sizes in plan.sizes.items())
         yield _("{units} by stratum: {shares}.", units=per_unit(plan.stages, 0).capitalize(), shares=shares)

@@ -11,7 +11,7 @@ from fieldkit.sampling.planning.programme import MOST_UNITS, Plan, Programme
 from fieldkit.sampling.planning.stages import per_unit, stage_word
 from fieldkit.study import Check
 
-_FEWEST_PILOT_UNITS = 6
+_FEWEST_PILOT_UNITS = 10
 
 
 def pilot_checks(pilot: Pilot, settings: DesignSettings) -> Iterator[Check]:
@@ -52,6 +52,14 @@ def pilot_checks(pilot: Pilot, settings: DesignSettings) -> Iterator[Check]:
             ),
             _("Check the names of the strata, or sample these in the pilot."),
         )
+    if len(pilot.mixed_species) > 1:
+        yield Check(
+            _("Several species"),
+            False,
+            _("The pilot mixes these species as if they were one: {names}.", names=listing(pilot.mixed_species)),
+            _('Plan for each with by = "species", or choose one with where.'),
+        )
+    yield from pilot.form_checks
     for column, count in pilot.blanks.items():
         yield Check(
             _("Empty cells"),
@@ -72,7 +80,7 @@ def plan_checks(plan: Plan, programme: Programme, pilot: Pilot) -> Iterator[Chec
         else _("Every stratum has two or more first-stage units, or all that exist."),
         _("Allow at least two in min_sizes."),
     )
-    unlimited = (programme.max_sizes >= MOST_UNITS).any(axis=0)
+    unlimited = programme.max_sizes.max(axis=0) >= MOST_UNITS
     for index in np.flatnonzero(unlimited[: len(pilot.largest)]):
         if index and (size := int(sizes[:, index].max())) > pilot.largest[index]:
             yield Check(

@@ -7,17 +7,25 @@ import numpy as np
 import pandas as pd
 
 from fieldkit import limits
+from fieldkit.collection.imports import open_input
 from fieldkit.errors import InputError
 from fieldkit.language import _, listing
 from fieldkit.sampling.planning.components import Components, nested_codes, variance_components
 from fieldkit.sampling.planning.design.settings import DesignSettings
 from fieldkit.sampling.planning.stages import stage_column
-from fieldkit.study import Context
+from fieldkit.study import Check, Context
 from fieldkit.tables import Column, Table, vocabulary
 from fieldkit.tables.matching import fits
 
 _FREQUENCY = Column("frequency", "integer", ("count", "freq", "frecuencia", "frec"), minimum=0, blanks=False)
-_MEASURES = (vocabulary.LENGTH, vocabulary.WEIGHT, vocabulary.CATCH_KG, vocabulary.AGE, vocabulary.CPUE)
+_MEASURES = (
+    vocabulary.LENGTH,
+    replace(vocabulary.LENGTH, name="length_mm"),
+    vocabulary.WEIGHT,
+    vocabulary.CATCH_KG,
+    vocabulary.AGE,
+    vocabulary.CPUE,
+)
 _LABELS = (vocabulary.STRATUM, vocabulary.SPECIES, vocabulary.GEAR, vocabulary.ZONE, vocabulary.SEX)
 
 
@@ -50,12 +58,14 @@ class Pilot:
     variables: list[Variable]
     largest: tuple[int, ...] = ()
     blanks: dict[str, int] = field(default_factory=dict)
+    mixed_species: tuple[str, ...] = ()
+    form_checks: tuple[Check, ...] = ()
 
 
 def read_pilot(settings: DesignSettings, context: Context, site_strata: Mapping[str, str]) -> Pilot:
     """``site_strata`` gives each first-stage unit's stratum, where the pilot has no column for it."""
     measures = [_column(name, _MEASURES) for name in settings.variable]
-    table = _read(settings, context, measures)
+    table, form_checks = _read(settings, context, measures)
     frame = table.frame
     if settings.strata:
         stratum = frame[settings.strata]
@@ -81,7 +91,7 @@ def read_pilot(settings: DesignSettings, context: Context, site_strata: Mapping[
     for group in sorted(set(groups)):
         for column in measures:
             unit = column.unit.name if column.unit and not settings.log and settings.below is None else ""
-            blank = Variable(column.name, str(group), unit, *[np.empty(0)] * 3)
+            blank = Variable(column.name, str(group), unit, np.empty(0), np.empty(0), np.empty(0))
             try:
                 variables.append(
                     _fit(blank, values[column.name][rows], groups == group, labels, codes, strata, settings)
@@ -90,7 +100,9 @@ def read_pilot(settings: DesignSettings, context: Context, site_strata: Mapping[
                 raise InputError(f"{blank.name}: {error}") from error
     inner = [*codes[1:], np.arange(len(rows))]
     largest = [pd.Series(own).groupby(above).nunique().max() for above, own in zip(codes, inner, strict=True)]
-    return Pilot(strata, variables, tuple(map(int, largest)), blanks)
+    mixed = "species" in frame and "species" not in (settings.by, settings.strata)
+    species = tuple(frame["species"].dropna().unique()) if mixed else ()
+    return Pilot(strata, variables, tuple(map(int, largest)), blanks, species, form_checks)
 
 
 def _column(name: str, known: tuple[Column, ...]) -> Column:
@@ -98,13 +110,22 @@ def _column(name: str, known: tuple[Column, ...]) -> Column:
     return replace(ours or Column(name, "text" if known is _LABELS else "number"), required=True)
 
 
-def _read(settings: DesignSettings, context: Context, measures: list[Column]) -> Table:
+def _read(settings: DesignSettings, context: Context, measures: list[Column]) -> tuple[Table, tuple[Check, ...]]:
     labels = [_column(name, _LABELS) for name in (settings.strata, settings.by) if name]
     labels += [stage_column(stage) for stage in settings.stages[:-1]]
     last = stage_column(settings.stages[-1])
-    columns = [replace(column, required=True, blanks=False) for column in labels] + measures
-    columns += [each for each in (last, _FREQUENCY) if not any(fits(column.name, each) for column in columns)]
-    table = context.read(settings, columns)
+    columns = [replace(column, required=True) for column in labels] + measures
+    optional = (last, _FREQUENCY, vocabulary.SPECIES)
+    columns += [each for each in optional if not any(fits(column.name, each) for column in columns)]
+    opened = open_input(context, settings, columns, "biological_sample")
+    table = opened.raw.select(columns)
+    context.record(table.readings)
+    if opened.form:  # a visit or a trip without fish has a row, blank from there on
+        table = replace(table, frame=table.frame.dropna(subset=settings.variable, how="all", ignore_index=True))
+    for column in labels:
+        table.refuse(
+            table.frame[column.name].isna(), column.name, _("a value is needed here. Fill it in or remove the row")
+        )
     if last.name in table.frame and last.name not in settings.variable:
         keys = table.frame[list(dict.fromkeys(column.name for column in (*labels, last)))]
         table.refuse(
@@ -112,7 +133,7 @@ def _read(settings: DesignSettings, context: Context, measures: list[Column]) ->
             last.name,
             _("this unit of the last stage has several rows. Give it one, or add a stage for the rows"),
         )
-    return table
+    return table, opened.checks
 
 
 def _values(table: Table, name: str, settings: DesignSettings) -> np.ndarray:

@@ -115,7 +115,8 @@ class DesignSettings(StratumSettings, Source):
             raise InputError(_("A total cannot be planned with by or below. Give each total a column of the pilot."))
         if not self.file and (unused := [k for k in ("by", "strata", "below") if getattr(self, k) is not None]):
             raise InputError(_('A pilot is needed for {keys}. Add file = "...".', keys=listing(unused)))
-        for table in (self, *self.by_stratum.values()):
+        self._check_stages(self)
+        for table in self.by_stratum.values():
             self._check_stages(table)
         return self
 

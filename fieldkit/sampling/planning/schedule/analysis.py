@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 def run(settings: ScheduleSettings, context: Context) -> Result:
     plan = context.output("precision") or context.output("design")
-    frame = read_frame(settings, context, plan)
+    frame, form_checks = read_frame(settings, context, plan)
     work = workloads(settings, plan, frame["stratum"].unique().tolist())
     sites = draw_sites(frame, work, context)
     visits = draw_visits(sites, work, open_periods(settings), settings.samplers, context)
@@ -50,7 +50,7 @@ def run(settings: ScheduleSettings, context: Context) -> Result:
         rows,
         findings=[finding],
         headline=["sites", "visits"],
-        checks=list(_checks(plan, drawn, work)),
+        checks=[*_checks(plan, drawn, work), *form_checks],
         assumptions=list(_assumptions(settings)),
         tables=[
             ResultTable("drawn", _("The sites drawn."), in_use(drawn[columns])),

@@ -1,19 +1,20 @@
 """From a frame of sites and a plan to the sites drawn and the visits of each sampler."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from fieldkit.collection.imports import open_input
 from fieldkit.errors import InputError
 from fieldkit.language import _, listing
 from fieldkit.sampling.planning.draw import draw_days, draw_units, inclusion_probabilities
 from fieldkit.sampling.planning.programme import Plan
 from fieldkit.sampling.planning.schedule.settings import ScheduleSettings
 from fieldkit.sampling.planning.stages import SITE, meaning
-from fieldkit.study import Context
+from fieldkit.study import Check, Context
 from fieldkit.tables import Column, vocabulary
 
 _BOATS = Column(
@@ -25,22 +26,30 @@ _BOATS = Column(
 )
 _SIZE = Column("size", "number", ("tamaño", "tamanho"), minimum=0)
 _SAMPLER = Column("sampler", "text", ("muestreador", "encuestador", "observador", "amostrador"), blanks=False)
+_COLUMNS = (SITE, replace(vocabulary.STRATUM, blanks=False), vocabulary.GEAR, _BOATS, _SIZE, _SAMPLER)
 # Spare numbers on a visit's list of boats, for those that do not land.
 _BOATS_PER_TRIP = 4
 
 
-def read_frame(settings: ScheduleSettings, context: Context, plan: Plan | None) -> pd.DataFrame:
-    """One row for each site, with its stratum and its ``size`` for the draw, in an order that is not the file's."""
+def read_frame(settings: ScheduleSettings, context: Context, plan: Plan | None) -> tuple[pd.DataFrame, Sequence[Check]]:
+    """One row for each site, over all its gears, with its stratum and ``size`` for the draw; and the form's checks."""
+    checks: Sequence[Check] = ()
     site_strata = context.output("strata") or {}
     if not settings.file and site_strata and settings.probability == "equal":
         frame = pd.DataFrame({"site": list(site_strata), "stratum": list(site_strata.values()), "size": 1.0})
     else:
-        table = context.read(settings, [SITE, replace(vocabulary.STRATUM, blanks=False), _BOATS, _SIZE, _SAMPLER])
-        frame = table.frame.copy()
+        opened = open_input(context, settings, _COLUMNS, "frame_survey")
+        # In the frame survey, the sampler is whoever counted the boats.
+        table = opened.raw.select(_COLUMNS[:4] if opened.form else _COLUMNS)
+        context.record(table.readings)
+        checks, frame = opened.checks, table.frame.copy()
         if "stratum" not in frame:
             frame["stratum"] = frame["site"].map(site_strata) if site_strata else ""
             table.refuse(frame["stratum"].isna(), "site", _("this site is not among those that [strata] grouped"))
-        table.refuse(frame.duplicated(["stratum", "site"]), "site", _("this site is listed twice. Give it one row"))
+        keys = ["stratum", "site", "gear"] if "gear" in frame else ["stratum", "site"]
+        table.refuse(frame.duplicated(keys), "site", _("this site is listed twice. Give it one row"))
+        for name in frame.columns.intersection(["boats", "size"]):
+            frame[name] = frame.groupby(["stratum", "site"])[name].transform("sum", min_count=1)
         measure = "size" if "size" in frame else "boats"
         if settings.probability == "equal":
             frame["size"] = 1.0
@@ -51,9 +60,13 @@ def read_frame(settings: ScheduleSettings, context: Context, plan: Plan | None) 
                 ~(frame[measure] > 0), measure, _("A unit needs a size above zero, or it could never be drawn.")
             )
             frame["size"] = frame[measure]
+        frame = frame.drop_duplicates(["stratum", "site"])
     if plan and list(plan.sizes) == [""] and settings.sites is None:
-        frame["stratum"] = ""  # the plan's sites are a total, not a number for each stratum
-    return frame.sort_values(["stratum", "site"], ignore_index=True)
+        # The plan's sites are a total, not a number for each stratum.
+        twin = frame["site"].duplicated(keep=False)
+        frame = frame.assign(site=frame["site"].mask(twin, frame["stratum"] + " " + frame["site"]), stratum="")
+    # Sorted, so that the draw does not depend on the order of the file's rows.
+    return frame.sort_values(["stratum", "site"], ignore_index=True), checks
 
 
 def workloads(settings: ScheduleSettings, plan: Plan | None, strata: list[str]) -> pd.DataFrame:
@@ -65,10 +78,10 @@ def workloads(settings: ScheduleSettings, plan: Plan | None, strata: list[str]) 
         sites, days = own["sites"] or planned.get("site"), own["days"] or planned.get("day", 1)
         if sites is None:
             raise InputError(_("Give sites, the number to draw, or add [design] to the study."))
-        trips = planned.get("trip", math.nan)
+        trips: float = planned.get("trip") or math.nan
         if "trip" in planned and "day" not in planned:
             trips = math.ceil(trips / days)
-        rows.append((sites, days, own["trips"] or trips, own["fish"] or planned.get("fish", math.nan)))
+        rows.append((sites, days, own["trips"] or trips, own["fish"] or planned.get("fish") or math.nan))
     return pd.DataFrame(rows, strata, ["sites", "days", "trips", "fish"])
 
 

@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from fieldkit.collection.imports import open_input
 from fieldkit.errors import InputError
 from fieldkit.language import N_, _, listing
-from fieldkit.sampling.planning.clusters import SiteTree, cluster_sites
+from fieldkit.sampling.planning.clusters import GROUP_NAMES, SiteTree, cluster_sites
 from fieldkit.sampling.planning.stages import SITE
 from fieldkit.sampling.planning.strata.figures import draw_costs, draw_dendrogram, draw_ordination
 from fieldkit.settings import setting
@@ -21,14 +22,15 @@ _LEAST_SILHOUETTE = 0.25
 
 class StrataSettings(Source):
     species_columns: list[str] = setting([], N_("The columns of catch, if the file has one for each species."))
-    count: int | None = setting(None, N_("The number of strata; otherwise the cheapest."), ge=1, le=50)
-    max_count: int = setting(8, N_("The largest number of strata to compare."), ge=1, le=50)
+    count: int | None = setting(None, N_("The number of strata; otherwise the cheapest."), ge=1, le=26)
+    max_count: int = setting(8, N_("The largest number of strata to compare."), ge=1, le=26)
     target_se: float = setting(0.05, N_("The standard error wanted of each species' share of the catch."), gt=0, lt=1)
     site_cost: float = setting(1.0, N_("The cost of sampling one site."), gt=0)
 
 
 def run(settings: StrataSettings, context: Context) -> Result:
-    tree = cluster_sites(_read_catches(settings, context))
+    catches, form_checks = _read_catches(settings, context)
+    tree = cluster_sites(catches)
     sites = tree.shares.index
     if (settings.count or 0) > len(sites):
         raise InputError(
@@ -39,7 +41,7 @@ def run(settings: StrataSettings, context: Context) -> Result:
     plans = {count: tree.plan(groups, settings.target_se, settings.site_cost) for count, groups in cuts.items()}
     chosen = settings.count or min(counts, key=lambda count: plans[count].totals[0])
     groups = cuts[chosen]
-    names = (groups + 1).astype(str)
+    names = GROUP_NAMES[groups]
     options = pd.DataFrame(
         {
             "strata": counts,
@@ -50,11 +52,11 @@ def run(settings: StrataSettings, context: Context) -> Result:
     )
     rows = Estimates()
     rows.add("strata", chosen)
-    rows.add("sites", np.bincount(groups), stratum=list(plans[chosen].sizes))
+    rows.add("sites", np.bincount(groups), stratum=GROUP_NAMES[:chosen])
     for quantity in ("sites_needed", "cost", "silhouette"):
         known = options.dropna(subset=quantity)
         rows.add(quantity, known[quantity], strata=known["strata"])
-    shares = tree.shares.groupby(groups + 1).mean()
+    shares = tree.shares.groupby(names).mean()
     rows.add("species_share", shares.to_numpy(), stratum=shares.index.to_numpy()[:, None], species=shares.columns)
     members = pd.DataFrame(
         {"site": sites, "stratum": names, "axis_1": tree.coordinates[:, 0], "axis_2": tree.coordinates[:, 1]}
@@ -72,7 +74,7 @@ def run(settings: StrataSettings, context: Context) -> Result:
         rows,
         findings=[finding],
         headline=[],
-        checks=[_distinct(tree.silhouette(groups))] if chosen > 1 else [],
+        checks=[_distinct(tree.silhouette(groups)), *form_checks] if chosen > 1 else form_checks,
         assumptions=[
             _("Sites are compared by each species' share of their catch, so large and small sites count alike."),
             _(
@@ -108,16 +110,21 @@ def run(settings: StrataSettings, context: Context) -> Result:
     )
 
 
-def _read_catches(settings: StrataSettings, context: Context) -> pd.DataFrame:
-    """Sites x species. Several rows of one site are added up."""
+def _read_catches(settings: StrataSettings, context: Context) -> tuple[pd.DataFrame, tuple[Check, ...]]:
+    """Sites x species, with the rows of each added up; and the checks of a form."""
+    checks: tuple[Check, ...] = ()
     if settings.species_columns:
         columns = [Column(name, required=True, minimum=0) for name in settings.species_columns]
         frame = context.read(settings, [SITE, *columns]).frame
         catches = frame.groupby("site")[[column.name for column in columns]].sum()
     else:
         catch = replace(vocabulary.CATCH_KG, required=True, minimum=0, blanks=False)
-        table = context.read(settings, [SITE, replace(vocabulary.SPECIES, required=True), catch])
-        frame = table.frame
+        columns = [SITE, replace(vocabulary.SPECIES, required=True), catch]
+        opened = open_input(context, settings, columns, "landing_interview")
+        # A form has a row without catch for a day on which no boat landed.
+        table = opened.raw.select([*columns[:2], replace(catch, blanks=opened.form is not None)])
+        context.record(table.readings)
+        frame, checks = table.frame, opened.checks
         table.refuse(frame["species"].isna() & (frame["catch_kg"] > 0), "species", _("a catch needs its species"))
         catches = frame.groupby(["site", "species"])["catch_kg"].sum().unstack(fill_value=0)
         catches = catches.reindex(sorted(frame["site"].unique()), fill_value=0)
@@ -125,20 +132,20 @@ def _read_catches(settings: StrataSettings, context: Context) -> pd.DataFrame:
         raise InputError(
             _("{sites} sites are too many to group. Take one region at a time with where.", sites=len(catches))
         )
-    return catches
+    return catches, checks
 
 
 def _describe(tree: SiteTree, groups: np.ndarray, shares: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(
         {
-            "stratum": str(group + 1),
+            "stratum": stratum,
             "sites": int((groups == group).sum()),
             "main_species": ", ".join(
                 f"{name} {100 * share:.0f} %" for name, share in row.nlargest(3).items() if share
             ),
             "site_names": listing(tree.shares.index[groups == group], 20),
         }
-        for group, (_name, row) in enumerate(shares.iterrows())
+        for group, (stratum, row) in enumerate(shares.iterrows())
     )
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from fieldkit.language import _
 from fieldkit.report.style import BLUE, COLOURS, GREY, RED
-from fieldkit.sampling.planning.clusters import SiteTree
+from fieldkit.sampling.planning.clusters import GROUP_NAMES, SiteTree
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -31,7 +31,7 @@ def draw_dendrogram(figure: Figure, tree: SiteTree, groups: np.ndarray) -> None:
     dendrogram(
         tree.linkage,
         ax=axes,
-        labels=[f"{site} ({group + 1})" for site, group in zip(tree.shares.index, groups, strict=True)],
+        labels=[f"{site} ({GROUP_NAMES[group]})" for site, group in zip(tree.shares.index, groups, strict=True)],
         no_labels=len(groups) > _MOST_NAMED,
         orientation="right",
         leaf_font_size=8,
@@ -44,9 +44,12 @@ def draw_ordination(figure: Figure, tree: SiteTree, groups: np.ndarray) -> None:
     axes = figure.subplots()
     for group in range(groups.max() + 1):
         points = tree.coordinates[groups == group].T
-        axes.scatter(*points, color=_colour(group), marker="os^Dv"[group % 5], label=str(group + 1))
-    if len(groups) <= _MOST_NAMED // 2:
-        for site, point in zip(tree.shares.index, tree.coordinates, strict=True):
+        axes.scatter(*points, color=_colour(group), marker="os^Dv"[group % 5], label=GROUP_NAMES[group])
+    # A name is left out where it would cover another.
+    room, named = np.ptp(tree.coordinates) * np.array([0.15, 0.04]), np.empty((0, 2))
+    for site, point in zip(tree.shares.index, tree.coordinates, strict=True):
+        if (np.abs(named - point) > room).any(axis=1).all():
+            named = np.vstack([named, point])
             axes.annotate(site, point, xytext=(4, 3), textcoords="offset points", fontsize=7, color=GREY)
     names = [_("Axis {axis} ({share:.0f} %)", axis=i, share=100 * share) for i, share in enumerate(tree.explained, 1)]
     axes.set(xlabel=names[0], ylabel=names[1])

@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 from fieldkit.errors import InputError
 
@@ -51,7 +52,7 @@ def test_a_pilot_in_spanish_with_its_figures(run_study, pilot, tmp_path):
     assert (tmp_path / "results/design/curves.png").exists()
 
 
-@pytest.mark.parametrize(("shape", "budget"), [((12, 6, 40), 1200), ((150, 12, 60), 2500)])
+@pytest.mark.parametrize(("shape", "budget"), [((12, 6, 40), 1200), ((100, 8, 30), 2500)])
 def test_programmes_that_follow_the_plan_reach_its_variance(run_study, pilot, shape, budget):
     # The pilot is a census, so that the promise is tested and not the luck of a small pilot.
     lengths = pilot(shape)
@@ -157,3 +158,15 @@ def test_refusals(run_study, pilot, study, message):
     pilot()
     with pytest.raises(InputError, match=message):
         run_study(study)
+
+
+def test_repeating_the_pilot_has_the_chi_square_limits_of_its_top_mean_square(run_study, pilot):
+    variance = pilot().mean(axis=(1, 2)).var(ddof=1) / 8
+    run = run_study(PILOT + "budget = 9000\nmin_sizes = [8, 4, 10]\nmax_sizes = [8, 4, 10]")
+    found = run.estimate("design", "planned_variance")[["estimate", "lower", "upper"]].tolist()
+    assert found == pytest.approx([variance, *(7 * variance / stats.chi2.ppf([0.975, 0.025], 7))])
+
+
+def test_mixed_species_are_pointed_out(run_study, pilot):
+    pilot(change=lambda frame: frame.assign(Especie=frame.Viaje % 2))
+    assert "Several species" in failures(run_study(PILOT))

@@ -103,13 +103,13 @@ def test_allocations_follow_their_formulas(allocation, shares):
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_several_species_across_strata_come_near_enumeration(seed):
+def test_several_species_across_strata_equal_enumeration(seed):
     rng = np.random.default_rng(seed)
     programme = stratified(rng.lognormal(size=(3, 3)), rng.lognormal(size=3), [8, 20, 30])
     every = np.array(list(itertools.product(range(2, 9), range(2, 21), range(2, 31))))[..., None]
     plan = best_plan(programme, target=Target(0.2))
     assert max(plan.variances) <= 0.04
-    assert plan.cost <= 1.02 * programme.cost(every)[programme.variance(every).max(axis=1) <= 0.04].min()
+    assert plan.cost == pytest.approx(programme.cost(every)[programme.variance(every).max(axis=1) <= 0.04].min())
 
 
 def test_what_cannot_be_planned_is_explained():

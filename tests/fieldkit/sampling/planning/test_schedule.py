@@ -51,7 +51,7 @@ def test_calendars_hold_the_draw(run_study, tmp_path):
     own, folder = visits[visits["sampler"] == "=Ñ/1"], tmp_path / "results/schedule"
     events = Calendar.from_ical((folder / "calendar-1-n-1.ics").read_bytes()).walk("VEVENT")
     assert [event.decoded("dtstart") for event in events] == own["date"].dt.date.tolist()
-    sheet = pd.read_excel(folder / "calendar-1-n-1.xlsx", engine="calamine")
+    sheet = pd.read_excel(folder / "calendar-1-n-1.xlsx", engine="calamine", dtype={"Sitio": str})
     assert sheet["Sitio"].dropna().tolist() == own["site"].tolist()
     assert "=Ñ/1" in sheet["Fecha"].tolist()
 

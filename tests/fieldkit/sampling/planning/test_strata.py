@@ -37,7 +37,7 @@ def catches(tmp_path):
 
 def test_planted_groups_are_the_cheapest(run_study, catches, tmp_path):
     run = run_study('[strata]\nfile = "long.csv"\nsite_cost = 100\nmax_count = 4', write=True, language="es")
-    assert list(run["strata"].output.values()) == ["1"] * 10 + ["2"] * 10 + ["3"] * 10
+    assert list(run["strata"].output.values()) == ["A"] * 10 + ["B"] * 10 + ["C"] * 10
     plain = np.ceil(1 / (0.05**2 / catches.var(axis=0, ddof=1).max() + 1 / 30))
     assert run.estimate("strata", "cost", strata=1).estimate == 100 * plain
     assert run.estimate("strata", "cost", strata=3).estimate == 600
