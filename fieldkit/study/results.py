@@ -114,6 +114,8 @@ class Result:
     ``traits``: life-history values for later analyses.
     ``output``: what later analyses receive. It holds data only (frozen dataclasses, frames, arrays, numbers,
     text, settings, and tuples or dicts of these), so that it can be stored without pickling.
+    ``replaces``: names of figures, tables and checks that this result brings up to date; the report leaves them
+    out of the chapters that it draws on.
     """
 
     estimates: Estimates
@@ -127,6 +129,7 @@ class Result:
     files: Mapping[str, bytes] = field(default_factory=dict)
     traits: Mapping[str, Trait] = field(default_factory=dict)
     output: Any = None
+    replaces: Sequence[str] = ()
 
 
 def failed(checks: Iterable[Check]) -> list[Check]:

@@ -1,7 +1,7 @@
 """A finished run: one chapter for each analysis."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
@@ -37,9 +37,19 @@ class Chapter:
     traits_used: Mapping[str, Trait]
     traits: Mapping[str, Trait]
     output: Any
+    replaces: tuple[str, ...] = ()
 
     def table(self, name: str) -> pd.DataFrame:
         return {table.name: table.frame for table in self.tables}[name]
+
+    def without(self, names: tuple[str, ...]) -> "Chapter":
+        """The chapter less the figures, tables and checks of these names."""
+        return replace(
+            self,
+            figures={name: caption for name, caption in self.figures.items() if name not in names},
+            tables=tuple(table for table in self.tables if table.name not in names),
+            checks=tuple(check for check in self.checks if check.name not in names),
+        )
 
 
 @dataclass(frozen=True)
@@ -65,6 +75,10 @@ class Run:
         return rows.iloc[0]
 
     def doubts(self) -> list[tuple[Chapter, Check]]:
-        """Every failed check with its chapter, the serious ones first."""
-        found = [(chapter, check) for chapter in self.chapters for check in failed(chapter.checks)]
+        """Every failed check with its chapter, the serious ones first; one that several share comes once."""
+        first: dict[Check, Chapter] = {}
+        for chapter in self.chapters:
+            for check in failed(chapter.checks):
+                first.setdefault(check, chapter)
+        found = [(chapter, check) for check, chapter in first.items()]
         return sorted(found, key=lambda pair: not pair[1].serious)

@@ -93,6 +93,7 @@ def _run_analyses(study: Study, folder: Path | None, earlier_runs: Sequence[Path
                     fingerprints[analysis.name] = cache.fingerprint(key, chapter.inputs)
             except InputError as error:
                 raise InputError(f"[{analysis.name}] {error}") from error
+        chapters |= {each.name: each.without(chapter.replaces) for each in drawn_on}
         chapters[analysis.name] = chapter
     return Run(study, tuple(chapters.values()))
 
@@ -137,4 +138,5 @@ def _chapter(analysis: Analysis, result: Result, context: Context) -> Chapter:
         traits_used=context.species.used,
         traits={name: trait.found_by(analysis.name) for name, trait in result.traits.items()},
         output=result.output,
+        replaces=tuple(result.replaces),
     )
