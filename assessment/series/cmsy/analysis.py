@@ -1,0 +1,104 @@
+"""The ``cmsy`` analysis."""
+
+from dataclasses import replace
+
+from assessment.series.cmsy.method import cmsy_fit
+from assessment.series.cmsy.priors import CmsyPriors, cmsy_priors
+from assessment.series.cmsy.search import PROCESS_SD
+from assessment.series.comparison import drawn_on_by
+from assessment.series.dynamics import RESILIENCE, StockFit
+from assessment.series.labels import LABELS
+from assessment.series.reading import RESILIENCE as RESILIENCE_COLUMN
+from assessment.series.reading import read_stocks
+from assessment.series.series import Series
+from assessment.series.settings import RESILIENCE_HELP, CatchSettings, DepletionRange, PositiveRange, Resilience
+from assessment.series.status import BY_BIOMASS, status_result
+from assessment.series.stocks import run_stocks
+from fieldkit.errors import InputError
+from fieldkit.language import N_, _, listing
+from fieldkit.settings import setting
+from fieldkit.study import Analysis, Check, Context, Result
+
+_DEPLETIONS = ("start_depletion", "middle_depletion", "end_depletion")
+
+
+class CmsySettings(CatchSettings):
+    resilience: Resilience | None = setting(None, RESILIENCE_HELP)
+    r_range: PositiveRange | None = setting(None, N_("The range of the growth rate r; it replaces resilience."))
+    k_range_t: PositiveRange | None = setting(None, N_("The range of the carrying capacity, in tonnes."))
+    start_depletion: DepletionRange | None = setting(None, N_("The range of B/K in the first year."))
+    middle_year: int | None = setting(None, N_("A year in between for which B/K is roughly known."))
+    middle_depletion: DepletionRange | None = setting(None, N_("The range of B/K in middle_year."))
+    end_depletion: DepletionRange | None = setting(None, N_("The range of B/K in the last year."))
+
+
+def run(settings: CmsySettings, context: Context) -> Result:
+    stocks = read_stocks(settings, context, [RESILIENCE_COLUMN])
+    return run_stocks(stocks, settings, context, _assess, _describe, BY_BIOMASS)
+
+
+def _assess(series: Series, settings: CmsySettings, seed: int) -> tuple[CmsyPriors, StockFit]:
+    r_range = settings.r_range or RESILIENCE.get(settings.resilience or "")
+    if r_range is None:
+        raise InputError(_('Say how fast the stock grows: resilience = "high", "medium", "low" or "very_low".'))
+    given = {name: getattr(settings, name) for name in ("k_range_t", "middle_year", *_DEPLETIONS)}
+    priors = cmsy_priors(series, r_range, **given)
+    return priors, cmsy_fit(series, priors, seed)
+
+
+def _describe(series: Series, settings: CmsySettings, found: tuple[CmsyPriors, StockFit]) -> Result:
+    priors, fit = found
+    defaults = [name for name in _DEPLETIONS if getattr(settings, name) is None]
+    viable, widened = fit.diagnostics["viable_trajectories"], fit.diagnostics["error_factor"] > 1
+    checks = [
+        Check(
+            _("Priors on depletion"),
+            not defaults,
+            _("CMSY's rules of thumb set {names}, and with them the status.", names=listing(defaults))
+            if defaults
+            else _("The study gives every range of depletion."),
+            _("Replace them with what fishers, surveys or lengths say of the stock."),
+        ),
+        Check(
+            _("Viable trajectories"),
+            viable > 1000 and not widened,
+            _(
+                "{count} trajectories of {pairs} pairs of r and K are viable.",
+                count=viable,
+                pairs=fit.diagnostics["viable_pairs"],
+            )
+            + (" " + _("The errors had to be doubled to find them.") if widened else ""),
+            _("The priors barely agree with the catches. Revise the ranges of depletion."),
+            serious=viable < 100,
+        ),
+    ]
+    ranges = [
+        _("{name} {low} to {high}", name=name, low=getattr(priors, name)[0], high=getattr(priors, name)[1])
+        for name in ("r_range", "k_range_t", *_DEPLETIONS)
+    ]
+    assumptions = [
+        _("Priors: {ranges}; middle_year is {year}.", ranges="; ".join(ranges), year=priors.middle_year),
+        _(
+            "CMSY fits no data: it keeps the Schaefer trajectories that pass through the priors, which mostly decide "
+            "the result. It takes r from the upper part of its range, and its intervals understate the uncertainty."
+        ),
+        _("Catches are smoothed over three years and have a CV of at least 0.1. Below half of Bmsy, Fmsy is reduced."),
+    ]
+    result = status_result(series, fit, checks, assumptions)
+    # CMSY's error is on growth alone, which at Bmsy is r / 2 of the biomass.
+    return replace(result, output=replace(result.output, process_sd=PROCESS_SD * float(fit["fmsy"].estimate)))
+
+
+CMSY = Analysis(
+    name="cmsy",
+    title=LABELS["cmsy"],
+    summary=N_("MSY and status from catches, resilience and rough ranges of depletion."),
+    settings=CmsySettings,
+    run=run,
+    uses=drawn_on_by("cmsy"),
+    labels=LABELS,
+    references=[
+        "Froese, R., Demirel, N., Coro, G., Kleisner, K. M. & Winker, H. (2017). Estimating fisheries reference "
+        "points from catch and resilience. Fish and Fisheries 18: 506-526."
+    ],
+)

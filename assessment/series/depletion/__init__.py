@@ -1,0 +1,1 @@
+"""Abundance from the fall of the catch rate within one season."""

@@ -1,0 +1,103 @@
+"""Catch and effort by period of a season, from a file or from the logbook."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from assessment.series.reading import CATCH, STOCK, Stock, Stocks, column, refuse_bad_cells, split_stocks
+from assessment.series.settings import StocksSettings
+from fieldkit.errors import InputError
+from fieldkit.language import N_, _
+from fieldkit.settings import setting
+from fieldkit.study import Context
+from fieldkit.tables import Table, vocabulary
+
+_COLUMNS = (
+    STOCK,
+    column("season", "text", "temporada safra"),
+    column("period", "number", "periodo day día week semana pass pasada"),
+    vocabulary.DATE,
+    replace(CATCH, required=False),
+    column("catch_n", "number", "catch_number catch_numbers captura_n captura_número captura_unidades"),
+    replace(vocabulary.EFFORT, required=True),
+)
+_FREQUENCIES = {"day": "D", "week": "W", "month": "M"}
+
+
+class DepletionSettings(StocksSettings):
+    method: Literal["leslie", "delury"] = setting("leslie", N_("The method of the headline; both are reported."))
+    ricker: bool = setting(False, N_("Count half of each period's own catch or effort, as Ricker does."))
+    period: Literal["day", "week", "month"] = setting("day", N_("The period over which dated rows are added up."))
+    escapement: float | None = setting(
+        None, N_("The share of the initial stock to leave in the water; it gives a catch limit."), gt=0, lt=1
+    )
+
+
+@dataclass(frozen=True)
+class Season:
+    """By period, in order. ``unit`` is that of the catch: "t", "individuals", or "" if the file does not say."""
+
+    catch: np.ndarray
+    effort: np.ndarray
+    unit: str
+
+
+def read_seasons(settings: DepletionSettings, context: Context) -> Stocks:
+    if not settings.file:
+        return {"": partial(_from_logbook, settings, context)}
+    table = context.read(settings, _COLUMNS, lenient=True)
+    if not {"catch_t", "catch_n"} & {*table.frame}:
+        raise InputError(_('No column of catch was found. Name it with columns = { catch_kg = "your header" }.'))
+    parts = split_stocks(table, ["stock", "season"])
+    return {name: partial(_from_file, rows, name, settings) for name, rows in parts}
+
+
+def _from_file(table: Table, name: str, shared: DepletionSettings) -> Stock:
+    frame, settings = table.frame, shared.for_stock(name, {})
+    catch = "catch_n" if "catch_n" in frame else "catch_t"
+    order = next((each for each in ("date", "period") if each in frame), None)
+    refuse_bad_cells(table, [catch, order] if order else [catch])
+    table.refuse(
+        (frame["effort"] == 0) & (frame[catch] > 0), "effort", _("a catch needs some effort. Leave it blank if unknown")
+    )
+    notes = [] if order else [_("The file has no dates or periods, so its rows were taken in order.")]
+    unit = "individuals" if catch == "catch_n" else "t" if table.units[catch] else ""
+    periods = _periods(frame["date"], settings) if order == "date" else frame[order] if order else frame.index
+    return _summed(frame[catch], frame["effort"], periods, unit, Stock(None, settings, notes))
+
+
+def _from_logbook(settings: DepletionSettings, context: Context) -> Stock:
+    logbook = context.output("logbook")
+    if logbook is None or "date" not in logbook.hauls:
+        raise InputError(_('No catches are named. Add file = "...", or a [logbook] table with dates.'))
+    hauls = logbook.hauls[logbook.hauls["counted"]]
+    by_number = "catch_n" in hauls and hauls["catch_n"].notna().all()
+    catch = hauls["catch_n"] if by_number else hauls["catch_kg"] / 1000
+    notes = [_("Catch and effort come from the logbook, which must hold every removal of the season.")]
+    if lost := int((hauls["date"].isna() | catch.isna()).sum()):
+        notes.append(_("{count} hauls have no date or no catch and were left out.", count=lost))
+    effort, unit = hauls["effort"].where(catch.notna()), "individuals" if by_number else "t"
+    return _summed(catch, effort, _periods(hauls["date"], settings), unit, Stock(None, settings, notes))
+
+
+def _periods(dates: pd.Series, settings: DepletionSettings) -> pd.Series:
+    if (dates.max() - dates.min()).days > 366:
+        raise InputError(_("The dates span more than a year. Choose one season with where, or add a season column."))
+    return dates.dt.to_period(_FREQUENCIES[settings.period])
+
+
+def _summed(catch: pd.Series, effort: pd.Series, periods: pd.Series, unit: str, stock: Stock) -> Stock:
+    """Catch without effort is still a removal: the period's effort is raised to cover it."""
+    rows = pd.DataFrame({"catch": catch, "effort": effort, "rated": catch.where(effort.notna())})
+    sums = rows.groupby(periods).sum(min_count=1).dropna(subset="catch")
+    raised = sums["effort"] * (sums["catch"] / sums["rated"].where(sums["rated"] > 0)).where(sums["catch"] > 0, 1)
+    if unknown := int((effort.isna() & (catch > 0)).sum()):
+        stock.notes.append(
+            _("{count} rows have no effort: they count as removals, not in the catch rate.", count=unknown)
+        )
+    if len(sums) < len(rows):
+        stock.notes.append(_("{rows} rows were added up into {periods} periods.", rows=len(rows), periods=len(sums)))
+    return replace(stock, data=Season(sums["catch"].to_numpy(float), raised.to_numpy(float), unit))

@@ -1,0 +1,140 @@
+"""Pella-Tomlinson production, and what the models built on it return.
+
+Production is r / (m - 1) B (1 - (B / K)^(m - 1)): Schaefer's when the shape m is 2, and Fox's as it tends to 1.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtri
+
+from assessment.fitting.fit import Interval
+
+FLOOR = 0.001  # the least B / K of a trajectory
+RESILIENCE = {"high": (0.6, 1.5), "medium": (0.2, 0.8), "low": (0.05, 0.5), "very_low": (0.015, 0.1)}
+EVEN_SHARES = (np.arange(2000) + 0.5) / 2000
+
+
+def production(depletion: Any, r: Any, shape: float, log: Any = np.log) -> Any:
+    """A year's surplus as a share of K. Symbols bring their own ``log``."""
+    if shape == 1:
+        return -r * depletion * log(depletion)
+    return r / (shape - 1) * depletion * (1 - (depletion if shape == 2 else depletion ** (shape - 1)))
+
+
+def bmsy_over_k(shape: float) -> float:
+    return math.exp(-1) if shape == 1 else float(shape ** (-1 / (shape - 1)))
+
+
+def shape_for(peak: float) -> float:
+    """The shape m whose production peaks at B / K = ``peak``."""
+    from scipy.optimize import brentq
+
+    return 2.0 if peak == 0.5 else float(brentq(lambda shape: bmsy_over_k(shape) - peak, 0.01, 100))
+
+
+def catch_variance(taken: np.ndarray, cv: Any, left: np.ndarray) -> np.ndarray:
+    """What the error of a catch adds to the variance of the logarithm of the biomass ``left``; both over K."""
+    return np.asarray((cv * taken / np.maximum(left, taken + 1e-12)) ** 2)
+
+
+@dataclass(frozen=True)
+class LogNormal:
+    """A prior: its median, and the standard deviation of its logarithm."""
+
+    median: float
+    log_sd: float
+
+    @classmethod
+    def from_range(cls, low: float, high: float) -> "LogNormal":
+        """The range is two standard deviations each way."""
+        return cls(math.sqrt(low * high), math.log(high / low) / 4)
+
+    @classmethod
+    def from_cv(cls, median: float, cv: float) -> "LogNormal":
+        return cls(median, math.sqrt(math.log1p(cv**2)))
+
+    @classmethod
+    def from_resilience(cls, resilience: str, shape: float = 2.0) -> "LogNormal":
+        """The ranges are for Schaefer's r. Under another shape, r is scaled to keep the same Fmsy = r / m."""
+        return cls.from_range(*RESILIENCE[resilience]).times(shape / 2)
+
+    def times(self, factor: float) -> "LogNormal":
+        return LogNormal(float(f"{self.median * factor:.12g}"), self.log_sd)
+
+    def at(self, z: np.ndarray) -> np.ndarray:
+        return np.asarray(self.median * np.exp(self.log_sd * z))
+
+    def log_density(self, log_value: np.ndarray) -> np.ndarray:
+        """Of the logarithm, less a constant."""
+        return -0.5 * ((log_value - math.log(self.median)) / self.log_sd) ** 2
+
+    def quantiles(self) -> np.ndarray:
+        return self.at(ndtri(EVEN_SHARES))
+
+
+@dataclass(frozen=True)
+class Trajectories:
+    """One row a draw. ``depletion`` is B / K at the start of each year and of the year after the last."""
+
+    r: np.ndarray
+    k_t: np.ndarray
+    depletion: np.ndarray
+    catch_t: np.ndarray
+    shape: float = 2.0
+    process_sd: np.ndarray | float = 0.0
+
+    def quantities(self) -> dict[str, np.ndarray]:
+        """Draws, or draws by years. F is the harvest rate: catch over biomass at the start of the year."""
+        fmsy, bmsy = self.r / self.shape, self.k_t * bmsy_over_k(self.shape)
+        biomass = self.depletion[:, :-1] * self.k_t[:, None]
+        harvest = self.catch_t / biomass
+        return {
+            "msy_t": fmsy * bmsy,
+            "r": self.r,
+            "k_t": self.k_t,
+            "bmsy_t": bmsy,
+            "fmsy": fmsy,
+            "b_over_bmsy": biomass / bmsy[:, None],
+            "f_over_fmsy": harvest / fmsy[:, None],
+            "depletion": self.depletion[:, :-1],
+            "biomass_t": biomass,
+            "harvest_rate": harvest,
+        }
+
+
+def summarise(draws: np.ndarray) -> Interval:
+    """The median, standard deviation and central 95 % of the rows."""
+    lower, median, upper = np.quantile(draws, [0.025, 0.5, 0.975], axis=0)
+    return Interval(median, draws.std(axis=0), lower, upper)
+
+
+@dataclass(frozen=True)
+class IndexFit:
+    """An index's catchability per tonne, and by year its fitted value and the sd of its logarithm."""
+
+    q: Interval
+    fitted: np.ndarray
+    sd: np.ndarray
+
+
+@dataclass(frozen=True)
+class StockFit:
+    """``fit["msy_t"]`` is a quantity with its 95 % limits; those of `Trajectories.quantities` are always there.
+
+    ``next_biomass_t`` is the estimate for the start of the year after the last. ``priors`` holds even quantiles
+    of each prior. ``diagnostics`` are numbers that say how well the computation went.
+    """
+
+    values: Mapping[str, Interval]
+    draws: Trajectories
+    next_biomass_t: float
+    priors: Mapping[str, np.ndarray] = field(default_factory=dict)
+    indices: Mapping[str, IndexFit] = field(default_factory=dict)
+    diagnostics: Mapping[str, float] = field(default_factory=dict)
+
+    def __getitem__(self, name: str) -> Interval:
+        return self.values[name]

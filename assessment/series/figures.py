@@ -1,0 +1,77 @@
+"""The figures of a production model: its history, its priors beside their results, its fit, and the Kobe plot."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from assessment.advice.figures import kobe_plot
+from assessment.fitting.fit import Interval
+from assessment.fitting.reporting import draw_index, draw_residuals, draw_series
+from assessment.series.dynamics import StockFit
+from assessment.series.labels import LABELS
+from assessment.series.series import Series
+from fieldkit.language import _
+from fieldkit.report.style import BLUE, GREEN, GREY
+from fieldkit.study import Figure
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure as Canvas
+
+Posteriors = Mapping[str, tuple[np.ndarray, Interval]]
+
+
+def status_figures(
+    series: Series, fit: StockFit, posteriors: Posteriors, cloud: tuple[np.ndarray, np.ndarray] | None
+) -> Iterator[Figure]:
+    caption = _("Catch with MSY in green, and biomass and fishing over their MSY levels; bands are 95 % intervals.")
+    yield Figure("history", caption, partial(_history, series, fit), (7.5, 2.9))
+    if posteriors:
+        caption = _("Priors in grey and results in blue. Where they match, the data added nothing.")
+        yield Figure("priors", caption, partial(_priors, fit, posteriors), (7.5, 2.2))
+    if fit.indices:
+        caption = _("Each index with its fitted values, and the residuals.")
+        yield Figure("fit", caption, partial(_fit, series, fit), (7.5, 0.3 + 2.6 * len(fit.indices)))
+        yield kobe_plot(series.years, fit["b_over_bmsy"].estimate, fit["f_over_fmsy"].estimate, cloud)
+
+
+def _history(series: Series, fit: StockFit, canvas: Canvas) -> None:
+    catch, *others = canvas.subplots(1, 3, sharex=True)
+    msy = fit["msy_t"]
+    catch.plot(series.years, series.catch_t, color="black", linewidth=1.2)
+    catch.axhline(float(msy.estimate), color=GREEN)
+    if np.isfinite(msy.lower):
+        catch.axhspan(float(msy.lower), float(msy.upper), color=GREEN, alpha=0.2, linewidth=0)
+    catch.set(ylabel=_("Catch (t)"), ylim=(0, 1.1 * np.fmax(series.scale_t, np.fmin(msy.upper, 2 * series.scale_t))))
+    for axes, name in zip(others, ("b_over_bmsy", "f_over_fmsy"), strict=True):
+        draw_series(axes, series.years, fit[name], _(LABELS[name]))
+        axes.axhline(1, color=GREY, linestyle="--", linewidth=0.8)
+        axes.set_ylim(0, max(axes.get_ylim()[1], 1.15))
+    catch.locator_params(axis="x", nbins=4)
+
+
+def _priors(fit: StockFit, posteriors: Posteriors, canvas: Canvas) -> None:
+    for axes, (name, (draws, found)) in zip(canvas.subplots(1, len(posteriors)), posteriors.items(), strict=True):
+        prior, logarithmic = fit.priors[name], name in ("r", "k_t")
+        low, high = np.quantile([np.quantile(each, [0.002, 0.998]) for each in (prior, draws)], [0, 1])
+        edges = (np.geomspace if logarithmic else np.linspace)(low, high, 31)
+        for values, colour in ((prior, GREY), (draws, BLUE)):
+            axes.stairs(np.histogram(values, edges)[0] / len(values), edges, fill=True, color=colour, alpha=0.45)
+        axes.axvline(float(found.estimate), color=BLUE)
+        axes.set(xlabel=_(LABELS[name]) + (" (t)" if name == "k_t" else ""), yticks=[])
+        axes.spines["left"].set_visible(False)
+        if logarithmic:
+            axes.set_xscale("log")
+            axes.set_xticks(sorted({float(f"{value:.1g}") for value in np.geomspace(low, high, 7)[[1, 5]]}))
+
+
+def _fit(series: Series, fit: StockFit, canvas: Canvas) -> None:
+    rows = canvas.subplots(len(fit.indices), 2, sharex=True, squeeze=False)
+    for (left, right), (name, index) in zip(rows, fit.indices.items(), strict=True):
+        observed = series.indices[name]
+        label = _("Relative index") if name == "cpue_index" else name
+        draw_index(left, series.years, observed, index.fitted, label, index.sd)
+        draw_residuals(right, series.years, np.log(observed / index.fitted) / index.sd)

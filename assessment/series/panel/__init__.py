@@ -1,0 +1,1 @@
+"""Status predicted from the shape of the catch history, by regression on assessed stocks."""

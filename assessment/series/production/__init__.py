@@ -1,0 +1,1 @@
+"""Surplus production fitted to indices of abundance."""

@@ -1,0 +1,184 @@
+"""The ``surplus_production`` analysis."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Literal, Self
+
+import pandas as pd
+from pydantic import model_validator
+
+from assessment.fitting.checks import retrospective_check, sanity_checks
+from assessment.fitting.peels import Retrospective, retrospective
+from assessment.fitting.reporting import draw_retrospective
+from assessment.series.comparison import drawn_on_by
+from assessment.series.dynamics import StockFit
+from assessment.series.labels import LABELS
+from assessment.series.production.bayesian import default_k_prior, production_bayesian
+from assessment.series.production.likelihood import fit_model, summarise_fit
+from assessment.series.reading import RESILIENCE, read_stocks
+from assessment.series.series import Series
+from assessment.series.settings import ProductionSettings, lognormal
+from assessment.series.status import BY_BIOMASS, curve_note, extended, status_result
+from assessment.series.stocks import run_stocks
+from fieldkit.errors import InputError
+from fieldkit.language import N_, _
+from fieldkit.settings import setting
+from fieldkit.study import Analysis, Check, Context, Figure, Result, ResultTable
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure as Canvas
+
+_BAYESIAN_KEYS = ("resilience", "r_prior", "k_prior_t", "initial_depletion_prior", "fixed_observation_sd")
+_RATIOS = ("b_over_bmsy", "f_over_fmsy")
+_LEAST_PEELED_YEARS = 10
+
+
+class SurplusProductionSettings(ProductionSettings):
+    method: Literal["likelihood", "bayesian"] = setting(
+        "likelihood", N_("Likelihood has error in the index only; bayesian adds priors and error in the dynamics.")
+    )
+    initial_depletion: float | None = setting(
+        None, N_("For likelihood: B/K in the first year, 1 if unfished. Estimated unless given."), gt=0, le=1.5
+    )
+    fixed_observation_sd: float = setting(
+        0.05, N_("For bayesian: error of the log index beyond its CV, to which an estimated one is added."), ge=0, le=2
+    )
+    peels: int = setting(5, N_("Years removed in turn for the retrospective; 0 for none."), ge=0, le=20)
+
+    @model_validator(mode="after")
+    def _keys_suit_the_method(self) -> Self:
+        if self.method == "bayesian" and self.initial_depletion is not None:
+            raise InputError(_('With method = "bayesian", give initial_depletion_prior instead of initial_depletion.'))
+        if self.method == "likelihood" and (given := [key for key in _BAYESIAN_KEYS if key in self.model_fields_set]):
+            raise InputError(_('{key} needs method = "bayesian".', key=given[0]))
+        return self
+
+
+@dataclass(frozen=True)
+class Assessed:
+    fit: StockFit
+    checks: list[Check]
+    peels: Retrospective | None
+
+
+def run(settings: SurplusProductionSettings, context: Context) -> Result:
+    stocks = read_stocks(settings, context, [RESILIENCE] if settings.method == "bayesian" else [])
+    return run_stocks(stocks, settings, context, _assess, _describe, BY_BIOMASS)
+
+
+def _assess(series: Series, settings: SurplusProductionSettings, seed: int) -> Assessed:
+    if not series.indices:
+        raise InputError(
+            _(
+                "This model needs an index of abundance. Add a column headed cpue or effort, name yours with "
+                'indices = ["..."], or add a [cpue_index] table. With catches alone, use [cmsy].'
+            )
+        )
+    fit, checks = _fit(series, settings, seed)
+    peels = min(settings.peels, len(series.years) - _LEAST_PEELED_YEARS)
+    if peels < 1 or any(check.serious and not check.passed for check in checks):
+        return Assessed(fit, checks, None)
+    return Assessed(fit, checks, retrospective(_ratios(series, fit), partial(_peel, series, settings, seed), peels))
+
+
+def _fit(series: Series, settings: SurplusProductionSettings, seed: int, peel: int = 0) -> tuple[StockFit, list[Check]]:
+    # The default prior of K follows the largest catch, which a peel must not move.
+    k_prior, series = lognormal(settings.k_prior_t) or default_k_prior(series), series.peeled(peel)
+    if settings.method == "bayesian":
+        fit = production_bayesian(
+            series,
+            settings.exponent,
+            r_prior=settings.growth_prior,
+            k_prior_t=k_prior,
+            initial_depletion_prior=lognormal(settings.initial_depletion_prior),
+            fixed_observation_sd=settings.fixed_observation_sd,
+            seed=seed,
+            quick=peel > 0,
+        )
+        given = settings.growth_prior is not None
+        detail = (
+            _("The study gives the prior of r.") if given else _("The prior of r is a default, not this species' own.")
+        )
+        checks = [Check(_("Prior of the growth rate"), given, detail, _("Give resilience or r_prior."))]
+        remedy = _("Check the catches and the index, and the priors.")
+    else:
+        remedy = _('Give initial_depletion if it is known, or use method = "bayesian" with the species\' resilience.')
+        model = fit_model(series, settings.exponent, settings.initial_depletion, seed)
+        fit = summarise_fit(model, series, settings.exponent, seed)
+        checks = sanity_checks(model, remedy)
+        width = float(fit["msy_t"].upper / fit["msy_t"].lower)
+        if model.sound:
+            detail = _("The upper limit of MSY is {width} times the lower.", width=width)
+            checks.append(Check(_("Precision"), width < 4, detail, remedy, serious=not width < 20))
+    harvest = fit["harvest_rate"].estimate
+    detail = _(
+        "The heaviest fishing took {share:.0%} of the biomass, in {year}.",
+        share=harvest.max(),
+        year=series.years[harvest.argmax()],
+    )
+    believable = 0.005 < harvest.max() < 1 and fit.next_biomass_t > 0.002 * fit["k_t"].estimate
+    return fit, [*checks, Check(_("Harvest rate"), bool(believable), detail, remedy, serious=True)]
+
+
+def _ratios(series: Series, fit: StockFit) -> pd.DataFrame:
+    return pd.DataFrame({name: fit[name].estimate for name in _RATIOS}, series.years)
+
+
+def _peel(series: Series, settings: SurplusProductionSettings, seed: int, years: int) -> pd.DataFrame | None:
+    try:
+        fit, _checks = _fit(series, settings, seed + years, years)
+    except InputError:
+        return None
+    settled = fit.diagnostics.get("sound", 1) and fit.diagnostics.get("r_hat", 1) < 1.3
+    return _ratios(series.peeled(years), fit) if settled else None
+
+
+def _describe(series: Series, settings: SurplusProductionSettings, found: Assessed) -> Result:
+    assumptions = [curve_note(settings.exponent)]
+    if settings.method == "bayesian":
+        assumptions.append(
+            _("Bayesian state-space model: estimates are posterior medians, with 95 % credible intervals.")
+        )
+    else:
+        assumptions.append(
+            _("All error is put on the index. If production varies from year to year, the intervals are too narrow.")
+        )
+        if settings.initial_depletion:
+            assumptions.append(_("B/K in the first year is fixed at {share}.", share=settings.initial_depletion))
+    if (peels := found.peels) is None:
+        skipped = _("No retrospective was run: it was not asked for, the series is short or the fit failed.")
+        return status_result(series, found.fit, found.checks, [*assumptions, skipped])
+    check = retrospective_check(peels, "b_over_bmsy", _(LABELS["b_over_bmsy"]))
+    result = status_result(series, found.fit, [*found.checks, check], assumptions)
+    for name, rho in peels.rho.items():
+        result.estimates.add("mohn_rho", rho, variable=name)
+    caption = _("Retrospective: the estimates as the last years are removed one by one.")
+    return extended(
+        result,
+        figures=[Figure("retrospective", caption, partial(_draw_peels, peels), (7.5, 3))],
+        tables=[ResultTable("retrospective", caption, peels.series, show=False)],
+    )
+
+
+def _draw_peels(peels: Retrospective, canvas: Canvas) -> None:
+    for axes, name in zip(canvas.subplots(1, 2), _RATIOS, strict=True):
+        draw_retrospective(axes, peels, name, _(LABELS[name]))
+
+
+SURPLUS_PRODUCTION = Analysis(
+    name="surplus_production",
+    title=LABELS["surplus_production"],
+    summary=N_("MSY and status from catches and indices of abundance: Schaefer, Fox or Pella-Tomlinson."),
+    settings=SurplusProductionSettings,
+    run=run,
+    uses=["cpue_index", *drawn_on_by("surplus_production")],
+    labels=LABELS,
+    references=[
+        "Polacheck, T., Hilborn, R. & Punt, A. E. (1993). Fitting surplus production models: comparing methods and "
+        "measuring uncertainty. Canadian Journal of Fisheries and Aquatic Sciences 50: 2597-2607.",
+        "Winker, H., Carvalho, F. & Kapur, M. (2018). JABBA: Just Another Bayesian Biomass Assessment. Fisheries "
+        "Research 204: 275-288.",
+    ],
+)

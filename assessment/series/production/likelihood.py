@@ -1,0 +1,155 @@
+"""The observation-error production model (Polacheck, Hilborn & Punt 1993), on the shared fitting engine."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import casadi as ca
+import numpy as np
+from scipy.special import stdtrit
+
+from assessment.fitting import Equations, Model, Observation, Parameter
+from assessment.fitting.fit import Fit, Interval
+from assessment.series.dynamics import FLOOR, IndexFit, StockFit, Trajectories, bmsy_over_k, production
+from assessment.series.posterior import IndexLikelihood
+from assessment.series.series import Series
+from fieldkit.errors import InputError
+from fieldkit.language import _
+
+# An index fitted more closely than this would take all the weight.
+_LEAST_SD = 0.01
+_DRAWS = 2000
+_STARTS = 8
+
+
+def production_likelihood(
+    series: Series, shape: float = 2.0, *, initial_depletion: float | None = None, seed: int = 0
+) -> StockFit:
+    """Maximum likelihood with exact dynamics; B / K in the first year is estimated unless given.
+
+    Each index has q in closed form, and an estimated variance on top of that of its CVs. Limits come from the delta
+    method with Student's t, and include the error of the catches. ``diagnostics["sound"]`` is 0 for a failed fit.
+    """
+    return summarise_fit(fit_model(series, shape, initial_depletion, seed), series, shape, seed)
+
+
+def fit_model(series: Series, shape: float, initial_depletion: float | None, seed: int) -> Fit:
+    series.require(6)
+    index = np.array(list(series.indices.values())).T
+    count, estimated = int(np.isfinite(index).sum()), 2 + (initial_depletion is None) + len(series.indices)
+    if count < estimated + 3:
+        message = _(
+            'This fit needs {least} index values or more; there are {count}. Try method = "bayesian".',
+            least=estimated + 3,
+            count=count,
+        )
+        raise InputError(message)
+    data = {
+        "catch": series.scaled_catch,
+        "index": index / np.nanmean(index, axis=0),
+        "variance": np.array([series.index_variance(name) for name in series.indices]).T.clip(_LEAST_SD**2),
+    }
+    parameters = [
+        Parameter("r", 0.3, lower=0.005 * shape, upper=shape),
+        Parameter("msy", 0.5, lower=0.005, upper=50, label=_("MSY")),
+        Parameter(
+            "initial_depletion", initial_depletion or 0.8, lower=0.02, upper=2, fixed=initial_depletion is not None
+        ),
+        # It enters squared, so zero is an ordinary optimum and not a bound.
+        Parameter("extra_sd", np.full(index.shape[1], 0.2), log=False, label=_("Error of the index")),
+    ]
+    model = Model(partial(_equations, shape, estimated / count), parameters, data)
+    fits = [model.fit(start=start) for start in _starts(series, shape, initial_depletion, seed)]
+    lowest = min(fit.objective for fit in fits)
+    best = min(fits, key=lambda fit: (fit.objective > lowest + 1e-3, not fit.converged, fit.objective))
+    return replace(best, starts=tuple(fit.objective for fit in fits))
+
+
+def _equations(shape: float, spent: float, p: Any, d: Any) -> Equations:
+    k = p["msy"] * shape / (p["r"] * bmsy_over_k(shape))
+    path, penalty = [p["initial_depletion"]], 0
+    for year in range(d["catch"].numel()):
+        left = path[-1] + production(path[-1], p["r"], shape, ca.log) - d["catch"][year] / k
+        penalty += 1e3 * ca.fmin(left - FLOOR, 0) ** 2
+        path.append(ca.fmax(left, FLOOR))
+    depletion, known = ca.vertcat(*path), d.known["index"]
+    years, count = known.shape
+    variance = d["variance"] + ca.repmat(p["extra_sd"].T ** 2, years, 1)
+    gap = ca.log(d["index"]) - ca.repmat(ca.log(depletion[:-1]), 1, count)
+    log_scale = ca.sum1(known * gap / variance) / ca.sum1(known / variance)
+    return Equations(
+        {"index": Observation(depletion[:-1] @ ca.exp(log_scale), ca.sqrt(variance))},
+        {
+            "logs": ca.log(ca.vertcat(p["r"], k, depletion)),
+            "log_q": log_scale.T - ca.log(k),
+            "level_variance": 1 / ca.sum1(known / variance).T,
+        },
+        # The variances lose the degrees of freedom ``spent`` on the fit, as in a regression.
+        nll=penalty - spent * ca.sum1(ca.sum2(known * ca.log(variance))) / 2,
+    )
+
+
+def _starts(series: Series, shape: float, initial_depletion: float | None, seed: int) -> list[dict[str, float]]:
+    """The best of many trial trajectories in each band of r: a start that empties the stock leads nowhere."""
+    rng, each = np.random.default_rng(seed), 500
+    r = np.geomspace(0.02, 0.7, _STARTS * each) * shape
+    msy = np.exp(rng.uniform(np.log(0.05), np.log(10), len(r)))
+    path = [np.full(len(r), initial_depletion) if initial_depletion else rng.uniform(0.15, 1.1, len(r))]
+    for catch in series.scaled_catch:
+        taken = catch * r * bmsy_over_k(shape) / (msy * shape)
+        path.append(np.maximum(path[-1] + production(path[-1], r, shape) - taken, FLOOR))
+    logs = np.log(path).T
+    score = sum(IndexLikelihood(series, name).integrate(logs, np.full(len(r), 0.04))[0] for name in series.indices)
+    score = np.where(np.min(path, axis=0) > FLOOR, score, -np.inf).reshape(_STARTS, each)
+    best = score.argmax(axis=1) + each * np.arange(_STARTS)
+    return [{"r": r[i], "msy": msy[i], "initial_depletion": path[0][i]} for i in best]
+
+
+def summarise_fit(fit: Fit, series: Series, shape: float, seed: int) -> StockFit:
+    """Every quantity is linear in the logarithms of r, K, B / K and the catches, so their errors give its own."""
+    rng, years = np.random.default_rng(seed), len(series.years)
+
+    def logs_of(each: Fit, catch_shift: np.ndarray) -> np.ndarray:
+        return np.concatenate([each["logs"].ravel(), each["log_q"].ravel(), catch_shift])
+
+    centre = logs_of(fit, np.zeros(years))
+    covariance = fit.covariance_of("logs", "log_q")
+    has_errors = bool(np.isfinite(covariance).all())
+    values, vectors = np.linalg.eigh(covariance if has_errors else np.zeros_like(covariance))
+    # One row for each independent source of error: the change that one standard deviation of it makes.
+    sources = list(np.pad((vectors * np.sqrt(values.clip(0))).T, ((0, 0), (0, years))))
+    for year in np.flatnonzero(series.catch_cv * has_errors):
+        nudge = 1e-2 * (np.arange(years) == year)
+        refit = fit.refit({"catch": series.scaled_catch * np.exp(nudge)})
+        sources.append((logs_of(refit, nudge) - centre) / 1e-2 * np.sqrt(np.log1p(series.catch_cv[year] ** 2)))
+    shifts = np.array(sources)
+
+    def trajectories(rows: np.ndarray) -> Trajectories:
+        natural = np.exp(centre + rows.clip(-30, 30))
+        r, k, depletion = natural[:, 0], natural[:, 1], natural[:, 2 : years + 3]
+        return Trajectories(r, k * series.scale_t, depletion, series.catch_t * natural[:, -years:], shape)
+
+    freedom = fit.n_observations - fit.n_parameters
+
+    def interval(estimate: np.ndarray, log_sd: np.ndarray) -> Interval:
+        log_sd = log_sd if has_errors else log_sd * np.nan
+        factor = np.exp(np.minimum(stdtrit(freedom, 0.975) * log_sd, 30))
+        return Interval(estimate, estimate * log_sd, estimate / factor, estimate * factor)
+
+    best, small = trajectories(0 * shifts[:1]), 1e-3
+    estimates, moved = best.quantities(), trajectories(small * shifts).quantities()
+    with np.errstate(invalid="ignore"):
+        changes = {name: np.nan_to_num(np.log(moved[name] / value)) / small for name, value in estimates.items()}
+    found = {name: interval(estimates[name][0], np.linalg.norm(change, axis=0)) for name, change in changes.items()}
+
+    indices = {}
+    for turn, (name, index) in enumerate(series.indices.items()):
+        level, place = np.nanmean(index), years + 3 + turn
+        log_sd = np.sqrt(shifts[:, place] @ shifts[:, place] + fit["level_variance"].ravel()[turn])
+        q = interval(np.exp(centre[place]) * level / series.scale_t, log_sd)
+        fitted, sd = (each["index"].reshape(years, -1)[:, turn] for each in (fit.predicted, fit.sd))
+        indices[name] = IndexFit(q, fitted * level, sd)
+    weights = rng.standard_normal((_DRAWS, len(shifts))) / np.sqrt(rng.chisquare(freedom, (_DRAWS, 1)) / freedom)
+    sound = fit.sound and best.depletion.min() > 2 * FLOOR
+    next_biomass = float(best.depletion[0, -1] * best.k_t[0])
+    return StockFit(found, trajectories(weights @ shifts), next_biomass, {}, indices, {"sound": float(sound)})

@@ -1,0 +1,102 @@
+"""The ``stock_reduction`` analysis."""
+
+from typing import Literal, Self
+
+from pydantic import model_validator
+
+from assessment.series.comparison import drawn_on_by
+from assessment.series.dynamics import StockFit, bmsy_over_k
+from assessment.series.labels import LABELS
+from assessment.series.reading import RESILIENCE, read_stocks
+from assessment.series.reduction.method import heuristic_depletion, stock_reduction
+from assessment.series.series import Series
+from assessment.series.settings import Prior, ProductionSettings, lognormal
+from assessment.series.status import BY_BIOMASS, curve_note, status_result
+from assessment.series.stocks import run_stocks
+from fieldkit.errors import InputError
+from fieldkit.language import N_, _
+from fieldkit.settings import setting
+from fieldkit.study import Analysis, Check, Context, Result
+
+
+class StockReductionSettings(ProductionSettings):
+    shape: Literal["schaefer", "fox", "pella_tomlinson"] = setting("pella_tomlinson", N_("The production curve."))
+    end_depletion_prior: Prior | None = setting(None, N_("The prior of B/K in the last year."))
+    b_over_bmsy_prior: Prior | None = setting(None, N_("The prior of B/Bmsy in the last year, instead of B/K."))
+    f_over_fmsy_prior: Prior | None = setting(None, N_("The prior of F/Fmsy in the last year."))
+    heuristics: bool = setting(False, N_("Read the priors of depletion that are not given off the catches."))
+    draws: int = setting(100_000, N_("Trajectories drawn from the priors."), ge=5000)
+
+    @model_validator(mode="after")
+    def _one_status_prior(self) -> Self:
+        if self.end_depletion_prior and self.b_over_bmsy_prior:
+            raise InputError(_("Give end_depletion_prior or b_over_bmsy_prior, not both."))
+        return self
+
+
+def run(settings: StockReductionSettings, context: Context) -> Result:
+    return run_stocks(read_stocks(settings, context, [RESILIENCE]), settings, context, _assess, _describe, BY_BIOMASS)
+
+
+def _assess(series: Series, settings: StockReductionSettings, seed: int) -> StockFit:
+    if settings.growth_prior is None:
+        raise InputError(_('Say how fast the stock grows: resilience = "high", "medium", "low" or "very_low".'))
+    series.require(5)
+    initial, end = heuristic_depletion(series) if settings.heuristics else (None, None)
+    if status := lognormal(settings.b_over_bmsy_prior):
+        end = status.times(bmsy_over_k(settings.exponent))
+    try:
+        return stock_reduction(
+            series,
+            settings.growth_prior,
+            settings.exponent,
+            k_prior_t=lognormal(settings.k_prior_t),
+            initial_depletion_prior=lognormal(settings.initial_depletion_prior) or initial,
+            end_depletion_prior=lognormal(settings.end_depletion_prior) or end,
+            f_over_fmsy_prior=lognormal(settings.f_over_fmsy_prior),
+            draws=settings.draws,
+            seed=seed,
+        )
+    except InputError as error:
+        if status and "end_depletion_prior" in str(error):
+            raise InputError(str(error).replace("end_depletion_prior", "b_over_bmsy_prior (B/K)")) from None
+        raise
+
+
+def _describe(series: Series, settings: StockReductionSettings, fit: StockFit) -> Result:
+    informed = bool(
+        series.indices or settings.end_depletion_prior or settings.b_over_bmsy_prior or settings.f_over_fmsy_prior
+    )
+    if informed:
+        detail = _("An index or a prior of the study informs the status.")
+    elif settings.heuristics:
+        detail = _("Only a rule of thumb on the last catch informs the status.")
+    else:
+        detail = _("Nothing informs the status: the result shows only which stocks could have survived the catches.")
+    step = _("Add an index or effort, end_depletion_prior or f_over_fmsy_prior.")
+    assumptions = [curve_note(settings.exponent)]
+    if not (settings.initial_depletion_prior or settings.heuristics):
+        assumptions.append(_("The stock is taken as unfished in the first year. If not, give initial_depletion_prior."))
+    if not series.indices:
+        assumptions.append(_("No index was used, so the priors mostly decide the result."))
+    if "r_hat" in fit.diagnostics:
+        assumptions.append(
+            _("The index left few draws with weight; Markov chains from the best of them gave the result.")
+        )
+    check = Check(_("Information on status"), informed, detail, step, serious=not settings.heuristics)
+    return status_result(series, fit, [check], assumptions)
+
+
+STOCK_REDUCTION = Analysis(
+    name="stock_reduction",
+    title=LABELS["stock_reduction"],
+    summary=N_("The stock histories that agree with the catches, the priors and any index or effort."),
+    settings=StockReductionSettings,
+    run=run,
+    uses=["cpue_index", *drawn_on_by("stock_reduction")],
+    labels=LABELS,
+    references=[
+        "Ovando, D., Free, C. M., Jensen, O. P. & Hilborn, R. (2022). A history and evaluation of catch-only stock "
+        "assessment models. Fish and Fisheries 23: 616-630."
+    ],
+)

@@ -1,0 +1,82 @@
+"""The stochastic stock of a reduction analysis: forward from random numbers, and as a density of its path."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from assessment.series.dynamics import LogNormal, Trajectories, catch_variance, production
+from assessment.series.posterior import IndexLikelihood
+from assessment.series.series import Series
+
+MOST_INITIAL = 1.1
+_MOST_DEPLETION, _IMPAIRED = 1.25, 0.05
+_ERROR_SD = LogNormal.from_cv(0.05, 1)
+_EMPTY = 1e-12
+
+
+@dataclass(frozen=True)
+class ReductionModel:
+    """A point is a row: standard normal scores of r, K, initial B / K and the error's sd, then one number a year.
+
+    That number is the year's standard normal error for `project`, which turns it into the next ln(B / K): the
+    form that the other methods take. One sd serves both process and observation.
+    """
+
+    series: Series
+    shape: float
+    r: LogNormal
+    k: LogNormal
+    initial: LogNormal
+    f_over_fmsy: LogNormal | None
+    indices: dict[str, IndexLikelihood]
+
+    def project(self, z: np.ndarray) -> np.ndarray:
+        points = np.asfortranarray(z, dtype=float)
+        r, k, now, sd = self._parameters(points)
+        for year, (catch, cv) in enumerate(zip(self.series.scaled_catch, self.series.catch_cv, strict=True), 4):
+            mean, variance = self._step(now, r, catch / k, sd, cv)
+            points[:, year] = mean + np.sqrt(variance) * points[:, year]
+            now = np.exp(points[:, year])
+        return points
+
+    def log_prior(self, points: np.ndarray) -> np.ndarray:
+        r, k, _initial, sd = (value[:, None] for value in self._parameters(points))
+        before = np.exp(self.log_depletion(points)[:, :-1])
+        mean, variance = self._step(before, r, self.series.scaled_catch / k, sd, self.series.catch_cv)
+        path = ((points[:, 4:] - mean) ** 2 / variance + np.log(variance)).sum(axis=1)
+        return np.asarray(-0.5 * (path + (points[:, :4] ** 2).sum(axis=1)))
+
+    def weigh(self, points: np.ndarray) -> np.ndarray:
+        """Rows: the log weight (-inf unless viable), the last year's ln(B / K) and ln(F / Fmsy), and 1 if emptied."""
+        r, k, initial, sd = self._parameters(points)
+        logs = self.log_depletion(points)
+        emptied = logs.min(axis=1) < np.log(_EMPTY) / 2
+        viable = ~emptied & (logs.max(axis=1) <= np.log(_MOST_DEPLETION)) & (initial <= MOST_INITIAL)
+        log_f = np.log(max(self.series.scaled_catch[-1], _EMPTY) * self.shape / (k * r)) - logs[:, -2]
+        weight = self.f_over_fmsy.log_density(log_f) if self.f_over_fmsy else np.zeros(len(points))
+        for index in self.indices.values():
+            weight += index.integrate(logs, sd**2)[0]
+        return np.array([np.where(viable, weight, -np.inf), logs[:, -2], log_f, emptied])
+
+    def log_depletion(self, points: np.ndarray) -> np.ndarray:
+        logs = points[:, 3:].copy(order="K")
+        logs[:, 0] = np.log(self.initial.at(points[:, 2]))
+        return logs
+
+    def trajectories(self, points: np.ndarray, catch_t: np.ndarray) -> Trajectories:
+        r, k, _initial, sd = self._parameters(points)
+        return Trajectories(r, k * self.series.scale_t, np.exp(self.log_depletion(points)), catch_t, self.shape, sd)
+
+    def _parameters(self, points: np.ndarray) -> tuple[np.ndarray, ...]:
+        r, k, initial, sd = (
+            prior.at(points[:, i]) for i, prior in enumerate((self.r, self.k, self.initial, _ERROR_SD))
+        )
+        return np.maximum(r, 0.005), k, initial, sd
+
+    def _step(
+        self, now: np.ndarray, r: np.ndarray, taken: np.ndarray, sd: np.ndarray, cv: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The mean and variance of the next ln(B / K). Growth is impaired only while the stock is very low."""
+        left = np.maximum(now + production(now, r, self.shape) * np.minimum(now / _IMPAIRED, 1) - taken, _EMPTY)
+        variance = sd**2 + catch_variance(taken, cv, left) if cv.any() else sd**2
+        return np.log(left) - variance / 2, variance

@@ -1,0 +1,93 @@
+"""One stock's yearly catches and indices: what every method of this folder takes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fieldkit.errors import InputError
+from fieldkit.language import _
+
+
+@dataclass(frozen=True)
+class Series:
+    """Catch by year. ``indices`` and ``index_cvs`` have a value for each of ``years``, NaN where there is none.
+
+    Build it with `catch_series`, which checks it.
+    """
+
+    years: np.ndarray
+    catch_t: np.ndarray
+    catch_cv: np.ndarray
+    indices: Mapping[str, np.ndarray] = field(default_factory=dict)
+    index_cvs: Mapping[str, np.ndarray] = field(default_factory=dict)
+
+    @property
+    def scale_t(self) -> float:
+        """The largest catch. The models count in this unit, so that none depends on the user's."""
+        return float(self.catch_t.max())
+
+    @property
+    def scaled_catch(self) -> np.ndarray:
+        # Rounded, so that a change of unit cannot alter even the last bit.
+        return np.round(self.catch_t / self.scale_t, 12)
+
+    def index_variance(self, name: str) -> np.ndarray:
+        """The known variance of the index's logarithm; 0 without a CV."""
+        return np.nan_to_num(np.log1p(self.index_cvs[name] ** 2))
+
+    def peeled(self, years: int) -> "Series":
+        """Without its last ``years``, and without the indices that this leaves too short."""
+        part = slice(len(self.years) - years)
+        indices = {name: v[part] for name, v in self.indices.items() if np.isfinite(v[part]).sum() >= LEAST_INDEX}
+        cvs = {name: self.index_cvs[name][part] for name in indices}
+        return replace(
+            Series(self.years[part], self.catch_t[part], self.catch_cv[part]), indices=indices, index_cvs=cvs
+        )
+
+    def require(self, least_years: int) -> None:
+        """Refuse a series that a model of yearly steps cannot use."""
+        if len(self.years) < least_years:
+            message = _(
+                "This method needs {least} years of catch or more; there are {years}.",
+                least=least_years,
+                years=len(self.years),
+            )
+            raise InputError(message)
+        if (np.diff(self.years) != 1).any():
+            raise InputError(_("This method needs a catch for every year."))
+        if not self.scale_t:
+            raise InputError(_("Every catch is zero."))
+
+
+LEAST_INDEX = 3
+
+
+def catch_series(
+    years: ArrayLike,
+    catch_t: ArrayLike,
+    indices: Mapping[str, ArrayLike] | None = None,
+    *,
+    catch_cv: ArrayLike = 0.0,
+    index_cvs: Mapping[str, ArrayLike] | None = None,
+) -> Series:
+    """Rising ``years`` with their catch in tonnes, and indices of abundance by name, with NaN in their gaps."""
+    year, catch = np.asarray(years, int), np.asarray(catch_t, float)
+    if year.shape != catch.shape or (np.diff(year) <= 0).any() or not (np.isfinite(catch) & (catch >= 0)).all():
+        raise InputError(_("The years must rise, each with one catch of zero or more."))
+
+    def yearly(values: ArrayLike) -> np.ndarray:
+        return np.broadcast_to(np.asarray(values, float), year.shape).copy()
+
+    values = {name: yearly(index) for name, index in (indices or {}).items()}
+    for name, index in values.items():
+        if (index <= 0).any() or np.isfinite(index).sum() < LEAST_INDEX:
+            message = _(
+                'The index "{name}" needs {least} values or more within the years of catch, all above zero.',
+                name=name,
+                least=LEAST_INDEX,
+            )
+            raise InputError(message)
+    cvs = {name: yearly((index_cvs or {}).get(name, np.nan)) for name in values}
+    return Series(year, catch, np.nan_to_num(yearly(catch_cv)), values, cvs)

@@ -1,0 +1,1 @@
+"""Stages of a fishery, from its catches alone."""

@@ -1,0 +1,122 @@
+"""The ``catch_status`` analysis."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+import pandas as pd
+
+from assessment.series.comparison import drawn_on_by
+from assessment.series.labels import LABELS
+from assessment.series.reading import read_stocks
+from assessment.series.series import Series
+from assessment.series.settings import CatchSettings
+from assessment.series.stages.method import catch_stages
+from assessment.series.status import rising_catch_check
+from assessment.series.stocks import Ranking, run_stocks
+from fieldkit.language import N_, _
+from fieldkit.report.style import BLUE, GREEN, GREY, ORANGE, RED, SKY
+from fieldkit.settings import setting
+from fieldkit.study import Analysis, Context, Estimates, Figure, Result
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure as Canvas
+
+_COLOURS = {
+    "undeveloped": GREY,
+    "developing": SKY,
+    "fully_exploited": GREEN,
+    "overexploited": ORANGE,
+    "collapsed": RED,
+    "rebuilding": BLUE,
+}
+_RANKING = Ranking(
+    "relative_catch",
+    LABELS["relative_catch"],
+    0.5,
+    N_("{count} of {stocks} stocks now yield under half their largest catch; from the lowest: {names}."),
+)
+
+
+class CatchStatusSettings(CatchSettings):
+    variant: Literal[2002, 2012] = setting(2002, N_("The rules of 2002, or those of 2012, which add rebuilding."))
+
+
+def run(settings: CatchStatusSettings, context: Context) -> Result:
+    result = run_stocks(read_stocks(settings, context, gaps=True), settings, context, _assess, _describe, _RANKING)
+    stages = result.output.status
+    if stages["stock"].nunique() == 1:
+        return result
+    shares = pd.crosstab(stages["year"], stages["stage"], normalize="index")
+    for stage, share in shares.items():
+        result.estimates.add("share_of_stocks", share, year=shares.index, stage=stage)
+    figure = Figure("shares", _("The share of the stocks at each stage."), partial(_draw_shares, shares), (7.5, 3.4))
+    return replace(result, figures=[figure, *result.figures])
+
+
+def _assess(series: Series, settings: CatchStatusSettings, seed: int) -> np.ndarray:
+    return catch_stages(series.catch_t, settings.variant)
+
+
+def _describe(series: Series, settings: CatchStatusSettings, stages: np.ndarray) -> Result:
+    rows, share = Estimates(), series.catch_t / (series.scale_t or 1)
+    rows.add("relative_catch", share, year=series.years, stage=stages)
+    finding = _(
+        'In {year} the catch was {share:.0%} of the largest, that of {peak}, so the fishery is at the stage "{stage}".',
+        year=series.years[-1],
+        share=share[-1],
+        peak=series.years[share.argmax()],
+        stage=_(LABELS[stages[-1]]).lower(),
+    )
+    assumption = _(
+        "The stages describe catches, not biomass. A quota, a closure or a lost market also lowers the catch, and "
+        "more effort can keep it high while the stock falls."
+    )
+    return Result(
+        rows,
+        findings=[finding],
+        headline=[],
+        checks=[replace(rising_catch_check(series), serious=False)],
+        assumptions=[assumption],
+        figures=[Figure("stages", _("Catch and stage by year."), partial(_draw_stages, series, stages), (7.5, 3.2))],
+    )
+
+
+def _draw_stages(series: Series, stages: np.ndarray, canvas: Canvas) -> None:
+    axes = canvas.subplots()
+    for stage, colour in _COLOURS.items():
+        if (chosen := stages == stage).any():
+            axes.bar(series.years[chosen], series.catch_t[chosen], color=colour, label=_(LABELS[stage]))
+    for share in (0.1, 0.5):
+        axes.axhline(share * series.scale_t, color=GREY, linestyle="--", linewidth=0.8)
+    axes.set(xlabel=_("Year"), ylabel=_("Catch (t)"))
+    canvas.legend(loc="outside right upper")
+
+
+def _draw_shares(shares: pd.DataFrame, canvas: Canvas) -> None:
+    axes, stages = canvas.subplots(), [stage for stage in _COLOURS if stage in shares]
+    names, colours = [_(LABELS[stage]) for stage in stages], [_COLOURS[stage] for stage in stages]
+    axes.stackplot(shares.index, 100 * shares[stages].to_numpy().T, labels=names, colors=colours, step="mid")
+    axes.set(xlabel=_("Year"), ylabel=_("Stocks (%)"))
+    axes.margins(0)
+    canvas.legend(loc="outside right upper", reverse=True)
+
+
+CATCH_STATUS = Analysis(
+    name="catch_status",
+    title=LABELS["catch_status"],
+    summary=N_("The stage of a fishery in each year, from its catch over the largest on record."),
+    settings=CatchStatusSettings,
+    run=run,
+    uses=drawn_on_by("catch_status"),
+    labels=LABELS,
+    references=[
+        "Froese, R. & Kesner-Reyes, K. (2002). Impact of fishing on the abundance of marine species. ICES CM "
+        "2002/L:12.",
+        "Froese, R., Zeller, D., Kleisner, K. & Pauly, D. (2012). What catch data can tell us about the status of "
+        "global fisheries. Marine Biology 159: 1283-1292.",
+    ],
+)

@@ -1,0 +1,200 @@
+"""One stock's result from any of the production models: estimates, findings, checks and what `advice` receives."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr
+
+from assessment.advice.stock import BiomassStock
+from assessment.fitting.fit import Interval
+from assessment.fitting.reporting import add_interval
+from assessment.series.dynamics import StockFit, bmsy_over_k
+from assessment.series.figures import status_figures
+from assessment.series.labels import LABELS
+from assessment.series.sampler import LEAST_EFFECTIVE, MOST_R_HAT
+from assessment.series.series import Series
+from assessment.series.stocks import Ranking
+from fieldkit.language import N_, _, format_number
+from fieldkit.study import Check, Estimates, Result, ResultTable
+
+BY_BIOMASS = Ranking(
+    "b_over_bmsy",
+    LABELS["b_over_bmsy"],
+    1,
+    N_("{count} of {stocks} stocks are estimated below the biomass that gives MSY; from the lowest: {names}."),
+    ("f_over_fmsy", "msy_t"),
+)
+_HEADLINE = ["msy_t", "r", "k_t", "bmsy_t", "fmsy", "probability_below_bmsy", "probability_above_fmsy"]
+_ADVICE_DRAWS = 1000
+
+
+def status_result(series: Series, fit: StockFit, checks: Sequence[Check], assumptions: Sequence[str]) -> Result:
+    rows, last_year = Estimates(), series.years[-1]
+    for name, value in fit.values.items():
+        unit = "t" if name.endswith("_t") else "1/year" if name in ("r", "fmsy", "harvest_rate") else ""
+        add_interval(rows, name, value, unit, year=series.years if np.ndim(value.estimate) else None)
+    rows.add("catch_t", series.catch_t, unit="t", year=series.years)
+    for name, index in fit.indices.items():
+        add_interval(rows, "q", index.q, index=name)
+        rows.add("fitted_index", index.fitted, index=name, year=series.years)
+        rows.add("observation_sd", index.sd[np.isfinite(series.indices[name])].mean(), index=name)
+    for name, number in fit.diagnostics.items():
+        rows.add(name, number)
+    draws = fit.draws.quantities()
+    cloud = draws["b_over_bmsy"][:, -1], draws["f_over_fmsy"][:, -1]
+    has_errors = bool(np.isfinite(fit["msy_t"].lower))
+    # Without an index these would only repeat the priors, with a false air of precision.
+    if series.indices and has_errors:
+        rows.add("probability_below_bmsy", (cloud[0] < 1).mean(), year=last_year)
+        rows.add("probability_above_fmsy", (cloud[1] > 1).mean(), year=last_year)
+    checks = [*checks, *_checks(series, fit)]
+    posteriors = _posteriors(fit)
+    return Result(
+        rows,
+        findings=list(_findings(series, fit, checks)),
+        headline=_HEADLINE,
+        checks=checks,
+        assumptions=[*assumptions, _("Biomass is that at the start of the year, and F is the catch over it.")],
+        tables=[_prior_table(fit, posteriors)] if fit.priors else [],
+        figures=list(status_figures(series, fit, posteriors, cloud if has_errors else None)),
+        output=_for_advice(series, fit, has_errors),
+    )
+
+
+def extended(result: Result, **more: Sequence) -> Result:
+    """``result`` with more figures, tables or the like after its own."""
+    return replace(result, **{name: [*getattr(result, name), *items] for name, items in more.items()})  # type: ignore[arg-type]
+
+
+def in_words(value: Interval, spec: str = "") -> str:
+    estimate, lower, upper = (format_number(float(v), spec) for v in (value.estimate, value.lower, value.upper))
+    return _("{value} (95 % interval {lower} to {upper})", value=estimate, lower=lower, upper=upper)
+
+
+def curve_note(shape: float) -> str:
+    return _(
+        "Production peaks at {peak:.0%} of the carrying capacity. Growth and catchability are taken as constant, and "
+        "the catches as complete.",
+        peak=bmsy_over_k(shape),
+    )
+
+
+def rising_catch_check(series: Series) -> Check:
+    """Catches that have never fallen put no upper limit on the stock."""
+    catch = pd.Series(series.catch_t).rolling(3, min_periods=1).mean()
+    rising = (catch / catch.cummax()).min() > 0.85 and catch.iloc[-1] > 1.2 * catch.iloc[0]
+    return Check(
+        _("Contrast in the catches"),
+        not rising,
+        _("The catch has only risen, so it cannot tell how much the stock will bear.")
+        if rising
+        else _("The catch has not only risen."),
+        _("Do not read MSY or status off these catches. Start an index of abundance, or sample lengths."),
+        serious=True,
+    )
+
+
+def _checks(series: Series, fit: StockFit) -> Iterator[Check]:
+    found = fit.diagnostics
+    if "effective_sample_size" in found:
+        effective, r_hat = found["effective_sample_size"], found.get("r_hat", 1.0)
+        detail = _("The smallest effective sample size is {size:.0f}.", size=effective)
+        if "r_hat" in found:
+            detail += " " + _("The largest R-hat is {r_hat:.3f}.", r_hat=r_hat)
+        yield Check(
+            _("Sampling of the posterior"),
+            effective >= LEAST_EFFECTIVE and r_hat <= MOST_R_HAT,
+            detail,
+            _("The priors and the data may conflict, or allow two answers. Revise the priors."),
+            serious=not (effective >= LEAST_EFFECTIVE / 4 and r_hat <= 1.1),
+        )
+    if not series.indices:
+        yield rising_catch_check(series)
+        return
+    indices = [pd.Series(index).dropna().rolling(3, min_periods=1).mean() for index in series.indices.values()]
+    fall = max(float(1 - (index / index.cummax()).min()) for index in indices)
+    rise = max(float((index / index.cummin()).max() - 1) for index in indices)
+    yield Check(
+        _("Contrast in the index"),
+        fall >= 0.2 and rise >= 0.2,
+        _("The index falls by at most {fall:.0%}, and rises by at most {rise:.0%}.", fall=fall, rise=rise),
+        _("An index must fall to show the size of the stock, and recover to show its growth rate. Here MSY is unsure."),
+        serious=fall < 0.1,
+    )
+    for name, index in fit.indices.items():
+        residuals = (np.log(series.indices[name] / index.fitted))[np.isfinite(series.indices[name])]
+        runs, expected, p = _runs_test(residuals)
+        detail = _(
+            'The residuals of "{name}" make {runs} runs of one sign; chance would give about {expected:.0f}.',
+            name=name,
+            runs=runs,
+            expected=expected,
+        )
+        step = _("The model misses part of the trend, so its intervals are too narrow. Try another shape or method.")
+        yield Check(_("Pattern in the residuals"), p >= 0.025, detail, step)
+
+
+def _runs_test(residuals: np.ndarray) -> tuple[int, float, float]:
+    """Wald and Wolfowitz: the runs, their expectation, and the chance of so few."""
+    above, count = residuals > 0, len(residuals)
+    runs = 1 + int((above[1:] != above[:-1]).sum())
+    expected = 1 + 2 * above.sum() * (count - above.sum()) / count
+    variance = (expected - 1) * (expected - 2) / (count - 1)
+    return runs, expected, float(ndtr((runs + 0.5 - expected) / np.sqrt(variance))) if variance > 0 else 1.0
+
+
+def _findings(series: Series, fit: StockFit, checks: Sequence[Check]) -> Iterator[str]:
+    if any(check.serious and not check.passed for check in checks):
+        yield _("These data give no usable estimate of status or MSY by this method; the failed checks say why.")
+        return
+    yield _(
+        "In {year} the biomass was {biomass} times that which gives the maximum sustainable yield (MSY), and fishing "
+        "was {fishing} times the rate that gives it.",
+        year=series.years[-1],
+        biomass=in_words(fit["b_over_bmsy"][-1], ".2f"),
+        fishing=in_words(fit["f_over_fmsy"][-1], ".2f"),
+    )
+    yield _("MSY in tonnes is {msy}; the last catch was {catch}.", msy=in_words(fit["msy_t"]), catch=series.catch_t[-1])
+    if not series.indices:
+        yield _("With catches alone, the result mostly returns its priors: compare them in the figure of priors.")
+
+
+def _posteriors(fit: StockFit) -> dict[str, tuple[np.ndarray, Interval]]:
+    """The draws and the estimate of each quantity that has a prior."""
+    draws, depletion = fit.draws, fit["depletion"]
+    every = {
+        "r": (draws.r, fit["r"]),
+        "k_t": (draws.k_t, fit["k_t"]),
+        "initial_depletion": (draws.depletion[:, 0], depletion[0]),
+        "end_depletion": (draws.depletion[:, -2], depletion[-1]),
+    }
+    return {name: every[name] for name in fit.priors}
+
+
+def _prior_table(fit: StockFit, posteriors: dict[str, tuple[np.ndarray, Interval]]) -> ResultTable:
+    rows = [
+        (name, *np.quantile(fit.priors[name], [0.5, 0.025, 0.975]), *map(float, (it.estimate, it.lower, it.upper)))
+        for name, (_draws, it) in posteriors.items()
+    ]
+    columns = ["quantity", "prior", "prior_lower", "prior_upper", "estimate", "lower", "upper"]
+    return ResultTable("priors", _("Each prior beside its result."), pd.DataFrame(rows, columns=columns))
+
+
+def _for_advice(series: Series, fit: StockFit, has_errors: bool) -> BiomassStock:
+    draws = fit.draws
+
+    def after(estimate: float | np.ndarray, values: np.ndarray) -> np.ndarray:
+        return np.r_[estimate, values[: _ADVICE_DRAWS if has_errors else 0]]
+
+    stochastic = "process_sd" in fit.values
+    return BiomassStock(
+        year=int(series.years[-1]) + 1,
+        biomass_t=after(fit.next_biomass_t, draws.depletion[:, -1] * draws.k_t),
+        k_t=after(fit["k_t"].estimate, draws.k_t),
+        harvest_rate_msy=after(fit["fmsy"].estimate, draws.r / draws.shape),
+        shape=draws.shape,
+        process_sd=after(fit["process_sd"].estimate, np.asarray(draws.process_sd)) if stochastic else 0.0,
+        catch_only=not series.indices,
+    )
