@@ -27,8 +27,13 @@ def sample_keys(frequencies: LengthFrequencies) -> list[dict[str, Any]]:
 
 
 def sample_name(keys: dict[str, Any]) -> str:
-    implied = ("year", "month") if key_text(keys.get("date")) else ()
-    return " ".join(filter(None, (key_text(value) for key, value in keys.items() if key not in implied)))
+    names = {key: key_text(value) for key, value in keys.items()}
+    if names.get("date"):
+        names |= {"year": "", "month": ""}
+    elif month := names.get("month"):
+        year = names.pop("year", "")
+        names["month"] = f"{year}-{month:0>2}" if year else _("month {month}", month=month)
+    return " ".join(filter(None, names.values()))
 
 
 def histograms(

@@ -48,7 +48,7 @@ class LengthFrequencies:
         times = samples["year"].fillna(0) + ((samples["month"] - 0.5) / 12).fillna(0.5)
         if "date" in self.samples:
             dates = pd.to_datetime(self.samples["date"]).dt
-            times = (dates.year + (dates.dayofyear - 1) / (365 + dates.is_leap_year)).fillna(times)
+            times = (dates.year + (dates.day_of_year - 1) / (365 + dates.is_leap_year)).fillna(times)
         return times.to_numpy(float)
 
     def weights_g(self, lw_a: float | None, lw_b: float | None) -> np.ndarray:

@@ -110,7 +110,15 @@ def _long(raw: RawTable, records: Records, keys: Sequence[Column], count: Column
 
 
 def _single_fish(raw: RawTable, records: Records) -> Records:
-    frame = records.frame.assign(count=1.0).join(raw.select([WEIGHT]).frame.filter(["weight_g"]), lsuffix="_mean")
+    frame = records.frame.assign(count=1.0, **raw.select([WEIGHT]).frame.filter(["weight_g"]))
+    steps = np.diff(frame["length"].dropna())
+    if len(steps) > 3 and np.median(steps) and np.isclose(steps, np.median(steps)).mean() > 0.7:
+        records.warnings.append(
+            _(
+                "Each row was read as one fish, but the lengths run like a list of classes. If a column counts "
+                'the fish, name it with columns = { count = "..." }.'
+            )
+        )
     unmeasured = ~(frame["length"] > 0)
     if unmeasured.any():
         rows = listing(frame["source_row"][unmeasured])
@@ -205,7 +213,7 @@ def _column_totals(raw: RawTable, sums: dict[str, float]) -> list[tuple[str, flo
 
 def _check_totals(records: Records, totals: list[tuple[str, float, float]]) -> None:
     wrong = [
-        _("{place} says {stated} for {found}", place=place, stated=stated, found=found)
+        _("{place} says {stated} instead of {found}", place=place, stated=stated, found=found)
         for place, stated, found in totals
         if abs(stated - found) > 0.5 + 1e-6 * found
     ]

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from assessment.length.growth.modal import ModalFit
+from assessment.length.growth.modal import ModalFit, months_sampled
 from assessment.length.growth.search import Bounds, Peak, on_bounds
 from assessment.length.source import independence_check
 from fieldkit.language import _, listing
@@ -68,6 +68,9 @@ def search_checks(fit: ModalFit, source: LengthFrequencies) -> Iterator[Check]:
         count = len(fit.draws["k"])
         detail = _("{failed} of {count} replicates gave no curve.", failed=failed, count=count)
         yield Check(_("Replicates"), False, detail, _("Sample more trips."), serious=failed > 0.1 * count)
+    if fit.bounds["linf"][0] < fit.bounds["linf"][1]:
+        detail = _("Lengths alone tend to give too high a Linf and too low a K, by more than the intervals allow.")
+        yield Check(_("Error of the method"), False, detail, _("Compare with published values, or age some fish."))
     if source.replicates is None:
         yield independence_check()
 
@@ -84,7 +87,7 @@ def _timing_checks(fit: ModalFit, source: LengthFrequencies) -> Iterator[Check]:
     if (undated := round(source.measured.sum() - fit.frequencies.measured.sum())) > 0:
         detail = _("{fish} fish without a month were left out of the fit.", fish=undated)
         yield Check(name, False, detail, _("Fill in their dates."))
-    if "c" in fit.bounds and len(np.unique(np.floor(12 * (times % 1)))) < 6:
+    if "c" in fit.bounds and months_sampled(fit.frequencies) < 6:
         detail = _("Fewer than six months of the year were sampled, too few to show a seasonal swing.")
         yield Check(name, False, detail, _better_data())
 

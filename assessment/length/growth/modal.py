@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from assessment.length.growth.elefan import Elefan
-from assessment.length.growth.nslca import Nslca
+from assessment.length.growth.nslca import Nslca, Progression
 from assessment.length.growth.search import Bounds, Peak, Surface, best_curve, response_surface, rival_peaks
 from assessment.length.growth.settings import GrowthSettings
 from assessment.length.source import replicate_count
@@ -20,7 +20,8 @@ from fieldkit.study.species import LifeHistory
 _MOST_SAMPLES = 36
 _BLANKS = 39
 # Each replicate gets a shorter search than the estimate. Its extra noise can only widen the interval.
-_REPLICATE_EFFORT = 0.12
+_REPLICATE_EFFORT = {Elefan: 0.05, Nslca: 0.3}
+_K_REACH = 2.5
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,10 @@ def largest_length(frequencies: LengthFrequencies) -> float:
     return float(frequencies.edges[1:][np.searchsorted(cumulative, 0.9995 * cumulative[-1] - 1e-9)])
 
 
+def months_sampled(frequencies: LengthFrequencies) -> int:
+    return len(np.unique(np.floor(12 * (frequencies.times % 1))))
+
+
 def given_bounds(settings: GrowthSettings, species: LifeHistory, unit: str) -> dict[str, tuple[float, float]]:
     """The ranges that were set, or else the values of ``[species]`` held fixed."""
     bounds = {}
@@ -73,8 +78,7 @@ def given_bounds(settings: GrowthSettings, species: LifeHistory, unit: str) -> d
 
 def fit_modes(source: LengthFrequencies, settings: GrowthSettings, context: Context) -> ModalFit:
     frequencies = by_time(source)
-    seasons = len(np.unique(np.floor(12 * (frequencies.times % 1))))
-    method = settings.method or ("elefan" if seasons >= 3 or settings.elefan_keys else "nslca")
+    method = settings.method or ("elefan" if months_sampled(frequencies) >= 3 or settings.elefan_keys else "nslca")
     scorer = _scorer(method, frequencies, settings)
     bounds = _bounds(method, frequencies, settings, context.species)
     best = best_curve(scorer, bounds)
@@ -88,7 +92,7 @@ def fit_modes(source: LengthFrequencies, settings: GrowthSettings, context: Cont
     refits = parallel_map(partial(_refit, scorer, bounds, frequencies), turns, _("Bootstrap"))
     draws = dict(zip(bounds, np.transpose(refits), strict=True))
     blanks = replicate(partial(_blank_score, scorer, bounds, frequencies), _BLANKS, context.seed("blanks"))
-    observed = best_curve(scorer, bounds, _REPLICATE_EFFORT).score
+    observed = best_curve(scorer, bounds, _REPLICATE_EFFORT[type(scorer)]).score
     chance = (1 + sum(score >= observed for score in blanks)) / (1 + _BLANKS)
     return replace(fit, draws=draws, chance=chance, halves=_halves(source, scorer, bounds))
 
@@ -97,9 +101,9 @@ def _scorer(method: str, frequencies: LengthFrequencies, settings: GrowthSetting
     data = frequencies.edges, _as_measured(frequencies, frequencies.counts), frequencies.times
     if method == "nslca":
         return Nslca(*data)
-    # About as wide as a cohort: a fifth of the largest length.
-    fifth = largest_length(frequencies) / np.median(frequencies.widths) / 5
-    window = settings.moving_average or max(5, 2 * int(fifth / 2) + 1)
+    # About as wide as a cohort: an eighth of the largest length.
+    eighth = largest_length(frequencies) / np.median(frequencies.widths) / 8
+    window = settings.moving_average or max(5, 2 * int(eighth / 2) + 1)
     return Elefan(*data, window, settings.addl_sqrt, settings.flagging_out, settings.max_age)
 
 
@@ -110,8 +114,8 @@ def _as_measured(frequencies: LengthFrequencies, counts: np.ndarray) -> np.ndarr
 
 def _bounds(method: str, frequencies: LengthFrequencies, settings: GrowthSettings, species: LifeHistory) -> Bounds:
     largest = largest_length(frequencies)
-    # NSLCA has false peaks where Linf nears the last class, and one time of year cannot show fast growth.
-    least, fastest = (1.02, 2.0) if method == "nslca" else (0.75, 6.0)
+    # NSLCA has false peaks where Linf is among the fish, and one time of year cannot show fast growth.
+    least, fastest = (0.95, 2.0) if method == "nslca" else (0.8, 6.0)
     bounds = {"linf": (least * largest, 1.4 * largest), "k": (0.1, fastest)}
     bounds |= given_bounds(settings, species, frequencies.unit)
     if not largest / 2.5 < bounds["linf"][1] or bounds["linf"][0] > 5 * largest:
@@ -123,6 +127,10 @@ def _bounds(method: str, frequencies: LengthFrequencies, settings: GrowthSetting
             unit=frequencies.unit,
         )
         raise InputError(message)
+    if not settings.k_range and bounds["k"][0] < bounds["k"][1] and months_sampled(frequencies) >= 3:
+        progression = Progression(frequencies.edges, _as_measured(frequencies, frequencies.counts), frequencies.times)
+        rough = best_curve(progression, {**bounds, "k": (0.1, 6.0)}).curve["k"]
+        bounds["k"] = (rough / _K_REACH, rough * _K_REACH)
     if method == "elefan":
         bounds["t_anchor"] = settings.t_anchor_range or (0.0, 1.0)
     if settings.is_seasonal:
@@ -134,7 +142,7 @@ def _refit(scorer: Elefan | Nslca, bounds: Bounds, frequencies: LengthFrequencie
     counts = _as_measured(frequencies, frequencies.replicate(turn))
     if not counts.sum() > 0:
         return np.full(len(bounds), np.nan)
-    peak = best_curve(replace(scorer, counts=counts), bounds, _REPLICATE_EFFORT, seed=turn)
+    peak = best_curve(replace(scorer, counts=counts), bounds, _REPLICATE_EFFORT[type(scorer)], seed=turn)
     return np.array(list(peak.curve.values()))
 
 
@@ -148,7 +156,7 @@ def _blank_score(
     effective = frequencies.measured if frequencies.effective_size is None else frequencies.effective_size
     sizes = np.ceil(np.fmin(effective, frequencies.measured)).clip(min=1).astype(np.int64)
     counts = rng.multinomial(sizes, shares / shares.sum()) * (frequencies.measured / sizes)[:, None]
-    return best_curve(replace(scorer, counts=counts), bounds, _REPLICATE_EFFORT).score
+    return best_curve(replace(scorer, counts=counts), bounds, _REPLICATE_EFFORT[type(scorer)]).score
 
 
 def _halves(source: LengthFrequencies, scorer: Elefan | Nslca, bounds: Bounds) -> list[Peak]:

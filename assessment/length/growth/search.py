@@ -42,8 +42,8 @@ class Surface:
 def best_curve(scorer: Scorer, bounds: Bounds, effort: float = 1.0, seed: int = 0) -> Peak:
     """The highest score within ``bounds``, a (low, high) for each parameter; equal limits hold it fixed.
 
-    Many random curves are scored, and the best are improved by differential evolution (Storn & Price 1997).
-    Of curves that tie, the most central is returned. Time is about proportional to ``effort``.
+    Many random curves are scored, and the best each climb their own hill while the lowest drop out.
+    Time is about proportional to ``effort``.
     """
     free = [name for name, (low, high) in bounds.items() if high > low]
     rng = np.random.default_rng(seed)
@@ -52,24 +52,26 @@ def best_curve(scorer: Scorer, bounds: Bounds, effort: float = 1.0, seed: int = 
         shares = dict(zip(free, points.T, strict=True))
         return {name: _along(name, bounds, shares.get(name, np.zeros(len(points)))) for name in bounds}
 
-    points = rng.random((int(effort * 1200 * len(free) ** 2) + 1, len(free)))
+    batch = max(int(effort * 60 * len(free) ** 3), 24)
+    points = rng.random((20 * batch if free else 1, len(free)))
     scores = scorer.score(curves(points))
-    if free:
-        keep = np.argsort(-scores, kind="stable")[: max(int(effort**0.5 * 60 * len(free)), 8)]
+    for progress in np.linspace(0, 1, int(8 + 16 * min(effort, 1)) if free else 0):
+        keep = np.argsort(-scores, kind="stable")[: int(np.ceil((batch / 2) ** (1 - progress**2)))]
         points, scores = points[keep], scores[keep]
-    for _generation in range(int(effort**0.5 * 20 * len(free))):
-        size = len(points)
-        leaders = np.argsort(-scores)[rng.integers(max(size // 5, 1), size=size)]
-        one, other = points[rng.integers(size, size=(2, size))]
-        pull, stride = rng.random((2, size, 1))
-        trial = np.where(pull < 0.5, points, points[leaders]) + stride**2 * (one - other)
-        trial = np.where(rng.random(points.shape) < 0.85, trial, points).clip(0, 1)
-        tried = scorer.score(curves(trial))
-        better = tried >= scores
-        points[better], scores[better] = trial[better], tried[better]
-    tied = points[scores >= scores.max() * (1 - 1e-12)]
-    central = tied[[np.abs(tied - np.median(tied, axis=0)).sum(axis=1).argmin()]]
-    return Peak({name: float(value[0]) for name, value in curves(central).items()}, float(scores.max()))
+        moves = rng.standard_normal((batch // len(keep), *points.shape))
+        moves *= 0.15 * (0.05 * 0.02**progress) ** rng.random((*moves.shape[:2], 1))
+        if {"linf", "k"} <= set(free):
+            # Good curves lie on narrow ridges, along which K falls one to three times as fast as Linf rises.
+            linf_span, k_span = (np.log(bounds[name][1] / bounds[name][0]) for name in ("linf", "k"))
+            along = moves[..., free.index("linf")] * rng.uniform(0, 3, moves.shape[:2]) * min(linf_span / k_span, 1)
+            moves[..., free.index("k")] = moves[..., free.index("k")] * rng.random(moves.shape[:2]) - along
+        trials = (points + moves).clip(0, 1)
+        tried = scorer.score(curves(trials.reshape(-1, len(free)))).reshape(trials.shape[:2])
+        top = tried.argmax(axis=0), np.arange(len(points))
+        better = tried[top] >= scores
+        points[better], scores[better] = trials[top][better], tried[top][better]
+    best = curves(points[[scores.argmax()]])
+    return Peak({name: float(value[0]) for name, value in best.items()}, float(scores.max()))
 
 
 def _along(name: str, bounds: Bounds, share: np.ndarray) -> np.ndarray:
@@ -90,7 +92,7 @@ def response_surface(scorer: Scorer, bounds: Bounds, best: Peak) -> Surface:
         np.unique(_along(name, {"t_anchor": (0, 0), **bounds}, np.linspace(0, 1, points)))
         for name, points in (("linf", _GRID), ("k", 2 * _GRID), ("t_anchor", _ANCHORS + 1))
     )
-    grid = {**best.curve, "linf": linf[:, None], "k": k[:, None, None], "t_anchor": anchor}
+    grid: dict[str, ArrayLike] = {**best.curve, "linf": linf[:, None], "k": k[:, None, None], "t_anchor": anchor}
     return Surface(linf, k, scorer.score(grid).max(axis=2))
 
 

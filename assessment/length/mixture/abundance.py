@@ -59,14 +59,14 @@ def abundance_at_age(
             shares = drawn / drawn.sum(axis=1, keepdims=True)
             for row, total, share in zip(rows, totals, shares.T, strict=True):
                 value, draws = animals * total / totals.sum(), plausible * share
-                if (groups := found.get(row)) is None:
+                if (groups := found.get(int(row))) is None:
                     cells.append(Abundance(keys[row], value, draws))
                     continue
                 numbers = groups.draws[turns, 3]
                 parts = numbers / numbers.sum(axis=1, keepdims=True)
                 for turn, number in enumerate(groups.numbers):
-                    names = {name: each if each is None else each[turn] for name, each in groups.group_keys.items()}
-                    cells.append(Abundance(keys[row] | names, value * number / total, draws * parts[:, turn]))
+                    labels = {name: each if each is None else each[turn] for name, each in groups.group_keys.items()}
+                    cells.append(Abundance(keys[row] | labels, value * number / total, draws * parts[:, turn]))
     if not cells:
         message = _("No zone of the lengths is among those of the biomass: {zones}.", zones=listing(biomass.zones))
         raise InputError(message)

@@ -66,7 +66,8 @@ def find_segments(edges: ArrayLike, counts: ArrayLike) -> list[Segment]:
     for first in range(len(counts)):
         for stop in range(first + 3, min(first + _LONGEST, len(counts)) + 1):
             n, x = counts[first:stop], midpoints[first:stop]
-            if n.min() < 1:
+            # A group's thin tails are mostly noise and its neighbours' fish.
+            if n.min() < max(n.max() / 10, 3):
                 break
             # The steps share their errors; a parabola through the logarithms is the same model without that.
             design, y = np.vander((x - x.mean()) / np.ptp(x), 3) * np.sqrt(n)[:, None], logs[first:stop] * np.sqrt(n)

@@ -26,9 +26,7 @@ def mixture_checks(found: Sequence[AgeGroups], unsplit: dict[str, str], single_f
             _("Groups determined"),
             lambda each: not each.fit.is_determined,
             _("Every fit converged, with standard errors."),
-            _(
-                "The data cannot fix these groups: the fit did not settle, or a group is empty or too narrow."
-            ),
+            _("The data cannot fix these groups: the fit did not settle, or a group is empty or too narrow."),
             simpler,
             True,
         )
@@ -53,7 +51,7 @@ def mixture_checks(found: Sequence[AgeGroups], unsplit: dict[str, str], single_f
             _("Number of groups"),
             lambda each: sum(fit.bic < each.fit.bic + _CLOSE_BIC for fit in each.tried) > 1,
             _("One number of groups is clearly best."),
-            _("Another number of groups fits about as well, or better; the intervals take the chosen number as certain."),
+            _("Another number of groups fits as well or better; the intervals take the chosen number as certain."),
             _("Set groups from what is known of the species' ages."),
             False,
         )
