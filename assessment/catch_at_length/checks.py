@@ -46,6 +46,8 @@ def _remedy(specification: Specification) -> str:
 
 
 def _act_checks(fit: Fit, catches: Catches) -> Iterator[Check]:
+    detail = _("ACT takes the catches at length as free of error. If they are not, it overstates stock and precision.")
+    yield Check(_("Errors in the catches"), False, detail, _('Compare the result with that of model = "actg".'))
     deficit = np.maximum(-fit["escapement"], 0).sum(axis=1)
     years, share = catches.years[deficit > 0], float((deficit / np.maximum(catches.totals, 1e-300)).max())
     detail = _("No cohort is smaller than its catch.")
@@ -123,7 +125,8 @@ def _catch_checks(fit: Fit, catches: Catches, specification: Specification) -> I
             share=share,
         )
         step = _(
-            'They steer the fit. Join them with first_length or plus_length, raise catch_offset, or use composition = "arcsine".'
+            "They steer the fit. Join them with first_length or plus_length, raise catch_offset, or "
+            'use composition = "arcsine".'
         )
         yield Check(
             _("Empty classes"),

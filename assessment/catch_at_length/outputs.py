@@ -125,7 +125,7 @@ def assumptions(fit: Fit, prepared: Prepared, bootstrapped: bool) -> Iterator[st
     if specification.variant == 6 and specification.historical_f is None:
         yield _("The historical F is the one under which past recruitments averaged the same as later ones.")
     if model == "ACT":
-        yield _("ACT fits the catches alone, without any index, and the largest classes count most.")
+        yield _("ACT fits the catches alone, without any index, and the most numerous classes count most.")
     if model == "AST":
         yield _(
             "The ages run from {first} to {last} and over.", first=specification.ages[0], last=specification.ages[1]

@@ -58,7 +58,7 @@ def season_fractions(
     seasons: pd.DataFrame, closed: np.ndarray, settings: CatchAtLengthSettings, notes: list[str]
 ) -> np.ndarray:
     """``seasons`` has a row for each year of the model."""
-    fractions = seasons["season_fraction"].mask(closed, 0)
+    fractions = seasons["season_fraction"].mask(closed & seasons["season_fraction"].isna(), 0)
     if settings.season_fraction is not None or settings.family == "astv":
         return fractions.fillna(settings.season_fraction or 0).to_numpy()
     if seasons["season_fraction"].isna().all():
@@ -84,7 +84,7 @@ def indices(
     cv = cpue["cv"].where(cpue["cv"] > 0, cpue["cv"][cpue["cv"] > 0].median()).fillna(Index.cv)
     found = {
         "cpue": Index(cpue["cpue"], cv, settings.index_weight),
-        "effort": Index(seasons["effort"].dropna().loc[lambda effort: effort > 0], weight=settings.effort_weight),
+        "effort": Index(seasons["effort"].dropna(), weight=settings.effort_weight),
         "recruitment_index": Index(seasons["recruitment_index"].dropna(), weight=settings.recruitment_weight),
     }
     return {name: index for name, index in found.items() if len(index.values)}

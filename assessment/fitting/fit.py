@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from assessment.fitting.optimiser import Solution, minimise
+from assessment.fitting.optimiser import FINE, Solution, minimise
 from assessment.fitting.parameters import Parameter
 from assessment.fitting.problem import Problem
 
@@ -189,15 +189,20 @@ class Fit:
         data: Mapping[str, ArrayLike] | None = None,
         parameters: Sequence[Parameter] = (),
         start: Mapping[str, ArrayLike] | None = None,
+        *,
+        tolerance: float = FINE,
     ) -> Fit:
-        """Fit again from this optimum, in one phase, with the named data, parameters and starting values replaced."""
+        """Fit again from this optimum, in one phase, with the named data, parameters and starting values replaced.
+
+        ``tolerance`` is the gain in log-likelihood that is not worth another step.
+        """
         problem = self.problem.changed(data, parameters)
         packed, before = problem.packed, self.problem.packed
         x = np.where(packed.free, np.clip(self.solution.x, packed.lower, packed.upper), packed.start)
         x = packed.starting_from({**self.values, **start}) if start else x
         objective = problem.objective()
         alike = objective.patience() > 1 and not (packed.free & ~before.free).any()
-        return Fit(problem, minimise(objective, x, packed.free, self._hessian if alike else None))
+        return Fit(problem, minimise(objective, x, packed.free, self._hessian if alike else None, tolerance))
 
     @cached_property
     def _observations(self) -> list[dict[str, np.ndarray]]:

@@ -8,9 +8,10 @@ from scipy.linalg import lapack
 
 from assessment.fitting.objective import Likelihood
 
-# Gains in log-likelihood still expected of a Newton step: worth stopping at, and good enough if no step helps.
-_SETTLED, _ACCEPTABLE = 1e-9, 1e-4
-_LONGEST_LOG_STEP = 2.0
+# A search stops when a Newton step would gain less than this in log-likelihood. A gain of g is sqrt(2 g) standard
+# errors, so ROUGH is far below the noise of a replicate. It is also accepted where no step helps.
+FINE, ROUGH = 1e-9, 1e-4
+_LONGEST_LOG_STEP = 4.0
 _MOST_STEPS = 1500
 
 
@@ -22,17 +23,22 @@ class Solution:
     steps: int
 
 
-def minimise(objective: Likelihood, x: np.ndarray, free: np.ndarray, hessian: np.ndarray | None = None) -> Solution:
+def minimise(
+    objective: Likelihood, x: np.ndarray, free: np.ndarray, hessian: np.ndarray | None = None, tolerance: float = FINE
+) -> Solution:
     """Move the ``free`` elements of ``x``. A ``hessian`` from a like fit saves the first exact one."""
     with np.errstate(all="ignore"):
-        return _minimise(objective, x, free, hessian)
+        return _minimise(objective, x, free, hessian, tolerance)
 
 
-def _minimise(objective: Likelihood, x: np.ndarray, free: np.ndarray, hessian: np.ndarray | None) -> Solution:
+def _minimise(
+    objective: Likelihood, x: np.ndarray, free: np.ndarray, hessian: np.ndarray | None, tolerance: float
+) -> Solution:
     packed, patience = objective.packed, objective.patience()
     value, gradient = objective(x)
     if not math.isfinite(value + gradient[free].sum()):
         return Solution(x, math.inf, False, 0)
+    lower, upper = np.where(free, packed.lower, -np.inf), np.where(free, packed.upper, np.inf)
     age = 1 if hessian is not None and patience > 1 else patience
     curvature = np.empty(0) if hessian is None else hessian
     damping, growth, scale, moved = 1e-3, 2.0, np.full(len(x), 1e-6), True
@@ -43,7 +49,7 @@ def _minimise(objective: Likelihood, x: np.ndarray, free: np.ndarray, hessian: n
             held = np.where(gradient > 0, x <= packed.lower, x >= packed.upper)
             moving = (free & ~held).nonzero()[0]
             slope = gradient[moving]
-            block = curvature if len(moving) == len(x) else curvature[moving][:, moving]
+            block = curvature if len(moving) == len(x) else curvature.take(moving, 0).take(moving, 1)
             if not len(moving) or not math.isfinite(block.trace()):
                 return Solution(x, value, not len(moving), steps)
             scale[moving] = weights = np.maximum(scale[moving] / 2, np.abs(block.diagonal()))
@@ -56,19 +62,20 @@ def _minimise(objective: Likelihood, x: np.ndarray, free: np.ndarray, hessian: n
             curvature[np.ix_(moving, moving)] = block
             if (step := _solve(block, damping * weights + brake, slope)) is None:
                 return Solution(x, value, False, steps)
-        if -(slope @ step) < 2 * _SETTLED:
+        if -(slope @ step) < 2 * tolerance:
             gain = _newton_gain(block, weights, slope)
-            if gain < _SETTLED * 10 or (damping > 1e6 and age == 0):
-                return Solution(x, value, gain < _ACCEPTABLE, steps)
+            if gain < tolerance or (damping > 1e6 and age == 0):
+                return Solution(x, value, gain < ROUGH, steps)
             if damping > 1e6:
                 age, damping, growth = patience, 1e-3, 2.0
                 continue
-        if (longest := np.abs(step * packed.log[moving]).max()) > 2 * _LONGEST_LOG_STEP:
-            step *= 2 * _LONGEST_LOG_STEP / longest
+        if (longest := np.abs(step * packed.log[moving]).max()) > _LONGEST_LOG_STEP:
+            step *= _LONGEST_LOG_STEP / longest
         trial = x.copy()
-        trial[moving] = np.minimum(np.maximum(x[moving] + step, packed.lower[moving]), packed.upper[moving])
-        step = trial[moving] - x[moving]
-        expected = -(slope @ step) - step @ block @ step / 2
+        trial[moving] += step
+        np.minimum(np.maximum(trial, lower, out=trial), upper, out=trial)
+        step = (trial - x)[moving]
+        expected = -float(step @ (slope + block @ step / 2))
         new_value, new_gradient = objective(trial)
         if new_value < value and math.isfinite(new_value + new_gradient[free].sum()):
             ratio = min((value - new_value) / expected, 1) if expected > 0 else 0.5
@@ -79,7 +86,7 @@ def _minimise(objective: Likelihood, x: np.ndarray, free: np.ndarray, hessian: n
             x, value, gradient, moved = trial, new_value, new_gradient, True
         else:
             damping, growth = max(damping * growth, 1e-8), growth * 2
-    return Solution(x, value, _newton_gain(block, weights, slope) < _ACCEPTABLE, _MOST_STEPS)
+    return Solution(x, value, _newton_gain(block, weights, slope) < ROUGH, _MOST_STEPS)
 
 
 def _solve(block: np.ndarray, damping: np.ndarray, slope: np.ndarray) -> np.ndarray | None:

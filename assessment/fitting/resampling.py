@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from assessment.fitting.fit import Fit, Interval
+from assessment.fitting.optimiser import ROUGH
 from assessment.fitting.parameters import Parameter
 from fieldkit.language import _
 from fieldkit.parallel import replicate
@@ -116,14 +117,14 @@ def _misjudged(fit: Fit, rng: np.random.Generator) -> list[Parameter]:
 def _refit(
     fit: Fit, names: Sequence[str], simulator: Simulator, rng: np.random.Generator
 ) -> tuple[list[np.ndarray], bool] | None:
-    refit = fit.refit(simulator(rng), _misjudged(fit, rng))
+    refit = fit.refit(simulator(rng), _misjudged(fit, rng), tolerance=ROUGH)
     return ([refit[name] for name in names], bool(refit.on_bounds)) if refit.converged else None
 
 
 def _refit_with_limits(
     fit: Fit, names: Sequence[str], simulator: Simulator, rng: np.random.Generator
 ) -> np.ndarray | None:
-    refit = fit.refit(simulator(rng), _misjudged(fit, rng))
+    refit = fit.refit(simulator(rng), _misjudged(fit, rng), tolerance=ROUGH)
     if not refit.converged or refit.undetermined:
         return None
     intervals = [refit.interval(name) for name in names]

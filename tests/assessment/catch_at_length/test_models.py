@@ -1,0 +1,89 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from assessment.catch_at_length import cohort_edges, cohort_fate, correspondence_analysis, fit_catch_at_length
+from assessment.catch_at_length.assess import SERIES
+from fieldkit.errors import InputError
+from tests.assessment.catch_at_length import simulator
+
+COHORT = {"m": 0.2, "f": 0.5, "k": 0.12, "linf": 140, "l50": 100, "selection_range": 5}
+SITES = np.array([[12, 40, 31, 9, 2], [3, 22, 45, 20, 8], [25, 38, 14, 4, 1], [6, 15, 28, 30, 17]])
+
+
+@pytest.mark.parametrize("name", simulator.SCENARIOS)
+def test_every_model_recovers_the_truth_from_exact_data(name):
+    true = simulator.fishery(name)
+    specification = true.specification
+    if specification.estimate_growth:
+        specification = replace(specification, linf=170, k=0.13)
+    fit = fit_catch_at_length(true.observed(), specification, starts=1)
+    assert fit.sound
+    for quantity in SERIES:
+        assert fit[quantity] == pytest.approx(true.truth[quantity], 2e-3)
+    assert fit["next_numbers"][1:] == pytest.approx(true.truth["next"][1:], 5e-3)
+    if specification.variant in (2, 4, 6) or specification.model == "act":
+        assert fit["historical_f"] == pytest.approx(simulator.OLD_F, 0.02)
+    if specification.estimate_growth:
+        assert (fit["linf"], fit["k"]) == pytest.approx((simulator.LINF, simulator.K), 1e-3)
+
+
+def test_intervals_cover_the_truth():
+    true, rng, held = simulator.fishery("actg 7"), np.random.default_rng(1), []
+    for _ in range(30):
+        f = fit_catch_at_length(true.observed(rng), true.specification, starts=1).interval("f")
+        held.append((f.lower < true.truth["f"]) & (true.truth["f"] < f.upper))
+    assert 0.9 <= np.mean(held) < 1
+
+
+def test_the_iterated_weight_is_the_ratio_of_variances():
+    true = simulator.fishery("actg 7")
+    catches = true.observed(np.random.default_rng(1), sd=0.1)
+    catches.indices["cpue"] = replace(true.observed().indices["cpue"], cv=0.05)
+    fit = fit_catch_at_length(catches, true.specification, starts=1)
+    assert fit.data["cpue_weight"] == pytest.approx(np.full(8, (0.1 / 0.05) ** 2), 0.35)
+
+
+@pytest.mark.parametrize(
+    ("shape", "published"), [("logistic", [736.33, 435.99, 96.771]), ("ramp", [737.96, 448.94, 96.037])]
+)
+def test_astv_survivors(shape, published):
+    assert 1000 * cohort_fate(80, [90, 100, 110], selectivity=shape, **COHORT).survivors == pytest.approx(
+        published, 2e-5
+    )
+
+
+def test_a_fully_selected_cohort_follows_baranov():
+    fate, years = cohort_fate(110, [120], selectivity="ramp", **COHORT), np.log(30 / 20) / 0.12
+    assert fate.catch == pytest.approx(0.5 / 0.7 * (1 - np.exp(-0.7 * years)))
+    assert fate.natural_deaths == pytest.approx(0.4 * fate.catch)
+
+
+def test_cohort_classes_are_those_of_the_loco_report():
+    published = [88, 98, 107, 115, 122, 128, 134, 139, 143, 147, 150, 153, 156, 158, 160, 176]
+    assert cohort_edges(88, 176, 0.123, precision=2).round().tolist() == published
+    assert cohort_edges(88, 176, 0.123, precision=1, plus_length=160).round().tolist() == published
+    with pytest.raises(InputError, match="fewer than three classes"):
+        cohort_edges(88, 176, 4.0, precision=2)
+
+
+def test_ancor_matches_r_ca():
+    """The values are those of the R package ca 0.71.1; the sign of a factor is arbitrary."""
+    found = correspondence_analysis(SITES)
+    assert found.inertia == pytest.approx([0.235999259876, 0.049030814953, 0.002964265631])
+    rows = np.array([[0.2713672507, -0.1877204307, -0.07515439521], [-0.3244309291, -0.2337228889, 0.06002276015]])
+    signs = np.sign(found.rows.coordinates[0] * rows[0])
+    assert found.rows.coordinates[:2] * signs == pytest.approx(rows)
+    assert found.columns.coordinates[4] * signs == pytest.approx([-0.7779695195, 0.38547324564, -0.03080463860])
+    assert found.rows.absolute[0] == pytest.approx(94 / 370 * rows[0] ** 2 / found.inertia)
+    assert found.rows.relative[0] == pytest.approx(rows[0] ** 2 / (rows[0] ** 2).sum())
+    assert found.columns.absolute.sum(axis=0) == pytest.approx([1, 1, 1])
+
+
+def test_ancor_rebuilds_the_table_even_with_an_empty_class():
+    table = np.insert(SITES, 2, 0, axis=1)
+    found = correspondence_analysis(table)
+    assert found.rebuilt(3) == pytest.approx(table)
+    assert found.rebuilt(1).sum(axis=0) == pytest.approx(table.sum(axis=0))
+    assert found.smoothed(1).min() == 0 and found.smoothed(1).sum(axis=1) == pytest.approx(table.sum(axis=1))
