@@ -76,7 +76,7 @@ def _refuse_unfit(sample: Sample, linf: float) -> None:
         raise InputError(
             _(
                 "{share:.2g} % of the animals are in classes from {first} {unit} up, at or beyond linf = {linf:.5g}, "
-                "and cohort analysis cannot age them. Check linf and its unit, or set plus_group to a length below linf.",
+                "and cohort analysis cannot age them. Check linf and its unit, or set plus_group below linf.",
                 share=round(100 * counts[beyond].sum() / counts.sum(), 6),
                 first=sample.edges[:-1][beyond][0],
                 unit=sample.unit,
@@ -110,7 +110,7 @@ def _quantities(sample: Sample, timed: bool) -> dict[str, Quantity]:
 
 def _finding(found: Assessed) -> str:
     text = _(
-        "Over the lengths that are caught, F is {ratio} times M; the chance that it exceeds M is {chance}.",
+        "On the larger half of the catch, F is {ratio} times M; the chance that it exceeds M is {chance}.",
         ratio=told.in_words(found["f_over_m"]),
         chance=told.chance(1 - found["f_over_m"].probability_below(1)),
     )
@@ -170,7 +170,7 @@ COHORT = Analysis(
     labels=told.LABELS
     | {
         "recruits": N_("Recruits"),
-        "mean_f": N_("Mean F, weighted by the catch"),
+        "mean_f": N_("Mean F on the larger half of the catch"),
         "mean_abundance": N_("Mean abundance"),
         "mean_biomass_kg": N_("Mean biomass"),
         "yield_kg": N_("Yield"),

@@ -66,8 +66,10 @@ class JonesModel:
 
     def __call__(self, counts: np.ndarray, life: Values) -> Values:
         cohort = self.cohort(counts, life)
-        # Weighted by the catch, so that it is the F which the animals that are caught have met.
-        mean_f = np.vecdot(counts, cohort.f) / counts.sum(axis=1)
+        # The larger half of the catch stands for the lengths that the gear takes in full.
+        excess = np.cumsum(counts, axis=1) - counts.sum(axis=1, keepdims=True) / 2
+        larger = np.clip(excess / np.fmax(counts, 1e-300), 0, 1)
+        mean_f = np.vecdot(larger, counts) / np.vecdot(larger, cohort.mean_numbers)
         found = {
             "f_over_m": mean_f / life["m"],
             "mean_f": mean_f,

@@ -129,8 +129,6 @@ def _figure(found: Assessed) -> Figure:
         figure.legend(loc="outside upper center", ncols=4)
         for other in others:
             told.draw_groups(other, found, MAIN, _(INDICATORS.labels[MAIN]), 1.0)
-            other.set_ylim(auto=True)
-            other.autoscale(axis="y")
 
     return Figure("indicators", told.in_group(found, _("The catch against the lengths that matter.")), draw, (7.5, 3.4))
 

@@ -21,7 +21,7 @@ def length_indicators(
 ) -> Values:
     """ICES' (2015) indicators and Froese's (2004) three shares, for one composition or one in each row.
 
-    ``lc``, the length at first capture, is by default the lower edge of the first class with half the height of the
+    ``lc``, the length at first capture, is by default where the frequencies first rise to half the height of the
     mode. Lengths share one unit. Without ``maturity_l50``, the indicators that need it are left out.
     """
     shares, midpoints = counts / counts.sum(axis=-1, keepdims=True), (edges[:-1] + edges[1:]) / 2
@@ -38,8 +38,7 @@ def length_indicators(
         filled = np.clip((level - below + shares) / np.fmax(shares, 1e-300), 0, 1)
         return edges[0] + filled @ np.diff(edges)
 
-    first = edges[(heights >= heights.max(axis=-1, keepdims=True) / 2).argmax(axis=-1)]
-    first = np.asarray(first if lc is None else np.full_like(first, lc))
+    first = np.asarray(_half_way_up(edges, heights) if lc is None else np.full(counts.shape[:-1], lc))
     l_opt, l_f_equals_m = linf * 3 / (3 + m_over_k), (linf + 2 * m_over_k * first) / (1 + 2 * m_over_k)
     l25, l95, l_mean = quantile(0.25), quantile(0.95), mean_above(first)
     l_max5, l_maxy = (
@@ -63,6 +62,16 @@ def length_indicators(
         }
     lengths = {"lc": first, "l25": l25, "l95": l95, "l_mean": l_mean, "l_max5": l_max5, "l_maxy": l_maxy}
     return found | lengths | {"l_opt": l_opt, "l_f_equals_m": l_f_equals_m}
+
+
+def _half_way_up(edges: np.ndarray, heights: np.ndarray) -> np.ndarray:
+    """Interpolated between midpoints, so that it does not jump from one class to the next."""
+    midpoints = np.r_[1.5 * edges[0] - edges[1] / 2, (edges[:-1] + edges[1:]) / 2]
+    heights = np.insert(heights, 0, 0, axis=-1)
+    half = heights.max(axis=-1) / 2
+    after = (heights >= half[..., None]).argmax(axis=-1)
+    low, high = (np.take_along_axis(heights, index[..., None], -1)[..., 0] for index in (after - 1, after))
+    return midpoints[after - 1] + (half - low) / (high - low) * (midpoints[after] - midpoints[after - 1])
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ import numpy as np
 from assessment.biology.curves import logistic
 from assessment.length.lbspr.model import Lbspr, Structure
 from assessment.length.lbspr.populations import LONGEST_IN_SD
+from assessment.length.lbspr.scoring import MOST_F_OVER_M
 from assessment.length.source import length_frequencies
 from assessment.length.uncertainty import Assessed, Quantity, assess, sample_of
 from assessment.length.uncertainty import reporting as told
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
     import matplotlib.figure
 
 _FEWEST_CLASSES = 5
+_MOST_BEYOND, _WORST_MISFIT = 0.02, 0.12
 
 
 class LbsprSettings(GroupedSettings):
@@ -90,10 +92,22 @@ def _expected(found: Assessed) -> np.ndarray:
     return cast(Lbspr, found.model).expected(f_over_m, sl50, sl95, found.life.fixed())[0]
 
 
-def misfit(found: Assessed) -> float:
+def _misfit(found: Assessed) -> float:
     """The largest gap between the cumulative shares of the sample and of the fitted model."""
     expected = _expected(found)
     return float(np.abs(np.cumsum(found.counts / found.counts.sum() - expected / expected.sum())).max())
+
+
+def _too_long(found: Assessed) -> tuple[float, float]:
+    """The greatest length that the model has, and the share of the sample beyond it."""
+    model = cast(Lbspr, found.model)
+    longest = model.linf * (1 + LONGEST_IN_SD * model.cv_linf)
+    return longest, found.counts[found.edges[:-1] >= longest].sum() / found.counts.sum()
+
+
+def is_contradicted(found: Assessed) -> bool:
+    """Whether the sample is so unlike the model that no verdict should rest on the fit."""
+    return _too_long(found)[1] > _MOST_BEYOND or _misfit(found) > _WORST_MISFIT + found.measured**-0.5
 
 
 def _findings(found: Assessed, settings: LbsprSettings) -> Iterator[str]:
@@ -114,8 +128,7 @@ def _findings(found: Assessed, settings: LbsprSettings) -> Iterator[str]:
 
 
 def _checks(found: Assessed, model: Lbspr) -> Iterator[Check]:
-    shares, longest = found.counts / found.counts.sum(), model.linf * (1 + LONGEST_IN_SD * model.cv_linf)
-    beyond = shares[found.edges[:-1] >= longest].sum()
+    longest, beyond = _too_long(found)
     yield Check(
         _("Animals beyond linf"),
         beyond < 0.002,
@@ -126,9 +139,9 @@ def _checks(found: Assessed, model: Lbspr) -> Iterator[Check]:
             unit=found.unit,
         ),
         _("linf is probably too small, which makes the stock look healthier than it is. Check it and its unit."),
-        serious=beyond > 0.02,
+        serious=beyond > _MOST_BEYOND,
     )
-    gap = misfit(found)
+    gap = _misfit(found)
     yield Check(
         _("Fit"),
         gap < 0.03 + 1 / np.sqrt(found.measured),
@@ -176,7 +189,9 @@ def _figures(found: Assessed, target: float) -> Iterator[Figure]:
         top, bottom = figure.subplots(2, sharex=True)
         told.draw_groups(top, found, "spr", "SPR", target)
         told.draw_groups(bottom, found, "f_over_m", "F/M", 1.0)
-        top.set(xlabel="")
+        top.set(xlabel="", ylim=(0, 1.03))
+        bottom.set_yscale("symlog", linthresh=1)
+        bottom.set_ylim(0, min(bottom.get_ylim()[1], 1.3 * MOST_F_OVER_M))
 
     caption = _("The sample and the fitted model; on the right, the shares that are selected and mature.")
     yield Figure("fit", told.in_group(found, caption), fit, (7.5, 3.4))

@@ -10,6 +10,7 @@ from assessment.length.per_recruit.inputs import Inputs, gather
 from assessment.length.per_recruit.settings import PerRecruitSettings
 from assessment.length.uncertainty import Assessed, Quantity, assess
 from assessment.length.uncertainty import reporting as told
+from assessment.length.uncertainty.intervals import Scale
 from fieldkit.errors import InputError
 from fieldkit.language import N_, _
 from fieldkit.study import Analysis, Check, Context, Estimates, Result, ResultTable
@@ -48,11 +49,12 @@ def run(settings: PerRecruitSettings, context: Context) -> Result:
 def _quantities(inputs: Inputs) -> dict[str, Quantity]:
     model, known = inputs.model, inputs.life.values
     suffix, rate = ("_multiplier", "") if inputs.relative else ("", "1/year")
+    scale: Scale = "multiple" if inputs.relative else "log"
     name, grams = ("{}_per_recruit_g", "g") if "lw_a" in known else ("relative_{}_per_recruit", "")
     levels = {f"f{suffix}": model.levels}
     efforts, sizes = {"effort_change": model.effort_changes}, {"minimum_size": model.minimum_sizes}
     quantities = {
-        **{each: Quantity("log", rate, name=each + suffix) for each in ("f_01", "f_max", "f_spr", "f_05")},
+        **{each: Quantity(scale, rate, name=each + suffix) for each in ("f_01", "f_max", "f_spr", "f_05")},
         "f_over_f_01": Quantity("root", reference=1.0),
         "spr": Quantity("spr", reference=model.spr_target),
         "yield": Quantity("root", grams, name=name.format("yield")),

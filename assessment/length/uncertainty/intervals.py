@@ -7,13 +7,15 @@ from typing import Any, Literal
 import numpy as np
 from scipy import special
 
-Scale = Literal["change", "log", "root", "ratio", "exploitation", "share", "spr"]
+Scale = Literal["change", "log", "root", "multiple", "ratio", "exploitation", "share", "spr"]
 
-# Each scale and its inverse. F/M and E share the scale ln(Z/M), so that they give one verdict.
+# Each scale and its inverse. F/M and E share the scale ln(Z/M), so that they give one verdict; a
+# multiple of today's effort is the inverse of a ratio to it, and has no upper limit if that ratio may be zero.
 _SCALES: dict[Scale, tuple[Callable[[Any], Any], Callable[[Any], Any]]] = {
     "change": (lambda x: np.sqrt(100 + x), lambda y: np.maximum(y, 0) ** 2 - 100),
     "log": (lambda x: np.log(np.fmax(x, 1e-300) + 0 * x), np.exp),
     "root": (np.sqrt, lambda y: np.maximum(y, 0) ** 2),
+    "multiple": (lambda x: -1 / np.sqrt(x), lambda y: 1 / np.minimum(y, 0) ** 2),
     "ratio": (np.log1p, lambda y: np.expm1(np.maximum(y, 0))),
     "exploitation": (lambda x: -np.log1p(-x), lambda y: -np.expm1(-np.maximum(y, 0))),
     "share": (lambda x: np.arcsin(np.sqrt(np.clip(x, 0, 1))), lambda y: np.sin(np.clip(y, 0, np.pi / 2)) ** 2),

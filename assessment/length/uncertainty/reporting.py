@@ -82,10 +82,15 @@ def split_table(found: Assessed, variants: str) -> ResultTable:
 
 
 def in_words(estimate: Interval, factor: float = 1.0, unit: str = "") -> str:
-    value = f"{format_number(float(estimate.value) * factor)} {unit}".strip()
-    if not np.isfinite(estimate.lower) or not estimate.spread > 0:
+    value, lower, upper = (
+        format_number(float(each) * factor, ".0f" if unit == "%" else "")
+        for each in (estimate.value, estimate.lower, estimate.upper)
+    )
+    value = f"{value} {unit}".strip()
+    if np.isnan(estimate.lower):
         return value
-    lower, upper = float(estimate.lower) * factor, float(estimate.upper) * factor
+    if np.isinf(estimate.upper):
+        return _("{value} (95 % interval: {lower} or more)", value=value, lower=lower)
     return _("{value} (95 % interval: {lower} to {upper})", value=value, lower=lower, upper=upper)
 
 
@@ -214,7 +219,7 @@ def draw_groups(axes: "Axes", found: Assessed, quantity: str, label: str, refere
     axes.vlines(x, lower, upper, color=BLUE, alpha=0.45)
     axes.plot(x, value, "o", color=BLUE, markersize=4)
     axes.axhline(reference, color=RED, linestyle="--", linewidth=1)
-    axes.set(ylabel=label, ylim=(0, None), xlabel=_("Year") if yearly else "")
+    axes.set(ylabel=label, xlabel=_("Year") if yearly else "")
     if not yearly:
         axes.tick_params("x", labelrotation=45)
 

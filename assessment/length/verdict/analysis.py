@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 import pandas as pd
 
-from assessment.length.lbspr.analysis import misfit
+from assessment.length.lbspr.analysis import is_contradicted
 from assessment.length.uncertainty import Assessed
 from assessment.length.uncertainty import reporting as told
 from assessment.length.verdict.judgement import CONFIDENCE, Sensitivity, Verdict, judge
@@ -25,7 +25,9 @@ _STATUS = {
     "overfished": N_("The stock is being overfished."),
     "healthy": N_("The stock is not being overfished."),
     "few_fish": N_("This sample cannot tell whether the stock is overfished: it has too few animals."),
-    "misfit": N_("This sample cannot tell whether the stock is overfished: the model does not fit its lengths."),
+    "misfit": N_(
+        "This sample cannot tell whether the stock is overfished: its lengths do not fit the model and the life history."
+    ),
     "either_side": N_("This sample cannot tell whether the stock is overfished: it could be on either side."),
     "fragile": N_(
         "This sample cannot tell whether the stock is overfished: a small error in a guess would reverse it."
@@ -53,7 +55,6 @@ _EVIDENCE = {
     "per_recruit": ("f_over_f_01", False),
     "indicators": ("l_mean_over_l_f_equals_m", True),
 }
-_WORST_MISFIT = 0.12
 
 
 class VerdictSettings(Settings):
@@ -70,7 +71,9 @@ def run(settings: VerdictSettings, context: Context) -> Result:
     growth = context.output("growth")
     derived = ["mortality", *(["growth"] if growth and growth.method != "age_length" else [])]
     unmeasured = [name for name, origin in found.life.origins.items() if name in settings.guessed or origin in derived]
-    verdict = judge(found, unmeasured, "spr" in found and misfit(found) > _WORST_MISFIT + found.measured**-0.5)
+    # A fishery with no fishing mortality shows that the life history is wrong.
+    misfit = bool(found["f_over_m"].value < 0.01) or ("spr" in found and is_contradicted(found))
+    verdict = judge(found, unmeasured, misfit)
     rows, main = Estimates(), found[verdict.quantity]
     rows.add(verdict.quantity, main.value, se=main.se, lower=main.lower, upper=main.upper)
     rows.add("probability_overfishing", verdict.probability)
@@ -80,7 +83,7 @@ def run(settings: VerdictSettings, context: Context) -> Result:
     hangs = [_hangs_on(found, verdict, each, each.trait in unmeasured) for each in verdict.sensitivities[:1]]
     return Result(
         rows,
-        findings=[_answer(found, verdict), *hangs, _collect_next(found, verdict)],
+        findings=[_answer(found, verdict, bool(unmeasured)), *hangs, _collect_next(found, verdict)],
         headline=[],
         checks=list(_checks(settings, found, verdict, unmeasured)),
         assumptions=[
@@ -97,9 +100,9 @@ def run(settings: VerdictSettings, context: Context) -> Result:
     )
 
 
-def _answer(found: Assessed, verdict: Verdict) -> str:
+def _answer(found: Assessed, verdict: Verdict, provisional: bool) -> str:
     text = (
-        N_("It keeps {value} of its unfished spawning; the chance that this is below {reference} is {chance}.")
+        N_("The stock keeps {value} of its unfished spawning; the chance that this is below {reference} is {chance}.")
         if verdict.quantity == "spr"
         else N_("Fishing causes {value} of the deaths; the chance that this is above {reference} is {chance}.")
     )
@@ -109,7 +112,10 @@ def _answer(found: Assessed, verdict: Verdict) -> str:
         reference=told.percent(found.references[verdict.quantity]),
         chance=told.chance(verdict.probability),
     )
-    return f"{_(_STATUS[verdict.reason or verdict.status])} {told.in_group(found, figures)}"
+    status = _(_STATUS[verdict.reason or verdict.status])
+    if not verdict.reason and (provisional or any(each.tips_within_error for each in verdict.sensitivities)):
+        status += " " + _("This is provisional, since it rests on life history that is not well known.")
+    return f"{status} {told.in_group(found, figures)}"
 
 
 def _hangs_on(found: Assessed, verdict: Verdict, most: Sensitivity, unmeasured: bool) -> str:
@@ -128,9 +134,9 @@ def _hangs_on(found: Assessed, verdict: Verdict, most: Sensitivity, unmeasured: 
         return text
     bad_above = (high < low) == (verdict.quantity == "spr")
     side = (
-        N_("The stock is overfished if it is above {value}.")
+        N_("The stock is overfished if the true value is above {value}.")
         if bad_above
-        else N_("The stock is overfished if it is below {value}.")
+        else N_("The stock is overfished if the true value is below {value}.")
     )
     return f"{text} {_(side, value=stated(most.tipping))}"
 
@@ -138,7 +144,9 @@ def _hangs_on(found: Assessed, verdict: Verdict, most: Sensitivity, unmeasured: 
 def _collect_next(found: Assessed, verdict: Verdict) -> str:
     estimate, most = found[verdict.quantity], verdict.sensitivities[:1]
     sampling = np.nan_to_num(estimate.se) * np.sqrt(np.nan_to_num(found.splits[verdict.quantity].shares()["sampling"]))
-    if verdict.reason in ("few_fish", "misfit") or not most or 2 * sampling > most[0].swing:
+    if verdict.reason == "misfit":
+        return _("Next, check linf and natural mortality, and sample one gear over a whole year.")
+    if verdict.reason == "few_fish" or not most or 2 * sampling > most[0].swing:
         return _(_COLLECT["sampling"])
     return _(_COLLECT[most[0].trait.removesuffix("_over_k")])
 

@@ -12,7 +12,7 @@ from assessment.length.uncertainty.sample import FEWEST_FISH
 Status = Literal["below_limit", "overfished", "healthy", "cannot_tell"]
 Reason = Literal["", "few_fish", "either_side", "fragile", "circular", "misfit"]
 
-# Relative errors of a value that is guessed, or given with none.
+# Relative errors of a value that is given with none, or that comes from the sample itself.
 USUAL_ERRORS = {"linf": 0.1, "m_over_k": 0.3, "m": 0.3, "k": 0.3, "maturity_l50": 0.15}
 CONFIDENCE = 0.9
 _ERRORS = np.linspace(-3, 3, 37)

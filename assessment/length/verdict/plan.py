@@ -8,8 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from assessment.length.growth.modal import largest_length
-from assessment.length.verdict.judgement import USUAL_ERRORS
 from fieldkit.errors import InputError
 from fieldkit.language import _
 from fieldkit.lengths import LengthFrequencies
@@ -23,7 +21,8 @@ Tables = dict[str, Any]
 STATUS = ("mortality", "cohort", "per_recruit", "lbspr", "indicators")
 # Beverton and Holt's invariants, after Jensen (1996).
 M_OVER_K, MATURITY_OVER_LINF = 1.5, 0.66
-LARGEST_OVER_LINF = 0.95
+# Wide, since stocks differ much: relative errors.
+GUESS_ERRORS = {"linf": 0.13, "m_over_k": 0.45, "maturity_l50": 0.2}
 _PLUS_GROUP_OVER_LINF = 0.9
 
 
@@ -46,7 +45,7 @@ class Plan:
         return run_study(build_study(kept | {name: self.tables.get(name, {}) for name in names} | changed, self.path))
 
     def guess(self, name: str, value: float) -> None:
-        value, error = (float(f"{each:.3g}") for each in (value, value * USUAL_ERRORS[name]))
+        value, error = (float(f"{each:.3g}") for each in (value, value * GUESS_ERRORS[name]))
         self.tables["species"][name] = {"value": value, "se": error}
         self.guessed.append(name)
 
@@ -65,7 +64,7 @@ def plan_study(given: Tables, path: Path) -> Plan:
     factor = MILLIMETRES[frequencies.unit] / MILLIMETRES[unit]
     growth = {} if species.keys() >= {"linf", "k"} else _reliable_growth(plan, unit)
     if "linf" not in species and not growth:
-        plan.guess("linf", factor * largest_length(frequencies) / LARGEST_OVER_LINF)
+        plan.guess("linf", factor * guess_linf(frequencies))
     stated = build_study({"format": 1, "species": species, "lengths": given["lengths"]}, path).species
     linf = stated.linf.value if stated.linf else growth["linf"]
     if not (stated.m_over_k or stated.k or growth):
@@ -89,6 +88,12 @@ def plan_study(given: Tables, path: Path) -> Plan:
     return plan
 
 
+def guess_linf(frequencies: LengthFrequencies) -> float:
+    """The 99th percentile over 0.95. The very largest animal exceeds Linf, and makes healthy stocks look overfished."""
+    below = np.r_[0, frequencies.counts.sum(axis=0).cumsum()]
+    return float(np.interp(0.99 * below[-1], below, frequencies.edges)) / 0.95
+
+
 def _reliable_growth(plan: Plan, unit: str) -> dict[str, float]:
     """Linf and K, if the modes can tell them."""
     try:
@@ -98,15 +103,14 @@ def _reliable_growth(plan: Plan, unit: str) -> dict[str, float]:
             raise
         plan.leave_out("growth", str(error))
         return {}
+    linf, k = chapter.traits["linf"], chapter.traits["k"]
+    curve = {"linf": linf.value * MILLIMETRES[linf.length_unit or unit] / MILLIMETRES[unit], "k": k.value}
     if not chapter.output.reliable:
-        plan.leave_out("growth", " ".join([_("These lengths cannot tell growth."), *chapter.output.doubts[:2]]))
+        best = _("The best curve, with Linf {linf} and K {k}, cannot be trusted.", **curve)
+        plan.leave_out("growth", " ".join([best, *chapter.output.doubts[:2]]))
         return {}
     plan.tables.setdefault("growth", {})
-    linf = chapter.traits["linf"]
-    return {
-        "linf": linf.value * MILLIMETRES[linf.length_unit or unit] / MILLIMETRES[unit],
-        "k": chapter.traits["k"].value,
-    }
+    return curve
 
 
 def _add_mixture(plan: Plan, frequencies: LengthFrequencies) -> None:

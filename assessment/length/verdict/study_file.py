@@ -16,7 +16,7 @@ from fieldkit.language import N_, _
 from fieldkit.study.file import FORMAT
 
 _GUESSES = {
-    "linf": N_("A guess: the length of the largest animals, divided by 0.95."),
+    "linf": N_("A guess: the length that 1 % of the animals exceed, divided by 0.95."),
     "m_over_k": N_("A guess: the ratio that is typical of fish."),
     "maturity_l50": N_("A guess: two thirds of linf."),
 }
