@@ -56,7 +56,7 @@ def write_page(run: Run, folder: Path) -> None:
 
 def trust_in_words(run: Run) -> str:
     doubts = [check for _chapter, check in run.doubts()]
-    total = sum(len(chapter.checks) for chapter in run.chapters)
+    total = len(doubts) + sum(bool(check.passed) for chapter in run.chapters for check in chapter.checks)
     if any(check.serious for check in doubts):
         return _("Do not use these results until you have read the warnings.")
     if doubts:
