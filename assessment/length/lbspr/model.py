@@ -89,7 +89,7 @@ class Lbspr:
         Classes much finer than a cell are joined, and wider ones are cut into cells.
         """
         cell = _CELL * self.linf
-        inner = self.edges[:-1] if self.open_ended else self.edges
+        inner = (self.edges[:-1] if self.open_ended else self.edges).tolist()
         bounds = [inner[0]]
         for edge in inner[1:]:
             if edge - bounds[-1] > 0.601 * cell or edge == inner[-1]:
@@ -124,7 +124,7 @@ class Lbspr:
 def _members(parts: np.ndarray, wholes: np.ndarray) -> np.ndarray:
     """Which class of ``wholes`` each class of ``parts`` starts in (parts x wholes)."""
     index = np.searchsorted(wholes, parts[:-1] + 1e-9 * wholes[-1]) - 1
-    return np.eye(len(wholes) - 1)[index]
+    return (index[:, None] == np.arange(len(wholes) - 1)).astype(float)
 
 
 def _overlaps(cells: np.ndarray, edges: np.ndarray) -> np.ndarray:

@@ -4,13 +4,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
-from assessment.biology.natural_mortality import ESTIMATORS_AT_LENGTH, estimate_m
 from assessment.length.mortality.catch_curves import CatchCurve
 from assessment.length.mortality.figures import mortality_figure
 from assessment.length.mortality.models import AGE_METHODS, LENGTH_METHODS, MortalityFromLengths
-from assessment.length.mortality.natural import NaturalMortality, choose_m, estimator_inputs
+from assessment.length.mortality.natural import NaturalMortality, choose_m
+from assessment.length.mortality.natural_rows import natural_results
 from assessment.length.mortality.settings import MortalitySettings
 from assessment.length.mortality.total import Total, add_curve, from_ages, from_lengths
 from assessment.length.source import length_frequencies, optional_frequencies
@@ -19,7 +18,6 @@ from assessment.length.uncertainty import reporting as told
 from assessment.length.uncertainty.life import life_of
 from fieldkit.language import N_, _, listing
 from fieldkit.study import Analysis, Check, Context, Estimates, Result, ResultTable
-from fieldkit.study.species import MILLIMETRES
 
 EXPLOITATION_LIMIT = 0.5
 _TRAITS = ("linf", "k", "m", "t0", "max_age", "temperature_c")
@@ -38,8 +36,10 @@ def run(settings: MortalitySettings, context: Context) -> Result:
     natural = choose_m(settings, life, unit, total.z if total else np.nan, context.study_seed)
     if "m_over_k" in natural.life.values and not frequencies:
         context.species.require("k")
-    rows = _natural_rows(natural, total.sample if total and frequencies else None)
-    tables = [_estimator_table(natural)] if natural.estimators else []
+    rows = Estimates()
+    tables = natural_results(
+        rows, natural, total.sample if total and frequencies else None, total.z if total else np.nan
+    )
     result = Result(rows, [_natural_finding(natural, settings)], [], tables=tables, traits=natural.traits())
     if total:
         return _with_fishing(result, total, natural)
@@ -102,38 +102,6 @@ def _quantities(unit: str, timed: bool) -> dict[str, Quantity]:
         "z_over_k": Quantity(),
         **{name: Quantity("log", unit) for name in ("lc", "sl50", "sl95")},
     }
-
-
-def _natural_rows(natural: NaturalMortality, sample: Sample | None) -> Estimates:
-    rows, life = Estimates(), natural.life
-    point, drawn = life.fixed(), life.drawn(life.turns or 1)
-    known = {"m": bool(life.values.keys() & {"k", "m"}), "m_over_k": bool(life.values.keys() & {"k", "m_over_k"})}
-    for name, unit in (("m", "1/year"), ("m_over_k", "")):
-        if known[name] and (se := np.nanstd(drawn[name])) > 1e-12:
-            lower, upper = np.nanquantile(drawn[name], [0.025, 0.975])
-            rows.add(name, point[name][0], se=se, lower=lower, upper=upper, unit=unit)
-        elif known[name]:
-            rows.add(name, point[name][0], unit=unit)
-    for method, m in natural.estimators.items():
-        rows.add("m", m, unit="1/year", method=method)
-        if "k" in life.values:
-            rows.add("m_over_k", m / life.values["k"], method=method)
-    if sample and "k" in life.values:
-        in_cm = sample.midpoints * MILLIMETRES[sample.unit] / 10
-        at_length = estimate_m(estimator_inputs(life, point, sample.unit) | {"length": in_cm})
-        for method in ESTIMATORS_AT_LENGTH:
-            rows.add("m", at_length[method], unit="1/year", method=method, length=sample.midpoints)
-    return rows
-
-
-def _estimator_table(natural: NaturalMortality) -> ResultTable:
-    k = natural.life.values.get("k", np.nan)
-    rows = [
-        (name, m, m / k, "" if name in natural.kept else "above_z" if m > 0 else "not_positive")
-        for name, m in natural.estimators.items()
-    ]
-    caption = _("Natural mortality per year by each formula. Those by length are in estimates.csv.")
-    return ResultTable("natural_mortality", caption, pd.DataFrame(rows, columns=["method", "m", "m_over_k", "reason"]))
 
 
 def _z_table(rows: Estimates, found: Assessed) -> Iterator[ResultTable]:
@@ -240,7 +208,9 @@ MORTALITY = Analysis(
         "hamel_cope": "Hamel & Cope",
         "chapman_robson": "Chapman-Robson",
         **{name: name.title() for name in ("alagaraja", "ralston", "djabali", "frisk", "cubillos", "jensen")},
-        **{name: name.title() for name in ("pauly", "hoenig", "gislason", "charnov")},
+        **{name: name.title() for name in ("pauly", "hoenig")},
+        "gislason": N_("Gislason, mean over the catch"),
+        "charnov": N_("Charnov, mean over the catch"),
     },
     references=(told.FAO_GUIDE, told.SPARRE_VENEMA),
 )

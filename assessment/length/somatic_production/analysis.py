@@ -86,7 +86,7 @@ def _biomass(settings: ProductionSettings, context: Context, lengths: LengthFreq
     sampled = set(lengths.samples["zone"].astype(str)) if "zone" in lengths.samples else set()
     whole = not sampled or not sampled < stock.zones.keys()
     parts = [stock.total.biomass_t] if whole else [stock.zones[zone].biomass_t for zone in sorted(sampled)]
-    draws = None if any(part.draws is None for part in parts) else sum(part.draws for part in parts)
+    draws = None if any(part.draws is None for part in parts) else np.sum([part.draws for part in parts], axis=0)
     se = 0.0 if draws is None else float(np.std(draws))
     zones = listing(filter(None, stock.zones) if whole else sorted(sampled)) or _("the whole stock")
     sexes = lengths.samples["sex"].nunique() if "sex" in lengths.samples else 0
@@ -102,7 +102,8 @@ def _biomass(settings: ProductionSettings, context: Context, lengths: LengthFreq
 def _as_stated(life: Life, settings: ProductionSettings, errors: dict[str, float], seed: int) -> Life:
     """PAGAS' draws: uniform or truncated normal, with Linf tied to K through their normal scores."""
     stated, turns, reach = settings.distribution, settings.replicates, settings.truncation
-    shapes = dict(stated) if isinstance(stated, dict) else dict.fromkeys(errors, stated) if stated else {}
+    each = stated.items() if isinstance(stated, dict) else [(name, stated) for name in errors if stated]
+    shapes: dict[str, str] = dict(each)
     scores = {name: standard_scores(seed, name, turns) for name in errors}
     if (r := settings.correlation) is not None:
         scores["linf"] = r * scores["k"] + np.sqrt(1 - r**2) * scores["linf"]

@@ -26,7 +26,8 @@ _STATUS = {
     "healthy": N_("The stock is not being overfished."),
     "few_fish": N_("This sample cannot tell whether the stock is overfished: it has too few animals."),
     "misfit": N_(
-        "This sample cannot tell whether the stock is overfished: its lengths do not fit the model and the life history."
+        "This sample cannot tell whether the stock is overfished: its lengths do not fit the model and the "
+        "life history."
     ),
     "either_side": N_("This sample cannot tell whether the stock is overfished: it could be on either side."),
     "fragile": N_(

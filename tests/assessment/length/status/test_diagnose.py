@@ -57,7 +57,7 @@ def test_the_command_keeps_a_users_study_file(data, monkeypatch, capsys):
 def test_too_few_classes_are_refused_and_nothing_is_written(tmp_path):
     (tmp_path / "few.csv").write_text("length_cm,count\n20,5\n21,9\n")
     with pytest.raises(InputError, match="cannot tell the state"):
-        write_study(tmp_path / "few.csv", tmp_path, KNOWN[:2] + ["lengths.labels=midpoint", "species.maturity_l50=70"])
+        write_study(tmp_path / "few.csv", tmp_path, [*KNOWN[:2], "lengths.labels=midpoint", "species.maturity_l50=70"])
     assert not list(tmp_path.glob("*.toml"))
 
 
