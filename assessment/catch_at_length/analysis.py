@@ -9,7 +9,7 @@ import pandas as pd
 from assessment.advice.stock import StructuredStock
 from assessment.catch_at_length import outputs
 from assessment.catch_at_length.assess import SERIES, compare_variants, fit_catch_at_length, is_usable
-from assessment.catch_at_length.checks import fit_checks
+from assessment.catch_at_length.checks import fit_checks, variant_check
 from assessment.catch_at_length.figures import fit_figures, retrospective_figure
 from assessment.catch_at_length.labels import LABELS
 from assessment.catch_at_length.preparation import Prepared, prepare
@@ -37,7 +37,6 @@ def run(settings: CatchAtLengthSettings, context: Context) -> Result:
     catches, specification, years = prepared.catches, prepared.specification, prepared.catches.years
     fit = fit_catch_at_length(catches, specification, settings.starts, context.seed("starts"))
     checks = [*fit_checks(fit, catches, specification), *prepared.checks]
-    sound = all(check.passed for check in checks if check.serious)
     refits = None
     if settings.bootstrap and fit.converged:
         refits = bootstrap(fit, list(dict.fromkeys([*SERIES, *STATE])), settings.bootstrap, context.seed("bootstrap"))
@@ -46,8 +45,10 @@ def run(settings: CatchAtLengthSettings, context: Context) -> Result:
     rows, tables = outputs.estimates(fit, prepared, refits), list(outputs.tables(fit, prepared))
     figures = fit_figures(fit, prepared, series)
 
-    if specification.model == "actg" if settings.compare_variants is None else settings.compare_variants:
+    usual = specification.model == "actg" or specification.variant < 5
+    if usual if settings.compare_variants is None else settings.compare_variants:
         variants = compare_variants(catches, specification, fit, min(settings.starts, 3), context.seed("variants"))
+        checks.append(variant_check(variants, specification.variant))
         for name in ("mse", "aic"):
             rows.add(name, variants[name], variant=variants["variant"])
         caption = _("The seven variants. Among sound fits the lowest AIC is best; 5 to 7 restate one another.")
@@ -73,6 +74,7 @@ def run(settings: CatchAtLengthSettings, context: Context) -> Result:
         )
         figures.append(Figure("profile", caption, lambda figure: draw_profile(figure.subplots(), curve, "F"), (5, 3)))
 
+    sound = all(check.passed for check in checks if check.serious)
     return Result(
         rows,
         findings=outputs.findings(series, years, sound),

@@ -83,13 +83,13 @@ def _table(keys: pd.DataFrame, points: Points, factors: np.ndarray) -> pd.DataFr
 
 def _draw(found: Correspondence, names: list[str], lengths: np.ndarray, figure: matplotlib.figure.Figure) -> None:
     axes = figure.subplots()
-    classes = [_("{value:.4g}", value=length) for length in lengths]
+    every = -(-len(lengths) // 10)
+    classes = ["" if i % every else _("{value:.4g}", value=length) for i, length in enumerate(lengths)]
     for points, labels, colour in ((found.rows, names, BLUE), (found.columns, classes, RED)):
         places = np.column_stack([points.coordinates, np.zeros(len(labels))])[:, :2]
-        axes.scatter(*places.T, s=8 + 150 * points.mass, color=colour, alpha=0.7)
-        for i in np.argsort(-points.mass)[:_MOST_LABELS]:
-            if points.mass[i] > 0:
-                axes.annotate(labels[i], places[i], (3, 3), textcoords="offset points", color=colour, fontsize=8)
+        axes.scatter(places[:, 0], places[:, 1], s=8 + 150 * points.mass, color=colour, alpha=0.7)
+        for i in [i for i in np.argsort(-points.mass) if labels[i] and points.mass[i] > 0][:_MOST_LABELS]:
+            axes.annotate(labels[i], places[i], (3, 3), textcoords="offset points", color=colour, fontsize=8)
     axes.set(xlabel=_("Factor {number}", number=1), ylabel=_("Factor {number}", number=2))
     axes.grid()
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
 from assessment.catch_at_length.data import Catches, Specification
 from assessment.catch_at_length.model import INDEX_LABELS
@@ -33,6 +34,23 @@ def fit_checks(fit: Fit, catches: Catches, specification: Specification) -> Iter
         yield Check(_("Length of the seasons"), longest <= 0.35, detail, step, serious=longest > 0.6)
 
 
+def variant_check(variants: pd.DataFrame, chosen: int) -> Check:
+    """An equilibrium that does not hold can give a precise and very wrong stock."""
+    fitted = variants.set_index("variant")
+    rivals = fitted[fitted["status"].isin(["sound", "on_bound", "singular"])]
+    better = rivals[rivals["aic"] < fitted["aic"][chosen] - 10]
+    if better.empty:
+        return Check(_("Choice of variant"), True, _("No other variant fits clearly better."))
+    best = better["aic"].round(1)[::-1].idxmin()
+    ratio = float(fitted["last_abundance"][best] / fitted["last_abundance"][chosen])
+    detail = _(
+        "Variant {best} fits clearly better, and its last stock is {ratio:.0%} of this one's.", best=best, ratio=ratio
+    )
+    return Check(
+        _("Choice of variant"), False, detail, _("Use variant = {best}.", best=best), serious=not 0.67 < ratio < 1.5
+    )
+
+
 def _remedy(specification: Specification) -> str:
     if specification.shape == "power_logistic":
         return _('Try selectivity = "logistic", which has two parameters, or model = "actg".')
@@ -42,7 +60,9 @@ def _remedy(specification: Specification) -> str:
         return _('Try the other selectivity, a lower plus_length, or model = "actg".')
     if specification.variant < 5:
         return _("Try another variant: compare_variants sets them side by side.")
-    return _("Try variant = 4, whose first year is in equilibrium, or a lower plus_length.")
+    if specification.model == "ast":
+        return _('Try a lower plus_length, other ages, or model = "actg", whose cohorts are easier to tell apart.')
+    return _("Try a lower plus_length, or a variant with fewer parameters.")
 
 
 def _act_checks(fit: Fit, catches: Catches) -> Iterator[Check]:
@@ -84,6 +104,14 @@ def _index_checks(fit: Fit, catches: Catches, specification: Specification) -> I
         else _("There is no CPUE or effort for two years or more, so the lengths alone set the trend.")
     )
     yield Check(_("Index of abundance"), informed, detail, _("Add a cpue column to the table of seasons."))
+    if "cpue" in fit.data:
+        # An iterated weight falls as the misfit grows, so the residuals alone would not show it.
+        miss = float(np.std(np.log(fit.data["cpue"] / fit.predicted["cpue"])))
+        noise = max(float(np.mean(catches.indices["cpue"].cv)), 0.2)
+        detail = _("The fit misses CPUE by {miss:.0%} in a typical year.", miss=miss)
+        step = _("The lengths and CPUE tell different stories. Check both, raise index_weight, or try another model.")
+        worse_than_flat = miss > max(2 * noise, np.std(np.log(fit.data["cpue"])))
+        yield Check(_("Fit to CPUE"), miss <= 1.5 * noise, detail, step, serious=bool(worse_than_flat))
     for name, index in catches.indices.items():
         unused = len(index.values) - len(fit.data.get(name, ()))
         if unused and not (name == "effort" and "cpue" in fit.data and specification.model != "astv"):

@@ -76,7 +76,9 @@ class CatchAtLengthSettings(FrequencySettings):
         "effective_size", N_("Weigh each year's lengths by their effective sample size, where known.")
     )
     starts: int = setting(5, N_("Starting points of the search."), ge=1, le=1000)
-    compare_variants: bool | None = setting(None, N_("Fit all seven variants and compare them; by default in ACTG."))
+    compare_variants: bool | None = setting(
+        None, N_("Fit all seven variants and compare them; by default in ACTG and for variants 1 to 4.")
+    )
     bootstrap: int = setting(0, N_("Refits to resampled residuals, for intervals beside the delta method's."), ge=0)
     self_test: int = setting(
         0, N_("Data sets simulated from the fit and refitted, to measure bias and coverage."), ge=0

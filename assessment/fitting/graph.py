@@ -47,11 +47,12 @@ class Buffered:
         self.x, self.data = np.zeros(function.nnz_in(0)), np.zeros(function.nnz_in(1))
         self.results = [np.zeros(function.nnz_out(i)) for i in range(function.n_out())]
         self.instructions = function.n_instructions()
+        self._buffer: Any  # CasADi's stubs describe the C++ signatures
         self._buffer, self._run = function.buffer()
-        self._buffer.set_arg(0, memoryview(self.x))
-        self._buffer.set_arg(1, memoryview(self.data))
+        self._buffer.set_arg(0, self.x.data)
+        self._buffer.set_arg(1, self.data.data)
         for i, result in enumerate(self.results):
-            self._buffer.set_res(i, memoryview(result))
+            self._buffer.set_res(i, result.data)
 
     def __call__(self, x: np.ndarray, data: np.ndarray) -> list[np.ndarray]:
         """The outputs, flat; the next call overwrites them."""

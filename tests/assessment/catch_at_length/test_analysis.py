@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from assessment.catch_at_length.analysis import CATCH_AT_LENGTH
+from assessment.catch_at_length.checks import variant_check
 from assessment.catch_at_length.settings import CatchAtLengthSettings
 from assessment.series.cpue.analysis import CpueIndex
 from fieldkit.errors import InputError
@@ -75,7 +76,7 @@ def test_macrozone_1_gets_a_sound_fit_where_the_source_printed_f_29_67(run):
     seasons = SEASONS.assign(season_fraction=[0.014, 0.1973, 0.225, 0.225], cpue=[29.57, 27.12, 22.61, 46.34])
     done = run("index_weight = 3.6745", catch, seasons, before="[species]\nm = 0.168\n")
     assert series(done) == pytest.approx([0.24, 0.18, 0.14, 0.42], abs=0.006)
-    assert not failures(done, serious=True) and "Precision" in failures(done)
+    assert not failures(done, serious=True) and set(failures(done)) >= {"Precision", "Fit to CPUE"}
     assert any("range was held" in text for text in done[NAME].assumptions)
 
 
@@ -83,6 +84,26 @@ def test_an_absurd_f_is_never_a_plain_result(run):
     done = run("variant = 1")
     assert {"Fishing mortality", "Parameter bounds"} <= set(failures(done, serious=True))
     assert "do not use" in done[NAME].findings[0] and not done[NAME].output.stock.sound
+
+
+def test_an_equilibrium_that_contradicts_the_data_is_a_serious_failure(run):
+    done = run(
+        'model = "ast"\nvariant = 4\nplus_length = 159',
+        pd.read_csv(LOCO / "catch_3mm.csv"),
+        source='file = "catch.csv"\n',
+    )
+    assert "Fit to CPUE" in failures(done, serious=True)
+    variants = pd.DataFrame(
+        {
+            "variant": [1, 4, 7],
+            "status": ["absurd_f", "sound", "sound"],
+            "aic": [100, 219, 194],
+            "last_abundance": [4, 88, 36],
+        }
+    )
+    check = variant_check(variants, 4)
+    assert not check.passed and check.serious and check.next_step == "Use variant = 7."
+    assert variant_check(variants, 7).passed
 
 
 def test_act_is_near_the_published_fit_and_says_what_is_wrong_with_it(run):
