@@ -13,11 +13,11 @@ from assessment.age.catch_at_age.data import FISHERY, Assumptions, StockData
 from assessment.age.catch_at_age.figures import fit_figures, fleet_name
 from assessment.age.catch_at_age.model import AgeFit, build_model, fit_catch_at_age
 from assessment.age.catch_at_age.reading import LEAST_YEARS, read_stock
-from assessment.age.catch_at_age.recruitment import LIMIT_SHARE
+from assessment.age.catch_at_age.recruitment import LIMIT_SHARE, steepness_of
 from assessment.age.catch_at_age.settings import CatchAtAgeSettings
 from assessment.age.catch_at_age.uncertainty import Summary, next_stock, summarise
 from assessment.age.vpa.retrospective import age_groups, deviation_table
-from assessment.fitting import Retrospective
+from assessment.fitting import Interval, Retrospective
 from assessment.fitting.checks import retrospective_check
 from assessment.fitting.reporting import add_interval
 from assessment.length.source import SOURCES
@@ -118,6 +118,8 @@ def _estimates(found: AgeFit, summary: Summary, peels: Retrospective | None) -> 
         if np.isfinite(summary.values.get(name, np.nan)).all():
             unit = _UNITS.get(name, _unit(name))
             add_interval(rows, name, summary.interval(name), unit, year=years if name in _YEARLY else None)
+    if found.assumptions.recruitment != "mean":
+        add_interval(rows, "steepness", _steepness(found))
     if "t0" in found.fit.values:
         add_interval(rows, "t0", found.fit.interval("t0"), "years")
     add_interval(rows, "abundance", summary.interval("abundance"), "individuals", year=years[:, None], age=data.ages)
@@ -133,6 +135,12 @@ def _estimates(found: AgeFit, summary: Summary, peels: Retrospective | None) -> 
     for name in ("spawning_biomass_t", "f", "recruits") if peels else ():
         rows.add("mohn_rho", peels.rho[name], variable=name)  # type: ignore[union-attr]
     return rows
+
+
+def _steepness(found: AgeFit) -> Interval:
+    excess, curve = found.fit.interval("compensation"), found.assumptions.recruitment
+    value, lower, upper = (steepness_of(curve, 1 + each) for each in (excess.estimate, excess.lower, excess.upper))
+    return Interval(value, (upper - lower) / 3.92, lower, upper)
 
 
 def _probabilities(summary: Summary) -> dict[str, float]:
@@ -170,11 +178,14 @@ def _findings(found: AgeFit, summary: Summary, sound: bool) -> Iterator[str]:
         )
     if summary.life_history:
         share = summary.life_history_share("spawning_biomass_t")
-        yield _(
-            "Life history accounts for {share} of the variance of that biomass, and the data for the rest: the larger "
-            "part is the one most worth reducing.",
-            share=percent(share),
-        )
+        if share > 0.5:
+            yield _(
+                "Life history gives {share} of the variance of that biomass: pin it down first.", share=percent(share)
+            )
+        else:
+            yield _(
+                "The data give {share} of the variance of that biomass: improve them first.", share=percent(1 - share)
+            )
 
 
 def _status_table(rows: Estimates, year: int) -> ResultTable:

@@ -63,9 +63,11 @@ def read_biology(inputs: Inputs, compositions: Sequence[Composition]) -> tuple[n
     if "natural_mortality" not in found:
         found["natural_mortality"] = np.array(species.require("m"))
     elif (
-        (m := species.trait("m")) and m.origin == "species" and abs(found["natural_mortality"].mean() - m.value) > 0.01
+        (given := species.trait("m"))
+        and given.origin == "species"
+        and abs(found["natural_mortality"].mean() - given.value) > 0.01
     ):
-        detail = _("M comes from the biology file, which differs from m = {m} in [species].", m=m.value)
+        detail = _("M comes from the biology file, which differs from m = {m} in [species].", m=given.value)
         inputs.doubt(detail, _('To use that one, add natural_mortality = "-" to the columns of biology.'))
     found.setdefault("catch_weight_g", found["stock_weight_g"])
     names = ("natural_mortality", "stock_weight_g", "catch_weight_g", "maturity")

@@ -16,6 +16,7 @@ from fieldkit.errors import InputError
 from fieldkit.language import _, listing
 from fieldkit.study.species import MILLIMETRES
 from fieldkit.tables import Column, Source, Table, vocabulary
+from fieldkit.tables.units import fold
 
 _FIRST_SIZE = 25.0  # where Francis weighting starts if no sample size is given
 _ALIASES = (*vocabulary.COUNT.aliases, "proportion", "proporción", "share", "catch_number")
@@ -26,7 +27,8 @@ _COLUMNS = (FLEET, YEAR, AGE, _LENGTH, replace(_COUNT, required=True), _SIZE)
 
 
 def read_compositions(inputs: Inputs, surveys: Sequence[str]) -> list[Composition]:
-    settings, found = inputs.settings, []
+    settings = inputs.settings
+    found: list[Composition] = []
     for source in filter(None, (settings.compositions, settings.length_compositions)):
         found += _from_file(inputs, source, surveys, lengths=source is settings.length_compositions)
     if settings.age_length_key:
@@ -56,7 +58,7 @@ def _from_file(inputs: Inputs, source: Source, surveys: Sequence[str], *, length
         raw.select([replace(_LENGTH if by_length else AGE, required=True)])  # the reader's own error
     frame = table.frame.assign(fleet=table.frame.get("fleet", FISHERY))
     for name, rows in frame.groupby("fleet", sort=False):
-        fleet = str(name)
+        fleet = next((survey for survey in surveys if fold(survey) == fold(str(name))), str(name))
         if fleet not in surveys and not inputs.is_fishery(fleet):
             detail = _("The compositions of {fleet} were left out: it has no index.", fleet=fleet)
             inputs.doubt(
@@ -64,6 +66,8 @@ def _from_file(inputs: Inputs, source: Source, surveys: Sequence[str], *, length
             )
             continue
         part, sizes = replace(table, frame=rows), None
+        blank = rows["count"].isna() & (rows.groupby("year")["count"].transform("count") > 0)
+        part.refuse(blank, "count", _("a value is needed here. Write 0 if there were no fish"))
         if "sample_size" in rows and rows["sample_size"].notna().any():
             by_year = rows.groupby("year")["sample_size"]
             part.refuse(

@@ -1,7 +1,7 @@
 """What the model is fitted to. Arrays run over ``years``, and NaN is a gap. Millions of fish times grams are tonnes."""
 
 from dataclasses import dataclass, field, replace
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 
@@ -21,11 +21,11 @@ class Biology:
     maturity: np.ndarray
     spawning_time: float = 0.0
 
-    def arrays(self) -> dict[str, np.ndarray]:
+    def arrays(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "spawning_time"}
 
     def mean(self, years: slice = slice(None)) -> "Biology":
-        return Biology(*(np.atleast_2d(v)[years].mean(axis=0) for v in self.arrays().values()), self.spawning_time)
+        return replace(self, **{name: np.atleast_2d(v)[years].mean(axis=0) for name, v in self.arrays().items()})
 
     def schedule(self, selectivity: np.ndarray) -> AgeSchedule:
         """Per-recruit quantities, in grams, for a biology that has one value an age."""

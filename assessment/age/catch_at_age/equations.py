@@ -33,7 +33,7 @@ def equations(shape: StockData, curve: str, p: dict[str, Any], d: Data) -> Equat
     observations = {"landings": Observation(ca.sum2(seen[FISHERY] * d["catch_weight_g"]), d["landings_sd"])}
     for i, survey in enumerate(shape.surveys):
         fixed = {"fishery": selectivity[FISHERY], "all": ca.SX.ones(ages.shape), "mature": d["typical_maturity"].T}
-        selectivity[survey.name] = fixed[survey.selectivity] if survey.selectivity in fixed else selected(str(i))  # type: ignore[index]
+        selectivity[survey.name] = fixed[survey.selectivity] if survey.selectivity in fixed else selected(str(i))
         share = d["maturity"] if survey.selectivity == "mature" else ca.repmat(selectivity[survey.name], years, 1)
         seen[survey.name] = share * numbers * ca.exp(-ca.repmat(d[f"time_{i}"], 1, ages.numel()) * z)
         times[survey.name] = float(np.median(survey.time))

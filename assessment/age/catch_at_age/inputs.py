@@ -29,8 +29,8 @@ class Inputs:
     notes: list[str]
     doubts: list[Check] = field(default_factory=list)
 
-    def doubt(self, detail: str, next_step: str) -> None:
-        self.doubts.append(Check(_("Data"), False, detail, next_step))
+    def doubt(self, detail: str, next_step: str, *, serious: bool = False) -> None:
+        self.doubts.append(Check(_("Data"), False, detail, next_step, serious))
 
     def is_fishery(self, fleet: str) -> bool:
         return key(fleet) in (key(self.settings.fishery), *_FISHERY.split())

@@ -123,5 +123,5 @@ def _growth(data: StockData, assumptions: Assumptions) -> Iterator[Parameter]:
     for name, (guess, sd) in (guesses | {"length_cv": (0.12, 0.5)}).items():
         log, start = name != "t0", assumptions.growth.get(name, guess)
         se = assumptions.errors.get(name, 0.0) / (start if log else 1)
-        bounds = (guess / 10, guess * 10) if log else (-10, data.ages[0] + 1)
-        yield Parameter(name, start, *bounds, log, name in assumptions.growth, 2, Prior(guess, sd), sd / 3, se=se)
+        low, high = (guess / 10, guess * 10) if log else (-10, data.ages[0] + 1)
+        yield Parameter(name, start, low, high, log, name in assumptions.growth, 2, Prior(guess, sd), sd / 3, se=se)

@@ -27,13 +27,14 @@ def read_stock(settings: CatchAtAgeSettings, context: Context) -> tuple[StockDat
     landings, notes = _landings(settings, context)
     inputs = Inputs(settings, context, np.arange(landings.index[0], landings.index[-1] + 2), notes)
     landings = landings.reindex(inputs.years)
+    if not settings.landings:
+        _doubt_estimated_landings(inputs)
     if len(gaps := inputs.years[:-1][landings["landings_t"].isna()[:-1]]):
         detail = _("There are no landings for {years}: F was taken from the years around.", years=listing(gaps))
         inputs.doubt(detail, _("Fill them in, with 0 if nothing was landed."))
     surveys = _surveys(inputs)
     compositions = read_compositions(inputs, [survey.name for survey in surveys])
     ages, biology = read_biology(inputs, compositions)
-    compositions = tuple(inputs.within_ages(each, ages) for each in compositions)
     sampled = {each.fleet for each in compositions}
     data = StockData(
         inputs.years,
@@ -42,7 +43,7 @@ def read_stock(settings: CatchAtAgeSettings, context: Context) -> tuple[StockDat
         landings["cv"].fillna(_LANDINGS_CV).to_numpy(),
         biology,
         tuple(_with_selectivity(inputs, survey, survey.name in sampled) for survey in surveys),
-        compositions,
+        tuple(inputs.within_ages(each, ages) for each in compositions),
     )
     return data, _assumptions(inputs, data), inputs
 
@@ -69,6 +70,17 @@ def _landings(settings: CatchAtAgeSettings, context: Context) -> tuple[pd.DataFr
         raise InputError(_("The years run from {first} to {last}. Mend the wrong one.", first=first, last=last))
     notes += _cv_notes(frame["cv"][frame["landings_t"] > 0], _("the landings"), _LANDINGS_CV)
     return frame.assign(cv=frame["cv"].clip(lower=_LEAST_CV)), notes
+
+
+def _doubt_estimated_landings(inputs: Inputs) -> None:
+    found = inputs.context.output("landings")
+    yearly = found.yearly
+    if len(partial := yearly["year"][(yearly["months"] < 12) | (yearly["coverage"] < 0.95)]):
+        detail = _("[landings] covers only part of the year or of the fleet in {years}.", years=listing(partial))
+        inputs.doubt(detail, _("Unless the rest caught nothing, the catch is too low: give whole years in a file."))
+    if found.catch["species"].nunique() > 1:
+        detail = _("[landings] adds several species together, and the model is for one.")
+        inputs.doubt(detail, _("Give this species' landings in a file."), serious=True)
 
 
 def _cv_notes(cv: pd.Series, series: str, default: float) -> list[str]:
@@ -131,7 +143,9 @@ def _survey(inputs: Inputs, name: str, rows: pd.DataFrame) -> Survey:
     rows = rows.reindex(inputs.years).fillna({"cv": _INDEX_CV, "time": time})
     cv = np.hypot(rows["cv"].clip(lower=_LEAST_CV).to_numpy(), inputs.settings.extra_cv)
     q = inputs.settings.catchability.get(name)
-    return Survey(name, rows["index"].to_numpy(), cv, rows["time"].to_numpy(), catchability=q and (q.value, q.se))
+    return Survey(
+        name, rows["index"].to_numpy(), cv, rows["time"].to_numpy(), catchability=(q.value, q.se) if q else None
+    )
 
 
 def _with_selectivity(inputs: Inputs, survey: Survey, sampled: bool) -> Survey:

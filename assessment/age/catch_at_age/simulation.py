@@ -74,14 +74,23 @@ class Simulation:
         self._normal = np.random.default_rng([self.seed, 0]).standard_normal((len(plan.years), 2 + len(plan.surveys)))
         times = {survey.name: float(np.median(survey.time)) for survey in plan.surveys} | {FISHERY: 0.5}
         self._keys = [
-            self.length_key(each.classes, times[each.fleet]) if each.by_length else age_key(plan.ages, each.classes)
+            self._length_key(each.classes, times[each.fleet]) if each.by_length else age_key(plan.ages, each.classes)
             for each in plan.compositions
         ]
         self.numbers = past.numbers
         self._advance(past.f)
 
-    def length_key(self, lengths: np.ndarray, time: float) -> np.ndarray:
+    def _length_key(self, lengths: np.ndarray, time: float) -> np.ndarray:
         return np.array(length_key(self.plan.ages + time, lengths, *self.truth.growth))
+
+    def caught_at_length(self, lengths: np.ndarray) -> np.ndarray:
+        """Last year's catch (millions) by mid-length, with the fish growing and dying through its four quarters."""
+        times = np.arange(0.125, 1, 0.25)
+        alive = np.exp(-np.outer(times, self._last_z))
+        caught = self._last_catch * alive / alive.sum(axis=0)
+        return np.sum(
+            [part @ self._length_key(lengths, time) for part, time in zip(caught, times, strict=True)], axis=0
+        )
 
     def rng(self, purpose: int) -> np.random.Generator:
         """This year's random numbers; 1 is taken for the compositions."""
@@ -115,8 +124,8 @@ class Simulation:
 
     def _advance(self, f: float) -> None:
         truth, memory = self.truth, self.truth.autocorrelation
-        self.last_catch = self._caught(f)
-        self.numbers = survivors_at_age(self.numbers, truth.biology.m + f * truth.selectivity[FISHERY], True)
+        self._last_catch, self._last_z = self._caught(f), truth.biology.m + f * truth.selectivity[FISHERY]
+        self.numbers = survivors_at_age(self.numbers, self._last_z, True)
         shock = truth.sigma_r * np.sqrt(1 - memory**2) * self._normal[self.position, 0]
         self._deviation = memory * self._deviation + shock
         parents = self.spawning_t[-min(max(self.plan.ages[0], 1), len(self.spawning_t))]

@@ -6,7 +6,7 @@ import numpy as np
 
 from assessment.advice.stock import StructuredStock
 from assessment.age.catch_at_age.model import AgeFit
-from assessment.age.catch_at_age.recruitment import LIMIT_SHARE, Productivity, steepness_of
+from assessment.age.catch_at_age.recruitment import LIMIT_SHARE, Productivity
 from assessment.fitting import Interval
 
 _STEP = 1e-4
@@ -54,7 +54,7 @@ def reference_points(stock: Productivity, target_spr: float | None) -> dict[str,
     if stock.curve != "mean":
         f_msy = f_target if target_spr is None else stock.f_msy()
         points |= dict(zip(("spawning_biomass_msy_t", "msy_t"), stock.equilibrium(f_msy), strict=True))
-        points |= {"f_msy": f_msy, "steepness": steepness_of(stock.curve, stock.ratio)}
+        points |= {"f_msy": f_msy}
     return points
 
 

@@ -116,7 +116,7 @@ class _Managed:
         if not life:
             raise InputError(_("The length rule needs linf, k, maturity_l50 and maturity_l95 in the stock's species."))
         edges = np.linspace(0, 1.4 * life["linf"], _LENGTH_CLASSES + 1)
-        caught = simulation.last_catch @ simulation.length_key((edges[1:] + edges[:-1]) / 2, 0.5)
+        caught = simulation.caught_at_length((edges[1:] + edges[:-1]) / 2)
         if not caught.sum() > 0:
             return np.nan
         counts = simulation.rng(_LENGTHS).multinomial(fish, caught / caught.sum())

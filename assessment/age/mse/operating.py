@@ -2,6 +2,7 @@
 
 import uuid
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -58,13 +59,15 @@ class OperatingModel:
             return replace(each, counts=longer(each.counts, 0.0), sample_size=longer(each.sample_size, size))
 
         shape = (len(data.years), len(data.ages))
-        life = (longer(np.broadcast_to(v, shape), getattr(typical, name)) for name, v in data.biology.arrays().items())
+        life: dict[str, Any] = {
+            name: longer(np.broadcast_to(v, shape), getattr(typical, name)) for name, v in data.biology.arrays().items()
+        }
         return StockData(
             data.years[0] + np.arange(span + years + 1),
             data.ages,
             longer(data.landings_t, np.nan),
             longer(data.landings_cv, data.landings_cv[span - 1]),
-            Biology(*life, data.biology.spawning_time),
+            replace(data.biology, **life),
             tuple(map(survey, data.surveys)),
             tuple(map(composition, data.compositions)),
         )
