@@ -52,7 +52,7 @@ def judge(result: Result, quantity: str, truth: np.ndarray | float) -> list[floa
 
 
 def growth_trial(stock: Stock, months: list[int], fish: int, known: dict, rng: np.random.Generator) -> list[float]:
-    result = analyse(GROWTH, stock.sample(months, fish, rng), known, replicates=100)
+    result = analyse(GROWTH, stock.sample(months, fish, rng), known, replicates=40)
     return [result.output.reliable, *judge(result, "linf", stock.linf), *judge(result, "k", stock.k)]
 
 
@@ -67,7 +67,7 @@ def mixture_trial(truth: np.ndarray, settings: dict, rng: np.random.Generator) -
     group, edges = rng.choice(truth.shape[1], 1500, p=truth[0]), np.arange(10.0, 58)
     counts = np.histogram(rng.normal(truth[1, group], truth[2, group]), edges)[0][None].astype(float)
     lengths = LengthFrequencies(edges, counts, pd.DataFrame(index=[0]), counts.sum(axis=1), "cm", seed=group.sum())
-    result = analyse(MIXTURE, lengths, {}, replicates=50, **settings)
+    result = analyse(MIXTURE, lengths, {}, replicates=30, **settings)
     right = len(result.tables[0].frame) == truth.shape[1]
     return [right, *judge(result, "proportion", truth[0, -1]), *judge(result, "mean_length", truth[1, -1])]
 
@@ -85,11 +85,11 @@ def summarise(name: str, trials: list[list[float]]) -> None:
 def main() -> None:
     print("Percent: trials kept (growth passed its checks), then bias, RMS error and coverage of Linf and of K")
     for seed, (name, case) in enumerate(GROWTH_CASES.items()):
-        summarise(name, replicate(partial(growth_trial, *case), 40, seed))
+        summarise(name, replicate(partial(growth_trial, *case), 30, seed))
     summarise("Ages and lengths, 200 fish", replicate(age_length_trial, 400, 100))
     print("Percent: trials kept (right number of groups), then the same of the last group's proportion and mean")
     for seed, (name, mixture) in enumerate(MIXTURE_CASES.items(), 200):
-        summarise(name, replicate(partial(mixture_trial, *mixture), 150, seed))
+        summarise(name, replicate(partial(mixture_trial, *mixture), 100, seed))
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ import pandas as pd
 
 from fieldkit.language import N_, _, listing
 from fieldkit.lengths.classes import moving_average
-from fieldkit.lengths.figures import histograms, sample_keys, sample_name
+from fieldkit.lengths.figures import overview, sample_keys, sample_name
 from fieldkit.lengths.frequencies import LengthFrequencies
 from fieldkit.lengths.raising import RAISING_COLUMNS, raised
 from fieldkit.lengths.reading import Tally, tally
@@ -52,7 +52,7 @@ def run(settings: LengthsSettings, context: Context) -> Result:
         checks=list(_checks(read, frequencies, settings)),
         assumptions=list(_assumptions(read, settings)),
         tables=[ResultTable("frequencies", _("Numbers at length"), _long_table(frequencies), show=False)],
-        figures=[histograms("frequencies", _("Length frequencies."), groups)],
+        figures=[overview(groups)],
         output=frequencies,
     )
 

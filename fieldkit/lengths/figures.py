@@ -1,4 +1,4 @@
-"""Length histograms, one panel for each group."""
+"""Length histograms. They show numbers for each unit of length, so that unequal classes compare."""
 
 from __future__ import annotations
 
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MOST_PANELS = 9
+_MOST_LINES = 6
 
 
 def sample_keys(frequencies: LengthFrequencies) -> list[dict[str, Any]]:
@@ -36,10 +37,34 @@ def sample_name(keys: dict[str, Any]) -> str:
     return " ".join(filter(None, names.values()))
 
 
+def overview(groups: LengthFrequencies) -> Figure:
+    """A few groups as outlines, or many side by side as shaded columns."""
+    names, density = list(map(sample_name, sample_keys(groups))), groups.counts / groups.widths
+    length = _("Length ({unit})", unit=groups.unit)
+
+    def outlines(figure: matplotlib.figure.Figure) -> None:
+        axes, alone = figure.subplots(), len(names) == 1
+        lines = [axes.stairs(row, groups.edges, fill=alone, linewidth=0 if alone else 1.6) for row in density]
+        axes.set(xlabel=length, ylabel=_("Number per {unit}", unit=groups.unit))
+        if not alone:
+            axes.legend(lines, names)
+
+    def columns(figure: matplotlib.figure.Figure) -> None:
+        axes, places = figure.subplots(), np.arange(len(names) + 1)
+        axes.pcolormesh(places - 0.5, groups.edges, density.T / density.max(axis=1).clip(min=1e-300), cmap="Blues")
+        every = len(names) // 25 + 1
+        axes.set_xticks(places[:-1:every], names[::every], rotation=90)
+        axes.set_ylabel(length)
+
+    if len(names) <= _MOST_LINES:
+        return Figure("frequencies", _("Length frequencies."), outlines, (7.5, 3.4))
+    return Figure("frequencies", _("Length frequencies, darkest at the commonest length of each column."), columns)
+
+
 def histograms(
-    name: str, caption: str, frequencies: LengthFrequencies, overlay: Callable[[Axes, int], object] | None = None
+    name: str, caption: str, frequencies: LengthFrequencies, overlay: Callable[[Axes, int], object]
 ) -> Figure:
-    """Numbers for each unit of length, so that unequal classes compare. ``overlay`` draws on each sample's panel."""
+    """A panel for each sample, on which ``overlay`` draws."""
     keys = sample_keys(frequencies)
     shown = range(max(len(keys) - MOST_PANELS, 0), len(keys))
     columns = 1 if len(shown) == 1 else 2 if len(shown) <= 6 else 3
@@ -51,8 +76,7 @@ def histograms(
             axes.stairs(frequencies.counts[sample] / frequencies.widths, frequencies.edges, fill=True, color=SKY)
             axes.set_title(sample_name(keys[sample]), y=1)
             axes.locator_params(axis="y", nbins=3)
-            if overlay:
-                overlay(axes, sample)
+            overlay(axes, sample)
         for spare in np.arange(len(shown), len(panels)):
             panels[spare].remove()
             panels[spare - columns].tick_params(labelbottom=True)

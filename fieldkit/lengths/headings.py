@@ -32,7 +32,7 @@ class ClassLabel:
 
 def class_label(text: str) -> ClassLabel | None:
     """Read 12.5, X34, 10-12, 50+ or 30 cm."""
-    found = _CLASS.fullmatch(text.strip().casefold())
+    found = _CLASS.fullmatch(fold(text).strip())
     if not found:
         return None
     low, high = (float((found[part] or "nan").replace(",", ".")) for part in ("low", "high"))
@@ -55,6 +55,8 @@ def periods(texts: Sequence[str], order: Order | None) -> list[dict[str, Any] | 
 def _period(text: str, order: Order | None) -> dict[str, Any] | None:
     if re.fullmatch(r"(19|20)\d\d", text):
         return {"year": int(text)}
+    if re.fullmatch(r"[2-5]\d{4}", text):  # Excel's serial number of a day
+        return {"date": np.datetime64("1899-12-30", "us") + np.timedelta64(int(text), "D")}
     parts = [part for part in re.findall(r"[a-z]+|\d+", text) if part not in ("de", "del")]
     if len(parts) == 1 and parts[0] in MONTHS:
         return {"month": MONTHS[parts[0]]}

@@ -144,10 +144,8 @@ def _samples_across(
                 headers=listing(headers),
             )
         )
-    elif strays := [header for header in free if header not in headers and _holds_numbers(raw, header)]:
-        records.warnings.append(
-            _("These columns hold numbers but name no period, and were not read: {headers}.", headers=listing(strays))
-        )
+    else:
+        _doubt_unread(raw, records, [header for header in free if header not in headers])
     counts = _counts(raw, records, headers)
     _need_lengths(records, raw.select([]), counts.sum(axis=1) > 0)
     rows, columns = np.indices(counts.shape).reshape(2, -1)
@@ -170,6 +168,7 @@ def _classes_across(raw: RawTable, settings: FrequencySettings, keys: Sequence[C
     records = Records(samples, labels[0].unit, bounds=labels if any(label.bounded for label in labels) else ())
     counts = _counts(raw, records, headers)
     rows, columns = np.indices(counts.shape).reshape(2, -1)
+    _doubt_unread(raw, records, [h for h in raw.headers if h not in headers and any(map(str.isdigit, h))])
     lengths = np.array([label.value for label in labels])[columns]
     records.notes.append(
         _("A wide table: {rows} rows of samples by {columns} classes.", rows=len(counts), columns=len(headers))
@@ -177,6 +176,15 @@ def _classes_across(raw: RawTable, settings: FrequencySettings, keys: Sequence[C
     return replace(
         records, frame=samples.iloc[rows].reset_index(drop=True).assign(length=lengths, count=counts.ravel())
     )
+
+
+def _doubt_unread(raw: RawTable, records: Records, headers: list[str]) -> None:
+    if strays := [header for header in headers if header and _holds_numbers(raw, header)]:
+        message = _(
+            "These columns hold numbers but were not read, as their headers name no class or period: {headers}.",
+            headers=listing(strays),
+        )
+        records.warnings.append(message)
 
 
 def _holds_numbers(raw: RawTable, header: str) -> bool:

@@ -12,7 +12,7 @@ from assessment.length.growth.figures import fish_figure, modal_figures
 from assessment.length.growth.modal import ModalFit, fit_modes, largest_length
 from assessment.length.growth.nslca import Nslca
 from assessment.length.growth.output import Growth
-from assessment.length.growth.settings import GrowthSettings
+from assessment.length.growth.settings import GrowthSettings, Range
 from assessment.length.growth.single_fish import (
     Found,
     Value,
@@ -30,6 +30,8 @@ from fieldkit.study.species import LENGTH_TRAITS, MILLIMETRES, Trait
 
 _TRAITS = ("linf", "k", "t0", "lw_a", "lw_b", "maturity_l50", "maturity_l95")
 _UNITS = {"k": "1/year", "t0": "years", "longevity": "years"}
+# The relative error that resampling does not show, with Linf searched or given: see benchmarks/growth_accuracy.py.
+_METHOD_ERROR = {True: {"linf": 0.08, "k": 0.15}, False: {"k": 0.05}}
 _METHODS = {"nslca": "NSLCA", "elefan": "ELEFAN", "age_length": N_("ages and lengths")}
 
 
@@ -48,7 +50,7 @@ def run(settings: GrowthSettings, context: Context) -> Result:
         add_age_length(found, fish, settings, context, replicates)
     elif frequencies or settings.method:
         fit = fit_modes(frequencies := length_frequencies(context), settings, context)
-        _add_modal(found, fit, frequencies)
+        _add_modal(found, fit, frequencies, settings)
         method, tables = fit.method, _tables(fit)
         figures += modal_figures(fit, {name: each.value for name, each in found.values.items()})
     doubts = tuple(check.detail for check in found.checks if check.serious and not check.passed)
@@ -92,22 +94,38 @@ def _from_draws(value: float, draws: np.ndarray | None, degrees_of_freedom: floa
     return Value(value, float(np.nanstd(draws, ddof=1)), min(limits[0], value), max(limits[1], value), draws)
 
 
-def _add_modal(found: Found, fit: ModalFit, source: LengthFrequencies) -> None:
+def _with_method_error(each: Value, error: float, searched: Range) -> Value:
+    """Add a relative ``error`` to the limits and the standard error, within any range that the user set."""
+    reach = np.hypot(np.log(np.array([each.lower, each.upper]) / each.value), ndtri(0.975) * error)
+    lower, upper = np.clip(each.value * np.exp(reach * [-1, 1]), *(searched or (0, np.inf)))
+    spread = each.value * min(error, np.log(upper / lower) / (2 * ndtri(0.975)))
+    return replace(each, se=float(np.hypot(each.se, spread)), lower=lower, upper=upper)
+
+
+def _add_modal(found: Found, fit: ModalFit, source: LengthFrequencies, settings: GrowthSettings) -> None:
     curve, bounds = fit.best.curve, fit.bounds
     for name, value in curve.items():
         # Times of year go round, so percentiles say nothing of them.
         searched = bounds[name][0] < bounds[name][1] and name in ("linf", "k", "c")
         found.values[name] = _from_draws(value, fit.draws.get(name) if searched else None, source.degrees_of_freedom)
+    k = found.values["k"]
+    for name, error in _METHOD_ERROR[found.values["linf"].draws is not None].items():
+        if found.values[name].draws is not None:
+            found.values[name] = _with_method_error(found.values[name], error, getattr(settings, f"{name}_range"))
     if isinstance(fit.scorer, Nslca):
         found.values["t_anchor"] = Value(float(fit.scorer.t_anchor(curve)))
     found.values |= {"score": Value(fit.best.score), "linf_guess": Value(largest_length(source) / 0.95)}
     if fit.draws:
         found.values["failed_replicates"] = Value(np.isnan(fit.draws["k"]).sum())
         found.checks += search_checks(fit, source)
-    if (k := found.values["k"]).draws is not None:
-        found.checks.insert(0, precision_check(k.lower, k.upper))
+    if k.draws is not None:
+        found.checks.insert(0, replace(precision_check(k.lower, k.upper), detail=_resampled(k)))
     found.checks.append(beyond_linf_check(source.edges[:-1], source.counts.sum(axis=0), curve["linf"]))
     found.assumptions += _modal_assumptions(fit, source)
+
+
+def _resampled(k: Value) -> str:
+    return _("Resampling the data alone moves K from {lower} to {upper} per year.", lower=k.lower, upper=k.upper)
 
 
 def _modal_assumptions(fit: ModalFit, source: LengthFrequencies) -> Iterator[str]:
@@ -116,7 +134,7 @@ def _modal_assumptions(fit: ModalFit, source: LengthFrequencies) -> Iterator[str
     (linf_low, linf_high), (k_low, k_high) = fit.bounds["linf"], fit.bounds["k"]
     yield _(
         "Linf was searched from {linf_low} to {linf_high} {unit} and K from {k_low} to {k_high}. The intervals "
-        "take these limits as certain, and cover sampling error alone.",
+        "add the method's usual error, found by simulation, to that of sampling.",
         linf_low=linf_low,
         linf_high=linf_high,
         unit=source.unit,
@@ -142,6 +160,9 @@ def _add_derived(found: Found, context: Context) -> None:
         draws = formula(*(each.value if each.draws is None else each.draws for each in (linf, k, t0)))
         value = _from_draws(formula(linf.value, k.value, t0.value), draws if np.ndim(draws) else None)
         found.values[name] = replace(value, draws=None)
+    if t0.draws is None:
+        age = found.values["longevity"].value
+        found.values["longevity"] = Value(age, 3 * k.se / k.value**2, *(3 / np.array([k.upper, k.lower]) + t0.value))
 
 
 def _coherence_checks(values: dict[str, float], unit: str, context: Context) -> Iterator[Check]:

@@ -69,7 +69,7 @@ def search_checks(fit: ModalFit, source: LengthFrequencies) -> Iterator[Check]:
         detail = _("{failed} of {count} replicates gave no curve.", failed=failed, count=count)
         yield Check(_("Replicates"), False, detail, _("Sample more trips."), serious=failed > 0.1 * count)
     if fit.bounds["linf"][0] < fit.bounds["linf"][1]:
-        detail = _("Lengths alone tend to give too high a Linf and too low a K, by more than the intervals allow.")
+        detail = _("Lengths alone tend to give too high a Linf and too low a K.")
         yield Check(_("Error of the method"), False, detail, _("Compare with published values, or age some fish."))
     if source.replicates is None:
         yield independence_check()

@@ -20,7 +20,7 @@ from fieldkit.study.species import LifeHistory
 _MOST_SAMPLES = 36
 _BLANKS = 39
 # Each replicate gets a shorter search than the estimate. Its extra noise can only widen the interval.
-_REPLICATE_EFFORT = {Elefan: 0.05, Nslca: 0.3}
+_REPLICATE_EFFORT = {Elefan: 0.05, Nslca: 0.12}
 _K_REACH = 2.5
 
 

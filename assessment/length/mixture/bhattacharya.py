@@ -62,6 +62,8 @@ def find_segments(edges: ArrayLike, counts: ArrayLike) -> list[Segment]:
     edges, counts = np.asarray(edges, float), np.asarray(counts, float)
     midpoints = (edges[1:] + edges[:-1]) / 2
     logs = np.log(counts.clip(min=1e-9) / np.diff(edges))
+    # A class at the bottom of a valley is half one group and half the next.
+    valley = (np.diff(logs, prepend=-np.inf) < 0) & (np.diff(logs, append=-np.inf) > 0)
     candidates = []
     for first in range(len(counts)):
         for stop in range(first + 3, min(first + _LONGEST, len(counts)) + 1):
@@ -69,6 +71,8 @@ def find_segments(edges: ArrayLike, counts: ArrayLike) -> list[Segment]:
             # A group's thin tails are mostly noise and its neighbours' fish.
             if n.min() < max(n.max() / 10, 3):
                 break
+            if valley[first] or valley[stop - 1]:
+                continue
             # The steps share their errors; a parabola through the logarithms is the same model without that.
             design, y = np.vander((x - x.mean()) / np.ptp(x), 3) * np.sqrt(n)[:, None], logs[first:stop] * np.sqrt(n)
             inverse = np.linalg.inv(design.T @ design)

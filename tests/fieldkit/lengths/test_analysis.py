@@ -50,6 +50,7 @@ def test_every_layout_gives_the_same_frequencies(read, text):
         ("01/02/2021,13/02/2021", [2021 + 31 / 365, 2021 + 43 / 365]),
         ("02/01/2021,02/13/2021", [2021 + 31 / 365, 2021 + 43 / 365]),
         ("ene-21,2021-07", [2021 + 0.5 / 12, 2021 + 6.5 / 12]),
+        ("44228,44240", [2021 + 31 / 365, 2021 + 43 / 365]),
         ("Enero,Julio", [0.5 / 12, 6.5 / 12]),
     ],
 )
@@ -94,6 +95,10 @@ def test_a_table_whose_counts_are_not_recognised_is_doubted(read):
     text = "puerto,talla_cm,abs\n" + "\n".join(f"{port},{10 + i},7" for port in "AB" for i in range(8))
     assert "list of classes" in doubts(read(text))
     assert read(text, 'by = ["puerto"]\ncolumns = { count = "abs" }').output.measured.tolist() == [56, 56]
+
+
+def test_a_class_whose_header_is_not_understood_is_reported(read):
+    assert "name no class or period: <11" in doubts(read("year,<11,11,12,13\n2020,5,1,2,3\n2021,4,3,2,1"))
 
 
 def test_regrouping_and_a_large_plus_group(read):
