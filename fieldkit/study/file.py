@@ -79,11 +79,11 @@ def build_study(tables: Mapping[str, Any], path: Path, language: str | None = No
             language=current_language(),
             species=checked(Species, "species"),
             limits=checked(Limits, "limits"),
-            steps=tuple((each, checked(each.settings, each.name)) for each in _in_order(names, path.name)),
+            steps=tuple((each, checked(each.settings, each.name)) for each in _in_order(names, tables, path.name)),
         )
 
 
-def _in_order(names: list[str], file: str) -> list[Analysis]:
+def _in_order(names: list[str], tables: Mapping[str, Any], file: str) -> list[Analysis]:
     """The analyses in the file's order, except that each comes after those that it draws on."""
     if not names:
         raise InputError(_("{file} names no analysis. Add a table such as [logbook].", file=file))
@@ -91,7 +91,7 @@ def _in_order(names: list[str], file: str) -> list[Analysis]:
         if name not in registry.analyses():
             hint = suggestion(name, ["species", "limits", *registry.analyses()])
             raise InputError(_("{file}: [{name}] is not an analysis. {hint}", file=file, name=name, hint=hint))
-    analyses = {name: load_analysis(name) for name in names}
+    analyses = {name: load_analysis(name).for_table(tables[name]) for name in names}
     sorter: TopologicalSorter[str] = TopologicalSorter()
     for name, analysis in analyses.items():
         for need in analysis.needs:

@@ -35,12 +35,14 @@ class SampleEstimates:
 
     ``fish`` has a row for each fish: ``stratum``, then ``stage_1``, ``stage_2``... (the units of ``stages``,
     numbered from 0 over the whole sample), ``sampling_weight``, the ``sample`` of ``frequencies`` that it belongs
-    to (-1 for none), and if known ``length`` (in the unit of ``frequencies``) and ``weight_g``.
+    to (-1 for none), and if known ``length`` (in the unit of ``frequencies``) and ``weight_g``. ``strata`` names
+    the strata in the order of their numbers.
     """
 
     frequencies: LengthFrequencies | None
     fish: pd.DataFrame
     stages: tuple[str, ...]
+    strata: tuple[str, ...] = ()
 
 
 def run(settings: EstimateSettings, context: Context) -> Result:
@@ -202,7 +204,7 @@ def _output(
     if weight_g is not None:
         fish["weight_g"] = weight_g
     frame = pd.DataFrame(fish)[design.weight > 0].reset_index(drop=True)
-    return SampleEstimates(handed, frame, tuple(named.name for named in sample.stages))
+    return SampleEstimates(handed, frame, tuple(named.name for named in sample.stages), tuple(sample.strata))
 
 
 ESTIMATE = Analysis(

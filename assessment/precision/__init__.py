@@ -1,0 +1,1 @@
+"""Planning a sample by the precision that a length-based assessment needs."""
