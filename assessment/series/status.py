@@ -27,7 +27,9 @@ BY_BIOMASS = Ranking(
     ("f_over_fmsy", "msy_t"),
 )
 _HEADLINE = ["msy_t", "r", "k_t", "bmsy_t", "fmsy", "probability_below_bmsy", "probability_above_fmsy"]
+_DIAGNOSTICS = ("r_hat", "effective_sample_size", "effective_sample_size_k", "viable_trajectories", "viable_pairs")
 _ADVICE_DRAWS = 1000
+_MOST_PROCESS_SD = 0.25
 
 
 def status_result(series: Series, fit: StockFit, checks: Sequence[Check], assumptions: Sequence[str]) -> Result:
@@ -40,8 +42,8 @@ def status_result(series: Series, fit: StockFit, checks: Sequence[Check], assump
         add_interval(rows, "q", index.q, index=name)
         rows.add("fitted_index", index.fitted, index=name, year=series.years)
         rows.add("observation_sd", index.sd[np.isfinite(series.indices[name])].mean(), index=name)
-    for name, number in fit.diagnostics.items():
-        rows.add(name, number)
+    for name in (name for name in _DIAGNOSTICS if name in fit.diagnostics):
+        rows.add(name, fit.diagnostics[name])
     draws = fit.draws.quantities()
     cloud = draws["b_over_bmsy"][:, -1], draws["f_over_fmsy"][:, -1]
     has_errors = bool(np.isfinite(fit["msy_t"].lower))
@@ -49,13 +51,12 @@ def status_result(series: Series, fit: StockFit, checks: Sequence[Check], assump
     if series.indices and has_errors:
         rows.add("probability_below_bmsy", (cloud[0] < 1).mean(), year=last_year)
         rows.add("probability_above_fmsy", (cloud[1] > 1).mean(), year=last_year)
-    checks = [*checks, *_checks(series, fit)]
     posteriors = _posteriors(fit)
     return Result(
         rows,
-        findings=list(_findings(series, fit, checks)),
+        findings=list(_findings(series, fit)),
         headline=_HEADLINE,
-        checks=checks,
+        checks=[*checks, *_checks(series, fit)],
         assumptions=[*assumptions, _("Biomass is that at the start of the year, and F is the catch over it.")],
         tables=[_prior_table(fit, posteriors)] if fit.priors else [],
         figures=list(status_figures(series, fit, posteriors, cloud if has_errors else None)),
@@ -84,13 +85,13 @@ def curve_note(shape: float) -> str:
 def rising_catch_check(series: Series) -> Check:
     """Catches that have never fallen put no upper limit on the stock."""
     catch = pd.Series(series.catch_t).rolling(3, min_periods=1).mean()
-    rising = (catch / catch.cummax()).min() > 0.85 and catch.iloc[-1] > 1.2 * catch.iloc[0]
+    rising = (catch / catch.cummax()).min() > 0.85
     return Check(
         _("Contrast in the catches"),
         not rising,
-        _("The catch has only risen, so it cannot tell how much the stock will bear.")
+        _("The catch has only risen or held steady, so it cannot tell how much the stock will bear.")
         if rising
-        else _("The catch has not only risen."),
+        else _("The catch has fallen at some time."),
         _("Do not read MSY or status off these catches. Start an index of abundance, or sample lengths."),
         serious=True,
     )
@@ -109,6 +110,16 @@ def _checks(series: Series, fit: StockFit) -> Iterator[Check]:
             detail,
             _("The priors and the data may conflict, or allow two answers. Revise the priors."),
             serious=not (effective >= LEAST_EFFECTIVE / 4 and r_hat <= 1.1),
+        )
+    if "process_sd" in fit.values:
+        shares = {name: (fit.priors[name] < it.estimate).mean() for name, (_draws, it) in _posteriors(fit).items()}
+        odd = [_(LABELS[name]) for name, share in shares.items() if not 0.01 < share < 0.99]
+        odd += [_("Process error")] if fit["process_sd"].estimate > _MOST_PROCESS_SD else []
+        yield Check(
+            _("Priors and results"),
+            not odd,
+            _("Far from its prior: {names}.", names="; ".join(odd)) if odd else _("No result is far from its prior."),
+            _("The data and the priors disagree. Find out which is wrong."),
         )
     if not series.indices:
         yield rising_catch_check(series)
@@ -145,10 +156,7 @@ def _runs_test(residuals: np.ndarray) -> tuple[int, float, float]:
     return runs, expected, float(ndtr((runs + 0.5 - expected) / np.sqrt(variance))) if variance > 0 else 1.0
 
 
-def _findings(series: Series, fit: StockFit, checks: Sequence[Check]) -> Iterator[str]:
-    if any(check.serious and not check.passed for check in checks):
-        yield _("These data give no usable estimate of status or MSY by this method; the failed checks say why.")
-        return
+def _findings(series: Series, fit: StockFit) -> Iterator[str]:
     yield _(
         "In {year} the biomass was {biomass} times that which gives the maximum sustainable yield (MSY), and fishing "
         "was {fishing} times the rate that gives it.",

@@ -75,6 +75,10 @@ def run_stocks(
             continue
         found = describe(stock.data, stock.settings, fit)
         checks = [*found.checks, *stock.checks]
+        if not _is_sound(checks):
+            found = replace(
+                found, findings=[_("This method gives no usable estimate here; the failed checks say why.")]
+            )
         if found.output is not None:
             found = replace(found, output=replace(found.output, sound=_is_sound(checks)))
         results[name] = replace(found, checks=checks, assumptions=[*stock.notes, *found.assumptions])

@@ -116,7 +116,9 @@ def _factor(
             raise InputError(_('"{name}" holds names, not numbers. Remove its breaks.', name=name))
         labels = [f"{low:g}–{high:g}" for low, high in pairwise(breaks)]
         return pd.cut(values, [*breaks[:-1], np.nextafter(breaks[-1], np.inf)], right=False, labels=labels)
-    if numeric and values.nunique() > _MOST_NUMBERS:
+    # Whole numbers in a column of the user's own may be codes of boats or grounds; decimals are measures.
+    measured = numeric or pd.Series(values.unique()).astype("str").str.fullmatch(r"-?\d*[.,]\d+").mean() > 0.5
+    if measured and values.nunique() > _MOST_NUMBERS:
         message = _(
             '"{name}" has {count} different values. Group them with breaks = {{ {name} = [...] }}.',
             name=name,

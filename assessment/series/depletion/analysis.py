@@ -70,7 +70,6 @@ def _describe(season: Season, settings: DepletionSettings, every: Fits) -> Resul
             add_interval(
                 rows, quantity, value, "" if quantity in ("q", "remaining_share") else season.unit, method=method
             )
-    checks = list(_checks(main, taken))
     assumptions = [
         _(
             "The stock is closed during the season: nothing dies, recruits or moves, every removal is recorded, and "
@@ -81,8 +80,8 @@ def _describe(season: Season, settings: DepletionSettings, every: Fits) -> Resul
     ]
     return Result(
         rows,
-        findings=list(_findings(main, season, settings, checks)),
-        checks=checks,
+        findings=list(_findings(main, season, settings)),
+        checks=list(_checks(main, taken)),
         assumptions=assumptions,
         figures=[
             Figure("depletion", _("The fall of the catch rate through the season."), partial(_draw, fits), (7.5, 3.2))
@@ -133,9 +132,8 @@ def _checks(fit: DepletionFit, taken: float) -> Iterator[Check]:
         yield Check(_("Share removed"), 0.3 <= share <= 1, detail, step, serious=share > 1)
 
 
-def _findings(fit: DepletionFit, season: Season, settings: DepletionSettings, checks: list[Check]) -> Iterator[str]:
-    if fit.initial is None or any(check.serious and not check.passed for check in checks):
-        yield _("These catches give no usable estimate of the stock; the failed checks say why.")
+def _findings(fit: DepletionFit, season: Season, settings: DepletionSettings) -> Iterator[str]:
+    if fit.initial is None:
         return
     found = _quantities(fit, float(season.catch.sum()), settings.escapement)
     yield _(
@@ -144,7 +142,7 @@ def _findings(fit: DepletionFit, season: Season, settings: DepletionSettings, ch
         left=in_words(found["remaining_abundance"]),
         unit={"t": _("the tonne"), "individuals": _("one animal")}.get(season.unit, _("that of the catch")),
     )
-    if settings.escapement:
+    if "catch_limit" in found:
         limit = in_words(found["catch_limit"])
         yield _(
             "To leave {share:.0%} of it, the catch still allowed is {limit}.", share=settings.escapement, limit=limit

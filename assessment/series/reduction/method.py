@@ -9,7 +9,7 @@ from scipy.special import ndtr
 from assessment.series.dynamics import LogNormal, StockFit
 from assessment.series.posterior import IndexLikelihood, catch_draws, posterior_fit
 from assessment.series.reduction.model import MOST_INITIAL, ReductionModel
-from assessment.series.sampler import sample, walkers_for
+from assessment.series.sampler import Chains, sample, walkers_for
 from assessment.series.series import Series
 from fieldkit import limits
 from fieldkit.errors import InputError
@@ -36,7 +36,7 @@ def stock_reduction(
 
     By default K is about 10 times the largest catch (CV 2) and the stock starts unfished. Without other information
     the result follows ``end_depletion_prior``. If the weight falls on few draws, up to ten times as many are made;
-    with an index, Markov chains from the best of them sample the same posterior, and ``diagnostics`` has an ``r_hat``.
+    where an index makes that too few, Markov chains sample the same posterior, and ``diagnostics`` has an ``r_hat``.
     """
     series.require(5)
     limits.check("replicates", draws, "draws")
@@ -54,12 +54,12 @@ def stock_reduction(
         """Made again when needed, so that a million draws take no memory."""
         return np.random.default_rng([seed, block + 1]).standard_normal((4 + len(series.years), _BLOCK), np.float32).T
 
-    def points_at(places: np.ndarray) -> np.ndarray:
+    def scores_at(places: np.ndarray) -> np.ndarray:
         blocks, rows = np.divmod(places, _BLOCK)
-        return model.project(np.vstack([scores(block)[rows[blocks == block]] for block in np.unique(blocks)]))
+        return np.vstack([scores(block)[rows[blocks == block]] for block in np.unique(blocks)]).astype(float)
 
     weighed: list[np.ndarray] = []
-    for _round in range(1 if indices else _MOST_ROUNDS):
+    for turn in range(1, _MOST_ROUNDS + 1):
         blocks = range(len(weighed), len(weighed) + math.ceil(draws / _BLOCK))
         with np.errstate(all="ignore"):
             weighed += [model.weigh(model.project(scores(block))) for block in blocks]
@@ -72,21 +72,17 @@ def stock_reduction(
         weight = np.where(viable, weight + status_weight(status), -np.inf)
         share = np.exp(weight - weight.max())
         share /= share.sum()
-        if (effective := float(1 / (share @ share))) >= _WANTED:
+        effective = float(1 / (share @ share))
+        if effective >= _WANTED or (indices and effective * _MOST_ROUNDS < _WANTED * turn):
             break
     diagnostics = {"viable_trajectories": float(viable.sum()), "effective_sample_size": effective}
 
-    def log_density(points: np.ndarray) -> np.ndarray:
-        found = model.weigh(points)
-        return np.asarray(found[0] + status_weight(found[1]) + model.log_prior(points))
-
     if indices and effective < _WANTED:
-        start = points_at(np.resize(np.argsort(-weight)[: viable.sum()], walkers_for(4 + len(series.years))))
-        chains = sample(log_density, start + 1e-6 * rng.standard_normal(start.shape), rng)
-        chosen = chains.pooled(_KEPT, rng)
+        start = scores_at(np.resize(np.argsort(-weight)[: viable.sum()], walkers_for(4 + len(series.years))))
+        chosen, chains = _by_chains(model, status_weight, start, rng)
         diagnostics |= {"r_hat": float(chains.r_hat.max()), "effective_sample_size": float(chains.effective.min())}
     else:
-        chosen = rng.permutation(points_at(rng.choice(len(share), _KEPT, p=share)))
+        chosen = rng.permutation(model.project(scores_at(rng.choice(len(share), _KEPT, p=share))))
 
     paths = model.trajectories(chosen, catch_draws(series, _KEPT, rng))
     priors = {"r": r_prior.quantiles(), "k_t": k_prior.quantiles()}
@@ -94,6 +90,23 @@ def stock_reduction(
     priors["end_depletion"] = end_depletion_prior.quantiles() if end_depletion_prior else np.exp(status[viable][:_KEPT])
     fits = {name: index.fit(paths, np.asarray(paths.process_sd) ** 2, rng) for name, index in indices.items()}
     return posterior_fit(paths, priors, fits, diagnostics)
+
+
+def _by_chains(
+    model: ReductionModel, status_weight: Callable, start: np.ndarray, rng: np.random.Generator
+) -> tuple[np.ndarray, Chains]:
+    """Chains move quickly over the yearly errors where those are small beside the index's, and else over the path."""
+    over_errors = model.error_is_small(start)
+
+    def log_density(moved: np.ndarray) -> np.ndarray:
+        found = model.weigh(model.project(moved) if over_errors else moved)
+        prior = -0.5 * (moved * moved).sum(axis=1) if over_errors else model.log_prior(moved)
+        return np.asarray(found[0] + status_weight(found[1]) + prior)
+
+    start = start + 1e-6 * rng.standard_normal(start.shape)
+    chains = sample(log_density, start if over_errors else model.project(start), rng)
+    chosen = chains.pooled(_KEPT, rng)
+    return model.project(chosen) if over_errors else chosen, chains
 
 
 def heuristic_depletion(series: Series) -> tuple[LogNormal, LogNormal]:

@@ -58,6 +58,11 @@ class ReductionModel:
             weight += index.integrate(logs, sd**2)[0]
         return np.array([np.where(viable, weight, -np.inf), logs[:, -2], log_f, emptied])
 
+    def error_is_small(self, points: np.ndarray) -> bool:
+        """Whether the model's own variance is below that which every index is known to have."""
+        known = min(index.variance[index.known].mean() for index in self.indices.values())
+        return bool(np.quantile(self._parameters(points)[3], 0.25) ** 2 < known)
+
     def log_depletion(self, points: np.ndarray) -> np.ndarray:
         logs = points[:, 3:].copy(order="K")
         logs[:, 0] = np.log(self.initial.at(points[:, 2]))
