@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     import matplotlib.figure
 
 _FEWEST_CLASSES = 5
-_MOST_BEYOND, _WORST_MISFIT = 0.02, 0.12
+_MOST_BEYOND, _WORST_MISFIT = 0.02, 0.1
 
 
 class LbsprSettings(GroupedSettings):

@@ -29,6 +29,10 @@ _STATUS = {
         "This sample cannot tell whether the stock is overfished: its lengths do not fit the model and the "
         "life history."
     ),
+    "unsteady": N_(
+        "These samples cannot tell whether the stock is overfished: the lengths change more from year to year than "
+        "fishing could explain."
+    ),
     "either_side": N_("This sample cannot tell whether the stock is overfished: it could be on either side."),
     "fragile": N_(
         "This sample cannot tell whether the stock is overfished: a small error in a guess would reverse it."
@@ -145,7 +149,7 @@ def _hangs_on(found: Assessed, verdict: Verdict, most: Sensitivity, unmeasured: 
 def _collect_next(found: Assessed, verdict: Verdict) -> str:
     estimate, most = found[verdict.quantity], verdict.sensitivities[:1]
     sampling = np.nan_to_num(estimate.se) * np.sqrt(np.nan_to_num(found.splits[verdict.quantity].shares()["sampling"]))
-    if verdict.reason == "misfit":
+    if verdict.reason in ("misfit", "unsteady"):
         return _("Next, check linf and natural mortality, and sample one gear over a whole year.")
     if verdict.reason == "few_fish" or not most or 2 * sampling > most[0].swing:
         return _(_COLLECT["sampling"])

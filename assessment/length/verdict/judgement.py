@@ -10,11 +10,12 @@ from assessment.length.uncertainty import Assessed
 from assessment.length.uncertainty.sample import FEWEST_FISH
 
 Status = Literal["below_limit", "overfished", "healthy", "cannot_tell"]
-Reason = Literal["", "few_fish", "either_side", "fragile", "circular", "misfit"]
+Reason = Literal["", "few_fish", "either_side", "fragile", "circular", "misfit", "unsteady"]
 
 # Relative errors of a value that is given with none, or that comes from the sample itself.
 USUAL_ERRORS = {"linf": 0.1, "m_over_k": 0.3, "m": 0.3, "k": 0.3, "maturity_l50": 0.15}
 CONFIDENCE = 0.9
+_LARGEST_JUMP = 0.25
 _ERRORS = np.linspace(-3, 3, 37)
 
 
@@ -68,6 +69,7 @@ def judge(found: Assessed, unmeasured: Collection[str] = (), misfit: bool = Fals
     doubts: dict[Reason, bool] = {
         "few_fish": found.measured < FEWEST_FISH,
         "misfit": misfit,
+        "unsteady": _swings_between_years(found, quantity),
         "either_side": not max(probability, 1 - probability) >= CONFIDENCE,
         "fragile": any(one.tips_within_error and one.trait in unmeasured for one in sensitivities),
         # Heavy fishing removes the large animals, which lowers this Linf and hides the fishing.
@@ -79,6 +81,17 @@ def judge(found: Assessed, unmeasured: Collection[str] = (), misfit: bool = Fals
     if status == "overfished" and limit and found[quantity].probability_below(limit) >= CONFIDENCE:
         status = "below_limit"
     return Verdict(status, reason, quantity, probability, sensitivities)
+
+
+def _swings_between_years(found: Assessed, quantity: str) -> bool:
+    """Whether the last five years cross the reference point by more than a stock in equilibrium could."""
+    if list(found.keys) != ["year"]:
+        return False
+    pairs = zip(found.groups[1 : found.headline + 1], found.sample.groups[1:], strict=False)
+    years = np.array([each[quantity].value for (_keys, each), group in pairs if group.measured >= FEWEST_FISH])
+    excess = years[np.isfinite(years)][-5:] - found.references[quantity]
+    jumps = (excess[:-1] * excess[1:] < 0) & (np.abs(np.diff(excess)) > _LARGEST_JUMP)
+    return len(excess) > 2 and bool(jumps.any())
 
 
 def _sensitivity(found: Assessed, quantity: str, trait: str, unmeasured: bool) -> Sensitivity:

@@ -78,6 +78,9 @@ def plan_study(given: Tables, path: Path) -> Plan:
     _add_mixture(plan, frequencies)
     for name in STATUS:
         plan.tables[name] = plan.tables.pop(name, {})
+    if "linf" in plan.guessed:
+        # A catch curve has no points left when a draw of Linf falls near the mode.
+        plan.tables["mortality"].setdefault("z_method", "beverton_holt")
     edges = factor * frequencies.edges[: np.flatnonzero(frequencies.counts.any(axis=0))[-1] + 1]
     if edges[0] < _PLUS_GROUP_OVER_LINF * linf < edges[-1]:
         plan.tables["cohort"].setdefault(

@@ -201,3 +201,18 @@ def test_production_draws_as_stated(study):
     errors = {"linf": "{ value = 60, se = 3 }", "k": "{ value = 0.3, se = 0.04 }"}
     opposed, together = (drawn(f"correlation = {r}", **errors)["production_over_biomass"].se for r in (-0.95, 0.95))
     assert opposed < together / 3
+
+
+def test_production_takes_the_biomass_of_the_zones_that_were_sampled(study, stock, counts, tmp_path):
+    (tmp_path / "zones.csv").write_text("zone,density_t_km2,area_km2\nNorth,2,100\nSouth,5,100\n")
+    frame = table(stock, counts, zone="South")
+    joined = study("somatic_production", frame, lengths='[biomass]\nfile = "zones.csv"', lw_b=3)
+    given = study({"somatic_production": "biomass_t = 500"}, frame, lw_b=3)
+    production = [each.estimate("somatic_production", "production_t").estimate for each in (joined, given)]
+    assert production[0] == pytest.approx(production[1])
+
+
+def test_years_that_swing_give_no_verdict(study, stock, counts):
+    light = np.rint(5000 * replace(stock, f_over_m=0.2).shares())
+    frame = pd.concat([table(stock, each, year=2020 + i) for i, each in enumerate((counts, light, counts))])
+    assert study("lbspr verdict", frame)["verdict"].output.reason == "unsteady"
