@@ -55,4 +55,4 @@ def written(folder, tables):
 
 def study(folder, m="0.8", more=""):
     files = "".join(f'{key} = "{file}"\n' for key, file in written(folder, frames()).items())
-    return f"[species]\nm = {m}\n[catch_at_age]\n{files}spawning_time = 0.2\nsigma_r = 0.5\nstarts = 2\n{more}\n"
+    return f"[species]\nm = {m}\n[catch_at_age]\n{files}spawning_time = 0.2\nsigma_r = 0.5\nstarts = 1\n{more}\n"

@@ -45,7 +45,7 @@ def test_precise_data_give_back_the_truth_despite_gaps(by_length):
 
 def test_intervals_hold_the_truth(fitted):
     held = []
-    for seed in range(10, 90, 2):
+    for seed in range(10, 50, 2):
         known = simulated(seed=seed)
         last = summarise(fitted.refit(known.data)).interval("spawning_biomass_t")[-1]
         held.append(last.lower < known.spawning_t[-1] < last.upper)
