@@ -111,6 +111,10 @@ def _checks(series: Series, fit: StockFit) -> Iterator[Check]:
             _("The priors and the data may conflict, or allow two answers. Revise the priors."),
             serious=not (effective >= LEAST_EFFECTIVE / 4 and r_hat <= 1.1),
         )
+    if np.isfinite(width := float(fit["msy_t"].upper / fit["msy_t"].lower)):
+        detail = _("The upper limit of MSY is {width} times the lower.", width=width)
+        step = _("The data say little of the size of the stock: do not set a quota from MSY. Add an index or priors.")
+        yield Check(_("Precision"), width < 4, detail, step, serious=width > 50)
     if "process_sd" in fit.values:
         shares = {name: (fit.priors[name] < it.estimate).mean() for name, (_draws, it) in _posteriors(fit).items()}
         odd = [_(LABELS[name]) for name, share in shares.items() if not 0.01 < share < 0.99]

@@ -61,7 +61,9 @@ class Search:
             self.add(batches * _PAIRS, (r_from, r_high), (0.8 * self.k.min(), self.k[self.r >= r_from].max()))
 
     def add(self, pairs: int, r_range: Range, k_range: Range) -> None:
-        r, k = (np.repeat(np.exp(self.rng.uniform(*np.log(each), pairs)), self.starts) for each in (r_range, k_range))
+        r, k = (
+            np.repeat(low * (high / low) ** self.rng.random(pairs), self.starts) for low, high in (r_range, k_range)
+        )
         start = np.tile(np.linspace(*self.priors.start_depletion, self.starts), pairs)
         start *= np.exp(self.rng.normal(0, 0.1 * PROCESS_SD * self.error_factor, len(start)))
         for first in range(0, len(r), _BLOCK):

@@ -54,7 +54,7 @@ def fit_glm(design: sparse.csr_array, mean: Floats, count: Floats, link: Link, p
     pinned = aliased @ aliased.T
     ridge = _RIDGE * np.eye(len(values))
 
-    def terms(linear: Floats) -> tuple[float, Floats, Floats, Floats]:
+    def terms(linear: Floats) -> tuple[Floats, Floats, Floats, Floats]:
         """The loss, and each row's score, curvature and expected curvature."""
         if link == "identity":
             return count @ (mean - linear) ** 2 / 2, mean - linear, np.ones(len(mean)), np.ones(len(mean))

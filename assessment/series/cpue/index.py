@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 from scipy.special import expit, gammainc, log_wright_bessel, ndtri
 
-from assessment.series.cpue.glm import Floats, Glm, design_matrix, fit_glm
+from assessment.series.cpue.glm import Floats, Glm, Link, design_matrix, fit_glm
 from fieldkit.errors import InputError
-from fieldkit.language import _
+from fieldkit.language import _, listing
 
 Family = Literal["delta_lognormal", "delta_gamma", "tweedie"]
 
@@ -96,12 +96,7 @@ def standardize_cpue(
     design = design_matrix(cell_codes, sizes)
     model = _fit(design, cell, rate, family, tweedie_power)
     if np.ptp(model.size.aliased[: sizes[0]][caught > 0], axis=0).max(initial=0) > 1e-6:
-        raise InputError(
-            _(
-                "The years cannot be told apart from the factors: some years share no level of a factor with the "
-                "others, as when the whole fleet changes. Remove that factor, or merge its levels."
-            )
-        )
+        raise InputError(_why_confounded(list(frame), [code[rate > 0] for code in codes], levels[0]))
 
     index, gradients, by_level = _marginal_means(model, sizes)
     index[caught == 0] = 0
@@ -139,16 +134,33 @@ def standardize_cpue(
     )
 
 
+def _why_confounded(names: list[str], codes: list[NDArray[np.intp]], years: pd.Index) -> str:
+    from scipy.sparse.csgraph import connected_components
+
+    fished = np.unique(codes[0])
+    for name, code in zip(names, codes[1:], strict=True):
+        seen = sparse.csr_array((np.ones(len(code)), (codes[0], code)))[fished]
+        count, group = connected_components(seen @ seen.T)
+        if count > 1:
+            return _(
+                'The years cannot be told apart from "{name}": {years} share none of its levels with the other years, '
+                "as when the fleet or its codes change. Remove that factor, or merge its levels.",
+                name=name,
+                years=listing(years[fished][group == np.bincount(group).argmin()]),
+            )
+    return _("The years cannot be told apart from the factors taken together. Remove one, or merge its levels.")
+
+
 def _fit(design: sparse.csr_array, cell: NDArray[np.intp], rate: Floats, family: Family, power: float | None) -> _Model:
     positive = rate > 0
     # Rates near 1 keep the fit the same in any unit.
     log_scale = float(np.log(rate[positive]).mean())
     rate = rate / math.exp(log_scale)
 
-    def fit(response: Floats, taken: NDArray[np.bool_], link: str, power: float = 0.0) -> tuple[Glm, Floats]:
+    def fit(response: Floats, taken: NDArray[np.bool_], link: Link, power: float = 0.0) -> tuple[Glm, Floats]:
         count = np.bincount(cell, taken)
         mean = np.bincount(cell, response * taken) / count.clip(1)
-        glm = fit_glm(design, mean, count, link, power)  # type: ignore[arg-type]
+        glm = fit_glm(design, mean, count, link, power)
         if taken.sum() <= glm.rank:
             raise InputError(_("There are too few hauls with catch for so many levels. Use fewer factors."))
         return glm, (design @ glm.coefficients)[cell]
@@ -159,11 +171,13 @@ def _fit(design: sparse.csr_array, cell: NDArray[np.intp], rate: Floats, family:
         size, linear = fit(rate, every, "log", power)
         mean = np.exp(linear)
         pearson = (rate - mean) / mean ** (power / 2)
-        dispersion = max(pearson @ pearson / (len(rate) - size.rank), 1e-12)
+        dispersion = max(float(pearson @ pearson) / (len(rate) - size.rank), 1e-12)
         scores = (rate - mean) * mean ** (1 - power)
         return _Model(None, size, dispersion, log_scale, 0 * rate, scores, pearson / dispersion**0.5, power)
 
-    presence, logit = (None, np.full(len(rate), 40.0)) if positive.all() else fit(positive * 1.0, every, "logit")
+    presence, logit = (
+        (None, np.full(len(rate), 40.0)) if positive.all() else fit(positive.astype(float), every, "logit")
+    )
     lognormal = family == "delta_lognormal"
     logs = np.log(rate, out=np.zeros(len(rate)), where=positive)
     size, linear = fit(logs, positive, "identity") if lognormal else fit(rate, positive, "log", 2)
@@ -205,7 +219,7 @@ def _tweedie_power(rate: Floats, mean: Floats) -> float:
         total = -(kernel.sum() / dispersion + series.sum())
         return total if np.isfinite(total) else np.inf
 
-    start = [1.5, math.log(max(np.mean((rate - mean) ** 2 / mean**1.5), 1e-3))]
+    start = [1.5, math.log(max(float(np.mean((rate - mean) ** 2 / mean**1.5)), 1e-3))]
     options = {"xatol": 2e-3, "fatol": 1e-2}
     found = minimize(loss, start, method="Nelder-Mead", bounds=[(1.05, 1.95), (-8, 8)], options=options)
     return round(float(found.x[0]), 2)

@@ -62,4 +62,6 @@ def depletion_fit(
     q_se, t = sd / np.sqrt(squares), stdtrit(count - 2, 0.975)
     p = float(2 * stdtr(count - 2, -q / q_se)) if q_se else 0.0
     abundance = Interval(initial, se, np.maximum(initial - t * se, 0), np.where(p < 0.05, initial + t * se, np.nan))
-    return DepletionFit(abundance, Interval(q, q_se, np.maximum(q - t * q_se, 0), q + t * q_se), x, y, fitted, p)
+    return DepletionFit(
+        abundance, Interval(np.asarray(q), q_se, np.maximum(q - t * q_se, 0), q + t * q_se), x, y, fitted, p
+    )

@@ -108,10 +108,6 @@ def _fit(series: Series, settings: SurplusProductionSettings, seed: int, peel: i
         model = fit_model(series, settings.exponent, settings.initial_depletion, seed)
         fit = summarise_fit(model, series, settings.exponent, seed)
         checks = sanity_checks(model, remedy)
-        width = float(fit["msy_t"].upper / fit["msy_t"].lower)
-        if model.sound:
-            detail = _("The upper limit of MSY is {width} times the lower.", width=width)
-            checks.append(Check(_("Precision"), width < 4, detail, remedy, serious=not width < 20))
     harvest = fit["harvest_rate"].estimate
     detail = _(
         "The heaviest fishing took {share:.0%} of the biomass, in {year}.",

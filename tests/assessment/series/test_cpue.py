@@ -80,7 +80,7 @@ def test_years_with_only_zeros_or_none(hauls):
 
 
 def test_a_fleet_replaced_at_once_is_refused(hauls):
-    with pytest.raises(InputError, match="cannot be told apart"):
+    with pytest.raises(InputError, match='apart from "vessel": 0, 1 share none'):
         standardize_cpue(hauls["cpue"], hauls["year"], pd.DataFrame({"vessel": hauls["year"] > 1}))
 
 
