@@ -48,7 +48,8 @@ def analyse(analysis: Analysis, lengths: LengthFrequencies, known: dict, **setti
 def judge(result: Result, quantity: str, truth: np.ndarray | float) -> list[float]:
     """The relative error and whether the interval holds the truth, for the last group if there are several."""
     row = result.estimates.frame().query("quantity == @quantity").iloc[-1]
-    return [row["estimate"] / truth - 1, row["lower"] <= truth <= row["upper"]]
+    held = np.nan if np.isnan(row["lower"]) else row["lower"] <= truth <= row["upper"]
+    return [row["estimate"] / truth - 1, held]
 
 
 def growth_trial(stock: Stock, months: list[int], fish: int, known: dict, rng: np.random.Generator) -> list[float]:
