@@ -25,7 +25,7 @@ WEIGHT = Column("weight_kg", aliases=("peso", "peso_medio", "mean_weight", "stoc
 NATURAL_MORTALITY = Column("natural_mortality", aliases=("m", "mortalidad_natural", "mortalidade_natural"), minimum=0)
 MATURITY = Column("maturity", aliases=("madurez", "maturidade", "mature"), minimum=0, maximum=1)
 
-_AGE_LABEL = re.compile(r"(?:age|edad|idade|grupo|ge|a|x)?[ _.]*(\d{1,3})(?:\.0)? *(\+|plus)?")
+AGE_LABEL = re.compile(r"(?:age|edad|idade|grupo|ge|a|x)?[ _.]*(\d{1,3})(?:\.0)? *(\+|plus)?")
 _YEAR_LABEL = re.compile(r"x?((?:18|19|20|21)\d\d)(?:\.0)?")
 ANY_YEAR = -1
 
@@ -44,7 +44,7 @@ def read_by_age(
         record_lowestoft(context, source, len(table))
         return {wanted.name: table}
     raw = context.open(source, [YEAR, AGE, wanted, *others])
-    ages = {header: found for header in raw.headers if (found := _AGE_LABEL.fullmatch(fold(header).strip()))}
+    ages = {header: found for header in raw.headers if (found := AGE_LABEL.fullmatch(fold(header).strip()))}
     years = {header: found for header in raw.headers if (found := _YEAR_LABEL.fullmatch(fold(header).strip()))}
     if len(ages) > 1 or len(years) > 1:
         table = _wide(raw, wanted, years if len(years) > 1 else ages, years_across=len(years) > 1)
@@ -58,7 +58,7 @@ def read_by_age(
 
 def by_year_and_age(table: Table, names: Sequence[str]) -> dict[str, pd.DataFrame]:
     """The columns ``names`` of a long table, each as years x ages."""
-    labels = table.frame["age"].map(lambda label: _AGE_LABEL.fullmatch(fold(label).strip()))
+    labels = table.frame["age"].map(lambda label: AGE_LABEL.fullmatch(fold(label).strip()))
     table.refuse(labels.isna(), "age", _("an age is a whole number, such as 3, or a plus group, such as 6+"))
     frame = table.frame.assign(age=[int(label[1]) for label in labels], year=table.frame.get("year", ANY_YEAR))
     plus = np.array([bool(label[2]) for label in labels])

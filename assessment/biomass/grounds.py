@@ -48,7 +48,7 @@ class Inputs:
     catch_unknown: bool = False
 
 
-_COLUMNS = [
+COLUMNS = [
     replace(vocabulary.ZONE, aliases=(*vocabulary.ZONE.aliases, "stratum", "estrato"), blanks=False),
     Column("density_t_km2", aliases=("densidad", "densidade"), required=True, minimum=0, blanks=False),
     Column("density_se_t_km2", aliases=("se", "error_estándar", "ee", "erro_padrão"), minimum=0),
@@ -108,11 +108,11 @@ def _from_densities(densities: Densities) -> pd.DataFrame:
         )
     rows = [(zone.area_km2, zone.mean_weight_g) for zone in densities.zones.values()]
     table = pd.DataFrame(rows, list(densities.zones), ["area_km2", "mean_weight_g"], dtype=float)
-    return table.reindex(columns=[column.name for column in _COLUMNS[1:]])
+    return table.reindex(columns=[column.name for column in COLUMNS[1:]])
 
 
 def _from_file(settings: BiomassSettings, context: Context) -> pd.DataFrame:
-    table = context.read(settings, _COLUMNS)
+    table = context.read(settings, COLUMNS)
     frame = table.frame
     for column in frame.columns.intersection(["area_km2", "mean_weight_g", "catchability"]):
         table.refuse(frame[column] == 0, column, _("it must be above zero"))
@@ -123,7 +123,7 @@ def _from_file(settings: BiomassSettings, context: Context) -> pd.DataFrame:
     else:
         table.refuse(np.arange(len(frame)) > 0, "density_t_km2", _("several rows need a zone column"))
     names = list(frame["zone"]) if "zone" in frame else [""]
-    return frame.reindex(columns=[column.name for column in _COLUMNS[1:]]).astype(float).set_axis(names)
+    return frame.reindex(columns=[column.name for column in COLUMNS[1:]]).astype(float).set_axis(names)
 
 
 def _given_density(row: pd.Series, rng: np.random.Generator) -> Estimate:

@@ -27,9 +27,9 @@ STOCK = column("stock", "text", "stock_id stock_name población pesquería estoq
 YEAR = replace(vocabulary.YEAR, required=True)
 CATCH = replace(vocabulary.CATCH_T, aliases=(*vocabulary.CATCH_T.aliases, "ct", "yield"), required=True)
 RESILIENCE = column("resilience", "text", "resiliencia")
-_CATCH_CV = column("catch_cv", "number", "cv_catch cv_ct cv_captura cv_desembarque")
-_INDEX = column("index", "number", "cpue cpuet índice abundance_index índice_abundancia rendimiento rendimento")
-_INDEX_CV = column("index_cv", "number", "cv cv_index cv_cpue cpue_cv cv_índice")
+CATCH_CV = column("catch_cv", "number", "cv_catch cv_ct cv_captura cv_desembarque")
+INDEX = column("index", "number", "cpue cpuet índice abundance_index índice_abundancia rendimiento rendimento")
+INDEX_CV = column("index_cv", "number", "cv cv_index cv_cpue cpue_cv cv_índice")
 _STUDY_INDEX = "cpue_index"
 _MOST_YEARS = 300
 
@@ -93,13 +93,13 @@ def read_stocks(
         yearly, notes, checks = upstream_catch(context)
         return {"": partial(_build, yearly.set_index("year"), Stock(None, settings, notes, checks), index, gaps)}
 
-    columns = [STOCK, YEAR, CATCH, _CATCH_CV, *setting_columns]
+    columns = [STOCK, YEAR, CATCH, CATCH_CV, *setting_columns]
     named: dict[str, str] = {}
     if isinstance(settings, ProductionSettings):
         headers = [*(settings.indices or []), *settings.index_cvs.values()]
         headers += [header for own in settings.stocks.values() for header in own.get("indices", [])]
         named = {f"named{turn}": header for turn, header in enumerate(dict.fromkeys(headers)) if header != _STUDY_INDEX}
-        columns += [Column(name) for name in named] + [_INDEX, _INDEX_CV, vocabulary.EFFORT]
+        columns += [Column(name) for name in named] + [INDEX, INDEX_CV, vocabulary.EFFORT]
     table = context.read(settings.model_copy(update={"columns": settings.columns | named}), columns, lenient=True)
     parts = dict(split_stocks(table))
 

@@ -18,9 +18,9 @@ from fieldkit.tables import Column, vocabulary
 LEAST_YEARS = 5
 _LANDINGS_CV, _INDEX_CV, _LEAST_CV = 0.05, 0.3, 0.01
 _LANDINGS = replace(vocabulary.CATCH_T, name="landings_t", aliases=("catch", *vocabulary.CATCH_T.aliases), minimum=0)
-_CV = Column("cv", aliases=("coeficiente_variación", "coefficient_of_variation"), minimum=0)
-_INDEX = Column("index", aliases=("índice", "cpue", "biomass", "biomasa", "biomass_t", "biomasa_t"), minimum=0)
-_TIME = Column("time", aliases=("year_fraction", "fracción_año", "timing", "momento"), minimum=0, maximum=1)
+CV = Column("cv", aliases=("coeficiente_variación", "coefficient_of_variation"), minimum=0)
+INDEX = Column("index", aliases=("índice", "cpue", "biomass", "biomasa", "biomass_t", "biomasa_t"), minimum=0)
+TIME = Column("time", aliases=("year_fraction", "fracción_año", "timing", "momento"), minimum=0, maximum=1)
 
 
 def read_stock(settings: CatchAtAgeSettings, context: Context) -> tuple[StockData, Assumptions, Inputs]:
@@ -51,7 +51,7 @@ def read_stock(settings: CatchAtAgeSettings, context: Context) -> tuple[StockDat
 def _landings(settings: CatchAtAgeSettings, context: Context) -> tuple[pd.DataFrame, list[str]]:
     notes = []
     if settings.landings:
-        table = context.read(settings.landings, [YEAR, replace(_LANDINGS, required=True), _CV])
+        table = context.read(settings.landings, [YEAR, replace(_LANDINGS, required=True), CV])
         frame = table.frame
         table.refuse(frame.duplicated("year"), "year", _("this year appears twice. Add its rows together"))
         if "cv" in frame:
@@ -93,7 +93,7 @@ def _cv_notes(cv: pd.Series, series: str, default: float) -> list[str]:
 def _surveys(inputs: Inputs) -> list[Survey]:
     settings, context = inputs.settings, inputs.context
     if settings.indices:
-        table = context.read(settings.indices, [FLEET, YEAR, replace(_INDEX, required=True), _CV, _TIME])
+        table = context.read(settings.indices, [FLEET, YEAR, replace(INDEX, required=True), CV, TIME])
         frame = table.frame.assign(fleet=table.frame.get("fleet", "cpue"))
         twice = _("this fleet and year appear twice. Keep one row, or give each series its own name in a fleet column")
         table.refuse(frame.duplicated(["fleet", "year"]), "year", twice)

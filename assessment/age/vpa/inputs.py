@@ -29,7 +29,7 @@ _INDEX = Column("index", aliases=("cpue", "índice", *vocabulary.CPUE.aliases, *
 _EFFORT = replace(vocabulary.EFFORT, minimum=0)
 _FLEET = Column("fleet", "text", ("survey", "flota", "crucero", "frota", "cruzeiro"), blanks=False)
 _TIME = Column("time", aliases=("year_fraction", "fracción_año"), minimum=0, maximum=1, blanks=False)
-_F = Column(
+TERMINAL_F = Column(
     "f", aliases=("terminal_f", "f_terminal", "fishing_mortality", "mortalidad_pesca"), minimum=1e-6, maximum=20
 )
 
@@ -65,7 +65,7 @@ def read_terminal_f(context: Context, given: float | Source, catches: Catches) -
     """F by age in the last year, and by year at the oldest age (NaN where it is left to the rule)."""
     if not isinstance(given, Source):
         return np.full(len(catches.ages), given), None
-    table = read_by_age(context, given, _F)["f"].rename(index={ANY_YEAR: catches.years[-1]})
+    table = read_by_age(context, given, TERMINAL_F)["f"].rename(index={ANY_YEAR: catches.years[-1]})
     table = table.reindex(index=catches.years, columns=catches.ages)
     oldest = table.iloc[:, -1].fillna(table.iloc[:, -2]) if catches.plus_group else table.iloc[:, -1]
     last = table.iloc[-1].copy()

@@ -15,7 +15,7 @@ from fieldkit.settings import setting
 from fieldkit.study import Context
 from fieldkit.tables import Table, vocabulary
 
-_COLUMNS = (
+COLUMNS = (
     STOCK,
     column("season", "text", "temporada safra"),
     column("period", "number", "periodo day día week semana pass pasada"),
@@ -48,7 +48,7 @@ class Season:
 def read_seasons(settings: DepletionSettings, context: Context) -> Stocks:
     if not settings.file:
         return {"": partial(_from_logbook, settings, context)}
-    table = context.read(settings, _COLUMNS, lenient=True)
+    table = context.read(settings, COLUMNS, lenient=True)
     if not {"catch_t", "catch_n"} & {*table.frame}:
         raise InputError(_('No column of catch was found. Name it with columns = { catch_kg = "your header" }.'))
     parts = split_stocks(table, ["stock", "season"])
