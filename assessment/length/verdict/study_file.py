@@ -1,10 +1,6 @@
 """Write the study that `fieldkit diagnose` plans, as a file that its user can edit and run again."""
 
-import datetime
-import json
-import os
 import re
-import textwrap
 from collections.abc import Sequence
 from itertools import count
 from pathlib import Path
@@ -14,6 +10,7 @@ from assessment.length.verdict.plan import Plan, plan_study
 from fieldkit.commands.analysis import assign
 from fieldkit.language import N_, _
 from fieldkit.study.file import FORMAT
+from fieldkit.study.syntax import comment_lines, key_text, pair_text, path_from
 
 _GUESSES = {
     "linf": N_("A guess: the length that 1 % of the animals exceed, divided by 0.95."),
@@ -24,11 +21,8 @@ _GUESSES = {
 
 def write_study(data: Path, folder: Path, assignments: Sequence[str] = ()) -> Path:
     """Plan a study of ``data`` and write it in ``folder``, under a name that no different file has."""
-    try:
-        file = Path(os.path.relpath(data.resolve(), folder.resolve()))
-    except ValueError:  # another drive
-        file = data.resolve()
-    tables: dict[str, Any] = {"format": FORMAT, "seed": 1, "title": data.stem, "lengths": {"file": file.as_posix()}}
+    file = path_from(folder, data)
+    tables: dict[str, Any] = {"format": FORMAT, "seed": 1, "title": data.stem, "lengths": {"file": file}}
     for assignment in assignments:
         assign(tables, assignment)
     folder.mkdir(parents=True, exist_ok=True)
@@ -51,31 +45,15 @@ def study_text(plan: Plan) -> str:
         "Written by fieldkit diagnose. Replace each guess with a measured or published value, take its name out of "
         "guessed in [verdict], and run this file with fieldkit run. Lengths are in length_unit."
     )
-    lines = textwrap.wrap(heading, 110, initial_indent="# ", subsequent_indent="# ")
-    lines += [_pair(key, value) for key, value in plan.tables.items() if not isinstance(value, dict)]
+    lines = comment_lines(heading)
+    lines += [pair_text(key, value) for key, value in plan.tables.items() if not isinstance(value, dict)]
     for name, table in plan.tables.items():
         if isinstance(table, dict):
-            lines += ["", f"[{_key(name)}]"]
+            lines += ["", f"[{key_text(name)}]"]
             for key, value in table.items():
                 comment = f"  # {_(_GUESSES[key])}" if name == "species" and key in plan.guessed else ""
                 if key == "left_out":
-                    lines += [f"left_out.{_pair(*reason)}" for reason in value.items()]
+                    lines += [f"left_out.{pair_text(*reason)}" for reason in value.items()]
                 else:
-                    lines.append(_pair(key, value) + comment)
+                    lines.append(pair_text(key, value) + comment)
     return "\n".join(lines) + "\n"
-
-
-def _pair(key: str, value: Any) -> str:
-    return f"{_key(key)} = {_value(value)}"
-
-
-def _key(key: str) -> str:
-    return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else _value(key)
-
-
-def _value(value: Any) -> str:
-    if isinstance(value, dict):
-        return "{ " + ", ".join(_pair(*item) for item in value.items()) + " }"
-    if isinstance(value, list):
-        return "[" + ", ".join(map(_value, value)) + "]"
-    return value.isoformat() if isinstance(value, datetime.date) else json.dumps(value, ensure_ascii=False)

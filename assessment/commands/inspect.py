@@ -1,0 +1,102 @@
+"""`fieldkit inspect`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from fieldkit.commands.options import Language
+from fieldkit.commands.run import wrapped
+from fieldkit.errors import InputError
+from fieldkit.language import N_, _, use_language
+
+if TYPE_CHECKING:
+    from assessment.recognition.files import Found
+
+_READING = N_("Reading the file")
+
+
+def _option(metavar: str, summary: str) -> Any:
+    return typer.Option(metavar=metavar, help=summary, rich_help_panel=_READING)
+
+
+def inspect(
+    file: Annotated[str, typer.Argument(metavar="FILE", help=N_("A data file, or a study file for all its inputs."))],
+    sheet: Annotated[str | None, _option("NAME", N_("One sheet of a workbook; by default, each."))] = None,
+    columns: Annotated[list[str] | None, _option("OURS=YOURS", N_("Such as catch_t=Langostino. Repeatable."))] = None,
+    where: Annotated[list[str] | None, _option("HEADER=VALUE", N_("The rows to keep. Repeatable."))] = None,
+    encoding: Annotated[str | None, _option("NAME", N_("The text encoding, such as utf-8 or cp1252."))] = None,
+    separator: Annotated[str | None, _option("MARK", N_("The character between columns, or tab, or space."))] = None,
+    decimal: Annotated[str | None, _option("MARK", N_("The decimal mark."))] = None,
+    header_row: Annotated[int | None, _option("N", N_("The row that holds the headers, counted from 1."))] = None,
+    date_order: Annotated[str | None, _option("dmy|mdy|ymd", N_("The order of day, month and year in dates."))] = None,
+    missing: Annotated[list[str] | None, _option("CODE", N_("More codes that mean no value, such as -9."))] = None,
+    hemisphere: Annotated[str | None, _option("S|W|SW", N_("For positions without sign or letter."))] = None,
+    hhmm: Annotated[list[str] | None, _option("HEADER", N_("A column where 130 is 1 h 30 min."))] = None,
+    language: Language = None,
+) -> None:
+    given = {name: value for name, value in locals().items() if value and name not in ("file", "language")}
+    from assessment.recognition.files import listed_files, recognise, recognise_sheets
+    from assessment.recognition.inspection import study_sources
+    from fieldkit.limits import use_limits
+    from fieldkit.study.file import is_study_file, read_study
+    from fieldkit.study.validation import validate
+    from fieldkit.tables import Source
+
+    if is_study_file(file) or (Path(file) / "study.toml").is_file():
+        if given:
+            raise InputError(_("A study file has its own reading settings. Change them there."))
+        study = read_study(Path(file), language)
+        with use_language(study.language), use_limits(study.limits):
+            _show([recognise(source, study.path.parent) for source in study_sources(study)], study.path.parent)
+        return
+    sources = [validate(Source, _settings(given) | {"file": str(path)}, path.name) for path in listed_files([file])]
+    _show([found for source in sources for found in recognise_sheets(source, Path())], Path())
+
+
+def _settings(options: dict[str, Any]) -> dict[str, Any]:
+    """The options as a study file would give them."""
+    from fieldkit.study.syntax import typed_value
+
+    settings = dict(options)
+    for name in options.keys() & {"columns", "where"}:
+        settings[name] = {}
+        for text in options[name]:
+            key, equals, value = (part.strip() for part in text.partition("="))
+            if isinstance(table := typed_value(text), dict):
+                settings[name] |= table
+            elif equals:
+                settings[name][key] = typed_value(value) if name == "where" else value.strip('"')
+            else:
+                raise InputError(_("--{option} takes name=value, not {text}.", option=name, text=text))
+    if "missing" in options:
+        settings["missing"] = [typed_value(code) for code in options["missing"]]
+    if options.get("sheet", "").isdecimal():
+        settings["sheet"] = int(options["sheet"])
+    return settings
+
+
+def _show(inputs: list["Found"], folder: Path) -> None:
+    from assessment.recognition.inspection import inspect_table
+
+    for found in (each for each in inputs if not each.error):
+        print(wrapped(found.summary()))
+        if found.raw is not None:
+            report = inspect_table(found, found.raw, folder)
+            for title, lines in (
+                (_("How it is read"), report.notes),
+                (_("Columns (your header → our name)"), report.columns),
+                (_("Other columns"), report.unrecognised),
+                (_("Cannot be used"), report.faults),
+                (_("To check"), report.warnings),
+            ):
+                if lines:
+                    print(f"  {title}", *(wrapped(line, "    ", hanging="  ") for line in lines), sep="\n")
+            if report.columns and not report.faults and not report.warnings:
+                print(f"  {_('No suspect cell was found in the recognised columns.')}")
+        print()
+    if errors := [found.error for found in inputs if found.error]:
+        raise InputError("\n".join(errors))
+
+
+INSPECT = inspect, N_("Show how a file will be read, with its totals and suspect cells. It changes nothing.")
