@@ -14,6 +14,7 @@ from fieldkit.sampling.estimation.columns import KNOWN, Columns
 from fieldkit.sampling.estimation.design import Design
 from fieldkit.sampling.estimation.estimators import Composition, divide, estimate_mean
 from fieldkit.sampling.estimation.settings import EstimateSettings
+from fieldkit.sampling.estimation.variance import evenness
 from fieldkit.study.species import MILLIMETRES
 from fieldkit.tables import matching
 from fieldkit.tables.units import split_unit
@@ -116,7 +117,7 @@ def frequencies(
         lengths.unit,
         mean_weight_g=None if mean_weight is None else np.where(counts > 0, mean_weight, np.nan)[kept],
         replicates=replicates[:, kept],
-        degrees_of_freedom=float(max(np.median(found.total.degrees_of_freedom[kept]), 1)),
+        degrees_of_freedom=float(max(np.median(found.total.degrees_of_freedom[kept]) * evenness(design, cell >= 0), 1)),
         effective_size=np.nan_to_num(found.effective_size[kept], nan=1.0),
         seed=seed,
     )

@@ -87,6 +87,21 @@ def degrees_of_freedom(
     return freedom, alone
 
 
+def evenness(design: Design, inside: np.ndarray) -> float:
+    """The share of its degrees of freedom that a composition keeps when the first-stage units differ in size.
+
+    A few large sites then decide the variance. This is Satterthwaite's rule for units whose means vary alike,
+    as in Bell & McCaffrey (2002); it is 1 for equal units, and is not applied if some were not drawn among peers.
+    """
+    level = design.levels[0]
+    if (level.peers < 2).any():
+        return 1.0
+    sizes = np.bincount(design.units[1], design.weight * inside, len(level.parent))
+    parts, freedom = level.spread * (sizes / sizes.max()) ** 2, (1 - 1 / level.peers) * (sizes > 0)
+    found = parts.sum() ** 2 / (parts**2 / (1 - 1 / level.peers)).sum()
+    return min(round(float(found / freedom.sum()), 12), 1.0)
+
+
 def _distinct(group: np.ndarray, unit: np.ndarray, units: int, groups: int) -> tuple[np.ndarray, np.ndarray]:
     pairs = group * units + unit
     return np.divmod(np.flatnonzero(np.bincount(pairs)) if units * groups < 1e7 else pd.unique(pairs), units)

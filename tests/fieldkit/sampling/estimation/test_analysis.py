@@ -8,6 +8,7 @@ from pytest import approx
 from fieldkit.collection.definitions import BIOLOGICAL_SAMPLE
 from fieldkit.collection.workbook import typing_workbook
 from fieldkit.errors import InputError
+from fieldkit.sampling.estimation.variance import evenness
 from tests.fieldkit.sampling.estimation.simulated import STUDY, design_of, draw, population
 
 PLAIN = '[estimate]\nfile = "fish.csv"\nreplicates = 20\n'
@@ -40,7 +41,7 @@ def test_frequencies_are_by_domain_and_pooled_over_strata(estimate, sample, tmp_
     assert handed.samples.to_dict("list") == {"sex": ["H", "M", "unknown"], "year": [2024] * 3}
     assert handed.counts[0] == approx(np.histogram(rows["length_cm"][::3], handed.edges - 1e-9, weights=weight[::3])[0])
     assert handed.replicates.shape == (20, *handed.counts.shape) and handed.replicates.min() >= 0
-    assert (handed.degrees_of_freedom, handed.unit) == (9, "cm")
+    assert handed.degrees_of_freedom == approx(9 * evenness(design_of(sample), weight > 0)) and handed.unit == "cm"
     assert (handed.effective_size <= handed.measured).all()
     assert output.fish.groupby("sample")["sampling_weight"].sum().to_numpy() == approx(handed.counts.sum(axis=1))
     assert run.estimate("estimate", "proportion", sex="H").estimate == approx(weight[::3].sum() / weight.sum())
