@@ -89,7 +89,7 @@ def _with_life(plan: Plan, solution: Solution) -> Plan:
 def _figures(solution: Solution, plans: list[Plan], what: str) -> Iterator[Figure]:
     plan, life = solution.plan, solution.goal.life_variance
     if len(plan.stages) > 1:
-        name = _("Sampling error: {what}", what=what)
+        name = _("Sampling error of {what}", what=what)
         yield Figure(
             "curves",
             _("Curves of equal precision and equal cost, with any earlier stages as planned."),
@@ -98,7 +98,7 @@ def _figures(solution: Solution, plans: list[Plan], what: str) -> Iterator[Figur
 
     def draw(figure: "matplotlib.figure.Figure") -> None:
         whole = [_with_life(each, solution) for each in (plan, *plans)]
-        draw_frontier(figure, whole[1:], whole[0], _("Standard error: {what}", what=what), {"": 1.0})
+        draw_frontier(figure, whole[1:], whole[0], _("Standard error of {what}", what=what), {"": 1.0})
         axes = figure.axes[0]
         axes.locator_params("x", nbins=6)
         if life:

@@ -18,10 +18,12 @@ class Goal(Target):
     """A `Target` for the sampling variance and ``life_variance`` together.
 
     With ``probability``, ``error`` is the distance from the true value to the reference point, and the goal is
-    that chance of a firm verdict on the right side.
+    that chance of a firm verdict on the right side. ``evenness`` is the share of the degrees of freedom that
+    sites of unequal size leave.
     """
 
     life_variance: float = 0.0
+    evenness: float = 1.0
     probability: float | None = None
 
     def shortfall(self, programme: Programme, sizes: np.ndarray) -> np.ndarray:
@@ -35,8 +37,13 @@ class Goal(Target):
         """Whether a census would meet it."""
         return bool(self._shortfall(np.zeros(1), _MOST_FREEDOM)[0] < 1)
 
+    def freedom(self, design_freedom: ArrayLike, sampling: ArrayLike) -> np.ndarray:
+        """Satterthwaite's degrees of freedom, as the assessments' intervals will have them."""
+        raised = np.square(1 + self.life_variance / np.maximum(sampling, 1e-100))
+        return np.minimum(np.maximum(np.multiply(design_freedom, self.evenness), 1) * raised, _MOST_FREEDOM)
+
     def _shortfall(self, sampling: np.ndarray, design_freedom: ArrayLike) -> np.ndarray:
-        freedom = joint_freedom(design_freedom, sampling, self.life_variance)
+        freedom = self.freedom(design_freedom, sampling)
         errors: np.ndarray | float = 1.0
         if self.probability:
             centre, scatter = _firm_distance(freedom)
@@ -44,12 +51,6 @@ class Goal(Target):
         elif self.confidence:
             errors = special.stdtrit(freedom, (1 + self.confidence) / 2)
         return (sampling + self.life_variance) * np.square(errors) / np.square(self.error)
-
-
-def joint_freedom(design_freedom: ArrayLike, sampling: ArrayLike, life_variance: float) -> np.ndarray:
-    """Satterthwaite's degrees of freedom, as the assessments' intervals will have them."""
-    raised = np.square(1 + life_variance / np.maximum(sampling, 1e-100))
-    return np.minimum(np.maximum(design_freedom, 1) * raised, _MOST_FREEDOM)
 
 
 def verdict_probability(distance: float, error: ArrayLike, freedom: ArrayLike) -> np.ndarray:

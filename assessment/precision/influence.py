@@ -56,6 +56,14 @@ class PilotFish:
         taken = [peers[above] for peers, above in zip(self.peers, self.units, strict=True)]
         return relative(self.weights * np.prod(taken, axis=0))
 
+    @property
+    def evenness(self) -> float:
+        """The share of the degrees of freedom that first-stage units of these sizes leave; see `estimate`."""
+        if len(self.units) < 2:
+            return 1.0
+        squares = (np.bincount(self.units[1], self.relative_weights) / np.bincount(self.units[1])) ** 2
+        return float(squares.mean() ** 2 / (squares**2).mean())
+
     def influence(self, slopes: np.ndarray) -> np.ndarray:
         """Each fish's value, for a figure that changes by ``slopes`` with the share of each class."""
         return self.relative_weights * (slopes - slopes @ self.composition)[self.classes]

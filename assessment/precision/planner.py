@@ -10,7 +10,7 @@ from scipy import special
 from assessment.length.mortality.models import MortalityFromLengths
 from assessment.length.uncertainty.intervals import spread_about
 from assessment.length.verdict.judgement import CONFIDENCE
-from assessment.precision.goal import Goal, joint_freedom, verdict_probability
+from assessment.precision.goal import Goal, verdict_probability
 from assessment.precision.influence import linearise, plausible_components
 from assessment.precision.pilot import AssessedPilot
 from assessment.precision.settings import Fieldwork, PrecisionSettings
@@ -59,7 +59,7 @@ class Solution:
     def outlook(self, plan: Plan, confidence: float, sampling: Any = None) -> dict[str, Any]:
         """What a plan promises, if its sampling variance is as planned or else ``sampling``."""
         sampling, life = plan.variances[0] if sampling is None else sampling, self.goal.life_variance
-        error, freedom = np.sqrt(sampling + life), joint_freedom(degrees_of_freedom(plan.array), sampling, life)
+        error, freedom = np.sqrt(sampling + life), self.goal.freedom(degrees_of_freedom(plan.array), sampling)
         return {
             "planned_se": error,
             "planned_cv": error / self.problem.expected[0],
@@ -153,7 +153,7 @@ class Planner:
         compositions = self.pilot.fish.simulate(solution.slopes, _linear_variances(solution), totals, count, self.rng)
         results = self._assess(compositions, totals[-1], uncertain=True)
         # Each sample will have only its own estimate of the error.
-        freedom = joint_freedom(degrees_of_freedom(plan.array), plan.variances[0], solution.goal.life_variance)
+        freedom = solution.goal.freedom(degrees_of_freedom(plan.array), plan.variances[0])
         errors = self._spread(results) * np.sqrt(self.rng.chisquare(freedom, count) / freedom)
         true, own = self._past_reference(np.array([self.assumed, self.value]))
         firm = (
@@ -198,7 +198,7 @@ class Planner:
         elif plan is None:
             margin = NEAR_CENSUS * np.sqrt(life) * special.ndtri((1 + settings.confidence) / 2)
             try:
-                plan = find(target=Goal(margin, settings.confidence, life))
+                plan = find(target=replace(goal, error=margin, confidence=settings.confidence, probability=None))
             except OutOfReach:
                 advice = _("Relax the target, or give a budget.")
                 raise InputError(f"{out_of_reach(life)} {advice}") from None
@@ -207,15 +207,16 @@ class Planner:
 
     def _goal(self, life: float, distance: float) -> Goal:
         settings, key = self.settings, self.settings.target_key
+        goal = partial(Goal, life_variance=life, evenness=self.pilot.fish.evenness)
         if key is None:  # the narrowest interval, which a handful of sites would not give
-            return Goal(self.value, settings.confidence, life)
+            return goal(self.value, settings.confidence)
         wanted = getattr(settings, key)
         if key == "target_probability":
             if not distance > 0:
                 raise InputError(_("No verdict is right for a stock at its reference point. Move assumed_value."))
-            return Goal(distance, None, life, wanted)
+            return goal(distance, probability=wanted)
         scale = self.value if key in ("target_cv", "target_relative_margin") else 1
-        return Goal(wanted * scale, settings.confidence if key.endswith("margin") else None, life)
+        return goal(wanted * scale, settings.confidence if key.endswith("margin") else None)
 
     def _assess(self, compositions: np.ndarray, fish: float, uncertain: bool = False) -> np.ndarray:
         found, rows = self.pilot.found, len(compositions)
