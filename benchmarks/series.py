@@ -28,9 +28,12 @@ JABBA = """
 input <- JABBA::build_jabba(hake[c("year", "catch")], hake[c("year", "cpue")], model.type = "Schaefer",
   add.catch.CV = FALSE, r.prior = c(0.3, 0.5), K.prior = c(3000, 1), psi.prior = c(1, 0.1), fixed.obsE = 0.05,
   verbose = FALSE)
+# JABBA returns its draws shuffled, which hides their autocorrelation: take the chains from R2jags.
+trace("jags", exit = quote(assign("chains", returnValue()$BUGSoutput$sims.array, globalenv())), print = FALSE,
+  where = asNamespace("R2jags"))
 used <- system.time(fit <- JABBA::fit_jabba(input, do.ppc = FALSE, verbose = FALSE))
 draws <- fit$pars_posterior
-size <- sum(coda::effectiveSize(matrix(draws$K, ncol = 2)))
+size <- sum(coda::effectiveSize(chains[, , "K"]))
 cat("\\n", sum(used[1:2]), size, median(draws$K) * 1000, median(draws$r), median(fit$kobe$stock))
 """
 
