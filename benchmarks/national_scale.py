@@ -54,11 +54,13 @@ def main() -> None:
     report("1,000,000 hauls: pandas reads the file (baseline)", baseline.seconds, "s")
     report("1,000,000 hauls: CSV to report", million.seconds, "s")
     report("  as a ratio to the baseline", million.seconds / baseline.seconds, at_most=8)
+    report("  the same in CPU time", million.cpu_seconds / baseline.cpu_seconds)
     report("  peak memory", million.peak_mb, "MB", at_most=1500)
     report("  size of the report", report_mb, "MB", at_most=10)
     ten_million, _baseline, report_mb = measure(10_000_000, repeats=1)
     report("10,000,000 hauls: CSV to report", ten_million.seconds, "s")
     report("  as a ratio to one million", ten_million.seconds / million.seconds, at_most=12)
+    report("  the same in CPU time", ten_million.cpu_seconds / million.cpu_seconds)
     report("  peak memory", ten_million.peak_mb, "MB")
     report("  size of the report", report_mb, "MB", at_most=10)
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pyarrow as pa
 from numpy.typing import ArrayLike, NDArray
 
 from fieldkit.errors import InputError
@@ -80,6 +81,16 @@ def _joined_across_180(shape: Any) -> Any:
     return shape
 
 
+def polygon_layer(columns: dict[str, NDArray], corners: NDArray[np.float64]) -> pa.Table:
+    """A map layer from an array (polygon, corner, longitude and latitude), with no object for each polygon."""
+    count, points = len(corners), corners.shape[1] + 1
+    # Well-known binary: byte order, then type (3 is a polygon), rings and points, then the closed ring.
+    shapes = np.empty(count, [("order", "u1"), ("head", "<u4", 3), ("ring", "<f8", (points, 2))])
+    shapes["order"], shapes["head"], shapes["ring"] = 1, (3, 1, points), np.hstack([corners, corners[:, :1]])
+    geometry = pa.Array.from_buffers(pa.binary(shapes.itemsize), count, [None, pa.py_buffer(shapes.tobytes())])
+    return pa.table({**columns, "geometry": geometry.cast(pa.binary())})
+
+
 @dataclass(frozen=True)
 class Map:
     """Axes in degrees, and the longitude around which they are continuous."""
@@ -136,9 +147,9 @@ class Map:
         layout: dict[str, Any] = {"gridsize": (50, max(round(rows), 1)), "extent": (west, east, south, north)}
         # hexbin loops over values in Python, so average them on a finer grid first.
         if colours is not None:
-            _unused, first, pixel = np.unique(_pixels(x, y), return_index=True, return_inverse=True)
-            count, total = np.bincount(pixel), np.bincount(pixel, colours)
-            x, y, layout["C"] = x[first], y[first], np.arange(len(first))
+            pixel = _pixels(x, y)
+            first, count, total = _first_in_each(pixel), np.bincount(pixel), np.bincount(pixel, colours)
+            x, y, layout["C"] = x[first], y[first], pixel[first]
             layout["reduce_C_function"] = lambda held: total[held].sum() / count[held].sum()
         drawn = self.axes.hexbin(x, y, mincnt=1, linewidths=0, zorder=2, rasterized=True, **layout)
         self._colour_bar(drawn, np.asarray(drawn.get_array()), label)
@@ -166,8 +177,14 @@ def _pixels(x: NDArray, y: NDArray, across: int = 300) -> NDArray[np.int64]:
     return column * across + row
 
 
+def _first_in_each(pixel: NDArray[np.int64]) -> NDArray[np.int64]:
+    first = np.full(pixel.max() + 1, len(pixel))
+    np.minimum.at(first, pixel, np.arange(len(pixel)))
+    return first[first < len(pixel)]
+
+
 def _one_a_pixel(x: NDArray, y: NDArray) -> NDArray | slice:
-    return np.unique(_pixels(x, y), return_index=True)[1] if len(x) > MOST_POINTS else slice(None)
+    return _first_in_each(_pixels(x, y)) if len(x) > MOST_POINTS else slice(None)
 
 
 def draw_map(

@@ -13,7 +13,7 @@ from fieldkit.density.grid import Grid
 from fieldkit.density.lognormal import has_land_limits
 from fieldkit.density.survey import Survey
 from fieldkit.language import _
-from fieldkit.maps import MOST_POINTS, draw_map
+from fieldkit.maps import MOST_POINTS, draw_map, polygon_layer
 from fieldkit.report.style import BLUE, RED, SKY
 from fieldkit.study import Figure
 from fieldkit.tables.table import shorten
@@ -66,16 +66,12 @@ def cell_layer(found: Densities) -> dict[str, Any]:
     grids = {name: zone.grid for name, zone in found.zones.items() if zone.grid}
     if not grids:
         return {}
-    import geopandas
-    import shapely
-
     columns = {
         "zone": np.repeat(list(grids), [len(grid.hauls) for grid in grids.values()]),
         "hauls": np.concatenate([grid.hauls for grid in grids.values()]),
         "density_t_km2": np.concatenate([grid.density for grid in grids.values()]),
     }
-    squares = shapely.polygons(np.concatenate([grid.corners() for grid in grids.values()]))
-    return {"cells": geopandas.GeoDataFrame(columns, geometry=squares, crs=4326)}
+    return {"cells": polygon_layer(columns, np.concatenate([grid.corners() for grid in grids.values()]))}
 
 
 def _largest(names: list[str], found: Densities) -> tuple[list[str], str]:

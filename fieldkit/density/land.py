@@ -16,19 +16,15 @@ def land_limits(m: int, log_mean: float, log_variance: float, level: float = 0.9
 
     ``log_mean`` and ``log_variance`` (divisor m - 1) are those of the natural logarithms.
     """
-    from scipy.optimize import brentq
-
     if m < 3 or not log_variance > 0 or not 0 < level < 1:
         raise InputError(_("Land's limits need three positive values that differ, and a level below 1."))
 
-    def limit(confidence: float) -> float:
-        def gap(step: float) -> float:
-            return float(_confidence(_candidate(step, m, log_variance), m, log_variance)) - confidence
-
-        excess = _candidate(brentq(gap, -20, 20, xtol=1e-12), m, log_variance)
-        return float(np.exp(min(log_mean + float(excess), _LARGEST_LOG)))
-
-    return limit((1 - level) / 2), limit((1 + level) / 2)
+    # Bisection of both limits at once, which spares every run the import of scipy.optimize.
+    tails, steps = np.array([1 - level, 1 + level]) / 2, np.zeros(2)
+    for half in 10 / 2.0 ** np.arange(46):
+        steps += half * np.sign(tails - _confidence(_candidate(steps, m, log_variance), m, log_variance))
+    lower, upper = np.exp(np.minimum(log_mean + _candidate(steps, m, log_variance), _LARGEST_LOG))
+    return float(lower), float(upper)
 
 
 def land_draws(

@@ -6,6 +6,7 @@ from scipy.special import logsumexp
 
 from fieldkit.density.estimate import DRAWS, Estimate, Seed, as_densities
 from fieldkit.density.land import land_draws
+from fieldkit.density.normality import shapiro_wilk_p
 
 _MOST_TESTED = 5000  # The Shapiro-Wilk p-value is calibrated up to here.
 
@@ -51,9 +52,7 @@ def lognormality_p(density: ArrayLike) -> float:
 
     Of more than 5000, an evenly spaced 5000 are tested.
     """
-    from scipy.stats import shapiro
-
     values = as_densities(density)
     logs = np.log(values[values > 0])
     logs = logs[np.linspace(0, len(logs) - 1, min(len(logs), _MOST_TESTED)).round().astype(int)]
-    return float(shapiro(logs).pvalue) if has_land_limits(logs) else np.nan
+    return shapiro_wilk_p(logs) if has_land_limits(logs) else np.nan

@@ -15,6 +15,7 @@ OtherCells = Callable[[np.ndarray], pd.DataFrame]
 # A position is far when it lies beyond both this distance and this multiple of the radius that holds 90 %
 # of its zone's hauls.
 _FAR_KM, _FAR_RADII = 50, 4
+_MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 
 def check_catches(hauls: pd.DataFrame, problems: Problems) -> None:
@@ -110,11 +111,26 @@ def _filled(column: pd.Series) -> Mask:
 def _repeats(rows: pd.DataFrame, names: list[str], keep: str | bool = "first") -> Mask:
     """`DataFrame.duplicated`, quicker: a hash of the numbers first rules out most rows."""
     columns = rows[present(rows, names)]
-    quick = columns.select_dtypes(["number", "datetime", "category"])
-    candidates = np.ones(len(rows), bool)
-    if quick.shape[1]:
-        hashes = pd.util.hash_pandas_object(quick, index=False, categorize=False)
-        candidates = hashes.duplicated(keep=False).to_numpy()
+    hashes = np.zeros(len(rows), np.uint64)
+    for name in columns.select_dtypes(["number", "datetime", "category"]):
+        hashes *= _MIXER
+        hashes += _bits(columns[name])
+        hashes ^= hashes >> np.uint64(32)
     found = np.zeros(len(rows), bool)
+    # Sorting shows that no two are alike several times sooner than a hash table does.
+    if np.diff(np.sort(hashes)).all():
+        return found
+    candidates = pd.Series(hashes, copy=False).duplicated(keep=False).to_numpy()
     found[candidates] = columns[candidates].duplicated(keep=keep)
     return found
+
+
+def _bits(column: pd.Series) -> np.ndarray:
+    """Integers that are equal where the values are."""
+    if column.dtype == "category":
+        return column.cat.codes.to_numpy().astype(np.uint64)
+    if column.dtype.kind in "mM":
+        return column.to_numpy().view(np.uint64)
+    values = column.to_numpy(float, na_value=np.nan) + 0.0  # -0.0 becomes 0.0
+    values[np.isnan(values)] = np.nan
+    return values.view(np.uint64)

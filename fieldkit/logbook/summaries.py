@@ -27,7 +27,8 @@ def summarise(hauls: pd.DataFrame, by: list[str]) -> pd.DataFrame:
     rate = "cpue" if catch == "catch_kg" else "cpue_n"
     parts[rate] = np.where(used, hauls[catch], np.nan)
     keys = [hauls[name] for name in by] or np.zeros(len(hauls), np.int8)
-    table = pd.DataFrame(parts, index=hauls.index).groupby(keys, observed=True, dropna=False).sum(min_count=1)
+    table = pd.DataFrame(parts, index=hauls.index, copy=False)
+    table = table.groupby(keys, observed=True, dropna=False).sum(min_count=1)
     table[rate] /= table["effort"]
     return table.reset_index(drop=not by)
 

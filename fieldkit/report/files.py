@@ -1,6 +1,7 @@
 """An analysis's own folder: estimates, tables, figures and layers."""
 
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 import pyarrow as pa
@@ -23,13 +24,22 @@ def write_chapter_files(chapter: Chapter, result: Result, folder: Path) -> None:
     for figure in result.figures:
         save_figure(figure.draw, figure.size, folder / f"{figure.name}.png")
     for name, layer in result.layers.items():
-        layer.to_file(folder / f"{name}.gpkg", layer=name, driver="GPKG", use_arrow=True)
+        _write_layer(layer, folder / f"{name}.gpkg")
     for name, content in result.files.items():
         path = folder / name
         if not path.resolve().is_relative_to(folder.resolve()):
             raise ValueError(f"{name!r} lies outside the folder of {chapter.name}")
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(content)
+
+
+def _write_layer(layer: Any, path: Path) -> None:
+    if isinstance(layer, pa.Table):
+        from pyogrio import write_arrow
+
+        write_arrow(layer, path, path.stem, "GPKG", geometry_name="geometry", geometry_type="Polygon", crs="EPSG:4326")
+    else:
+        layer.to_file(path, layer=path.stem, driver="GPKG", use_arrow=True)
 
 
 def write_csv(frame: pd.DataFrame, path: Path) -> None:

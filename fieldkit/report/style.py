@@ -43,15 +43,18 @@ _STYLE: dict[Any, Any] = {
 def save_figure(draw: Callable[[Figure], object], size: tuple[float, float], path: Path) -> None:
     """Draw in the house style, with tick numbers in the reader's language, and write a PNG."""
     import matplotlib
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
     from matplotlib.figure import Figure
 
     with matplotlib.rc_context(_STYLE):
         figure = Figure(figsize=size, dpi=120, layout="constrained")
+        canvas = FigureCanvasAgg(figure)
         draw(figure)
         for axes in figure.axes:
             _localise(axes.xaxis)
             _localise(axes.yaxis)
-        figure.savefig(path, format="png", metadata={"Software": None}, pil_kwargs={"compress_level": 3})
+        # savefig would draw everything twice, the first time only to lay it out.
+        canvas.print_png(path, metadata={"Software": None}, pil_kwargs={"compress_level": 3})
 
 
 def _localise(axis: Axis) -> None:

@@ -109,7 +109,7 @@ class Result:
 
     ``findings``: the answer in plain sentences, which open the report.
     ``headline``: the quantities that the report tabulates from ``estimates``; None for all.
-    ``layers``: GeoDataFrames, each written as ``<name>.gpkg``.
+    ``layers``: GeoDataFrames or results of `fieldkit.maps.polygon_layer`, each written as ``<name>.gpkg``.
     ``files``: other files, by their path within the analysis's folder.
     ``traits``: life-history values for later analyses.
     ``output``: what later analyses receive. It holds data only (frozen dataclasses, frames, arrays, numbers,
