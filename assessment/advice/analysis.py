@@ -97,7 +97,7 @@ def run(settings: AdviceSettings, context: Context) -> Result:
         estimates,
         findings=findings or [_("Quotas for {count} stocks are in the table of estimates.", count=len(advices))],
         headline=["tac_t", "tac", *(name for name in _LABELS if name.startswith(("f_", "harvest")))],
-        checks=_checks(stocks),
+        checks=[*_checks(stocks), *filter(None, map(_spawning_check, advices.values()))],
         assumptions=_assumptions(model, next(iter(stocks.values()))),
         tables=[ResultTable("risk", caption, risk)],
         figures=figures,
@@ -239,6 +239,15 @@ def _checks(stocks: dict[str, Stock]) -> list[Check]:
             ),
         ]
     return checks
+
+
+def _spawning_check(advice: _Advice) -> Check | None:
+    """Fmsy from a flat stock-recruit curve, like Fmax, can be far more than the spawners bear."""
+    if "f_spr" not in advice.points:
+        return None
+    ratio = advice.points[advice.reference][0] / advice.points["f_spr"][0]
+    detail = _("The quota's F is {ratio} times the F that leaves the target spawning ratio.", ratio=ratio)
+    return Check(_("Spawners left"), ratio <= 1.5, detail, _('Consider reference = "f_spr", which is more cautious.'))
 
 
 def _assumptions(model: str, stock: Stock) -> list[str]:

@@ -108,6 +108,12 @@ def test_the_f_of_a_catch_takes_that_catch():
     assert f_for_catch(stock, 6e7, "catch") == np.inf
 
 
+def test_a_quota_that_leaves_few_spawners_is_flagged():
+    stock = replace(loco_stock(), length_selectivity=None, catch_weight_g=np.ones(15), spawning_weight_g=np.ones(15))
+    assert advise(stock, reference="f_spr").checks[-1].passed
+    assert not advise(stock, f=5).checks[-1].passed
+
+
 def test_an_unsound_fit_and_a_missing_reference_point_are_never_quiet():
     assert any(check.serious and not check.passed for check in advise(replace(loco_stock(), sound=False)).checks)
     with pytest.raises(InputError, match="no f_spr"):
