@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+import pandas as pd
 
 from fieldkit.errors import InputError
 from fieldkit.language import _
@@ -68,16 +69,21 @@ def standard_scores(seed: int, name: str, turns: int) -> np.ndarray:
 
 
 def draw_life(traits: Mapping[str, Trait], seed: int, turns: int) -> Life:
-    """Each value with the draws of the analysis that estimated it, or else lognormal ones from its error."""
+    """Each value with the draws of the analysis that estimated it, and lognormal ones for the rest of its error.
+
+    The rest is the whole error of a value that was given, and the method's own error in growth from lengths.
+    """
     life = Life({})
     for name, trait in traits.items():
         draws = None if trait.draws is None or not len(trait.draws) else trait.draws[:turns]
-        if draws is None and trait.se > 0:
-            scores = standard_scores(seed, name, turns)
+        rest = trait.se**2 - (0 if draws is None else pd.Series(trait.draws).var())
+        if rest > 0.01 * trait.se**2:
+            draws = np.full(turns, trait.value) if draws is None else draws
+            scores = standard_scores(seed, name, len(draws))
             if name in _OF_EITHER_SIGN:
-                draws = trait.value + trait.se * scores
+                draws = draws + np.sqrt(rest) * scores
             else:
-                draws = trait.value * np.exp(np.sqrt(np.log1p((trait.se / trait.value) ** 2)) * scores)
+                draws = draws * np.exp(np.sqrt(np.log1p(rest / trait.value**2)) * scores)
         life = life.with_trait(name, trait.value, draws, trait.origin)
     return life
 
