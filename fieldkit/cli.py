@@ -1,6 +1,7 @@
 """The `fieldkit` command."""
 
-import io
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Callable, Sequence
@@ -9,6 +10,7 @@ import typer
 
 from fieldkit import __version__, registry
 from fieldkit.commands import forms, run
+from fieldkit.commands.console import allow_any_code_page
 from fieldkit.commands.help import TranslatedCommand, TranslatedGroup, usage_fault
 from fieldkit.errors import InputError
 from fieldkit.language import LANGUAGES, N_, _, use_language
@@ -24,9 +26,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command and return its exit code: 0 done, 1 bad input, 2 bad usage, 130 interrupted."""
     arguments = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")  # gives memory back after reading a large file
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # a Windows code page lacks some characters
-            stream.reconfigure(errors="replace")
+    # By default Python searches the libraries' many objects for garbage again and again, and once more on exit.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+    allow_any_code_page()
     if arguments == ["--version"]:
         print(f"fieldkit {__version__}")
         return 0

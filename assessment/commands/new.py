@@ -72,7 +72,7 @@ def _write_study(entries: list[str], path: Path) -> bool:
         file.write(draft.text())
     print(f"\n{_('Study file: {file}', file=path)}")
     for name, section in draft.sections.items():
-        state = _("Not yet: {reason}", reason=section.waiting) if section.waiting else _("Ready.")
+        state = _("Not yet. {reason}", reason=section.waiting) if section.waiting else _("Ready.")
         print(wrapped(f"[{name}] {state}", "  ", "  "), *(wrapped(note, "    ") for note in section.notes), sep="\n")
     print(*map(wrapped, draft.remarks), sep="\n")
     return bool(draft.running)

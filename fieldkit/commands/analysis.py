@@ -1,7 +1,6 @@
 """The subcommand of one analysis, built from its declaration."""
 
 import inspect
-import tomllib
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
@@ -14,8 +13,9 @@ from fieldkit.commands.run import run_and_tell
 from fieldkit.errors import InputError
 from fieldkit.language import N_, _
 from fieldkit.study.analysis import Analysis, load_analysis
-from fieldkit.study.file import FORMAT, build_study, read_tables
+from fieldkit.study.file import FORMAT, build_study, is_study_file, read_tables
 from fieldkit.study.reference import describe
+from fieldkit.study.syntax import typed_value
 from fieldkit.tables import Source
 
 _File = Annotated[
@@ -76,7 +76,7 @@ def _options(analysis: Analysis) -> list[inspect.Parameter]:
 
 def _starting_tables(analysis: Analysis, file: str | None) -> tuple[dict[str, Any], Path]:
     """A study of this analysis and those before it, from a study file or around a data file."""
-    if file and file.lower().endswith(".toml"):
+    if file and is_study_file(file):
         tables = read_tables(Path(file))
         wanted = _chain(analysis, tables)
         kept = {key: value for key, value in tables.items() if key not in registry.analyses()}
@@ -104,7 +104,4 @@ def assign(tables: dict[str, Any], assignment: str) -> None:
         table = table.setdefault(name, {}) if isinstance(table, dict) else None
     if not equals or not isinstance(table, dict):
         raise InputError(_("--set takes table.key=value, such as species.m=0.3, not {text}.", text=assignment))
-    try:
-        table[key] = tomllib.loads(f"value = {text}")["value"]
-    except tomllib.TOMLDecodeError:
-        table[key] = text  # a bare word needs no quotes on a command line
+    table[key] = typed_value(text)

@@ -25,7 +25,7 @@ def run(
 ) -> None:
     from fieldkit.study.file import read_study
 
-    run_and_tell(read_study(study / "study.toml" if study.is_dir() else study, language), out, workers, scheduler)
+    run_and_tell(read_study(study, language), out, workers, scheduler)
 
 
 def run_and_tell(study: "Study", out: Path | None, workers: int | None = None, scheduler: str | None = None) -> None:
@@ -61,6 +61,6 @@ def list_analyses(language: Language = None) -> None:
         print(name, wrapped(_(load_analysis(name).summary), "  "), sep="\n")
 
 
-def wrapped(text: str, indent: str = "") -> str:
+def wrapped(text: str, indent: str = "", hanging: str = "") -> str:
     width = min(shutil.get_terminal_size().columns - 1, 110)
-    return textwrap.fill(text, width, initial_indent=indent, subsequent_indent=indent, break_on_hyphens=False)
+    return textwrap.fill(text, width, initial_indent=indent, subsequent_indent=indent + hanging, break_on_hyphens=False)

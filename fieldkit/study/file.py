@@ -1,7 +1,5 @@
 """The study file: read it, check it, and put its analyses in order of need."""
 
-import re
-import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from graphlib import TopologicalSorter
@@ -16,7 +14,8 @@ from fieldkit.settings import Settings, setting
 from fieldkit.spelling import suggestion
 from fieldkit.study.analysis import Analysis, load_analysis
 from fieldkit.study.species import Species
-from fieldkit.study.validation import validate
+from fieldkit.study.syntax import parse
+from fieldkit.study.validation import validate, with_plain_keys
 from fieldkit.tables import read_text
 
 FORMAT = 1
@@ -45,23 +44,47 @@ class Study:
 
 
 def read_study(path: Path, language: str | None = None) -> Study:
+    path = find_study(path)
     return build_study(read_tables(path), path, language)
+
+
+def is_study_file(name: str) -> bool:
+    return name.lower().endswith((".toml", ".toml.txt"))
+
+
+def find_study(path: Path) -> Path:
+    """The file itself, the study.toml of a folder, or either with the .txt that Notepad adds and Windows hides."""
+    path = path / "study.toml" if path.is_dir() else path
+    saved_as_text = path.with_name(f"{path.name}.txt")
+    if not saved_as_text.is_file():
+        if not path.is_file():
+            raise InputError(_("There is no study file at {file}.", file=path))
+        return path
+    if not path.is_file():
+        return saved_as_text
+    if saved_as_text.stat().st_mtime > path.stat().st_mtime:
+        message = _(
+            "{newer} is newer than {file}: the editor may have saved your changes under that name. Keep one.",
+            newer=saved_as_text.name,
+            file=path.name,
+        )
+        raise InputError(message)
+    return path
 
 
 def read_tables(path: Path) -> dict[str, Any]:
     """The study file's keys and tables, not yet checked."""
-    if not path.is_file():
-        raise InputError(_("There is no study file at {file}.", file=path))
-    text = read_text(path)
-    try:
-        return tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(_syntax_message(path, text, str(error))) from None
+    path = find_study(path)
+    tables = with_plain_keys(parse(read_text(path), path.name), path.name)
+    return {
+        name: with_plain_keys(value, f"{path.name} [{name}]") if isinstance(value, dict) else value
+        for name, value in tables.items()
+    }
 
 
 def build_study(tables: Mapping[str, Any], path: Path, language: str | None = None) -> Study:
     """Check a study's keys and tables; ``language`` overrides the study's own."""
-    stated = tables.get("language")
+    stated = str(tables.get("language")).strip().lower()
     with use_language(language or (stated if stated in LANGUAGES else None)):
         if isinstance(tables.get("format"), int) and tables["format"] > FORMAT:
             raise InputError(_("{file} is written for a newer fieldkit. Update the program.", file=path.name))
@@ -107,27 +130,3 @@ def _in_order(names: list[str], tables: Mapping[str, Any], file: str) -> list[An
         ordered.append(analyses[ready[0]])
         sorter.done(ready.pop(0))
     return ordered
-
-
-def _syntax_message(path: Path, text: str, error: str) -> str:
-    lines = text.split("\n")
-    place = re.search(r"line (\d+)", error)
-    number = int(place[1]) if place else len(text.rstrip().split("\n"))
-    line = lines[number - 1].strip()
-    if "\\" in line:
-        remedy = _("Write paths with / instead of a backslash.")
-    elif re.search("[“”‘’«»]", line):
-        remedy = _('Use straight quotes ("), not curved ones.')
-    elif re.search(r"=\s*-?\d+,\d", line):
-        remedy = _("Write numbers with a decimal point, not a comma.")
-    elif re.search("overwrite|twice", error):
-        remedy = _("This key or table is given twice. Keep one.")
-    else:
-        remedy = _('Each line is a [table], or key = value with text in "quotes" and true or false in lower case.')
-    return _(
-        "{file}, line {number}, cannot be read: {line}\n{remedy}",
-        file=path.name,
-        number=str(number),
-        line=line,
-        remedy=remedy,
-    )

@@ -1,18 +1,19 @@
 """Each setting in words, for the command's help and the reference page."""
 
 import json
-from typing import Any, Literal, get_args, get_origin
+from typing import Any
 
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from fieldkit.language import _
+from fieldkit.study.validation import choices_of
 
 
 def describe(field: FieldInfo) -> str:
     """A key's help, followed by its choices and its default."""
     parts = [_(field.description) if field.description else ""]
-    if choices := _choices(field.annotation):
+    if choices := choices_of(field.annotation):
         parts.append(_("Choices: {names}.", names=", ".join(map(str, choices))))
     if field.is_required():
         parts.append(_("Required."))
@@ -23,9 +24,3 @@ def describe(field: FieldInfo) -> str:
 
 def _is_plain(value: Any) -> bool:
     return isinstance(value, str | list | tuple) and not any(isinstance(each, BaseModel) for each in value)
-
-
-def _choices(annotation: Any) -> list[Any]:
-    if get_origin(annotation) is Literal:
-        return list(get_args(annotation))
-    return list(dict.fromkeys(choice for argument in get_args(annotation) for choice in _choices(argument)))

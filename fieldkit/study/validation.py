@@ -1,13 +1,15 @@
 """Settings checked against their model, with every fault explained in the reader's language."""
 
+import re
 from collections.abc import Iterator, Mapping
-from typing import Any, TypeVar, get_args
+from typing import Any, Literal, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 
 from fieldkit.errors import InputError
 from fieldkit.language import N_, _
 from fieldkit.spelling import suggestion
+from fieldkit.tables.units import fold
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -36,6 +38,7 @@ _EXPECTED = {
 
 def validate(model: type[Model], given: Any, place: str) -> Model:
     """``given`` as ``model``; otherwise an error with a line for each faulty key, each starting with ``place``."""
+    given = _as_meant(model, given, place)
     try:
         return model.model_validate(given)
     except ValidationError as error:
@@ -48,12 +51,56 @@ def validate(model: type[Model], given: Any, place: str) -> Model:
         raise InputError("\n".join(lines)) from None
 
 
+def with_plain_keys(table: Mapping[str, Any], place: str) -> dict[str, Any]:
+    """``table`` with its keys spelled as ours are: Cell-KM is cell_km."""
+    plain: dict[str, Any] = {}
+    for key, value in table.items():
+        if _plain(key) in plain:
+            raise InputError(_("{place}: {key} is given twice. Keep one.", place=place, key=_plain(key)))
+        plain[_plain(key)] = value
+    return plain
+
+
+def _plain(word: str) -> str:
+    return re.sub(r"[\s-]+", "_", fold(word).strip())
+
+
+def _as_meant(annotation: Any, given: Any, place: str) -> Any:
+    """``given`` without padding, and with our spelling of keys and choices. The user's own names stay as typed."""
+    if isinstance(given, str):
+        choices = {_plain(choice): choice for choice in choices_of(annotation) if isinstance(choice, str)}
+        return choices.get(_plain(given), given.strip() or given)
+    if isinstance(given, list):
+        return [_as_meant(annotation, item, place) for item in given]
+    if not isinstance(given, dict):
+        return given
+    forms = list(_forms(annotation))
+    if named := next((form for form in forms if get_origin(form) is dict), None):
+        return {key: _as_meant(get_args(named)[1], value, place) for key, value in given.items()}
+    fields = {
+        name: field.annotation for model in nested_models(annotation) for name, field in model.model_fields.items()
+    }
+    if not fields:
+        return given
+    return {key: _as_meant(fields.get(key), value, place) for key, value in with_plain_keys(given, place).items()}
+
+
+def _forms(annotation: Any) -> Iterator[Any]:
+    """A type, and every type inside it."""
+    yield annotation
+    for argument in get_args(annotation):
+        yield from _forms(argument)
+
+
+def choices_of(annotation: Any) -> list[Any]:
+    """The fixed values that a key's type allows."""
+    literals = (form for form in _forms(annotation) if get_origin(form) is Literal)
+    return list(dict.fromkeys(choice for literal in literals for choice in get_args(literal)))
+
+
 def nested_models(annotation: Any) -> Iterator[type[BaseModel]]:
     """The settings models that a key's type allows."""
-    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-        yield annotation
-    for argument in get_args(annotation):
-        yield from nested_models(argument)
+    return (form for form in _forms(annotation) if isinstance(form, type) and issubclass(form, BaseModel))
 
 
 def _keys(given: Any, fault: Mapping[str, Any]) -> tuple[str, ...]:

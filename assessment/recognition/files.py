@@ -1,0 +1,158 @@
+"""Open a user's file, of any format, and say what it seems to hold."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from assessment.age import lowestoft
+from assessment.age.tables import lowestoft_text
+from assessment.recognition import kinds
+from assessment.recognition.headers import kind_of_table
+from assessment.recognition.kinds import Kind
+from fieldkit.collection import exports
+from fieldkit.collection.imports import open_input
+from fieldkit.errors import InputError
+from fieldkit.language import _, listing
+from fieldkit.maps import read_shapes
+from fieldkit.study import Context
+from fieldkit.study.species import LifeHistory, Species
+from fieldkit.tables import Column, RawTable, Source, sheet_names
+from fieldkit.tables.files import find_files
+from fieldkit.tables.matching import columns_named
+from fieldkit.tables.units import fold, words
+
+_MAPS = (".shp", ".gpkg", ".geojson", ".json", ".kml", ".kmz")
+_SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg", ".qix", ".sbn", ".sbx", ".qmd")
+_TABLES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet", ".zip")
+_COAST_WORDS = ("cost", "coast", "land", "tierra", "terra", "litoral", "shore", "continent")
+_ALL_COLUMNS = tuple(
+    dict.fromkeys(column for kind in vars(kinds).values() if isinstance(kind, Kind) for column in kind.columns)
+)
+
+
+@dataclass(frozen=True)
+class Found:
+    """One table or map. ``raw`` is set for a table, ``detail`` gives its size, and ``error`` why it cannot be read."""
+
+    source: Source
+    kind: Kind
+    detail: str = ""
+    raw: RawTable | None = None
+    is_form: bool = False
+    error: str = ""
+
+    @property
+    def name(self) -> str:
+        files = self.source.file if isinstance(self.source.file, list) else [self.source.file]
+        return listing(files) + ("" if self.source.sheet is None else f" [{self.source.sheet}]")
+
+    def summary(self) -> str:
+        if self.error:
+            return self.error
+        if self.kind is kinds.UNKNOWN:
+            return _("{file} is not recognised ({detail}).", file=self.name, detail=self.detail)
+        return _("{file} seems to be {kind} ({detail}).", file=self.name, kind=_(self.kind.title), detail=self.detail)
+
+
+def reading_context(folder: Path) -> Context:
+    return Context("", folder, 1, LifeHistory(Species(), {}))
+
+
+def sought(kind: Kind, source: Source) -> list[Column]:
+    """The columns of a kind, and any others that the ``columns`` setting names."""
+    return [*kind.columns, *(Column(name) for name in source.columns if not columns_named(name, kind.columns))]
+
+
+def listed_files(entries: list[str]) -> list[Path]:
+    """The files of these names, patterns and folders. A shapefile counts once."""
+    paths: list[Path] = []
+    for path, name in find_files(Source(file=entries), Path()).items():
+        inside = sorted(Path(name).iterdir()) if path.is_dir() else []
+        paths += [p for p in inside if p.suffix.lower() in (*_TABLES, *_MAPS) and not p.name.startswith(("~$", "."))]
+        paths += [] if path.is_dir() else [Path(name)]
+    paths = [p for p in paths if not (p.suffix.lower() in _SHAPEFILE_PARTS and p.with_suffix(".shp") in paths)]
+    if not paths:
+        raise InputError(_("{folder} holds no tables or maps.", folder=listing(entries)))
+    return list(dict.fromkeys(paths))
+
+
+def recognise_sheets(source: Source, folder: Path) -> Iterator[Found]:
+    """What one file holds: each sheet of a workbook on its own, unless ``sheet`` is set or they make up a form."""
+    path = folder / str(source.file)
+    try:
+        whole = source.sheet is not None or path.suffix.lower() in _MAPS or exports.recognise(path, path.name)
+        sheets = [] if whole else sheet_names(path)
+    except InputError:
+        sheets = []  # reading it gives the same error
+    if len(sheets) < 2:
+        yield recognise(source, folder)
+        return
+    each = [recognise(source.model_copy(update={"sheet": sheet}), folder) for sheet in sheets]
+    empty = _("{file} is empty.", file=source.file)
+    yield from [found for found in each if found.error != empty] or each[:1]
+
+
+def recognise(source: Source, folder: Path) -> Found:
+    try:
+        return _recognise(source, folder)
+    except InputError as error:
+        return Found(source, kinds.UNKNOWN, error=str(error))
+
+
+def _recognise(source: Source, folder: Path) -> Found:
+    path, name = next(iter(find_files(source, folder).items()))
+    if path.suffix.lower() in _MAPS:
+        return _map(source, path)
+    context = reading_context(folder)
+    if text := lowestoft_text(context, source):
+        return _lowestoft(source, text, path)
+    if layout := exports.recognise(path, name):
+        kind = kinds.FORMS[layout.form.name]
+        raw = open_input(context, source, kind.columns, layout.form).raw
+        return Found(source, kind, _("a filled fieldkit form; rows: {rows}", rows=len(raw)), raw, is_form=True)
+    kind = kind_of_table(context.open(source, _ALL_COLUMNS), source)
+    # Opened again as its analysis will open it: the columns sought decide which row is the header.
+    raw = context.open(source, sought(kind, source))
+    found = Found(source, kind, _("rows: {rows}", rows=len(raw)), raw)
+    if kind.role:
+        return found
+    headers = listing(filter(None, raw.headers), 12)
+    return replace(found, detail=_("rows: {rows}; headers: {headers}", rows=len(raw), headers=headers))
+
+
+def _map(source: Source, path: Path) -> Found:
+    shapes = read_shapes(path)
+    west, south, east, north = shapes.total_bounds
+    detail = _(
+        "shapes: {count}; latitude {south:.1f} to {north:.1f}, longitude {west:.1f} to {east:.1f}",
+        count=len(shapes),
+        south=south,
+        north=north,
+        west=west,
+        east=east,
+    )
+    types = shapes.geom_type.dropna()
+    if types.str.contains("Point").all():
+        return Found(source, kinds.UNKNOWN, detail)
+    named = words(path.stem)
+    is_coast = any(word.startswith(_COAST_WORDS) for word in named) and not any(w.startswith("zon") for w in named)
+    return Found(
+        source, kinds.ZONES if types.str.contains("Polygon").all() and not is_coast else kinds.COASTLINE, detail
+    )
+
+
+def _lowestoft(source: Source, text: str, path: Path) -> Found:
+    if lowestoft.is_surveys(text):
+        return Found(source, kinds.LOWESTOFT_SURVEYS, listing(lowestoft.read_surveys(text, path.name)))
+    table = lowestoft.read_table(text, path.name)
+    detail = _(
+        "years {first} to {last}, ages {youngest} to {oldest}; sum {total}",
+        first=table.index[0],
+        last=table.index[-1],
+        youngest=table.columns[0],
+        oldest=table.columns[-1],
+        total=table.to_numpy().sum(),
+    )
+    last_word = (words(path.stem) or ("",))[-1]
+    named = kinds.LOWESTOFT_BY_NAME.get(last_word) or kinds.LOWESTOFT_BY_NAME.get(fold(path.suffix[1:]))
+    return Found(source, named or kinds.LOWESTOFT, detail)

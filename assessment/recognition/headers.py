@@ -1,0 +1,154 @@
+"""Tell the kind of a table from its headers and a little of its content."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from assessment.age.tables import AGE_LABEL
+from assessment.recognition import kinds
+from assessment.recognition.kinds import Kind
+from fieldkit.errors import InputError
+from fieldkit.lengths.headings import class_label, periods
+from fieldkit.tables import RawTable, Source
+from fieldkit.tables.matching import fits
+from fieldkit.tables.units import fold, key
+
+_TOWING = "swept_area_km2 wing_spread_m headrope_m speed_kn distance_km"
+_GEAR_EFFORT = "traps hooks duration_h haul lat lat_start"
+_LATEST_FIRST_AGE, _OLDEST_AGE = 3, 30
+
+
+class Names:
+    """Our names for those columns of a kind that the headers, or the ``columns`` setting, give."""
+
+    def __init__(self, headers: Sequence[str], source: Source, kind: Kind) -> None:
+        named = {name: key(header) for name, header in source.columns.items()}
+        texts = [*(h for h in headers if h and key(h) not in named.values()), *(n for n in named if named[n])]
+        if any(key(header).startswith("lat") for header in headers):
+            texts = [text for text in texts if key(text) != "longitud"]  # then it is not a fish's length
+        self._found = {column.name for column in kind.columns if any(fits(text, column) for text in texts)}
+
+    def any(self, names: str) -> bool:
+        return bool(self._found.intersection(names.split()))
+
+    def all(self, names: str) -> bool:
+        return self._found.issuperset(names.split())
+
+
+def kind_of_table(raw: RawTable, source: Source) -> Kind:
+    named = list(filter(None, raw.headers))
+    if len(set(named)) < 0.8 * len(named):  # a row of data was taken for the headers
+        return kinds.UNKNOWN
+    for rule in (_wide, _by_fish, _by_boat, _by_catch):
+        if kind := rule(raw, source):
+            return kind
+    return kinds.OTHER_FORM if {"_uuid", "_parent_index", "KEY", "instanceID"} & {*raw.headers} else kinds.UNKNOWN
+
+
+def spread_headers(raw: RawTable, source: Source) -> tuple[list[str], list[str]]:
+    """The headers that name periods, and those that name classes of length or age."""
+    dated = [h for h, period in zip(raw.headers, periods(raw.headers, source.date_order), strict=True) if period]
+    classes = [h for h in raw.headers if h not in dated and (class_label(h) or AGE_LABEL.fullmatch(fold(h)))]
+    return dated, classes
+
+
+def _rise(classes: list[str]) -> bool:
+    """Headers of classes run in order, unlike the numbers of a row of data."""
+    steps = np.diff([label.value for text in classes if (label := class_label(text))])
+    return not len(steps) or max((steps > 0).mean(), (steps < 0).mean()) > 0.8
+
+
+def _wide(raw: RawTable, source: Source) -> Kind | None:
+    dated, classes = spread_headers(raw, source)
+    has_length = Names(raw.headers, source, kinds.WIDE_LENGTHS).any("length_cm")
+    if len(classes) > 2 and not has_length and _rise(classes):
+        return kinds.CATCH_AT_AGE if _are_ages(classes) else kinds.WIDE_LENGTHS
+    if len(dated) > 1 or (dated and has_length):
+        if not has_length and Names(raw.headers, source, kinds.CATCH_AT_AGE).any("age"):
+            return kinds.CATCH_AT_AGE
+        first = raw.cells(np.arange(min(len(raw), 10))).iloc[:, 0].tolist()
+        if has_length or all(map(class_label, first)):
+            return kinds.CATCH_AT_AGE if not has_length and len(raw) < 10 and _are_ages(first) else kinds.WIDE_LENGTHS
+    return None
+
+
+def _are_ages(labels: list[str]) -> bool:
+    ages = [int(found[1]) for label in labels if (found := AGE_LABEL.fullmatch(fold(label)))]
+    if len(ages) < len(labels):
+        return False
+    worded = not all(map(class_label, labels))
+    return worded or (min(ages) <= _LATEST_FIRST_AGE and max(ages) <= _OLDEST_AGE and set(np.diff(ages)) == {1})
+
+
+def _by_fish(raw: RawTable, source: Source) -> Kind | None:
+    lengths, hauls = (Names(raw.headers, source, kind) for kind in (kinds.LONG_LENGTHS, kinds.LOGBOOK))
+    ages, fish = (Names(raw.headers, source, kind) for kind in (kinds.CATCH_AT_AGE, kinds.FISH_SAMPLE))
+    if lengths.any("length_cm") and not hauls.any("wing_spread_m headrope_m"):
+        if fish.any("trip") or (fish.any("site") and not lengths.any("count")):
+            return kinds.FISH_SAMPLE
+        return kinds.LONG_LENGTHS if lengths.any("count") else kinds.SINGLE_FISH
+    if not ages.any("age"):
+        return None
+    if ages.all("year catch_number"):
+        return kinds.COMPOSITIONS if Names(raw.headers, source, kinds.COMPOSITIONS).any("fleet") else kinds.CATCH_AT_AGE
+    if ages.any("weight_kg maturity natural_mortality"):
+        return kinds.BIOLOGY
+    return kinds.FISHING_AT_AGE if Names(raw.headers, source, kinds.FISHING_AT_AGE).any("f") else kinds.UNKNOWN
+
+
+def _by_boat(raw: RawTable, source: Source) -> Kind | None:
+    hauls, activity = (Names(raw.headers, source, kind) for kind in (kinds.LOGBOOK, kinds.ACTIVITY))
+    if "site_probability" in raw.headers:
+        return kinds.VISITS
+    if activity.all("boats_active boats_checked") or activity.all("days_fished days_recalled"):
+        return kinds.ACTIVITY
+    if Names(raw.headers, source, kinds.DENSITIES).any("density_t_km2") and not hauls.any("haul lat lat_start"):
+        return kinds.DENSITIES
+    if Names(raw.headers, source, kinds.INTERVIEWS).any("catch_kg catch_n") or hauls.any("haul lat_start"):
+        return None
+    if hauls.any("vessel") and hauls.any("wing_spread_m headrope_m") and not hauls.any("date lat"):
+        return kinds.VESSELS
+    if Names(raw.headers, source, kinds.FRAME).any("boats"):
+        return kinds.FRAME
+    return kinds.ACTIVE_DAYS if Names(raw.headers, source, kinds.ACTIVE_DAYS).any("active_days") else None
+
+
+def _by_catch(raw: RawTable, source: Source) -> Kind | None:
+    hauls, trips = (Names(raw.headers, source, kind) for kind in (kinds.LOGBOOK, kinds.INTERVIEWS))
+    has_catch = hauls.any("catch_kg catch_n")
+    if hauls.any("dive_h divers"):
+        return kinds.DIVE_LOGBOOK
+    if hauls.any(_TOWING) and (has_catch or hauls.any("haul lat lat_start")):
+        return kinds.TRAWL_LOGBOOK
+    if trips.all("catch_kg site") and trips.any("gear trip") and not hauls.any(_GEAR_EFFORT):
+        return kinds.INTERVIEWS
+    if not hauls.any("date month day vessel trip haul lat lat_start"):
+        return _by_year(raw, source, has_catch)
+    if hauls.any("effort") and has_catch and not hauls.any("vessel trip haul lat lat_start"):
+        return kinds.SEASON
+    return kinds.LOGBOOK if has_catch or hauls.any("haul lat_start effort traps hooks") else None
+
+
+def _by_year(raw: RawTable, source: Source, has_catch: bool) -> Kind | None:
+    series = Names(raw.headers, source, kinds.CATCH_AND_INDEX)
+    if Names(raw.headers, source, kinds.SEASON).all("period effort"):
+        return kinds.SEASON
+    if has_catch and Names(raw.headers, source, kinds.CATCH_BY_SITE).any("site"):
+        return kinds.CATCH_BY_SITE
+    if series.all("year catch_t"):
+        if series.any("effort") and not series.any("stock") and _repeats_years(raw):
+            return kinds.LOGBOOK
+        return kinds.CATCH_AND_INDEX if series.any("index effort") else kinds.CATCH_SERIES
+    if series.any("year") and Names(raw.headers, source, kinds.YEARLY_INDEX).any("index effort"):
+        return kinds.YEARLY_INDEX
+    return (
+        kinds.LOGBOOK if has_catch and Names(raw.headers, source, kinds.LOGBOOK).any(f"effort {_GEAR_EFFORT}") else None
+    )
+
+
+def _repeats_years(raw: RawTable) -> bool:
+    try:
+        years = [raw.parse(h, "text") for h in raw.headers if fits(h, kinds.series.YEAR)]
+    except InputError:
+        return False
+    return bool(years) and years[0].nunique() < len(raw) / 2

@@ -1,0 +1,112 @@
+"""The kinds of input, each with the columns and the analyses that read it."""
+
+from dataclasses import dataclass
+
+from assessment.age import tables as at_age
+from assessment.age.catch_at_age.inputs import FLEET
+from assessment.age.catch_at_age.reading import CV, INDEX, TIME
+from assessment.age.vpa.inputs import TERMINAL_F
+from assessment.biomass import grounds
+from assessment.series import reading as series
+from assessment.series.depletion import reading as depletion
+from fieldkit.language import N_
+from fieldkit.lengths import layouts
+from fieldkit.lengths.reading import GROUPS
+from fieldkit.logbook.columns import HAUL_COLUMNS, VESSEL_COLUMNS
+from fieldkit.sampling.estimation.columns import KNOWN
+from fieldkit.sampling.landings import columns as landings
+from fieldkit.tables import Column, vocabulary
+
+
+@dataclass(frozen=True)
+class Kind:
+    """``role`` is its place in a study; kinds that share one compete for it. ``analyses`` can use such a file."""
+
+    title: str
+    role: str = ""
+    columns: tuple[Column, ...] = ()
+    analyses: str = ""
+
+
+_LENGTHS = (layouts.LENGTH, layouts.COUNT, layouts.MEAN_WEIGHT, layouts.WEIGHT, *layouts.TIMES, *GROUPS)
+_FROM_LENGTHS = "growth mixture mortality cohort per_recruit lbspr indicators verdict"
+_FISH = (*(column for name, column in KNOWN.items() if name != "length_mm"), vocabulary.AGE)
+_SERIES = (series.STOCK, series.YEAR, series.CATCH, series.CATCH_CV, series.RESILIENCE)
+_FROM_CATCH = "catch_status panel cmsy stock_reduction"
+_BIOLOGY = (at_age.YEAR, at_age.AGE, at_age.WEIGHT, at_age.MATURITY, at_age.NATURAL_MORTALITY)
+_FROM_AGES = "vpa vulnerability catch_at_age"
+
+TRAWL_LOGBOOK = Kind(N_("a trawl logbook"), "logbook", HAUL_COLUMNS, "logbook density biomass cpue_index")
+DIVE_LOGBOOK = Kind(N_("a dive logbook"), "logbook", HAUL_COLUMNS, "logbook cpue_index depletion")
+LOGBOOK = Kind(N_("a logbook of hauls or trips"), "logbook", HAUL_COLUMNS, "logbook cpue_index depletion")
+VESSELS = Kind(N_("a table of vessels and their nets"), "vessels", VESSEL_COLUMNS, "logbook")
+DENSITIES = Kind(N_("a table of densities by zone"), "densities", tuple(grounds.COLUMNS), "biomass")
+
+LONG_LENGTHS = Kind(N_("length frequencies, one class a row"), "lengths", _LENGTHS, f"lengths {_FROM_LENGTHS}")
+WIDE_LENGTHS = Kind(N_("length frequencies in a wide table"), "lengths", _LENGTHS, f"lengths {_FROM_LENGTHS}")
+SINGLE_FISH = Kind(
+    N_("lengths, one animal a row"), "lengths", (*_LENGTHS, vocabulary.AGE), f"lengths estimate {_FROM_LENGTHS}"
+)
+FISH_SAMPLE = Kind(N_("a sample of fish by site or trip"), "sample", _FISH, f"estimate design {_FROM_LENGTHS}")
+
+INTERVIEWS = Kind(N_("landing interviews"), "interviews", landings.LANDINGS, "landings")
+FRAME = Kind(N_("a frame of sites and their boats"), "frame", landings.FRAME, "landings schedule")
+ACTIVITY = Kind(N_("a survey of boat activity"), "activity", landings.ACTIVITY, "landings")
+ACTIVE_DAYS = Kind(N_("the days that could be fished"), "active_days", landings.ACTIVE_DAYS, "landings")
+CATCH_BY_SITE = Kind(
+    N_("catch by landing site"), "site_catch", (vocabulary.SITE, vocabulary.SPECIES, vocabulary.CATCH_T), "strata"
+)
+VISITS = Kind(N_("a calendar of sampling visits"), "visits", (vocabulary.DATE, vocabulary.SITE), "estimate")
+
+CATCH_SERIES = Kind(N_("a series of yearly catches"), "catches", _SERIES, _FROM_CATCH)
+CATCH_AND_INDEX = Kind(
+    N_("a series of yearly catches with an index of abundance"),
+    "catches",
+    (*_SERIES, series.INDEX, series.INDEX_CV, vocabulary.EFFORT),
+    f"{_FROM_CATCH} surplus_production",
+)
+YEARLY_INDEX = Kind(
+    N_("a yearly index of abundance or effort"),
+    "index",
+    (vocabulary.YEAR, FLEET, INDEX, CV, TIME, vocabulary.EFFORT),
+    _FROM_AGES,
+)
+SEASON = Kind(N_("catch and effort through a season"), "season", depletion.COLUMNS, "depletion")
+
+CATCH_AT_AGE = Kind(N_("catch at age"), "catch_at_age", (*_BIOLOGY, at_age.CATCH_NUMBER), _FROM_AGES)
+COMPOSITIONS = Kind(
+    N_("age compositions by fleet or survey"),
+    "compositions",
+    (FLEET, at_age.YEAR, at_age.AGE, at_age.CATCH_NUMBER),
+    "catch_at_age",
+)
+BIOLOGY = Kind(N_("weight, maturity or natural mortality by age"), "biology", _BIOLOGY, _FROM_AGES)
+FISHING_AT_AGE = Kind(N_("fishing mortality by age"), "terminal_f", (at_age.YEAR, at_age.AGE, TERMINAL_F), "vpa")
+
+LOWESTOFT = Kind(N_("a table by year and age, in Lowestoft format"))
+LOWESTOFT_SURVEYS = Kind(N_("surveys by age, in Lowestoft format"), "index", analyses="vpa")
+# The format does not say what a table holds; these are the customary names of the files.
+LOWESTOFT_BY_NAME = {
+    name: Kind(title, role, analyses="vpa vulnerability")
+    for names, title, role in (
+        ("cn canum caa", N_("catch at age, in Lowestoft format"), "catch_at_age"),
+        ("sw west", N_("stock weights, in Lowestoft format"), "weights"),
+        ("cw weca", N_("catch weights, in Lowestoft format"), "catch_weights"),
+        ("mo matprop", N_("maturity, in Lowestoft format"), "maturity"),
+        ("nm natmor", N_("natural mortality, in Lowestoft format"), "natural_mortality"),
+    )
+    for name in names.split()
+}
+
+ZONES = Kind(N_("polygons of zones"), "zones", analyses="logbook density")
+COASTLINE = Kind(N_("a coastline"), "coastline", analyses="logbook")
+OTHER_FORM = Kind(N_("an export of a form that fieldkit did not make"))
+UNKNOWN = Kind(N_("not recognised"))
+
+FORMS = {
+    "trawl_logbook": TRAWL_LOGBOOK,
+    "biological_sample": FISH_SAMPLE,
+    "landing_interview": INTERVIEWS,
+    "frame_survey": FRAME,
+    "boat_activity": ACTIVITY,
+}
