@@ -103,7 +103,7 @@ def _figures(solution: Solution, plans: list[Plan], what: str) -> Iterator[Figur
         axes.locator_params("x", nbins=6)
         if life:
             axes.axhspan(0, life**0.5, color=GREY, alpha=0.15, linewidth=0)
-            axes.text(np.mean(axes.get_xlim()), life**0.5 / 2, _("Left by the life history"), ha="center", va="center")
+            axes.text(sum(axes.get_xlim()) / 2, life**0.5 / 2, _("Left by the life history"), ha="center", va="center")
 
     yield Figure("frontier", _("The best precision that each cost can buy."), draw, (7.5, 3.4))
 

@@ -133,6 +133,10 @@ def assumptions(planner: Planner, solution: Solution) -> Iterator[str]:
         "The season will resemble the pilot, and units will be drawn at random at every stage. The simulation "
         "redraws the pilot's own units: it tests the arithmetic, not whether the pilot was typical."
     )
+    yield _(
+        "The range given for the standard error counts only the pilot's luck in the variance components. With a "
+        "small pilot the real error falls outside it more often than one time in twenty: plan again after a season."
+    )
     if pilot.found.keys:
         yield told.in_group(pilot.found, _("These fish alone serve as the pilot."))
     yield _("The precision is that of the method's answer on all the landings; the method's own bias is not counted.")
