@@ -158,7 +158,7 @@ def _fit(design: sparse.csr_array, cell: NDArray[np.intp], rate: Floats, family:
     rate = rate / math.exp(log_scale)
 
     def fit(response: Floats, taken: NDArray[np.bool_], link: Link, power: float = 0.0) -> tuple[Glm, Floats]:
-        count = np.bincount(cell, taken)
+        count = np.bincount(cell, taken).astype(float)
         mean = np.bincount(cell, response * taken) / count.clip(1)
         glm = fit_glm(design, mean, count, link, power)
         if taken.sum() <= glm.rank:
