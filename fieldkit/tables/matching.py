@@ -9,10 +9,9 @@ from fieldkit.errors import InputError
 from fieldkit.language import _, listing
 from fieldkit.tables.column import Column
 from fieldkit.tables.files import suggestion
-from fieldkit.tables.positions import hemisphere_of_header
+from fieldkit.tables.positions import DEGREE_WORDS, hemisphere_of_header
 from fieldkit.tables.units import Unit, fold, key, split_unit, words
 
-_DEGREES = frozenset({"dd", "deg", "degrees", "grados", "graus", "decimal", "decimales", "dec", "gms", "wgs84"})
 # A remark that changes the size of the numbers must not be passed over.
 _SCALE = re.compile(r"(?i)[(\[].*(mil|thousand|000|10\s*[\^e]|%|\bmes|month)")
 
@@ -47,7 +46,7 @@ def fits(header: str, column: Column) -> bool:
         return split_unit(header, column.unit.dimension)[0] in stems
     if column.kind in ("latitude", "longitude"):
         parts = words(header)[: -1 if hemisphere_of_header(header, column.kind) else None]
-        return "".join(part for part in parts if part not in _DEGREES) in stems
+        return "".join(part for part in parts if part not in DEGREE_WORDS) in stems
     # "Fecha (dd/mm/aaaa)", "Esfuerzo (horas)": with no unit to convert to, the brackets are a remark.
     return not _SCALE.search(header) and key(re.sub(r"\s*[(\[].*[)\]]\s*$", "", header)) in stems
 

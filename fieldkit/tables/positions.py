@@ -6,8 +6,10 @@ import pyarrow.compute as pc
 
 from fieldkit.language import _
 from fieldkit.tables.cells import (
+    SPACES,
     Cells,
     Parsed,
+    as_text,
     commas_to_points,
     contains,
     distinct,
@@ -42,6 +44,39 @@ _HEADER_WORDS = {
     "latitude": {"s": "S", "sur": "S", "sul": "S", "south": "S", "n": "N", "norte": "N", "north": "N"},
     "longitude": {"w": "W", "o": "W", "oeste": "W", "west": "W", "e": "E", "este": "E", "east": "E"},
 }
+DEGREE_WORDS = frozenset("g gr grad grado grados graus dd deg degrees decimal decimales dec gms wgs84".split())  # noqa: SIM905
+_LATER_PARTS = (
+    {"m", "min", "mins", "minuto", "minutos", "minutes"},
+    {"s", "seg", "sec", "segundo", "segundos", "seconds"},
+)
+
+
+def later_parts(headers: list[str], columns: list[Cells], index: int) -> list[int]:
+    """The columns of minutes, seconds and hemisphere that follow a column of whole degrees."""
+    parts: list[int] = []
+    for names in _LATER_PARTS:
+        following = index + len(parts) + 1
+        said = set(words(headers[following])) if following < len(headers) else set()
+        if not (said & names and said <= names | DEGREE_WORDS | set(words(headers[index]))):
+            break
+        parts.append(following)
+    if not parts or matches(as_text(columns[index]), r"\d[.,]\d*[1-9]|\d\D+[1-9]").any():
+        return []
+    if parts[-1] + 1 < len(columns):
+        letters = as_text(columns[parts[-1] + 1])
+        if matches(letters, r"(?i)^\s*[NSEWO]?\s*$").all() and matches(letters, r"\S").any():
+            parts.append(parts[-1] + 1)
+    return parts
+
+
+def joined_parts(degrees: Cells, parts: list[Cells]) -> Cells:
+    """Cells such as "36 30.5 S". Degrees without their minutes are marked so that they cannot be read."""
+    whole, minutes, *rest = (
+        pc.replace_substring_regex(pc.utf8_trim(as_text(cells), SPACES), r"(\d)e0$", r"\1")
+        for cells in (degrees, *parts)
+    )
+    joined = pc.binary_join_element_wise(whole, pc.if_else(pc.equal(minutes, ""), "?", minutes), *rest, " ")
+    return pc.if_else(is_missing(whole), "", joined)
 
 
 def hemisphere_of_header(header: str, kind: str) -> str | None:
@@ -75,6 +110,7 @@ def parse_positions(cells: Cells, kind: str, header: str, source: Source) -> tup
         _doubt_signs(parsed, lettered)
     if not lettered.any():
         _doubt_decimals(parsed)
+    _doubt_whole_degrees(parsed, header)
     return parsed, bool(hemisphere or lettered.any())
 
 
@@ -143,6 +179,19 @@ def _doubt_signs(parsed: Parsed, lettered: np.ndarray) -> None:
                 "some positions are positive (rows: {count}) and mirror the negative ones. If all are south "
                 'or west, set hemisphere = "S", "W" or "SW"',
                 count=len(positive),
+            )
+        )
+
+
+def _doubt_whole_degrees(parsed: Parsed, header: str) -> None:
+    if (parsed.values[:200] % 1 > 0).any():
+        return
+    fractions = parsed.values[~np.isnan(parsed.values)] % 1
+    if len(fractions) > 4 and not fractions.any():
+        parsed.warnings.append(
+            _(
+                'every position is a whole degree. If minutes are in the next column, head it "{header} min"',
+                header=header,
             )
         )
 

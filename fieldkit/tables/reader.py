@@ -295,7 +295,7 @@ def _reading(sheet: Sheet, matched: dict[str, str], used: set[int]) -> Reading:
     notes = list(sheet.notes)
     if (mark := sheet.source.decimal or sheet.marks.seen) in (".", ","):
         notes.append(_('The decimal mark is "{mark}".', mark=mark))
-    if used and (unused := [h for i, h in enumerate(sheet.headers) if h and i not in used]):
+    if used and (unused := [h for i, h in enumerate(sheet.headers) if h and i not in used | sheet.joined]):
         notes.append(_("Columns not used: {headers}.", headers=listing(unused, 20)))
     return Reading(
         path=sheet.path,

@@ -9,13 +9,13 @@ from functools import cached_property
 import numpy as np
 import pyarrow as pa
 
-from fieldkit.language import _
+from fieldkit.language import _, listing
 from fieldkit.tables.cells import Cells, Parsed, Problem, as_text, distinct, matches, shown, stored_number
 from fieldkit.tables.dates import MONTHS, parse_dates
 from fieldkit.tables.labels import parse_labels
 from fieldkit.tables.matching import Match, fits
 from fieldkit.tables.numbers import Marks, parse_numbers, prevailing_mark
-from fieldkit.tables.positions import parse_positions
+from fieldkit.tables.positions import joined_parts, later_parts, parse_positions
 from fieldkit.tables.source import Source
 from fieldkit.tables.table import cell_error
 from fieldkit.tables.times import from_hhmm, parse_times
@@ -43,6 +43,8 @@ class Sheet:
     totals: list[str] = field(default_factory=list)
     # Columns of positions whose hemisphere is stated, by index.
     signed: set[int] = field(default_factory=set)
+    # Columns of minutes and seconds that were read with their degrees.
+    joined: set[int] = field(default_factory=set)
 
     @property
     def selected_rows(self) -> np.ndarray:
@@ -75,7 +77,13 @@ class Sheet:
         elif column.kind == "time":
             parsed = parse_times(cells, source.missing, hhmm=hhmm, decimal="decimal" in words(header))
         elif column.kind in ("latitude", "longitude"):
+            parts = later_parts(self.headers, self.columns, match.index)
+            cells = joined_parts(cells, [self.columns[i] for i in parts]) if parts else cells
             parsed, signed = parse_positions(cells, column.kind, header, source)
+            if parts:
+                self.joined.update(parts)
+                others = listing(self.headers[i] for i in parts)
+                parsed.notes.append(_("whole degrees, completed by {headers}", headers=others))
             if signed:
                 self.signed.add(match.index)
         else:

@@ -53,3 +53,22 @@ def test_minutes_written_as_decimals_are_pointed_out(read_cells):
     cells = [f"-{33 + i % 4}.{i:02}" for i in range(60)]
     assert "may be minutes" in read_cells(cells, LATITUDE)[1]
     assert read_cells([f"{x:.2f}" for x in np.linspace(-33, -37, 60)], LATITUDE)[1] == ""
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("Lat grados;Lat min\n-36;30,6\n-0;30\n;\n-37;0", [-36.51, -0.5, -37]),
+        ("lat_g;lat_m;lat_seg;H\n36;30;36;S\n1;15;0;N", [-36.51, 1.25]),
+        ("lat;min\n-36,5;30\n-37;45", [-36.5, -37]),  # minutes of towing
+    ],
+)
+def test_degrees_and_minutes_in_separate_columns(read, text, expected):
+    assert read(text, [LATITUDE]).frame["lat"].tolist() == pytest.approx(expected)
+
+
+def test_degrees_without_their_minutes_are_not_taken_for_a_position(read):
+    with pytest.raises(InputError, match="row 3"):
+        read("lat;lat min\n-36;30\n-37;", [LATITUDE])
+    table = read("lat;x\n" + "-36;30\n" * 5, [LATITUDE])
+    assert "whole degree" in table.readings[0].warnings[0]
