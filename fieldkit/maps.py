@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import io
+import re
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -42,17 +45,28 @@ def read_shapes(path: Path) -> GeoDataFrame:
     import geopandas
     import shapely
 
+    from fieldkit.tables import read_text
+
     path = Path(path)
     if not path.exists():
         raise InputError(_("The map file {file} does not exist. Check its name and folder.", file=path))
     try:
-        shapes = geopandas.read_file(path)
+        text = read_text(path) if path.suffix.lower() in (".geojson", ".json") else ""
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", RuntimeWarning)  # GDAL's remarks on faults that are reported here
+            shapes = geopandas.read_file(io.BytesIO(text.encode()) if text else path, on_invalid="raise")
+    except shapely.errors.GEOSException:
+        raise InputError(
+            _("{file} has an outline that does not end where it begins. Repair it in a GIS.", file=path.name)
+        ) from None
     except (RuntimeError, ValueError, OSError, IndexError) as error:
         raise InputError(
             _("{file} cannot be read as a map. Save it as GeoPackage, shapefile or GeoJSON.", file=path.name)
         ) from error
     if not isinstance(shapes, geopandas.GeoDataFrame) or not shapely.count_coordinates(shapes.geometry):
         raise InputError(_("{file} holds no shapes. Choose a file of lines or polygons.", file=path.name))
+    if len(re.findall(r'"geometry"\s*:\s*[{n]', text)) > len(shapes):  # GDAL skips a mistyped feature
+        raise InputError(_('{file}: a shape lacks "type": "Feature". Save the file again from a GIS.', file=path.name))
     shapes = shapes.to_crs(4326) if shapes.crs else shapes.set_crs(4326)
     if not (np.abs(shapes.total_bounds) <= [360, 90.001, 360, 90.001]).all():
         raise InputError(

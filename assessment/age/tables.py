@@ -10,8 +10,11 @@ import pandas as pd
 from assessment.age import lowestoft
 from fieldkit.errors import InputError
 from fieldkit.language import _, listing
+from fieldkit.lengths.headings import is_total
 from fieldkit.study import Context
 from fieldkit.tables import Column, RawTable, Reading, Source, Table, read_text, vocabulary
+from fieldkit.tables.matching import fits
+from fieldkit.tables.numbers import looks_numeric
 from fieldkit.tables.units import fold
 
 YEAR = replace(vocabulary.YEAR, blanks=False)
@@ -25,7 +28,9 @@ WEIGHT = Column("weight_kg", aliases=("peso", "peso_medio", "mean_weight", "stoc
 NATURAL_MORTALITY = Column("natural_mortality", aliases=("m", "mortalidad_natural", "mortalidade_natural"), minimum=0)
 MATURITY = Column("maturity", aliases=("madurez", "maturidade", "mature"), minimum=0, maximum=1)
 
-AGE_LABEL = re.compile(r"(?:age|edad|idade|grupo|ge|a|x)?[ _.]*(\d{1,3})(?:\.0)? *(\+|plus)?")
+AGE_LABEL = re.compile(
+    r"(?:age|edad|idade|grupo|ge|a|x)?[ _.]*(\d{1,3})(?:[.,]0+)?(?: *(?:anos?|years?))? *(\+|plus|[yoe] ma[si]+)?"
+)
 _YEAR_LABEL = re.compile(r"x?((?:18|19|20|21)\d\d)(?:\.0)?")
 ANY_YEAR = -1
 
@@ -44,15 +49,19 @@ def read_by_age(
         record_lowestoft(context, source, len(table))
         return {wanted.name: table}
     raw = context.open(source, [YEAR, AGE, wanted, *others])
+    doubts: list[str] = []
     ages = {header: found for header in raw.headers if (found := AGE_LABEL.fullmatch(fold(header).strip()))}
     years = {header: found for header in raw.headers if (found := _YEAR_LABEL.fullmatch(fold(header).strip()))}
     if len(ages) > 1 or len(years) > 1:
-        table = _wide(raw, wanted, years if len(years) > 1 else ages, years_across=len(years) > 1)
+        across = years if len(years) > 1 else ages
+        table = _wide(raw, wanted, across, years_across=len(years) > 1)
+        doubts = _stray_columns(raw, [*across, *table.headers.values()])
         names = [wanted.name]
     else:
         table = raw.select([YEAR, replace(AGE, required=True), replace(wanted, required=True), *others])
         names = [column.name for column in (wanted, *others) if column.name in table.frame]
-    context.record(raw.readings)
+    first, *more = raw.readings
+    context.record([replace(first, warnings=(*first.warnings, *doubts)), *more])
     return by_year_and_age(table, names)
 
 
@@ -101,6 +110,28 @@ def lowestoft_text(context: Context, source: Source) -> str | None:
 def record_lowestoft(context: Context, source: Source, rows: int) -> None:
     name = str(source.file)
     context.record([Reading(str(context.path(name)), name, rows, rows, notes=(_("Lowestoft format."),))])
+
+
+def _stray_columns(raw: RawTable, read: list[str]) -> list[str]:
+    """A first or last age under a mistyped header would otherwise be lost without a word."""
+    cells = raw.cells(np.arange(min(len(raw), 20)))
+    has_year = any(fits(header, YEAR) or fits(header, AGE) for header in raw.headers)
+    strays = [
+        header or "?"
+        for index, header in enumerate(raw.headers)
+        if header not in read
+        and not is_total(header)
+        and (header or has_year)
+        and cells.iloc[:, index].map(looks_numeric).any()
+    ]
+    if not strays:
+        return []
+    return [
+        _(
+            "These columns hold numbers but were not read, as their headers name no age or year: {headers}.",
+            headers=listing(strays),
+        )
+    ]
 
 
 def _wide(raw: RawTable, wanted: Column, headers: dict[str, re.Match[str]], *, years_across: bool) -> Table:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -10,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from fieldkit.errors import InputError
 from fieldkit.language import _, listing
+from fieldkit.logbook.frames import name_key
 from fieldkit.maps import read_shapes
 
 if TYPE_CHECKING:
@@ -28,7 +30,9 @@ def read_zones(path: Path, field: str | None = None) -> GeoDataFrame:
 
     shapes, file = read_shapes(path), Path(path).name
     field = _name_field(shapes, field, file)
-    names = np.array([_zone_name(value) for value in shapes[field].astype(object).fillna("")], dtype=object)
+    spellings: dict[str, str] = {}
+    typed = map(_zone_name, shapes[field].astype(object).fillna(""))
+    names = np.array([spellings.setdefault(name_key(name), name) for name in typed], dtype=object)
     unusable = (names == "") | ~shapes.geom_type.isin(["Polygon", "MultiPolygon"]).to_numpy()
     if unusable.any():
         raise InputError(
@@ -91,7 +95,8 @@ def zone_areas_km2(zones: GeoDataFrame) -> dict[str, float]:
 
 def _zone_name(value: object) -> str:
     # A GIS stores zone 7 as 7.0, and a logbook as 7.
-    return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value).strip()
+    text = str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
+    return unicodedata.normalize("NFC", text).strip()
 
 
 def _name_field(shapes: GeoDataFrame, field: str | None, file: str) -> str:

@@ -74,6 +74,9 @@ def _latest_counts(table: Table, months: pd.DataFrame) -> pd.DataFrame:
     frame = table.frame
     require(table, *(key for key in ("year", "site") if key in frame))
     parts = frame.reindex(columns=[*PERIOD, "day"]).fillna(0)
+    # A line without its month would pass for an earlier survey, and its boats would be lost.
+    undated = (parts["month"] == 0) & (parts.groupby("year")["month"].transform("max") > 0)
+    table.refuse(undated, "month", _("a value is needed here. Fill it in or remove the row"))
     place = [key for key in ("stratum", "own_stratum", "site") if key in frame]
     if "site" not in frame and "date" in frame:
         parts["day"] = 0  # the lines of one stratum may be counted on different days
