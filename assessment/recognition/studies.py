@@ -103,6 +103,7 @@ def _logbook(draft: Draft, files: Files) -> None:
         waiting = "" if sweeps else _lacking("logbook.wing_spread_m")
         draft.add("density", waiting=waiting, area_km2=BLANK)
         draft.add("biomass", waiting=waiting, catchability=BLANK, mean_weight_g=BLANK)
+        draft.species.append("m")
     draft.add("cpue_index", factors=f"[{_TEXT}]")
 
 

@@ -17,6 +17,7 @@ from fieldkit.study.species import Species
 from fieldkit.study.syntax import parse
 from fieldkit.study.validation import validate, with_plain_keys
 from fieldkit.tables import read_text
+from fieldkit.tables.units import fold
 
 FORMAT = 1
 
@@ -84,7 +85,7 @@ def read_tables(path: Path) -> dict[str, Any]:
 
 def build_study(tables: Mapping[str, Any], path: Path, language: str | None = None) -> Study:
     """Check a study's keys and tables; ``language`` overrides the study's own."""
-    stated = str(tables.get("language")).strip().lower()
+    stated = fold(str(tables.get("language"))).strip()
     with use_language(language or (stated if stated in LANGUAGES else None)):
         if isinstance(tables.get("format"), int) and tables["format"] > FORMAT:
             raise InputError(_("{file} is written for a newer fieldkit. Update the program.", file=path.name))

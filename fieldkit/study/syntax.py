@@ -93,7 +93,8 @@ def value_text(value: Any) -> str:
     if isinstance(value, datetime.date):
         return value.isoformat()
     # Line breaks are spelled out, so that no text is read back as a Windows path.
-    return re.sub(r"\\.", lambda e: e[0].replace("\\n", "\\u000A"), json.dumps(value, ensure_ascii=False))
+    text = json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007F")
+    return re.sub(r"\\.", lambda escape: escape[0].replace("\\n", "\\u000A"), text)
 
 
 def comment_lines(text: str) -> list[str]:

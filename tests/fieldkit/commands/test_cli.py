@@ -1,3 +1,4 @@
+import io
 import json
 import os
 import subprocess
@@ -62,3 +63,14 @@ def test_progress_shows_only_on_a_terminal(mean_catch, monkeypatch, capsys, term
     monkeypatch.setenv("TERM", "xterm")
     main(["run", str(mean_catch)])
     assert ("Writing the report" in capsys.readouterr().err) == terminal
+
+
+@pytest.mark.parametrize(
+    ("page", "expected"),
+    [("cp850", "Año: F <= 0.3 -> -2 km²..."), ("ascii", "Ano: F <= 0.3 -> -2 km2...")],
+)
+def test_symbols_that_a_code_page_lacks_are_spelled_out(monkeypatch, page, expected):
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), page))
+    main(["--version"])
+    print("Año: F ≤ 0.3 → −2 km²…", flush=True)
+    assert sys.stdout.buffer.getvalue().decode(page).splitlines()[-1] == expected

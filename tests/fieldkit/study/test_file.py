@@ -1,7 +1,12 @@
+import os
+
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from fieldkit import InputError
 from fieldkit.study.file import read_study
+from fieldkit.study.syntax import pair_text, parse, value_text
 
 
 def read(tmp_path, text, encoding="utf-8"):
@@ -38,8 +43,11 @@ def test_the_study_file_reads_however_it_was_saved(tmp_path, encoding):
         ("format = 1\n[species]\nm = -1\n[biomass]", "m must be above zero"),
         ("format = 1\n[species]\nm = 1\nk = 1\nm_over_k = 2\n[biomass]", "Keep two"),
         ("format = 1\n[species]\nm = 0,3", "line 3.*\n.*decimal point"),
-        ('format = 1\n[logbook]\nfile = "C:\\Users\\a.csv"', "backslash"),
-        ("format = 1\n[logbook]\nfile = “a.csv”", "straight quotes"),
+        ('format = 1\n[logbook]\nfile = "my\\data"', "backslash"),
+        ("format = 1\n[species]\nm = .3", "zero before"),
+        ("format = 1\n[schedule]\nstart = 01/03/2025", "year-month-day"),
+        ("format = 1\n[species]\nm = 1\nM = 2", "m is given twice"),
+        ("{\\rtf1 format = 1}", "not plain text"),
         ("format = 1\nseed = 1\nseed = 2\n", "given twice"),
         ('format = 1\nlanguage = "es"\n[logbok]', "Quiso decir logbook"),
     ],
@@ -47,3 +55,61 @@ def test_the_study_file_reads_however_it_was_saved(tmp_path, encoding):
 def test_a_faulty_study_names_the_cause(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
         read(tmp_path, text)
+
+
+TIDY = """format = 1
+language = "es"
+[species]
+length_unit = "mm"
+t0 = { value = -0.3, se = 0.1 }
+[logbook]
+file = "a.csv"
+where = { "Año" = { min = 2020 } }
+write_hauls = true
+[density]
+cell_km = 2.5
+methods = ["delta_lognormal"]
+"""
+
+
+@pytest.mark.parametrize(
+    ("tidy", "typed"),
+    [
+        ("format", "FORMAT"),
+        ('"es"', '" ES "'),
+        ('"mm"', "‘MM’"),
+        ('"a.csv"', "“a.csv ”"),
+        ("[density]", "[ Density ]"),
+        ("cell_km = ", "Cell-km\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}"),
+        ("value = -", "Value = −"),
+        ('"Año" = { min', "Año = { MIN"),
+        ("true", "TRUE"),
+        ("delta_lognormal", "Delta lognormal"),
+    ],
+)
+def test_a_study_is_the_same_however_it_is_typed(tmp_path, tidy, typed):
+    assert read(tmp_path, TIDY.replace(tidy, typed)) == read(tmp_path, TIDY)
+
+
+@pytest.mark.parametrize("path", [r"datos\tallas.csv", r"C:\Users\ñ\new\b.xlsx", r"\\server\files\*.csv", r"a\n\*"])
+def test_backslashes_in_a_path_stay(tmp_path, path):
+    for typed in (f'"{path}"', f"'{path}'", value_text(path)):
+        settings = read(tmp_path, f'format = 1\n[logbook]\nfile = {typed}\nseparator = "\\t"').steps[0][1]
+        assert (settings.file, settings.separator) == (path, "\t")
+
+
+AWKWARD = st.text(st.sampled_from('an.\\"\n“”‘’#=ñ−\xa0 u0\x7f'))
+
+
+@given(st.dictionaries(AWKWARD, AWKWARD | st.booleans(), max_size=3))
+def test_what_fieldkit_writes_reads_back(table):
+    assert parse(pair_text("table", table), "study.toml") == {"table": table}
+
+
+def test_the_txt_that_notepad_adds(tmp_path):
+    (tmp_path / "study.toml.txt").write_text(TIDY, encoding="utf-8")
+    assert read_study(tmp_path).language == read_study(tmp_path / "study.toml").language == "es"
+    (tmp_path / "study.toml").write_text(TIDY, encoding="utf-8")
+    os.utime(tmp_path / "study.toml", (1e9, 1e9))
+    with pytest.raises(InputError, match=r"study\.toml\.txt is newer"):
+        read_study(tmp_path)

@@ -1,0 +1,99 @@
+"""Other people's files: what each is taken for, and the figures that an independent reading of it gave."""
+
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from assessment.recognition import kinds
+from assessment.recognition.files import listed_files, recognise_sheets
+from fieldkit.cli import main
+from fieldkit.study.file import read_study
+from fieldkit.tables import Source, open_table
+
+EXPECTED = {
+    kinds.TRAWL_LOGBOOK: "nwfsc_lingcod_hauls dfo_ocean_perch_hauls north_sea_cod_hauls",
+    kinds.LOGBOOK: "chile_crustacean_hauls",
+    kinds.DIVE_LOGBOOK: "chile_urchin_dive_landings",
+    kinds.SINGLE_FISH: "norway_haddock_port_samples",
+    kinds.LONG_LENGTHS: "abra_alba_lengths lbspr_lengths length_compositions",
+    kinds.WIDE_LENGTHS: "peru_bonito_lengths_by_year peru_bonito_samples chile_clam_lengths chile_urchin_lengths",
+    kinds.CATCH_SERIES: "namibian_hake_catch landings",
+    kinds.CATCH_AND_INDEX: "chile_razor_clam_catch_cpue namibian_hake_catch_cpue rock_lobster_catch_cpue",
+    kinds.INTERVIEWS: "artfishr/landings",
+    kinds.FRAME: "active_vessels",
+    kinds.ACTIVITY: "effort",
+    kinds.ACTIVE_DAYS: "active_days",
+    kinds.COMPOSITIONS: "age_compositions",
+    kinds.BIOLOGY: "biology_at_age",
+    kinds.YEARLY_INDEX: "surveys",
+    kinds.FISHING_AT_AGE: "north_sea_cod_terminal_f",
+    kinds.LOWESTOFT: "dw lf lw pf pm mo_raw",
+    kinds.LOWESTOFT_SURVEYS: "survey",
+    kinds.OTHER_FORM: "kobo_export_layout",
+    kinds.UNKNOWN: "apiclus2 published_series north_sea_cod_sam_summary norway_electronic_logbook",
+}
+
+
+def test_every_file_is_taken_for_what_it_is(shared):
+    expected = {name: kind for kind, names in EXPECTED.items() for name in names.split()} | kinds.LOWESTOFT_BY_NAME
+    public = shared / "public"
+    for path in listed_files([str(folder) for folder in (public, *public.iterdir()) if folder.is_dir()]):
+        kind = expected.get(f"{path.parent.name}/{path.stem}") or expected[path.stem]
+        for found in recognise_sheets(Source(file=path), Path()):
+            assert (path.name, found.kind.title, found.error) == (path.name, kind.title, "")
+
+
+@pytest.mark.parametrize(("folder", "analysis"), [("artfishr", "landings"), ("north_sea_cod", "vpa")])
+def test_a_folder_gives_a_study_that_runs(shared, tmp_path, folder, analysis):
+    assert main(["new", str(tmp_path), "--from", str(shared / "public" / folder)]) == 0
+    assert [each.name for each, _settings in read_study(tmp_path).steps] == [analysis]
+
+
+@pytest.mark.parametrize(
+    ("file", "options", "figures"),
+    [
+        ("artfishr/landings.csv", [], ["trip: 164 different", "sum 32254"]),
+        ("norway_haddock_port_samples.csv", [], ["Animals: 2050", "OSid: 1 to"]),
+        ("chile_razor_clam_catch_cpue.csv", [], ["rows: 29", "sum 90089.1", "empty: 7"]),
+        ("peru_bonito_lengths_by_year.xlsx", [], ["43 columns of numbers: sum 78689", "says 30,333"]),
+        ("namibian_hake_catch_cpue.csv", ["--columns", "catch_kt=catch"], ["converted from kt to t"]),
+    ],
+)
+def test_inspect_gives_the_known_figures(shared, capsys, file, options, figures):
+    assert main(["inspect", str(shared / "public" / file), *options]) == 0
+    printed = " ".join(capsys.readouterr().out.split())
+    assert [figure for figure in figures if figure not in printed] == []
+
+
+def hauls(run_study, shared, file, settings=""):
+    return run_study(f"[logbook]\nfile = '{shared}/public/{file}.csv'\n{settings}")["logbook"].table("hauls")
+
+
+def test_hauls_that_caught_nothing(run_study, shared):
+    assert (hauls(run_study, shared, "nwfsc_lingcod_hauls")["catch_kg"] == 0).sum() == 7203
+
+
+def test_distance_between_positions_against_that_recorded(run_study, shared):
+    settings = 'columns = { catch_n = "cod_n" }\nwing_spread_m = 19\ndistance = "positions"'
+    ours = hauls(run_study, shared, "north_sea_cod_hauls", settings)["distance_km"]
+    recorded = pd.read_csv(shared / "public/north_sea_cod_hauls.csv")["distance_m"]
+    assert (1000 * ours / recorded).median() == pytest.approx(1.0025, abs=5e-5)
+
+
+def test_the_trawl_hauls_of_the_norwegian_logbook(run_study, shared):
+    settings = """target = "COD"
+        where = { "Redskap - hovedgruppe" = "Trål" }
+        [logbook.columns]
+        catch_kg = "Rundvekt"
+        species = "Art FAO (kode)"
+        vessel = "Radiokallesignal (ERS)"
+        date = "Startdato"
+        start_time = "Startklokkeslett"
+    """
+    assert len(hauls(run_study, shared, "norway_electronic_logbook", settings)) == 6
+
+
+def test_the_stages_of_the_haddock_sample(shared):
+    raw = open_table(shared / "public/norway_haddock_port_samples.csv")
+    assert [raw.parse(header, "text").nunique() for header in ("OSid", "LEid")] == [41, 81]
