@@ -15,6 +15,7 @@ class Limits(Settings):
     file_mb: int = setting(4_000, N_("Size of one input file, in MB."), gt=0)
     rows: int = setting(50_000_000, N_("Rows in one input."), gt=0)
     unpacked_mb: int = setting(2_000, N_("Unpacked size of a workbook or ZIP file, in MB."), gt=0)
+    sheet_cells: int = setting(30_000_000, N_("Cells in a sheet of a workbook, up to its last value."), gt=0)
     grid_cells: int = setting(5_000_000, N_("Cells in a grid."), gt=0)
     length_classes: int = setting(2_000, N_("Length classes."), gt=0)
     replicates: int = setting(1_000_000, N_("Replicates of one simulation or bootstrap."), gt=0)

@@ -164,7 +164,9 @@ def _whole_grid(found: pd.DataFrame, gaps: bool) -> pd.DataFrame:
         raise InputError(_("Catch at age is needed for at least three years and three ages."))
     years, ages = (range(labels.min(), labels.max() + 1) for labels in found.axes)
     if len(years) > 300:
-        raise InputError(_("The years run from {first} to {last}. Mend the wrong one.", first=years[0], last=years[-1]))
+        raise InputError(
+            _("The years run from {first} to {last}. Mend the wrong one.", first=str(years[0]), last=str(years[-1]))
+        )
     table = found.reindex(index=years, columns=ages).astype(float)
     if not gaps:
         if (empty := table.isna().all(axis=1)).any():

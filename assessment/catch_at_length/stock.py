@@ -6,6 +6,7 @@ from assessment.advice.stock import LengthSelectivity, StructuredStock
 from assessment.catch_at_length import parts
 from assessment.catch_at_length.preparation import Prepared
 from assessment.fitting import Bootstrap, Fit
+from fieldkit import limits
 
 STATE = ("next_numbers", "exposure", "recruits")
 _DRAWS = 1000
@@ -14,7 +15,9 @@ _DRAWS = 1000
 def selectivity_curve(fit: Fit, prepared: Prepared) -> LengthSelectivity:
     """At every millimetre."""
     edges, step = prepared.catches.edges, 1.0 if prepared.unit == "mm" else 0.1
-    lengths = np.arange(edges[0], np.fmax(edges[-1], prepared.specification.linf) + step / 2, step)
+    longest = np.fmax(edges[-1], prepared.specification.linf)
+    limits.check("length_classes", (longest - edges[0]) / step / 10, "linf")
+    lengths = np.arange(edges[0], longest + step / 2, step)
     values = {name: float(value) for name, value in fit.values.items() if value.ndim == 0}
     selected = parts.selectivity(prepared.specification.shape, values, lengths).full().ravel()
     return LengthSelectivity(lengths, selected, prepared.unit)

@@ -62,10 +62,17 @@ def _unequal_edges(values: np.ndarray, steps: np.ndarray, labels: Labels) -> np.
     return np.concatenate([edges[:1], values[:-1] + steps / 2, [values[-1] + steps[-1] / 2]])
 
 
+def check_class_count(classes: float, start: float, end: float, width: float) -> None:
+    subject = _(
+        "Classes of {width:g} (class_width) for lengths from {start} to {end}", width=width, start=start, end=end
+    )
+    limits.check("length_classes", classes, subject)
+
+
 def even_edges(start: float, end: float, width: float) -> np.ndarray:
     """Edges ``width`` apart, from ``start`` to the first that reaches ``end``."""
     classes = max(np.ceil((end - start) / width - 1e-6), 1)
-    limits.check("length_classes", classes, "class_width")
+    check_class_count(classes, start, end, width)
     return np.round(start + width * np.arange(classes + 1), DECIMALS)
 
 

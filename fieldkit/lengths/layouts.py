@@ -23,7 +23,12 @@ COUNT = replace(
 )
 WEIGHT = replace(vocabulary.WEIGHT, minimum=0)
 MEAN_WEIGHT = Column("mean_weight_g", aliases=("peso_medio", "peso_promedio", "average_weight"), minimum=0)
-TIMES = (vocabulary.DATE, vocabulary.YEAR, replace(vocabulary.MONTH, minimum=1, maximum=12), vocabulary.DAY)
+TIMES = (
+    vocabulary.DATE,
+    replace(vocabulary.YEAR, maximum=2200),
+    replace(vocabulary.MONTH, minimum=1, maximum=12),
+    vocabulary.DAY,
+)
 
 
 @dataclass

@@ -6,9 +6,11 @@ import io
 import math
 import re
 import zipfile
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
+from xml.etree import ElementTree
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -18,11 +20,15 @@ from fieldkit import limits
 from fieldkit.errors import InputError
 from fieldkit.language import _
 from fieldkit.tables.cells import Cells, Grid, stored_number
+from fieldkit.tables.extent import check_extent, check_ods_xml, check_sheet_xml, column_number
+
+_ODS = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 
 
 class Workbook:
     def __init__(self, data: bytes, name: str) -> None:
         self._data, self._name = data, name
+        check_ods_xml(self._member("content.xml"), name)
         with self._refusing_damage():
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         sheets = [sheet for sheet in self._book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
@@ -30,12 +36,16 @@ class Workbook:
         self.visible = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
 
     def read(self, name: str) -> Grid:
+        xml = self._sheet_xml(name)
+        check_sheet_xml(xml, self._name, name)
         with self._refusing_damage():
             sheet = self._book.get_sheet_by_name(name)
             limits.check("rows", sheet.height, self._name)
+            if sheet.end:
+                check_extent(sheet.end[0] + 1, sheet.end[1] + 1, self._name, name)
             rows: list[list[Any]] = sheet.to_python(skip_empty_area=False) if sheet.start else []
         notes = [_('Workbook, sheet "{sheet}".', sheet=name)]
-        for row, column, text in self._error_cells(name):
+        for row, column, text in self._error_cells(name, xml):
             if row < len(rows) and column < len(rows[row]):
                 rows[row][column] = text
         if rows and _fill_merged(rows, sheet.merged_cell_ranges or []):
@@ -54,23 +64,62 @@ class Workbook:
             )
             raise InputError(message) from None
 
-    def _error_cells(self, name: str) -> Iterator[tuple[int, int, str]]:
-        """Cells such as #DIV/0! in an XLSX sheet, which calamine gives as empty."""
+    def _member(self, name: str) -> bytes:
+        """A part of a zipped workbook; empty if there is none."""
         try:
-            archive = zipfile.ZipFile(io.BytesIO(self._data))
-            sheets = _elements(archive.read("xl/workbook.xml"), "sheet")
-            links = _elements(archive.read("xl/_rels/workbook.xml.rels"), "Relationship")
-            link = {sheet["name"]: sheet["id"] for sheet in sheets}[name]
-            target = {item["Id"]: item["Target"] for item in links}[link]
-            content = archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
-        except (zipfile.BadZipFile, KeyError):
-            return
+            return zipfile.ZipFile(io.BytesIO(self._data)).read(name)
+        except (zipfile.BadZipFile, zlib.error, KeyError, RuntimeError, EOFError):
+            return b""
+
+    def _sheet_xml(self, name: str) -> bytes:
+        """Empty unless the workbook is XLSX."""
+        sheets = _elements(self._member("xl/workbook.xml"), "sheet")
+        links = _elements(self._member("xl/_rels/workbook.xml.rels"), "Relationship")
+        link = {sheet.get("name"): sheet.get("id") for sheet in sheets}.get(name)
+        target = {item.get("Id"): item.get("Target", "") for item in links}.get(link, "")
+        return self._member(target[1:] if target.startswith("/") else f"xl/{target}")
+
+    def _error_cells(self, name: str, content: bytes) -> Iterator[tuple[int, int, str]]:
+        """Cells such as #DIV/0!, which calamine gives as empty."""
+        if not self._data.startswith(b"PK"):
+            yield from _xls_errors(self._data, name)
+        elif not content:
+            yield from _ods_errors(self._member("content.xml"), name)
         if b't="e"' not in content:
             return
         pattern = rb'<c (?=[^>]*\bt="e")[^>]*\br="([A-Z]+)(\d+)"[^>]*[^/]>.*?<v>(#[^<]*)</v>'
         for letters, row, text in re.findall(pattern, content, re.DOTALL):
-            column = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
-            yield int(row) - 1, column - 1, text.decode()
+            yield int(row) - 1, column_number(letters) - 1, text.decode()
+
+
+def _xls_errors(data: bytes, name: str) -> Iterator[tuple[int, int, str]]:
+    import xlrd
+
+    try:
+        sheet = xlrd.open_workbook(file_contents=data, on_demand=True, logfile=io.StringIO()).sheet_by_name(name)
+    except Exception:  # xlrd fails in many ways on odd files, which calamine has already read
+        return
+    for row in range(sheet.nrows):
+        for column, kind in enumerate(sheet.row_types(row)):
+            if kind == xlrd.XL_CELL_ERROR:
+                yield row, column, xlrd.error_text_from_code.get(sheet.cell_value(row, column), "#VALUE!")
+
+
+def _ods_errors(content: bytes, name: str) -> Iterator[tuple[int, int, str]]:
+    if b'value-type="error"' not in content:
+        return
+    for table in ElementTree.fromstring(content).iter(f"{_ODS}table"):
+        top = 0
+        for row in table.iter(f"{_ODS}table-row") if table.get(f"{_ODS}name") == name else ():
+            left, height = 0, int(row.get(f"{_ODS}number-rows-repeated", 1))
+            for cell in row:
+                width = int(cell.get(f"{_ODS}number-columns-repeated", 1))
+                if any(key.endswith("value-type") and kind == "error" for key, kind in cell.items()):
+                    text = "".join(cell.itertext()).strip()
+                    text = text if text.startswith("#") else "#VALUE!"  # LibreOffice's own are Err:502 and the like
+                    yield from ((top + i, left + j, text) for i in range(height) for j in range(width))
+                left += width
+            top += height
 
 
 def _elements(xml: bytes, tag: str) -> list[dict[str, str]]:

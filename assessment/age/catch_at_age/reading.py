@@ -67,7 +67,9 @@ def _landings(settings: CatchAtAgeSettings, context: Context) -> tuple[pd.DataFr
         raise InputError(_("The model needs at least {count} years with landings.", count=LEAST_YEARS))
     first, last = frame.index[0], frame.index[-1]
     if last - first > 200:
-        raise InputError(_("The years run from {first} to {last}. Mend the wrong one.", first=first, last=last))
+        raise InputError(
+            _("The years run from {first} to {last}. Mend the wrong one.", first=str(first), last=str(last))
+        )
     notes += _cv_notes(frame["cv"][frame["landings_t"] > 0], _("the landings"), _LANDINGS_CV)
     return frame.assign(cv=frame["cv"].clip(lower=_LEAST_CV)), notes
 

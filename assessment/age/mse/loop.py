@@ -36,6 +36,7 @@ def evaluate(
     The catch is the quota times a lognormal error of mean 1. It includes what other fleets take as bycatch.
     """
     limits.check("replicates", replicates * len(procedures) * len(stocks))
+    limits.check("rows", replicates * len(procedures) * len(stocks) * years, "replicates, years")
     first_years = {name: int(model.data.years[model.data.span]) for name, model in stocks.items()}
     if len(set(first_years.values())) > 1:
         ends = listing(f"{name} {year - 1}" for name, year in first_years.items())

@@ -25,7 +25,10 @@ class GrowthSettings(Source):
     c_range: Range = setting(None, N_("ELEFAN: range of the seasonal swing C, within 0 to 1."))
     ts_range: Range = setting(None, N_("ELEFAN: range of the time of year of fastest growth, within 0 to 1."))
     moving_average: int | None = setting(
-        None, N_("ELEFAN: classes in the moving average, an odd number; by default 5, or more for fine classes."), ge=3
+        None,
+        N_("ELEFAN: classes in the moving average, an odd number; by default 5, or more for fine classes."),
+        ge=3,
+        le=1999,
     )
     addl_sqrt: bool = setting(False, N_("ELEFAN: shrink the peaks of classes with few fish."))
     flagging_out: bool = setting(True, N_("ELEFAN: count a peak once however many cohorts hit it."))

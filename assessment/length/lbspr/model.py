@@ -12,6 +12,7 @@ from assessment.length.lbspr.scoring import Problem, maximise
 Structure = Literal["gtg", "gtg_continuous", "absel"]
 
 # Cells of the calculation, as a share of Linf, so that neither the unit nor the class width matters.
+_BEYOND_ANY_FISH = 3  # times Linf
 _CELL = 0.025
 _LONGEST_STEP = 0.05
 _CELLS_FOR_SPR = 60
@@ -86,13 +87,13 @@ class Lbspr:
     def _grid(self) -> tuple[np.ndarray, np.ndarray]:
         """The edges of the cells, from zero to past the longest fish, and of the classes that the likelihood uses.
 
-        Classes much finer than a cell are joined, and wider ones are cut into cells.
+        Classes much finer than a cell are joined, as are those that no fish can reach; wider ones are cut into cells.
         """
         cell = _CELL * self.linf
         inner = (self.edges[:-1] if self.open_ended else self.edges).tolist()
         bounds = [inner[0]]
         for edge in inner[1:]:
-            if edge - bounds[-1] > 0.601 * cell or edge == inner[-1]:
+            if (edge - bounds[-1] > 0.601 * cell and edge < _BEYOND_ANY_FISH * self.linf) or edge == inner[-1]:
                 bounds.append(edge)
         top = max(bounds[-1] + cell, self.linf * (1 + LONGEST_IN_SD * self.cv_linf))
         classes = np.array([0.0, *bounds, top] if bounds[0] > 0 else [*bounds, top])

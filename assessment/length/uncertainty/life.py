@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
+from fieldkit import limits
 from fieldkit.errors import InputError
 from fieldkit.language import _
 from fieldkit.study import Context
@@ -95,6 +96,7 @@ def length_factor(context: Context, unit: str) -> float:
 
 def life_of(context: Context, unit: str, turns: int, required: Sequence[str], optional: Sequence[str] = ()) -> Life:
     """The study's life history with lengths in ``unit``. "m" stands for M or M/K, whichever is known."""
+    limits.check("replicates", turns)
     species = context.species
     traits: dict[str, Trait] = {}
     for name in dict.fromkeys([*required, *optional]):

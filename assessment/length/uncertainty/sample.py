@@ -95,6 +95,7 @@ def sample_of(
     kept = slice(filled[0], filled[-1] + 1)
     keys, members = _memberships(frequencies.samples, by)
     counts, measured = members @ frequencies.counts[:, kept], members @ frequencies.measured
+    limits.check("rows", turns * counts.size, "replicates, by, class_width")
     replicates = _replicates(frequencies, members, turns, kept)
     groups = [Group(counts[i], replicates[:, i], float(measured[i]), each) for i, each in enumerate(keys)]
     found = tuple(group for group in groups if group.counts.any())

@@ -8,6 +8,7 @@ import pandas as pd
 from fieldkit import limits
 from fieldkit.errors import InputError
 from fieldkit.language import _
+from fieldkit.lengths.classes import check_class_count
 from fieldkit.lengths.frequencies import LengthFrequencies
 from fieldkit.sampling.estimation.bootstrap import bootstrap_totals
 from fieldkit.sampling.estimation.columns import KNOWN, Columns
@@ -75,7 +76,7 @@ def length_classes(lengths: np.ndarray, width: float | None) -> tuple[np.ndarray
     # The allowance keeps 0.3 in the class that starts at 3 x 0.1.
     index = np.floor(lengths / width + 1e-9)
     first, last = np.nanmin(index), np.nanmax(index)
-    limits.check("length_classes", last - first + 1, "class_width")
+    check_class_count(last - first + 1, np.nanmin(lengths), np.nanmax(lengths), width)
     return np.nan_to_num(index - first, nan=-1).astype(np.intp), np.round(np.arange(first, last + 2) * width, 9)
 
 
