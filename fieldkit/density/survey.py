@@ -1,21 +1,25 @@
 """From the logbook's hauls to the density and area of each zone."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
 
 from fieldkit.density.densities import AreaOrigin, Densities, ZoneDensity
-from fieldkit.density.estimate import bootstrap_mean, plain_mean
-from fieldkit.density.grid import grid_hauls, simulate_surveys
+from fieldkit.density.estimate import Estimate, bootstrap_mean, plain_mean
+from fieldkit.density.grid import Surveys, grid_hauls, simulate_surveys
 from fieldkit.density.lognormal import delta_lognormal, lognormality_p
 from fieldkit.density.settings import DensitySettings, Method
 from fieldkit.density.zones import assign_zones, read_zones, zone_areas_km2
 from fieldkit.errors import InputError
 from fieldkit.language import _, listing
 from fieldkit.logbook.hauls import Logbook
+from fieldkit.parallel import parallel_map
 from fieldkit.progress import step
 from fieldkit.study import Context
 
@@ -106,11 +110,19 @@ def estimate_zones(survey: Survey, settings: DensitySettings, context: Context) 
     zones = {}
     with step(_("Density by zone"), len(survey.used)) as advance:
         for zone in survey.used:
-            try:
+            with _naming(zone):
                 zones[zone] = _estimate_zone(zone, survey, methods, settings, context)
-            except InputError as error:
-                raise InputError(_("Zone {zone}: {error}", zone=zone_label(zone), error=error)) from error
             advance(1)
+    if "resampling" in methods:
+        jobs = [
+            (name, zone.grid.density, context.seed(f"surveys {name}"), context.seed(f"resampling {name}"))
+            for name, zone in zones.items()
+            if zone.grid
+        ]
+        drawn = parallel_map(partial(_resample, settings.cells, settings.replicates), jobs, _("Simulated surveys"))
+        for (name, *_rest), (surveys, mean) in zip(jobs, drawn, strict=True):
+            by_method = {"resampling": mean, **zones[name].by_method}
+            zones[name] = replace(zones[name], by_method=by_method, surveys=surveys)
     doubtful = tuple(
         name
         for name, zone in zones.items()
@@ -130,23 +142,34 @@ def located(hauls: pd.DataFrame) -> pd.Series:
     return hauls["lat"].notna() & hauls["lon"].notna()
 
 
+@contextmanager
+def _naming(zone: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(_("Zone {zone}: {error}", zone=zone_label(zone), error=error)) from error
+
+
+def _resample(cells: int | None, replicates: int, job: tuple[str, np.ndarray, int, int]) -> tuple[Surveys, Estimate]:
+    zone, density, survey_seed, bootstrap_seed = job
+    with _naming(zone):
+        surveys = simulate_surveys(density, cells, replicates, rng=survey_seed)
+        return surveys, bootstrap_mean(density, rng=bootstrap_seed)
+
+
 def _estimate_zone(
     zone: str, survey: Survey, methods: tuple[str, ...], settings: DensitySettings, context: Context
 ) -> ZoneDensity:
     hauls = survey.used[zone]
     density, placed = hauls["density_t_km2"].to_numpy(), located(hauls).to_numpy()
     area, origin = survey.areas.get(zone, (None, None))
-    grid = surveys = None
+    grid = None
     if placed.any() and ("resampling" in methods or area is None):
         lon, lat = hauls["lon"].to_numpy()[placed], hauls["lat"].to_numpy()[placed]
         grid = grid_hauls(lon, lat, density[placed], settings.cell_km)
         if area is None:
             area, origin = grid.area_km2, "cells"
     by_method = {}
-    if grid and "resampling" in methods:
-        rng = context.rng(f"surveys {zone}")
-        surveys = simulate_surveys(grid.density, settings.cells, settings.replicates, rng=rng)
-        by_method["resampling"] = bootstrap_mean(grid.density, rng=context.rng(f"resampling {zone}"))
     for method, estimator in (("mean", plain_mean), ("delta_lognormal", delta_lognormal)):
         if method in methods:
             by_method[method] = estimator(density, rng=context.rng(f"{method} {zone}"))
@@ -161,7 +184,6 @@ def _estimate_zone(
         mean_weight_g=float(1000 * both["catch_kg"] / both["catch_n"]) if both["catch_n"] else None,
         lognormality_p=lognormality_p(density) if "delta_lognormal" in methods else np.nan,
         grid=grid,
-        surveys=surveys,
     )
 
 
