@@ -39,3 +39,14 @@ def test_the_example_follows_its_plan_and_finds_the_truth(run_study):
     assert spr.lower < pd.read_csv(EXAMPLE / "truth.csv")["value"][0] < spr.upper
     assert promised.lower < spr.se < promised.upper
     assert run["verdict"].output.status == "overfished"
+
+
+def test_returned_forms_serve_as_the_next_pilot(run_study):
+    forms = (EXAMPLE / "returned" / "biological_sample.xlsx").as_posix()
+    run = run_study(
+        "[species]\nlength_unit = 'cm'\nlinf = 60\nm_over_k = 1.5\n"
+        f"[precision]\nfile = '{forms}'\nassessment = 'mortality'\nquantity = 'f_over_m'\n"
+        "costs = [150, 40, 6, 0.1]\nbudget = 5000"
+    )
+    assert run["precision"].output.stages == ("site", "day", "trip", "fish")
+    assert run.estimate("precision", "pilot_units", stage="day").estimate == len(pd.read_csv(EXAMPLE / "visits.csv"))
