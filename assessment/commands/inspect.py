@@ -93,7 +93,9 @@ def _show(inputs: list["Found"], folder: Path) -> None:
                 if lines:
                     print(f"  {title}", *(wrapped(line, "    ", hanging="  ") for line in lines), sep="\n")
             if report.columns and not report.faults and not report.warnings:
-                print(f"  {_('No suspect cell was found in the recognised columns.')}")
+                print(
+                    wrapped(_("Every recognised cell can be read. The analysis checks if values are credible."), "  ")
+                )
         print()
     if errors := [found.error for found in inputs if found.error]:
         raise InputError("\n".join(errors))

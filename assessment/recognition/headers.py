@@ -124,8 +124,8 @@ def _by_catch(raw: RawTable, source: Source) -> Kind | None:
         return kinds.INTERVIEWS
     if not hauls.any("date month day vessel trip haul lat lat_start"):
         return _by_year(raw, source, has_catch)
-    if hauls.any("effort") and has_catch and not hauls.any("vessel trip haul lat lat_start"):
-        return kinds.SEASON
+    if has_catch and not hauls.any(f"vessel trip days {_GEAR_EFFORT}"):
+        return kinds.SEASON if hauls.any("effort") else kinds.DATED_CATCHES
     return kinds.LOGBOOK if has_catch or hauls.any("haul lat_start effort traps hooks") else None
 
 

@@ -16,8 +16,10 @@ from fieldkit.errors import InputError
 from fieldkit.language import _, listing
 from fieldkit.lengths.reading import read_frequencies
 from fieldkit.lengths.settings import FrequencySettings
+from fieldkit.spelling import suggestion
 from fieldkit.study.file import Study
 from fieldkit.tables import Column, RawTable, Source, Table
+from fieldkit.tables.matching import columns_named
 from fieldkit.tables.table import cell_error
 
 _CELLS_SHOWN = 3
@@ -68,6 +70,11 @@ def inspect_table(found: Found, raw: RawTable, folder: Path) -> Inspection:
     if len(spread) > 1:
         _describe_spread(raw, spread, report)
     report.warnings = [warning for reading in raw.readings for warning in reading.warnings]
+    for name in found.source.columns:
+        if not columns_named(name, found.kind.columns):
+            hint = suggestion(name, (column.name for column in found.kind.columns)) if found.kind.columns else ""
+            message = _("{name} in columns is not one of our names for such a file. {hint}", name=name, hint=hint)
+            report.warnings.append(message)
     if found.kind.role == "lengths" and not report.faults:
         _count_fish(found, folder, report)
     for header in dict.fromkeys(raw.headers):
@@ -109,7 +116,7 @@ def _values_in_words(values: pd.Series, column: Column, unreadable: int) -> str:
         names = known.value_counts().index
         parts.append(_("{count} different ({names})", count=len(names), names=listing(names, 4)))
     elif len(known):
-        low, high = (_exact(value) for value in (known.min(), known.max()))
+        low, high = ((_clock if column.kind == "time" else _exact)(value) for value in (known.min(), known.max()))
         parts.append(_("{low} to {high}", low=low, high=high))
         if column.kind == "number":
             parts.append(_("sum {total}", total=_exact(known.sum())))
@@ -118,6 +125,10 @@ def _values_in_words(values: pd.Series, column: Column, unreadable: int) -> str:
     if unreadable:
         parts.append(_("unreadable: {count}", count=unreadable))
     return "; ".join(parts)
+
+
+def _clock(hours: float) -> str:
+    return "{:02}:{:02}".format(*divmod(round(hours * 60), 60))
 
 
 def _exact(value: Any) -> str:

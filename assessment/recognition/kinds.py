@@ -1,8 +1,9 @@
 """The kinds of input, each with the columns and the analyses that read it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from assessment.age import tables as at_age
+from assessment.age.catch_at_age.biology import CATCH_WEIGHT, STOCK_WEIGHT
 from assessment.age.catch_at_age.inputs import FLEET
 from assessment.age.catch_at_age.reading import CV, INDEX, TIME
 from assessment.age.vpa.inputs import TERMINAL_F
@@ -39,6 +40,7 @@ _FROM_AGES = "vpa vulnerability catch_at_age"
 TRAWL_LOGBOOK = Kind(N_("a trawl logbook"), "logbook", HAUL_COLUMNS, "logbook density biomass cpue_index")
 DIVE_LOGBOOK = Kind(N_("a dive logbook"), "logbook", HAUL_COLUMNS, "logbook cpue_index depletion")
 LOGBOOK = Kind(N_("a logbook of hauls or trips"), "logbook", HAUL_COLUMNS, "logbook cpue_index depletion")
+DATED_CATCHES = Kind(N_("catches by month or day, without effort"), "logbook", HAUL_COLUMNS, "logbook catch_status")
 VESSELS = Kind(N_("a table of vessels and their nets"), "vessels", VESSEL_COLUMNS, "logbook")
 DENSITIES = Kind(N_("a table of densities by zone"), "densities", tuple(grounds.COLUMNS), "biomass")
 
@@ -80,7 +82,12 @@ COMPOSITIONS = Kind(
     (FLEET, at_age.YEAR, at_age.AGE, at_age.CATCH_NUMBER),
     "catch_at_age",
 )
-BIOLOGY = Kind(N_("weight, maturity or natural mortality by age"), "biology", _BIOLOGY, _FROM_AGES)
+BIOLOGY = Kind(
+    N_("weight, maturity or natural mortality by age"),
+    "biology",
+    (*_BIOLOGY, replace(STOCK_WEIGHT, aliases=()), CATCH_WEIGHT),
+    _FROM_AGES,
+)
 FISHING_AT_AGE = Kind(N_("fishing mortality by age"), "terminal_f", (at_age.YEAR, at_age.AGE, TERMINAL_F), "vpa")
 
 LOWESTOFT = Kind(N_("a table by year and age, in Lowestoft format"))

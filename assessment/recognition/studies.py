@@ -104,7 +104,10 @@ def _logbook(draft: Draft, files: Files) -> None:
         draft.add("density", waiting=waiting, area_km2=BLANK)
         draft.add("biomass", waiting=waiting, catchability=BLANK, mean_weight_g=BLANK)
         draft.species.append("m")
-    draft.add("cpue_index", factors=f"[{_TEXT}]")
+    if kind is not kinds.DATED_CATCHES:
+        draft.add("cpue_index", factors=f"[{_TEXT}]")
+    elif "catches" not in files:
+        draft.add("catch_status")
 
 
 def _ask_unit_of_catch(section: Section, found: Found, unit: str) -> None:

@@ -110,7 +110,8 @@ def build_study(tables: Mapping[str, Any], path: Path, language: str | None = No
 def _in_order(names: list[str], tables: Mapping[str, Any], file: str) -> list[Analysis]:
     """The analyses in the file's order, except that each comes after those that it draws on."""
     if not names:
-        raise InputError(_("{file} names no analysis. Add a table such as [logbook].", file=file))
+        message = _("{file} names no analysis. Add a table such as [logbook], or remove the # before one.", file=file)
+        raise InputError(message)
     for name in names:
         if name not in registry.analyses():
             hint = suggestion(name, ["species", "limits", *registry.analyses()])

@@ -14,8 +14,8 @@ from fieldkit.language import _
 from fieldkit.study.species import LifeHistory
 from fieldkit.tables import Column
 
-_STOCK_WEIGHT = Column("stock_weight_g", aliases=("weight", "peso_stock", "peso_inicial", *WEIGHT.aliases), minimum=0)
-_CATCH_WEIGHT = Column("catch_weight_g", aliases=("peso_captura",), minimum=0)
+STOCK_WEIGHT = Column("stock_weight_g", aliases=("weight", "peso_stock", "peso_inicial", *WEIGHT.aliases), minimum=0)
+CATCH_WEIGHT = Column("catch_weight_g", aliases=("peso_captura",), minimum=0)
 _RECENT_YEARS = 3
 
 
@@ -41,8 +41,8 @@ def maturity_from_growth(species: LifeHistory, ages: np.ndarray) -> np.ndarray:
 
 def read_biology(inputs: Inputs, compositions: Sequence[Composition]) -> tuple[np.ndarray, Biology]:
     settings, species, notes = inputs.settings, inputs.context.species, inputs.notes
-    others = [_CATCH_WEIGHT, MATURITY, NATURAL_MORTALITY]
-    tables = read_by_age(inputs.context, settings.biology, _STOCK_WEIGHT, others) if settings.biology else {}
+    others = [CATCH_WEIGHT, MATURITY, NATURAL_MORTALITY]
+    tables = read_by_age(inputs.context, settings.biology, STOCK_WEIGHT, others) if settings.biology else {}
     listed = (
         tables["stock_weight_g"].columns if tables else [a for c in compositions if not c.by_length for a in c.classes]
     )

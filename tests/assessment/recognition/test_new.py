@@ -69,6 +69,7 @@ def test_nothing_is_overwritten_and_a_wrong_name_lists_the_examples(capsys):
         ("año,mes,días hábiles\n2024,1,22", kinds.ACTIVE_DAYS),
         (CATCHES, kinds.CATCH_SERIES),
         ("año,captura,esfuerzo\n2020,3,4\n2021,3,4", kinds.CATCH_AND_INDEX),
+        ("año,mes,captura\n2020,1,30", kinds.DATED_CATCHES),
         ("semana,captura,esfuerzo\n1,3,4", kinds.SEASON),
         ("año,1,2,3,4+\n2020,1,2,3,4", kinds.CATCH_AT_AGE),
         ("edad,2020,2021\n1,2,3\n2,2,3", kinds.CATCH_AT_AGE),
@@ -147,6 +148,12 @@ def test_inspect_shows_totals_and_every_suspect_column_and_changes_nothing(capsy
     Path("study.toml").write_text(f'format = 1\n[logbook]\nfile = "b.csv"\n{settings}')
     assert main(["inspect", "study.toml"]) == 0
     assert printed(capsys) == by_options
+
+
+def test_inspect_doubts_a_mistyped_name_in_columns(capsys):
+    Path("b.csv").write_text("lance,Erizo\n1,30\n")
+    assert main(["inspect", "b.csv", "--columns", "cath_kg=Erizo"]) == 0
+    assert "Did you mean catch_kg?" in printed(capsys)
 
 
 def test_the_commands_of_getting_started(monkeypatch):
