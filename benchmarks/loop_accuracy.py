@@ -22,7 +22,7 @@ from fieldkit.study.runner import run_study
 
 PROGRAMME = (16, 4, 30)
 # A pilot so large that its luck hardly enters the promise.
-LARGE_PILOT = (400, 4, 30)
+LARGE_PILOT = (1000, 4, 60)
 _REPLICATES, _INDEPENDENT_REPLICATES = 100, 30
 _TARGET_CV = {"spr": 0.08, "f_over_m": 0.1, "harvest_rate": 0.1}
 
