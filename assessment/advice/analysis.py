@@ -83,7 +83,8 @@ class _Advice:
 
 def run(settings: AdviceSettings, context: Context) -> Result:
     model, stocks = _stocks(settings, context)
-    estimates, findings, figures, risks = Estimates(), [], [], []
+    estimates, findings, risks = Estimates(), [], []
+    figures: list[Figure] = []
     advices = {name: _advise(stock, settings, context, name) for name, stock in stocks.items()}
     for name, advice in advices.items():
         _add_estimates(estimates, advice, name)
@@ -287,6 +288,7 @@ ADVICE = Analysis(
     summary=N_("Reference points, the total allowable catch with its risk, and a projection of a fitted stock."),
     settings=AdviceSettings,
     run=run,
+    concludes=True,
     uses=(*MODELS, "growth", "mortality"),
     labels=_LABELS,
     references=(

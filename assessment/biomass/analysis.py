@@ -103,6 +103,7 @@ BIOMASS: Analysis = Analysis(
     summary=N_("Biomass, numbers and exploitation rate, by zone and in total, from density and area."),
     settings=BiomassSettings,
     run=run,
+    concludes=True,
     uses=["density"],
     labels={
         **METHOD_LABELS,

@@ -19,6 +19,7 @@ class Analysis:
     their output or for the life history that they estimate.
     ``without_file``: those of ``uses`` that stand in for its input, and are left aside when it names a file.
     ``labels``: how the report names each quantity, table column and coded value.
+    ``concludes``: its findings are what a study is run for, so they come first in the report.
     """
 
     name: str
@@ -30,6 +31,7 @@ class Analysis:
     uses: Sequence[str] = ()
     labels: Mapping[str, str] = field(default_factory=dict)
     references: Sequence[str] = ()
+    concludes: bool = False
     without_file: Sequence[str] = ()
 
     def for_table(self, table: Mapping[str, Any]) -> "Analysis":

@@ -74,6 +74,13 @@ class Run:
             raise LookupError(f"{len(rows)} rows of {analysis} have quantity {quantity!r} and {keys}")
         return rows.iloc[0]
 
+    def answers(self) -> list[Chapter]:
+        """The chapters with findings: those that conclude a study, then the rest, each from the last to the first."""
+        concluding = {analysis.name for analysis, _settings in self.study.steps if analysis.concludes}
+        return sorted(
+            (each for each in self.chapters[::-1] if each.findings), key=lambda each: each.name not in concluding
+        )
+
     def doubts(self) -> list[tuple[Chapter, Check]]:
         """Every failed check with its chapter, the serious ones first; one that several share comes once."""
         first: dict[Check, Chapter] = {}

@@ -88,8 +88,8 @@ def _findings(
         )
         yield _("Mean length and share of each age group: {groups}.", groups=listing(groups))
     else:
-        counts = sorted({each.fit.model.groups for each in found})
-        yield _("Age groups in each of the {samples} samples: {counts}.", samples=len(found), counts=listing(counts))
+        counts = f" {_('or')} ".join(map(str, sorted({each.fit.model.groups for each in found})))
+        yield _("Each of the {samples} samples has {counts} age groups.", samples=len(found), counts=counts)
     if cells := [row for row in abundance if "group" in row]:
         top = max(cells, key=lambda row: row["estimate"])
         group = _("group {group}", group=top["group"]) if top["age"] is None else _("age {age}", age=top["age"])

@@ -218,6 +218,7 @@ VERDICT = Analysis(
     ),
     settings=VerdictSettings,
     run=run,
+    concludes=True,
     uses=("lbspr", "mortality", "per_recruit", "indicators", "growth"),
     labels=told.LABELS
     | {
