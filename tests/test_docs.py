@@ -1,19 +1,81 @@
+"""The manual is true: its links lead somewhere, and its commands, code and study files run."""
+
 import re
+import shlex
+import shutil
+import tomllib
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
-from scripts import study_reference
+from fieldkit import registry
+from fieldkit.cli import main
+from fieldkit.report import files
+from fieldkit.study.analysis import load_analysis
+from fieldkit.study.file import build_study
+from scripts import public_names, study_reference
 
 ROOT = Path(__file__).resolve().parent.parent
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), *ROOT.glob("examples/*/*.md")])
+# The user's own files, as the pages name them, and the example that stands in for each.
+STAND_INS = {
+    ("logbook.csv", "bitacora.csv"): "squat-lobster/logbook.csv",
+    ("vessels.csv", "naves.csv"): "squat-lobster/vessels.csv",
+    ("lengths.csv", "tallas.csv"): "fao-sample/lengths.csv",
+}
 
 
-def test_the_study_reference_is_current():
-    assert study_reference.PAGE.read_text(encoding="utf-8") == study_reference.page(), "run scripts/study_reference.py"
+def pages_with(pattern):
+    found = {page.relative_to(ROOT).as_posix(): re.findall(pattern, page.read_text(encoding="utf-8")) for page in PAGES}
+    return [pytest.param(ROOT / name, matches, id=name) for name, matches in found.items() if matches]
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
-def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!https?:)([^)#]+)[^)]*\)", page.read_text(encoding="utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+@pytest.fixture
+def users_folder(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples", ignore=shutil.ignore_patterns("*results*"))
+    for names, example in STAND_INS.items():
+        for name in names:
+            shutil.copy(ROOT / "examples" / example, tmp_path / name)
+    pd.DataFrame({"site": ["Tumbes", "Lota"]}).to_excel(tmp_path / "sites.xlsx", index=False)
+    (tmp_path / "gears.txt").write_text("Espinel\nEnmalle\n")
+    monkeypatch.chdir(tmp_path)
+    # Each analysis's own tests draw its figures.
+    monkeypatch.setattr(files, "save_figure", lambda draw, size, path: path.touch())
+
+
+@pytest.mark.parametrize("script", [study_reference, public_names], ids=lambda script: script.__name__)
+def test_generated_pages_are_current(script):
+    assert script.PAGE.read_text(encoding="utf-8") == script.page(), f"run python -m {script.__name__}"
+
+
+@pytest.mark.parametrize(("page", "links"), pages_with(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)"))
+def test_links_lead_somewhere(page, links):
+    for target, anchor in links:
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", path.read_text(encoding="utf-8"))
+            assert anchor in [re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings]
+
+
+@pytest.mark.parametrize(("page", "lines"), pages_with(r"(?m)^(?:    )?fieldkit ((?:run|new|inspect|diagnose|forms) .*)"))
+def test_commands_run(page, lines, users_folder):
+    for line in lines:
+        assert main(shlex.split(line, comments=True)) == 0, line
+
+
+@pytest.mark.parametrize(("page", "blocks"), pages_with(r"(?s)```python\n(.*?)```"))
+def test_code_runs(page, blocks, users_folder):
+    for block in blocks:
+        names = {}
+        exec(block, names)
+        assert len(names) > 1
+
+
+@pytest.mark.parametrize(("page", "blocks"), pages_with(r"(?s)```toml\n(?!\[project)(.*?)```"))
+def test_study_files_are_valid(page, blocks):
+    for block in blocks:
+        tables = {"format": 1, "logbook": {}} | tomllib.loads(block)
+        needs = {need for name in tables if name in registry.analyses() for need in load_analysis(name).needs}
+        assert build_study({name: {} for name in needs} | tables, page).steps
