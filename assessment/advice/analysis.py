@@ -174,6 +174,8 @@ def _risk_table(advice: _Advice, asked: list[float]) -> pd.DataFrame:
 
 def _findings(advice: _Advice) -> list[str]:
     quota, unit = _interval(advice.quota), "t" if advice.quantity == "catch_t" else _("animals")
+    if not advice.stock.sound:
+        return [_("No quota can be advised, as the fit failed a serious check. Do not use the figures below.")]
     findings = [
         _(
             "The allowable catch for {year} is {quota} {unit}. Reference point: {reference} = {f}.",

@@ -19,14 +19,16 @@ from assessment.age.tables import (
 )
 from assessment.biology import length_at_age, weight_at_length
 from assessment.biology.curves import survivors_at_age
+from assessment.inputs import refuse_file_keys, stated_multiple
 from fieldkit.errors import InputError
 from fieldkit.language import N_, _, listing
 from fieldkit.settings import setting
-from fieldkit.study import Context
+from fieldkit.study import Check, Context
 from fieldkit.tables import Column, Source
 
 _RECENT_YEARS = 3
 _RECRUIT_YEARS = 10
+_HEAVY_KG, _HEAVIEST_KG = 30, 1000
 
 
 class CatchSettings(Source):
@@ -58,6 +60,7 @@ class Catches:
     plus_group: bool
     number_unit: float
     assumptions: tuple[str, ...]
+    checks: tuple[Check, ...] = ()
 
     @property
     def years(self) -> np.ndarray:
@@ -115,12 +118,13 @@ class Catches:
 
 def read_catches(context: Context, settings: CatchSettings, *, gaps: bool = False) -> Catches:
     """With ``gaps``, a year or a cell without catch at age is NaN; otherwise it is an error."""
-    assumptions = []
+    assumptions, checks = [], []
     if settings.age_length_key is None:
         tables = read_by_age(context, settings, CATCH_NUMBER, [WEIGHT, MATURITY, NATURAL_MORTALITY])
     elif settings.file:
         raise InputError(_("With age_length_key the catch comes from [lengths] or [estimate]. Remove file."))
     else:
+        refuse_file_keys(settings)
         tables = {CATCH_NUMBER.name: catch_through_key(context, settings.age_length_key)}
         assumptions.append(_("The length frequencies are each year's whole catch, and the key is without error."))
     found = tables[CATCH_NUMBER.name]
@@ -128,7 +132,12 @@ def read_catches(context: Context, settings: CatchSettings, *, gaps: bool = Fals
 
     def biology(source: Source | None, column: Column, key: str) -> np.ndarray | None:
         values = read_by_age(context, source, column)[column.name] if source else tables.get(column.name)
-        return None if values is None else on_grid(values, table, key)
+        if values is None:
+            return None
+        grid = on_grid(values, table, key)
+        if column.name == WEIGHT.name and not values.attrs.get("unit") and grid.max() > _HEAVY_KG:
+            checks.append(_weight_doubt(key, grid.max()))
+        return grid
 
     m = biology(settings.natural_mortality, NATURAL_MORTALITY, "natural_mortality")
     weight = biology(settings.weights, WEIGHT, "weights")
@@ -136,7 +145,7 @@ def read_catches(context: Context, settings: CatchSettings, *, gaps: bool = Fals
         weight = np.broadcast_to(curve, table.shape)
         assumptions.append(_("Weights at age come from the growth curve and the length-weight relation."))
     in_catch = replace(WEIGHT, aliases=(*WEIGHT.aliases, "catch_weight"))
-    unit = settings.number_unit or (1000 if lowestoft_text(context, settings) else 1)
+    unit = settings.number_unit or (1000 if lowestoft_text(context, settings) else stated_multiple(settings))
     plus_group = found.attrs.get("plus_group", False) if settings.plus_group is None else settings.plus_group
     last = table.columns[-1]
     assumptions += [
@@ -156,7 +165,14 @@ def read_catches(context: Context, settings: CatchSettings, *, gaps: bool = Fals
         plus_group=plus_group,
         number_unit=unit,
         assumptions=tuple(assumptions),
+        checks=tuple(checks),
     )
+
+
+def _weight_doubt(key: str, heaviest: float) -> Check:
+    detail = _("{key} states no unit and was taken as kg: one fish weighs up to {most} kg.", key=key, most=heaviest)
+    remedy = _("If these are grams, biomass and quota are 1000 times too high. Head the column weight_g or weight_kg.")
+    return Check(_("Unit of the weights"), False, detail, remedy, serious=heaviest > _HEAVIEST_KG)
 
 
 def _whole_grid(found: pd.DataFrame, gaps: bool) -> pd.DataFrame:

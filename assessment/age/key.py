@@ -19,6 +19,13 @@ def catch_through_key(context: Context, source: Source) -> pd.DataFrame:
     samples = frequencies.samples
     if "year" not in samples and "date" not in samples:
         raise InputError(_("The length frequencies have no years, which catch at age needs."))
+    if frequencies.relative:
+        raise InputError(
+            _(
+                "The lengths are not raised to each year's whole catch, which catch at age needs. Give every stage's "
+                "population in [estimate], or use [catch_at_age], which takes samples and landings."
+            )
+        )
     years = samples["year"] if "year" in samples else samples["date"].dt.year
     at_length = pd.DataFrame(frequencies.counts).groupby(years.to_numpy(dtype=int)).sum()
 

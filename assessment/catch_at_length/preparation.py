@@ -10,6 +10,7 @@ from assessment.catch_at_length.classes import are_cohort_classes, cohort_edges,
 from assessment.catch_at_length.data import Catches, Specification
 from assessment.catch_at_length.seasons import indices, read_seasons, season_fractions
 from assessment.catch_at_length.settings import CatchAtLengthSettings
+from assessment.inputs import refuse_file_keys, stated_multiple
 from assessment.length.source import length_frequencies
 from fieldkit.errors import InputError
 from fieldkit.language import _, listing
@@ -36,10 +37,7 @@ def compositions(settings: FrequencySettings, context: Context) -> LengthFrequen
     """From the table's own file, or else from an earlier analysis."""
     if settings.file:
         return read_frequencies(context, settings)
-    if stray := [
-        key for key, about in FrequencySettings.model_fields.items() if getattr(settings, key) != about.default
-    ]:
-        raise InputError(_("These keys describe a file, and this table names none: {keys}.", keys=listing(stray)))
+    refuse_file_keys(settings, FrequencySettings)
     return context.output("ancor") or length_frequencies(context)
 
 
@@ -150,6 +148,13 @@ def _check_raising(
                 )
             )
         notes.append(_("Each year's lengths were raised to its catch in the table of seasons."))
+    elif sample.relative:
+        raise InputError(
+            _(
+                "The lengths are not raised to each year's whole catch, which the model needs. Add catch_t or "
+                "catch_number to the table of seasons."
+            )
+        )
     elif not settings.file and np.allclose(sample.counts.sum(axis=1), sample.measured):
         raise InputError(
             _(
@@ -170,23 +175,26 @@ def _offset(
     settings: CatchAtLengthSettings,
     checks: list[Check],
 ) -> float:
-    """One animal; or, where an empty class only means that none was measured, half of what a measured one stands "
-    "for."""
+    """The least catch that the file can show; or, where an empty class only means that none was measured, half of
+    what a measured animal stands for.
+    """
     if raised.any() or not settings.file:
         fished = sample.measured > 0
         return max(float(np.median(totals[rows][fished] / sample.measured[fished])) / 2, 1.0)
-    values = counts[counts > 0]
-    if values.min() >= 20 or settings.catch_unit > 1:
-        return 1.0
-    # Catches in thousands keep their animals as decimals, and must give the same status.
-    steps = (10.0**-digits for digits in range(7))
+    values = counts[counts > 0] / settings.catch_unit
+    # Catches in thousands keep their animals as decimals or round them away; catch_unit must not move the status.
+    steps = (10.0**-digits for digits in range(7 if values.min() < 20 or settings.catch_unit > 1 else 0))
     step = next((s for s in steps if np.allclose(values / s, np.rint(values / s), 0, 1e-4)), min(values.min(), 1))
+    if settings.catch_unit > 1:
+        return max(float(step) * settings.catch_unit, 1.0)
+    remedy = _(
+        "If they are thousands, set catch_unit = 1000. Until then numbers, tonnes and the quota are in the file's unit."
+    )
     if step < 1:
         detail = _("The catches have decimals, down to {least}, so they may not be single animals.", least=values.min())
-        remedy = _(
-            "If they are thousands, set catch_unit = 1000. Until then numbers, tonnes and the quota are in the "
-            "file's unit."
-        )
+        checks.append(Check(_("Unit of the catches"), False, detail, remedy))
+    elif stated_multiple(settings) > 1:
+        detail = _("The header of the catches says that they are not single animals.")
         checks.append(Check(_("Unit of the catches"), False, detail, remedy))
     return float(step)
 

@@ -1,5 +1,9 @@
 """Where the length-based analyses get their numbers at length."""
 
+from collections.abc import Iterator
+
+import numpy as np
+
 from fieldkit import limits
 from fieldkit.errors import InputError
 from fieldkit.language import _
@@ -8,6 +12,7 @@ from fieldkit.study import Check, Context
 
 SOURCES = ("lengths", "estimate")
 _REPLICATES = 200
+_LEAST_SHARE_OF_LINF = 1 / 3
 
 
 def optional_frequencies(context: Context) -> LengthFrequencies | None:
@@ -43,3 +48,16 @@ def independence_check() -> Check:
         _("Fish are taken as independent. Those of one trip resemble each other, so the intervals are too narrow."),
         _("Record the site and trip of each fish, and use [estimate] in place of [lengths]."),
     )
+
+
+def linf_doubts(edges: np.ndarray, linf: float, unit: str) -> Iterator[Check]:
+    """Lengths in cm under a linf in mm pass for a stock fished almost to nothing."""
+    if edges[-1] < _LEAST_SHARE_OF_LINF * linf:
+        detail = _(
+            "No animal is longer than {longest} {unit}, under a third of linf, {linf} {unit}.",
+            longest=edges[-1],
+            linf=linf,
+            unit=unit,
+        )
+        remedy = _("Check linf and length_unit. If they are right, the sample lacks the adults and cannot show status.")
+        yield Check(_("Largest animal"), False, detail, remedy, serious=True)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from assessment.inputs import refuse_file_keys
 from assessment.series.series import catch_series
 from assessment.series.settings import CatchSettings, ProductionSettings
 from assessment.series.upstream import upstream_catch
@@ -90,7 +91,8 @@ def read_stocks(
     study_index = context.output(_STUDY_INDEX)
     index = study_index.series.set_index("year") if study_index else None
     if not settings.file:
-        yearly, notes, checks = upstream_catch(context)
+        refuse_file_keys(settings, but=["where"])
+        yearly, notes, checks = upstream_catch(context, settings.where)
         return {"": partial(_build, yearly.set_index("year"), Stock(None, settings, notes, checks), index, gaps)}
 
     columns = [STOCK, YEAR, CATCH, CATCH_CV, *setting_columns]

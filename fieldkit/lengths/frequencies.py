@@ -19,6 +19,7 @@ class LengthFrequencies:
     From a sampling design come ``replicates`` (replicates x samples x classes), its ``degrees_of_freedom``
     and each sample's ``effective_size``. Without one they are None, and fish count as independent.
     ``pooled_from`` is set by `pooled` and `subset`, so that their replicates are those of the whole.
+    ``relative`` says that the counts are known not to be each year's whole catch, so only their shares have meaning.
     """
 
     edges: np.ndarray
@@ -32,6 +33,7 @@ class LengthFrequencies:
     effective_size: np.ndarray | None = None
     seed: int = 0
     pooled_from: "tuple[LengthFrequencies, np.ndarray] | None" = None
+    relative: bool = False
 
     @property
     def midpoints(self) -> np.ndarray:

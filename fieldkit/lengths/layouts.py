@@ -93,7 +93,10 @@ def _is_class_list(frame: pd.DataFrame) -> bool:
     steps = np.diff(frame["length"].dropna().to_numpy())
     if len(steps) < 3 or frame.duplicated().any():
         return False
-    steps = np.diff(frame["length"].dropna().unique())
+    classes = frame["length"].dropna().unique()
+    steps, times = np.diff(classes), len(frame) // len(classes)
+    if len(steps) > 3 and times > 1 and (steps > 0).all() and np.array_equal(frame["length"], np.tile(classes, times)):
+        return True  # classes of any widths, listed again for each sample
     return bool(len(steps) > 2 and np.isclose(steps, np.median(steps), rtol=0.1).mean() >= 0.6)
 
 

@@ -83,8 +83,10 @@ def tally(context: Context, settings: FrequencySettings, more: Sequence[Column] 
     first, *others = raw.readings
     notes, warnings = (*first.notes, *records.notes), (*first.warnings, *records.warnings)
     context.record([replace(first, notes=notes, warnings=warnings), *others])
+    totals = counts.sum(axis=1)
+    relative = records.single_fish or any(np.allclose(totals[totals > 0], whole, rtol=0.02) for whole in (1, 100))
     frequencies = LengthFrequencies(
-        wanted, counts, samples, counts.sum(axis=1), unit, weights, seed=context.seed("replicates")
+        wanted, counts, samples, totals, unit, weights, seed=context.seed("replicates"), relative=relative
     )
     return Tally(frequencies, frame.assign(length=lengths, position=index), records.single_fish)
 

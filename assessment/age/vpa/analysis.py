@@ -71,6 +71,7 @@ def run(settings: VpaSettings, context: Context) -> Result:
     catches = read_catches(context, settings)
     data = _catch_at_age(catches, settings)
     parts = _Parts([_("Catch at age and M are exact, and the stock is closed."), *catches.assumptions])
+    parts.checks += catches.checks
     tuner, f_oldest = None, None
     if settings.terminal_f is None:
         tuner = _tuner(context, settings, catches, data, parts)

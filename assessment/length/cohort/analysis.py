@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from assessment.length.cohort.jones import JonesModel
-from assessment.length.source import length_frequencies
+from assessment.length.source import length_frequencies, linf_doubts
 from assessment.length.uncertainty import Assessed, Quantity, Sample, assess, sample_of
 from assessment.length.uncertainty import reporting as told
 from assessment.length.uncertainty.life import WEIGHT, length_factor, life_of
@@ -50,7 +50,11 @@ def run(settings: CohortSettings, context: Context) -> Result:
         rows,
         findings=[_finding(found), *told.worth_reducing(found, "f_over_m")],
         headline=[],
-        checks=[*_checks(found, model), *told.sample_checks(found, sample)],
+        checks=[
+            *_checks(found, model),
+            *told.sample_checks(found, sample),
+            *linf_doubts(found.edges, found.life.values["linf"], found.unit),
+        ],
         assumptions=[
             *told.shared_assumptions(found, sample),
             _("Numbers and biomass describe the stock only if the lengths were raised to a whole year's catch."),

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri, stdtrit
 
+from assessment.inputs import refuse_file_keys
 from assessment.length.growth.checks import beyond_linf_check, precision_check, search_checks
 from assessment.length.growth.figures import fish_figure, modal_figures
 from assessment.length.growth.modal import ModalFit, fit_modes, largest_length
@@ -36,6 +37,7 @@ _METHODS = {"nslca": "NSLCA", "elefan": "ELEFAN", "age_length": N_("ages and len
 
 
 def run(settings: GrowthSettings, context: Context) -> Result:
+    refuse_file_keys(settings)
     frequencies = optional_frequencies(context) if settings.file else length_frequencies(context)
     fish, unit, unit_checks = read_fish(settings, context) if settings.file else (pd.DataFrame(), "", [])
     found = Found(frequencies.unit if frequencies else unit)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from assessment.length.indicators.model import IndicatorModel
-from assessment.length.source import length_frequencies
+from assessment.length.source import length_frequencies, linf_doubts
 from assessment.length.uncertainty import Assessed, Quantity, assess, sample_of
 from assessment.length.uncertainty import reporting as told
 from assessment.length.uncertainty.life import length_factor, life_of
@@ -62,7 +62,11 @@ def run(settings: IndicatorSettings, context: Context) -> Result:
     for keys, each in found.groups:
         rows.add("probability_overfishing", each[MAIN].probability_below(REFERENCES[MAIN]), **keys)
     table = _against_references(found)
-    checks = [told.beyond_linf(found), *told.sample_checks(found, sample)]
+    checks = [
+        told.beyond_linf(found),
+        *told.sample_checks(found, sample),
+        *linf_doubts(found.edges, found.life.values["linf"], found.unit),
+    ]
     if sample.open_ended:
         detail = _(
             "The plus group hides the lengths of the largest animals, so the indicators that use them are too low."

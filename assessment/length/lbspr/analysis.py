@@ -10,7 +10,7 @@ from assessment.biology.curves import logistic
 from assessment.length.lbspr.model import Lbspr, Structure
 from assessment.length.lbspr.populations import LONGEST_IN_SD
 from assessment.length.lbspr.scoring import MOST_F_OVER_M
-from assessment.length.source import length_frequencies
+from assessment.length.source import length_frequencies, linf_doubts
 from assessment.length.uncertainty import Assessed, Quantity, assess, sample_of
 from assessment.length.uncertainty import reporting as told
 from assessment.length.uncertainty.life import life_of
@@ -76,7 +76,11 @@ def run(settings: LbsprSettings, context: Context) -> Result:
         rows,
         findings=[*_findings(found, settings), *told.worth_reducing(found, "spr")],
         headline=[],
-        checks=[*_checks(found, model), *told.sample_checks(found, sample)],
+        checks=[
+            *_checks(found, model),
+            *told.sample_checks(found, sample),
+            *linf_doubts(found.edges, found.life.values["linf"], found.unit),
+        ],
         assumptions=[
             *told.shared_assumptions(found, sample),
             _("Selectivity is logistic, natural mortality is the same at all lengths, and the sexes grow alike."),

@@ -12,7 +12,7 @@ from assessment.length.mortality.natural import NaturalMortality, choose_m
 from assessment.length.mortality.natural_rows import natural_results
 from assessment.length.mortality.settings import MortalitySettings
 from assessment.length.mortality.total import Total, add_curve, from_ages, from_lengths
-from assessment.length.source import length_frequencies, optional_frequencies
+from assessment.length.source import length_frequencies, linf_doubts, optional_frequencies
 from assessment.length.uncertainty import Assessed, Quantity, Sample, assess
 from assessment.length.uncertainty import reporting as told
 from assessment.length.uncertainty.life import life_of
@@ -62,7 +62,7 @@ def _with_fishing(result: Result, total: Total, natural: NaturalMortality) -> Re
         label = _("Relative age (years)") if timed else _("Relative age × K")
         if timed:
             add_curve(rows, "z_regression", curve, **found.keys)
-        checks = [*_length_checks(found, curve), *told.sample_checks(found, sample)]
+        checks = [*_length_checks(found, total.model, curve), *told.sample_checks(found, sample)]
         assumptions = [*told.shared_assumptions(found, sample), *_range_used(sample, curve)]
     else:
         curve, label = total.on_ages[total.method], _("Age (years)")
@@ -151,7 +151,7 @@ def _balance_checks(found: Assessed, natural: NaturalMortality, timed: bool) -> 
         yield Check(_("Estimators of M"), not natural.error or len(aside) <= len(natural.kept), detail, advice)
 
 
-def _length_checks(found: Assessed, curve: CatchCurve) -> Iterator[Check]:
+def _length_checks(found: Assessed, model: MortalityFromLengths, curve: CatchCurve) -> Iterator[Check]:
     by_curve, by_mean = found.on(found.counts)["z_by_method"][0]
     if np.isnan(by_curve):
         detail = _("The catch curve gives no Z: its slope is not negative, or it has under three points.")
@@ -166,6 +166,11 @@ def _length_checks(found: Assessed, curve: CatchCurve) -> Iterator[Check]:
         detail = _("The Z of the mean length differs from the catch curve's by {gap}.", gap=told.percent(gap))
         yield Check(_("Agreement of methods"), gap < 0.3, detail, _("Check linf, lc and length_range."))
     yield told.beyond_linf(found)
+    yield from linf_doubts(found.edges, found.life.values["linf"], found.unit)
+    if model.lc and model.lc < found.edges[0]:
+        detail = _("lc is below the smallest animal, so the Z of the mean length is too low.")
+        advice = _("Set lc to the length from which all are caught, at or past the peak, and check its unit.")
+        yield Check(_("Length from which all are caught"), False, detail, advice, model.method == "beverton_holt")
 
 
 def _range_used(sample: Sample, curve: CatchCurve) -> Iterator[str]:

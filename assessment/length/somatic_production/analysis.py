@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from assessment.length.somatic_production.model import ProductionModel
-from assessment.length.source import length_frequencies
+from assessment.length.source import length_frequencies, linf_doubts
 from assessment.length.uncertainty import Assessed, Life, Quantity, assess, sample_of
 from assessment.length.uncertainty import reporting as told
 from assessment.length.uncertainty.life import draw_life, life_of, standard_scores
@@ -63,7 +63,12 @@ def run(settings: ProductionSettings, context: Context) -> Result:
     return Result(
         rows,
         findings=[finding, *told.worth_reducing(found, "production_t")],
-        checks=[*scope, told.beyond_linf(found), *told.sample_checks(found, sample)],
+        checks=[
+            *scope,
+            told.beyond_linf(found),
+            *told.sample_checks(found, sample),
+            *linf_doubts(found.edges, found.life.values["linf"], found.unit),
+        ],
         assumptions=[
             _("The sample has the lengths of the stock whose biomass is used. Animals beyond linf do not grow."),
             _("Production is not a surplus that can be caught: natural deaths are not subtracted."),

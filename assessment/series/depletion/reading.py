@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from assessment.inputs import refuse_file_keys
 from assessment.series.reading import CATCH, STOCK, Stock, Stocks, column, refuse_bad_cells, split_stocks
 from assessment.series.settings import StocksSettings
 from fieldkit.errors import InputError
@@ -47,6 +48,7 @@ class Season:
 
 def read_seasons(settings: DepletionSettings, context: Context) -> Stocks:
     if not settings.file:
+        refuse_file_keys(settings)
         return {"": partial(_from_logbook, settings, context)}
     table = context.read(settings, COLUMNS, lenient=True)
     if not {"catch_t", "catch_n"} & {*table.frame}:

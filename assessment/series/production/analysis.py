@@ -33,6 +33,7 @@ if TYPE_CHECKING:
 _BAYESIAN_KEYS = ("resilience", "r_prior", "k_prior_t", "initial_depletion_prior", "fixed_observation_sd")
 _RATIOS = ("b_over_bmsy", "f_over_fmsy")
 _LEAST_PEELED_YEARS = 10
+_MOST_FIRST_DEPLETION = 1.3
 
 
 class SurplusProductionSettings(ProductionSettings):
@@ -108,6 +109,9 @@ def _fit(series: Series, settings: SurplusProductionSettings, seed: int, peel: i
         model = fit_model(series, settings.exponent, settings.initial_depletion, seed)
         fit = summarise_fit(model, series, settings.exponent, seed)
         checks = sanity_checks(model, remedy)
+        if settings.initial_depletion is None and (first := fit["depletion"].estimate[0]) > _MOST_FIRST_DEPLETION:
+            detail = _("The fit starts the stock at {share:.0%} of its carrying capacity.", share=first)
+            checks.append(Check(_("First year's biomass"), False, detail, remedy))
     harvest = fit["harvest_rate"].estimate
     detail = _(
         "The heaviest fishing took {share:.0%} of the biomass, in {year}.",

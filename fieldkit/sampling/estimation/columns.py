@@ -5,6 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from fieldkit.errors import InputError
+from fieldkit.language import _
 from fieldkit.sampling.estimation.settings import EstimateSettings
 from fieldkit.tables import Column, RawTable, Table, matching, vocabulary
 from fieldkit.tables.column import Kind
@@ -80,7 +82,10 @@ class Columns:
         return values if self.rows is None else values.take(self.rows).reset_index(drop=True)
 
     def numbers(self, name: str) -> np.ndarray:
-        return self.get(name).to_numpy(dtype=float)
+        values = self.get(name)
+        if not pd.api.types.is_numeric_dtype(values):
+            raise InputError(_('"{name}" names groups, not amounts. Put it in domains, strata or stages.', name=name))
+        return values.to_numpy(dtype=float)
 
     def labels(self, name: str) -> pd.Series:
         ours = our_name(name)

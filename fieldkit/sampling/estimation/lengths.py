@@ -110,6 +110,7 @@ def frequencies(
         grams = bootstrap_totals(design, np.zeros_like(cell), weight_g, replicates=settings.replicates, seed=seed)
         replicates *= np.nan_to_num(divide(1e6 * np.array(settings.total_catch_t), np.maximum(grams, 0)))[:, :, None]
         counts = counts * 1e6 * settings.total_catch_t / np.nansum(design.weight * weight_g)
+    one_year = "year" not in samples or samples["year"].nunique() < 2
     return LengthFrequencies(
         edges,
         counts[kept],
@@ -121,4 +122,5 @@ def frequencies(
         degrees_of_freedom=float(max(np.median(found.total.degrees_of_freedom[kept]) * evenness(design, cell >= 0), 1)),
         effective_size=np.nan_to_num(found.effective_size[kept], nan=1.0),
         seed=seed,
+        relative=not (design.raised or (settings.total_catch_t and one_year)),
     )
