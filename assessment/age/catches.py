@@ -135,6 +135,8 @@ def read_catches(context: Context, settings: CatchSettings, *, gaps: bool = Fals
         if values is None:
             return None
         grid = on_grid(values, table, key)
+        if column.name == WEIGHT.name and not grid.any():
+            raise InputError(_("Every value of {key} is zero. Give the weight of one fish at each age.", key=key))
         if column.name == WEIGHT.name and not values.attrs.get("unit") and grid.max() > _HEAVY_KG:
             checks.append(_weight_doubt(key, grid.max()))
         return grid
@@ -182,6 +184,10 @@ def _whole_grid(found: pd.DataFrame, gaps: bool) -> pd.DataFrame:
     if len(years) > 300:
         raise InputError(
             _("The years run from {first} to {last}. Mend the wrong one.", first=str(years[0]), last=str(years[-1]))
+        )
+    if any(np.allclose(found.sum(axis=1), whole, rtol=0.02) for whole in (1, 100)):
+        raise InputError(
+            _("Each year adds up to 1 or 100. Give the catch in numbers, or use [catch_at_age] for shares.")
         )
     table = found.reindex(index=years, columns=ages).astype(float)
     if not gaps:

@@ -33,6 +33,7 @@ INDEX = column("index", "number", "cpue cpuet índice abundance_index índice_ab
 INDEX_CV = column("index_cv", "number", "cv cv_index cv_cpue cpue_cv cv_índice")
 _STUDY_INDEX = "cpue_index"
 _MOST_YEARS = 300
+_SPIKE = 3
 
 
 @dataclass
@@ -139,6 +140,8 @@ def _build(
                 'These years of "{name}" have no catch and were left out: {years}.', name=name, years=listing(outside)
             )
             stock.checks.append(Check(_("Years of the index"), False, detail, _("Add the catch of those years.")))
+    for name, values in {_("catch"): catch, **{name: index["index"] for name, index in indices.items()}}.items():
+        stock.checks += _spike(name, values)
     cv = yearly["catch_cv"].reindex(catch.index) if "catch_cv" in yearly else catch * np.nan
     if (cv > 0).any():
         stock.notes.append(_("The catches have CVs of up to {cv:.2f}.", cv=cv.max()))
@@ -152,6 +155,19 @@ def _build(
         index_cvs={name: index["cv"].reindex(catch.index) for name, index in indices.items()},
     )
     return stock
+
+
+def _spike(name: str, values: pd.Series) -> Iterator[Check]:
+    """A decimal mark out of place in one year can double MSY."""
+    top = values[values > 0].sort_values()
+    if len(top) > 5 and (times := top.iloc[-1] / top.iloc[-2]) > _SPIKE:
+        message = _(
+            '"{name}" in {year} is {times:.1f} times that of any other year.',
+            name=name,
+            year=top.index[-1],
+            times=times,
+        )
+        yield Check(_("One year far above the rest"), False, message, _("Look for a typing slip or another unit."))
 
 
 def _every_year(catch: pd.Series, stock: Stock, gaps: bool) -> pd.Series:

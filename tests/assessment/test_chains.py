@@ -74,6 +74,9 @@ def test_a_series_takes_one_species_and_some_years_of_the_landings(run_study, wr
     assert set(run["catch_status"].estimates["year"]) == {"2002", "2003"}
     loco = [run.estimate("landings", "catch_kg", year=year, species="Loco").estimate for year in (2002, 2003)]
     assert run.estimate("catch_status", "relative_catch", year=2002).estimate == pytest.approx(loco[0] / loco[1])
+    assert not {"Repeated lines of the frame", "Sites outside the frame"} & {*doubts(run)}
+    write("frame.csv", [(days[0][0], "a", "net", 10)] * 2, ["date", "site", "gear", "boats"])
+    assert {"Repeated lines of the frame", "Sites outside the frame"} <= {*doubts(run_study(study + "{}"))}
     for where, cause in (('{ species = "lapa" }', "Erizo"), ('{ gear = "net" }', "gear"), ("{ year = 1990 }", "2001")):
         with pytest.raises(InputError, match=cause):
             run_study(study + where)
@@ -139,3 +142,21 @@ def test_a_stock_fitted_far_above_its_capacity_is_doubted(run_study, shared):
     study = f'[surplus_production]\nfile = "{file}"\npeels = 0\n'
     assert "First year's biomass" in doubts(run_study(study))
     assert "First year's biomass" not in doubts(run_study(study + "initial_depletion = 1"))
+
+
+@pytest.mark.parametrize("slip", [1, 100])
+def test_one_value_far_above_the_rest_is_doubted(run_study, write, slip):
+    write("rows.csv", [(1990 + n, n % 4, (50 + n) * (slip if n == 9 else 1)) for n in range(24)], ["year", "site", "x"])
+    run = run_study(
+        '[catch_status]\nfile = "rows.csv"\ncolumns = { catch_t = "x" }\n'
+        '[estimate]\nfile = "rows.csv"\nstages = ["site", "unit"]\nvariables = ["x"]\ndomains = []'
+    )
+    assert len({"One year far above the rest", "Stray values"} & {*doubts(run)}) == (2 if slip > 1 else 0)
+
+
+@pytest.mark.parametrize(("number", "kg", "cause"), [(25, 1, "adds up to 1 or 100"), (900, 0, "weights is zero")])
+def test_a_vpa_refuses_shares_and_weightless_fish(run_study, write, number, kg, cause):
+    rows = [(year, age, number, kg) for year in range(2001, 2005) for age in range(1, 5)]
+    write("catch.csv", rows, ["year", "age", "catch_number", "weight_kg"])
+    with pytest.raises(InputError, match=cause):
+        run_study('[species]\nm = 0.3\n[vpa]\nfile = "catch.csv"\nterminal_f = 0.4')

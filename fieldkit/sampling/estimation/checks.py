@@ -16,6 +16,7 @@ from fieldkit.study import Check
 
 _LEAST_FREEDOM = 5
 _DOMINANT = 0.8
+_STRAY_VALUE, _LEAST_FOR_STRAYS = 20, 20
 _STRAY_LENGTH = 3
 _TREATMENTS = {
     "adjust": N_("Each was measured from zero, which errs on the high side."),
@@ -104,6 +105,11 @@ def value_checks(variables: dict[str, np.ndarray], lengths: Lengths | None, real
         detail=_("Rows without a value: {columns}.", columns=lacking) if lacking else _("No value is missing."),
         next_step=_("Means use the other rows, and totals leave these out. If a blank means none, write 0."),
     )
+    for name, values in variables.items():
+        top = np.sort(values[real & (values > 0)])
+        if len(top) >= _LEAST_FOR_STRAYS and top[-1] > _STRAY_VALUE * top[-1 - max(len(top) // 100, 1)]:
+            detail = _("{name} reaches {most}, over 20 times nearly all its other values.", name=name, most=top[-1])
+            yield Check(_("Stray values"), False, detail, _("They were kept. Look for a typing slip or another unit."))
     if lengths is None:
         return
     if lengths.guessed:

@@ -8,7 +8,7 @@ from fieldkit.language import N_, _
 from fieldkit.sampling.estimation.wording import in_words
 from fieldkit.sampling.landings import columns
 from fieldkit.sampling.landings.artfish import CELL, PERIOD, Expansion, expand_landings
-from fieldkit.sampling.landings.checks import coverage, landings_checks
+from fieldkit.sampling.landings.checks import coverage, frame_checks, landings_checks
 from fieldkit.sampling.landings.effort import activity_rows, monthly_fleet
 from fieldkit.sampling.landings.figures import landings_figures
 from fieldkit.sampling.landings.inputs import Remarks, align, read, with_period
@@ -64,6 +64,7 @@ def run(settings: LandingsSettings, context: Context) -> Result:
         headline=[],
         checks=[
             *landings_checks(found.cells, samples, output.yearly, total.se / (total.estimate or 1)),
+            *frame_checks(frame.frame, interviews.frame),
             *remarks.checks,
         ],
         assumptions=[

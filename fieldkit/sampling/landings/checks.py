@@ -73,6 +73,28 @@ def landings_checks(
     )
 
 
+def frame_checks(frame: pd.DataFrame, interviews: pd.DataFrame) -> Iterator[Check]:
+    """Slips at one site, which the stratum's other sites would hide."""
+    if "site" not in frame:
+        return
+
+    def named(rows: pd.DataFrame) -> str:
+        return listing(dict.fromkeys(f"{row.site} {row.gear}".strip() for row in rows.itertuples()), _MOST_NAMED)
+
+    # A frame may list its boats one by one.
+    lines = frame[frame["boats"] > 1].drop(columns=["source_file", "source_row"])
+    if len(twice := lines[lines.duplicated()]):
+        detail = _("The frame repeats a line, and both were counted, for: {places}.", places=named(twice))
+        yield Check(_("Repeated lines of the frame"), False, detail, _("Remove what was entered twice."))
+    if "site" in interviews:
+        keys = ["stratum", "site", "gear"]
+        seen = interviews[keys].drop_duplicates().merge(frame[keys].drop_duplicates(), how="left", indicator=True)
+        if len(absent := seen[seen["_merge"] == "left_only"]):
+            detail = _("These have landings but no line in the frame: {places}.", places=named(absent))
+            step = _("The totals lack their boats, unless they are counted at another site. Add them to the frame.")
+            yield Check(_("Sites outside the frame"), False, detail, step)
+
+
 def _names(cells: pd.DataFrame) -> str:
     names = (f"{c.year}-{c.month:02d} {c.stratum} {c.gear}" for c in cells.itertuples())
     return listing((" ".join(name.split()) for name in names), _MOST_NAMED)
