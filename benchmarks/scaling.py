@@ -9,7 +9,8 @@ from pathlib import Path
 from benchmarks.scaling_studies import STUDIES
 from benchmarks.timing import report, skip
 from fieldkit import registry
-from fieldkit.study.analysis import Analysis
+from fieldkit.settings import Settings
+from fieldkit.study import Analysis, Context, Result
 from fieldkit.study.file import read_study
 from fieldkit.study.runner import run_study
 
@@ -27,7 +28,7 @@ def cpu_seconds(write: Callable[[Path, int], str], scale: int) -> dict[str, floa
     seconds = {}
 
     def timed(analysis: Analysis) -> Analysis:
-        def run(settings, context):
+        def run(settings: Settings, context: Context) -> Result:
             start = time.process_time()
             result = analysis.run(settings, context)
             seconds[analysis.name] = time.process_time() - start
@@ -44,7 +45,7 @@ def cpu_seconds(write: Callable[[Path, int], str], scale: int) -> dict[str, floa
 
 
 def main() -> None:
-    measured = set()
+    measured: set[str] = set()
     for size, write in STUDIES.items():
         cpu_seconds(write, 1)  # The first run pays for imports.
         usual, tenfold = cpu_seconds(write, 1), cpu_seconds(write, 10)
