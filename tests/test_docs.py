@@ -59,7 +59,9 @@ def test_links_lead_somewhere(page, links):
             assert anchor in [re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings]
 
 
-@pytest.mark.parametrize(("page", "lines"), pages_with(r"(?m)^(?:    )?fieldkit ((?:run|new|inspect|diagnose|forms) .*)"))
+@pytest.mark.parametrize(
+    ("page", "lines"), pages_with(r"(?m)^(?:    )?fieldkit ((?:run|new|inspect|diagnose|forms) .*)")
+)
 def test_commands_run(page, lines, users_folder):
     for line in lines:
         assert main(shlex.split(line, comments=True)) == 0, line
