@@ -80,6 +80,17 @@ def format_number(value: float, spec: str = "") -> str:
     return text.translate(_SPANISH_MARKS) if current_language() == "es" else text
 
 
+def with_interval(value: float, lower: float, upper: float, unit: str = "", spec: str = "") -> str:
+    """An estimate as in "75,311 t (95 % interval 71,434 to 79,135)", or the value alone if it has no limits."""
+    shown, low, high = (format_number(float(number), spec) for number in (value, lower, upper))
+    shown = f"{shown} {unit}".strip()
+    if math.isnan(lower) or math.isnan(upper):
+        return shown
+    if math.isinf(upper):
+        return _("{value} (95 % interval {lower} or more)", value=shown, lower=low)
+    return _("{value} (95 % interval {lower} to {upper})", value=shown, lower=low, upper=high)
+
+
 def listing(items: Iterable[object], most: int = 8) -> str:
     """Items joined by commas, cut short after ``most``."""
     names = [str(item) for item in items]

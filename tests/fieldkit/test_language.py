@@ -1,6 +1,8 @@
+from math import inf, nan
+
 import pytest
 
-from fieldkit.language import _, format_number, system_language, use_language
+from fieldkit.language import _, format_number, system_language, use_language, with_interval
 from scripts import translations
 
 
@@ -19,6 +21,14 @@ def test_numbers_follow_the_language(value, english, spanish):
     assert format_number(value) == english
     with use_language("es"):
         assert format_number(value) == spanish
+
+
+def test_an_estimate_is_told_with_the_limits_that_it_has():
+    assert with_interval(75311.2, 71434, 79135, "t") == "75,311 t (95 % interval 71,434 to 79,135)"
+    assert with_interval(0.5, nan, nan) == "0.5"
+    assert with_interval(2, 1, inf) == "2 (95 % interval 1 or more)"
+    with use_language("es"):
+        assert with_interval(0.5, 0.25, 1, spec=".2f") == "0,50 (intervalo del 95 %: 0,25 a 1,00)"
 
 
 def test_users_text_is_never_a_template():
