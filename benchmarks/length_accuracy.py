@@ -14,7 +14,7 @@ import pandas as pd
 
 from assessment.length.cohort.jones import JonesModel
 from assessment.length.indicators.model import IndicatorModel
-from assessment.length.lbspr import Lbspr
+from assessment.length.lbspr.model import Lbspr
 from assessment.length.mortality.models import MortalityFromLengths
 from assessment.length.per_recruit.models import FromCohort, PerRecruitModel
 from assessment.length.uncertainty import Life, Quantity, assess, sample_of

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from assessment.length.lbspr import Lbspr
+from assessment.length.lbspr.model import Lbspr
 from assessment.length.mortality.settings import MortalitySettings
 from assessment.length.mortality.total import from_lengths
 from assessment.length.uncertainty import Interval, Life, Model, Quantity, assess, sample_of

@@ -5,8 +5,7 @@ import itertools
 import numpy as np
 
 from benchmarks.timing import report
-from fieldkit.sampling.planning import Components, Target, best_plan, describe_programme, variance_components
-from fieldkit.sampling.planning.components import variance_limits
+from fieldkit.sampling.planning import Target, VarianceComponents, best_plan, describe_programme, variance_components
 
 STAGES, COMPONENTS, COSTS = ("site", "trip", "fish"), np.array([4, 5, 25]), (120, 15, 0.2)
 PROGRAMMES = 10_000
@@ -18,7 +17,7 @@ def landings(rng: np.random.Generator, shape: tuple[int, ...], scale: float = 1)
     return sum(parts)
 
 
-def components(values: np.ndarray) -> Components:
+def components(values: np.ndarray) -> VarianceComponents:
     return variance_components(values.ravel(), np.indices(values.shape).reshape(3, -1)[:2])
 
 
@@ -55,7 +54,8 @@ def from_pilots(rng: np.random.Generator, sites: int) -> None:
         programme = describe_programme(STAGES, pilot.variances, COSTS, max_sizes=[99, 8, 60])
         plan = best_plan(programme, budget=2_500)
         ratios.append(truth.variance(plan.array)[0] / plan.variances[0])
-        lower, upper = variance_limits(plan.variances[0], pilot.uncertainty(programme.coefficients(plan.array)[0]))
+        plausible = pilot.plausible(np.random.default_rng(0)) @ programme.coefficients(plan.array)[0]
+        lower, upper = np.quantile(plausible, [0.025, 0.975])
         covered.append(lower <= truth.variance(plan.array)[0] <= upper)
     report(f"pilot of {sites} sites: the 95 % limits hold the true variance", 100 * np.mean(covered), "%")
     for percent in (10, 50, 90):

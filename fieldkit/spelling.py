@@ -4,11 +4,13 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 
 from fieldkit.language import _, listing
+from fieldkit.tables.units import fold
 
 
-def suggestion(name: str, known: Iterable[str]) -> str:
-    """The nearest of the known names, or else all of them."""
+def suggestion(name: str, known: Iterable[str], *, or_list: bool = True) -> str:
+    """The nearest of the known names, whatever their case and accents; or else, if ``or_list``, all of them."""
     names = list(known)
-    if nearest := get_close_matches(name.lower(), names, n=1):
-        return _("Did you mean {name}?", name=nearest[0])
-    return _("The choices are {names}.", names=listing(names, most=40))
+    folded = {fold(each): each for each in names}
+    if nearest := get_close_matches(fold(name), folded, n=1):
+        return _('Did you mean "{name}"?', name=folded[nearest[0]])
+    return _("The choices are {names}.", names=listing(names, most=40)) if or_list else ""

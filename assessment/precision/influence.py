@@ -11,10 +11,8 @@ from itertools import pairwise
 import numpy as np
 
 from fieldkit.sampling.estimation.design import by_unit
-from fieldkit.sampling.planning import Components
 
 _MOST_FISH = 1e12
-_DRAWS = 4000
 
 
 @dataclass(frozen=True)
@@ -109,18 +107,3 @@ def linearise(compositions: np.ndarray, results: np.ndarray) -> tuple[np.ndarray
     slopes = np.linalg.lstsq(centred / sizes, response, rcond=1e-8)[0] / sizes
     slopes[~compositions.any(axis=0)] = 0
     return slopes, float(response.var() / (centred @ slopes).var())
-
-
-def plausible_components(fit: Components, rng: np.random.Generator) -> np.ndarray:
-    """Draws x stages of the components that could have given this pilot, as if it were balanced and normal.
-
-    Each mean square is divided by its own chi-square (Weerahandi 1993). Satterthwaite's limits would run wild
-    where a component came out as zero, which is common in a pilot.
-    """
-    sizes = fit.units[-1] / np.array(fit.units)
-    freedom = np.diff(fit.units, prepend=len(fit.means))
-    mean_squares = np.cumsum((sizes * fit.variances)[::-1])[::-1]
-    expected = mean_squares * freedom / rng.chisquare(freedom, (_DRAWS, len(sizes)))
-    # No stage's mean square is below that of the stage within it.
-    expected = np.maximum.accumulate(expected[:, ::-1], axis=1)[:, ::-1]
-    return -np.diff(expected, append=0) / sizes

@@ -11,14 +11,14 @@ from assessment.length.mortality.models import MortalityFromLengths
 from assessment.length.uncertainty.intervals import spread_about
 from assessment.length.verdict.judgement import CONFIDENCE
 from assessment.precision.goal import Goal, verdict_probability
-from assessment.precision.influence import linearise, plausible_components
+from assessment.precision.influence import linearise
 from assessment.precision.pilot import AssessedPilot
 from assessment.precision.settings import Fieldwork, PrecisionSettings
 from fieldkit import limits
 from fieldkit.errors import InputError
 from fieldkit.language import _
 from fieldkit.parallel import parallel_map
-from fieldkit.sampling.planning import Components, Plan, best_plan, variance_components
+from fieldkit.sampling.planning import Plan, VarianceComponents, best_plan, variance_components
 from fieldkit.sampling.planning.design.pilot import Pilot, Variable
 from fieldkit.sampling.planning.design.problem import Problem, pose
 from fieldkit.sampling.planning.design.settings import DesignSettings
@@ -53,7 +53,7 @@ class Solution:
     sampling_limits: np.ndarray
 
     @property
-    def fit(self) -> Components:
+    def fit(self) -> VarianceComponents:
         return self.problem.variables[0].fits[""]
 
     def outlook(self, plan: Plan, confidence: float, sampling: Any = None) -> dict[str, Any]:
@@ -161,7 +161,7 @@ class Planner:
         )
         return Confirmation(results, float(firm.mean()) if np.isfinite(true) else np.nan)
 
-    def planning_pilot(self, fit: Components) -> Pilot:
+    def planning_pilot(self, fit: VarianceComponents) -> Pilot:
         """The influence values as `design` knows a pilot. All strata share the components."""
         pilot = self.pilot
         components = np.tile(fit.variances, (len(pilot.strata), 1))
@@ -169,7 +169,7 @@ class Planner:
         variable = Variable(self.settings.figure, "", "", components, means, presence, {"": fit})
         return Pilot(list(pilot.strata), [variable], tuple(int(peers.max()) for peers in pilot.fish.peers))
 
-    def _components(self, slopes: np.ndarray) -> Components:
+    def _components(self, slopes: np.ndarray) -> VarianceComponents:
         fish = self.pilot.fish
         values = fish.influence(slopes)
         return variance_components(values, fish.units[1:], strata=fish.units[0], method=self.settings.method)
@@ -202,7 +202,7 @@ class Planner:
             except OutOfReach:
                 advice = _("Relax the target, or give a budget.")
                 raise InputError(f"{out_of_reach(life)} {advice}") from None
-        ends = np.quantile(plausible_components(fit, self.rng) @ _coefficients(problem, plan), [0.025, 0.975])
+        ends = np.quantile(fit.plausible(self.rng) @ _coefficients(problem, plan), [0.025, 0.975])
         return Solution(plan, problem, goal, slopes, curvature, distance, target_cost, ends)
 
     def _goal(self, life: float, distance: float) -> Goal:

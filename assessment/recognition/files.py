@@ -16,8 +16,8 @@ from fieldkit.language import _, listing
 from fieldkit.maps import read_shapes
 from fieldkit.study import Context
 from fieldkit.study.species import LifeHistory, Species
-from fieldkit.tables import Column, RawTable, Source, sheet_names
-from fieldkit.tables.files import find_files
+from fieldkit.tables import Column, RawTable, Source
+from fieldkit.tables.files import find_files, sheet_names
 from fieldkit.tables.matching import columns_named
 from fieldkit.tables.units import fold, words
 

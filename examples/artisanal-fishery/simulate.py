@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from assessment.length.lbspr import fit_lbspr, simulate_lbspr
-from fieldkit.collection import FORMS, Lists, typing_workbook
+from fieldkit.collection import FORMS, FormLists, typing_workbook
 from fieldkit.study.file import build_study, read_tables
 from fieldkit.study.runner import run_study
 
@@ -79,7 +79,7 @@ def main() -> None:
     visits = run_study(build_study(before, study, "en"))["schedule"].table("visits")
     visits.to_csv(FOLDER / "visits.csv", index=False)
     forms = [fill_form(coast, visit, season[visit.site, visit.date]) for _index, visit in visits.iterrows()]
-    workbook = typing_workbook(FORMS["biological_sample"], Lists([SPECIES], SITES, [GEAR]), "es", forms)
+    workbook = typing_workbook(FORMS["biological_sample"], FormLists([SPECIES], SITES, [GEAR]), "es", forms)
     (FOLDER / "returned").mkdir(exist_ok=True)
     (FOLDER / "returned" / "biological_sample.xlsx").write_bytes(workbook)
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from fieldkit.collection import FORMS, Lists, typing_workbook
+from fieldkit.collection import FORMS, FormLists, typing_workbook
 from fieldkit.study.runner import run_study
 
 FOLDER = Path(__file__).resolve().parent
@@ -100,7 +100,7 @@ def main() -> None:
         {"date": OPEN_DAYS[0], "stratum": strata[name], "site": name, "fleet": [{"gear": GEAR, "boats": boats}]}
         for name, boats in sites["boats"].items()
     ]
-    lists = Lists(SPECIES, list(strata), [GEAR], site_strata=list(strata.values()))
+    lists = FormLists(SPECIES, list(strata), [GEAR], site_strata=list(strata.values()))
     (FOLDER / "returned").mkdir(exist_ok=True)
     for name, submissions in forms.items():
         (FOLDER / "returned" / f"{name}.xlsx").write_bytes(typing_workbook(FORMS[name], lists, "es", submissions))

@@ -18,7 +18,8 @@ from fieldkit.collection.parts import Part, read_part, read_sheet
 from fieldkit.collection.workbook import links
 from fieldkit.errors import InputError
 from fieldkit.language import _
-from fieldkit.tables import Source, sheet_names
+from fieldkit.tables import Source
+from fieldkit.tables.files import sheet_names
 from fieldkit.tables.units import fold
 
 Kind = Literal["kobo", "central", "workbook"]

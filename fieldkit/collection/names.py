@@ -24,7 +24,7 @@ _FILE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
 
 
 @dataclass(frozen=True)
-class Lists:
+class FormLists:
     """The names to choose from; without a list, the answer is typed. ``site_strata`` is parallel to ``sites``."""
 
     species: Sequence[str] = ()
@@ -70,10 +70,10 @@ def _refuse_doubtful(names: list[str]) -> None:
             raise InputError(message)
 
 
-def read_lists(species: Iterable[str] = (), sites: Iterable[str] = (), gears: Iterable[str] = ()) -> Lists:
+def read_lists(species: Iterable[str] = (), sites: Iterable[str] = (), gears: Iterable[str] = ()) -> FormLists:
     """Lists from entries that are each a file, or names joined by commas or semicolons."""
     places = _read(sites, vocabulary.SITE, vocabulary.STRATUM)
-    return Lists(
+    return FormLists(
         [name for name, _stratum in _read(species, vocabulary.SPECIES)],
         [name for name, _stratum in places],
         [name for name, _stratum in _read(gears, vocabulary.GEAR)],

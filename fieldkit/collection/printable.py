@@ -6,7 +6,7 @@ from pathlib import Path
 import jinja2
 
 from fieldkit.collection.model import Field, Form, Text
-from fieldkit.collection.names import Lists
+from fieldkit.collection.names import FormLists
 from fieldkit.collection.workbook import links
 from fieldkit.collection.xlsform import edition
 
@@ -42,7 +42,7 @@ class _Grid:
     page: bool
 
 
-def printable_sheet(form: Form, lists: Lists, language: str) -> str:
+def printable_sheet(form: Form, lists: FormLists, language: str) -> str:
     def box(field: Field, width: float | None = None) -> _Box:
         hint = field.hint or _HINTS.get(field.kind)
         words = hint(language) if hint else ""

@@ -9,7 +9,7 @@ import pandas as pd
 from xlsxwriter.utility import xl_col_to_name
 
 from fieldkit.collection.model import COVER, FORM_ID, FORM_VERSION, REJECTED, STATUS, Field, Form, Text
-from fieldkit.collection.names import Lists
+from fieldkit.collection.names import FormLists
 from fieldkit.collection.xlsform import PROPERTIES, edition, rule
 from fieldkit.report.workbook import add_sheet, new_workbook
 
@@ -40,7 +40,7 @@ _FORMATS = {"date": "yyyy-mm-dd", "time": "hh:mm", "text": "@", "latitude": "@",
 
 
 def typing_workbook(
-    form: Form, lists: Lists | None = None, language: str = "en", submissions: Sequence[Submission] = ()
+    form: Form, lists: FormLists | None = None, language: str = "en", submissions: Sequence[Submission] = ()
 ) -> bytes:
     """The workbook, empty or filled with ``submissions``.
 
@@ -50,7 +50,7 @@ def typing_workbook(
         {"date": date(2025, 3, 4), "site": "Tumbes", "boats_landed": 9, "trips": [
             {"gear": "Net", "trip_days": 1, "trip_weight_kg": 40, "catches": [{"species": "Hake", "catch_kg": 40}]}]}
     """
-    lists = lists or Lists()
+    lists = lists or FormLists()
     buffer = io.BytesIO()
     with new_workbook(buffer) as workbook:
         workbook.set_properties(PROPERTIES)
@@ -147,7 +147,7 @@ def _write(sheet: Any, row: int, column: int, field: Field, value: Any, language
         sheet.write_number(row, column, value)
 
 
-def _cover(workbook: Any, form: Form, lists: Lists, language: str) -> None:
+def _cover(workbook: Any, form: Form, lists: FormLists, language: str) -> None:
     sheet = workbook.add_worksheet(COVER)
     sheet.set_column(0, 1, 30)
     for row, pair in enumerate([(FORM_ID, FORM_VERSION), (form.id, edition(form, lists))]):

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from fieldkit.collection.definitions import FORMS
 from fieldkit.collection.model import Form
-from fieldkit.collection.names import Lists
+from fieldkit.collection.names import FormLists
 from fieldkit.collection.printable import printable_sheet
 from fieldkit.collection.workbook import typing_workbook
 from fieldkit.collection.xlsform import xlsform
@@ -24,13 +24,13 @@ def _form_named(name: str) -> Form:
 
 
 def write_forms(
-    folder: str | Path, lists: Lists | None = None, language: str = "en", names: Iterable[str] = ()
+    folder: str | Path, lists: FormLists | None = None, language: str = "en", names: Iterable[str] = ()
 ) -> list[Path]:
     """Write the forms ``names`` (by default all), and return their paths.
 
     Earlier blank forms are replaced. If a typing workbook in the way has data, nothing is written.
     """
-    folder, lists = Path(folder), lists or Lists()
+    folder, lists = Path(folder), lists or FormLists()
     files: dict[Path, bytes] = {}
     for form in [_form_named(name) for name in names] or FORMS.values():
         typing = folder / f"{form.name}_typing.xlsx"

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from fieldkit.collection.model import FORM_ID, FORM_VERSION, Field, Form, Level, Text
-from fieldkit.collection.names import OTHER, Lists, choice_code, choice_label
+from fieldkit.collection.names import OTHER, FormLists, choice_code, choice_label
 from fieldkit.report.workbook import add_sheet, new_workbook
 
 LANGUAGE_NAMES = Text("English (en)", "Español (es)")
@@ -22,7 +22,7 @@ _POSITION = "regex(., '^([-+]?[0-9]+([.,][0-9]+)?|[0-9]+([ °º]+[0-9]+)?([.,][0
 Row = dict[str, str]
 
 
-def xlsform(form: Form, lists: Lists, language: str) -> bytes:
+def xlsform(form: Form, lists: FormLists, language: str) -> bytes:
     """The workbook to upload; ``language`` is the one that opens first."""
     settings = {
         "form_title": form.title(language),
@@ -41,7 +41,7 @@ def xlsform(form: Form, lists: Lists, language: str) -> bytes:
     return buffer.getvalue()
 
 
-def edition(form: Form, lists: Lists) -> str:
+def edition(form: Form, lists: FormLists) -> str:
     """The form's version, then a mark of its lists: a server takes an update only under a new version."""
     names = [lists.choices(field) for field in form.fields.values()]
     mark = hashlib.sha256(repr((names, list(lists.site_strata))).encode()).hexdigest()[:6]
@@ -70,7 +70,7 @@ def _worded(**texts: Text | None) -> Row:
     }
 
 
-def _survey(form: Form, lists: Lists) -> Iterator[Row]:
+def _survey(form: Form, lists: FormLists) -> Iterator[Row]:
     root = form.levels[0]
     # The boats that landed are known only at the end of the day.
     closing = [field for field in root.fields if field.name in (root.total, "notes")]
@@ -93,7 +93,7 @@ def _survey(form: Form, lists: Lists) -> Iterator[Row]:
     yield {"type": "calculate", "name": FORM_VERSION, "calculation": f"'{edition(form, lists)}'"}
 
 
-def _repeats(form: Form, lists: Lists, parent: Level, levels: tuple[Level, ...]) -> Iterator[Row]:
+def _repeats(form: Form, lists: FormLists, parent: Level, levels: tuple[Level, ...]) -> Iterator[Row]:
     level, *below = levels
     row = {"type": "begin_repeat", "name": level.name, **_worded(label=level.title)}
     if parent.total and parent is not form.levels[0]:
@@ -106,7 +106,7 @@ def _repeats(form: Form, lists: Lists, parent: Level, levels: tuple[Level, ...])
     yield {"type": "end_repeat"}
 
 
-def _question(field: Field, form: Form, lists: Lists) -> Iterator[Row]:
+def _question(field: Field, form: Form, lists: FormLists) -> Iterator[Row]:
     names = lists.choices(field)
     row = {"type": _TYPES.get(field.kind, field.kind), "name": field.name} | _worded(label=field.label, hint=field.hint)
     if field.required:
@@ -134,7 +134,7 @@ def _question(field: Field, form: Form, lists: Lists) -> Iterator[Row]:
         yield other | {"relevant": f"${{{field.name}}} = '{OTHER}'"}
 
 
-def _choices(form: Form, lists: Lists) -> Iterator[Row]:
+def _choices(form: Form, lists: FormLists) -> Iterator[Row]:
     for field in form.fields.values():
         row = {"list_name": field.names or field.name}
         names, strata = lists.choices(field), [""] * len(lists.choices(field))

@@ -7,13 +7,14 @@ import pandas as pd
 
 from fieldkit.density.checks import density_checks
 from fieldkit.density.densities import Densities, ZoneDensity
-from fieldkit.density.estimate import Estimate, weighted_sum
+from fieldkit.density.estimate import weighted_sum
 from fieldkit.density.figures import cell_layer, density_figures
 from fieldkit.density.land import land_limits
 from fieldkit.density.lognormal import has_land_limits
 from fieldkit.density.reporting import METHOD_LABELS, add_estimate, in_words, method_table
 from fieldkit.density.settings import DensitySettings
 from fieldkit.density.survey import estimate_zones, gather, zone_label
+from fieldkit.estimate import Estimate
 from fieldkit.language import N_, _, listing
 from fieldkit.maps import read_shapes
 from fieldkit.study import Analysis, Context, Estimates, Result, ResultTable

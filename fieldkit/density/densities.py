@@ -5,8 +5,8 @@ from typing import Literal
 
 import pandas as pd
 
-from fieldkit.density.estimate import Estimate
-from fieldkit.density.grid import Grid, Surveys
+from fieldkit.density.grid import HaulGrid, SimulatedSurveys
+from fieldkit.estimate import Estimate
 
 AreaOrigin = Literal["setting", "polygon", "logbook", "cells"]
 
@@ -27,8 +27,8 @@ class ZoneDensity:
     area_origin: AreaOrigin | None = None
     mean_weight_g: float | None = None
     lognormality_p: float = float("nan")
-    grid: Grid | None = None
-    surveys: Surveys | None = None
+    grid: HaulGrid | None = None
+    surveys: SimulatedSurveys | None = None
 
 
 @dataclass(frozen=True)

@@ -1,38 +1,17 @@
-"""A density with its uncertainty, and the two estimators that are plain means."""
-
-from dataclasses import dataclass
+"""The two estimators of density that are plain means, and sums of estimates."""
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import ndtri, stdtrit
 
 from fieldkit.errors import InputError
+from fieldkit.estimate import TAILS, Estimate
 from fieldkit.language import _
 
 DRAWS = 4000
-TAILS = (0.025, 0.975)
 _MOST_RESAMPLED = 1000
 
 Seed = np.random.Generator | int | None
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """A value, its standard error and 95 % limits (NaN where the data cannot give them).
-
-    ``draws`` are plausible values, for carrying the uncertainty on; None when there is no interval.
-    """
-
-    value: float
-    se: float = np.nan
-    lower: float = np.nan
-    upper: float = np.nan
-    draws: NDArray[np.float64] | None = None
-
-    @classmethod
-    def from_draws(cls, value: float, se: float, draws: NDArray[np.float64]) -> "Estimate":
-        lower, upper = np.quantile(draws, TAILS)
-        return cls(float(value), float(se), float(lower), float(upper), draws)
 
 
 def as_densities(density: ArrayLike) -> NDArray[np.float64]:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fieldkit.density.densities import Densities
-from fieldkit.density.grid import Grid
+from fieldkit.density.grid import HaulGrid
 from fieldkit.density.lognormal import has_land_limits
 from fieldkit.density.survey import Survey
 from fieldkit.language import _
@@ -97,7 +97,7 @@ def _panels(canvas: Canvas, count: int) -> list[Axes]:
     return [canvas.add_subplot(*_shape(count), index + 1) for index in range(count)]
 
 
-def _draw_cells(grids: dict[str, Grid], coastline: Any, polygons: Any, canvas: Canvas) -> None:
+def _draw_cells(grids: dict[str, HaulGrid], coastline: Any, polygons: Any, canvas: Canvas) -> None:
     maps = {name: [grid] for name, grid in grids.items()}
     if len(maps) > _MOST_MAPS:
         maps = {"": list(grids.values())}

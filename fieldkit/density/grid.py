@@ -15,7 +15,7 @@ from fieldkit.maps import central_longitude, longitudes_near
 
 
 @dataclass(frozen=True)
-class Grid:
+class HaulGrid:
     """The occupied cells: their centres (km east and north of ``origin``), hauls and mean density.
 
     ``origin`` is the longitude and latitude at the centre of a Lambert azimuthal equal-area projection.
@@ -45,7 +45,7 @@ class Grid:
 
 
 @dataclass(frozen=True)
-class Surveys:
+class SimulatedSurveys:
     """The mean and the variance among the ``cells`` drawn in each simulated survey."""
 
     cells: int
@@ -53,7 +53,7 @@ class Surveys:
     variances: NDArray[np.float64]
 
 
-def grid_hauls(lon: ArrayLike, lat: ArrayLike, density: ArrayLike, cell_km: float = 2.0) -> Grid:
+def grid_hauls(lon: ArrayLike, lat: ArrayLike, density: ArrayLike, cell_km: float = 2.0) -> HaulGrid:
     """Average hauls (WGS 84 degrees) in square cells. Only occupied cells take memory."""
     values, lon, lat = as_densities(density), np.asarray(lon, dtype=float), np.asarray(lat, dtype=float)
     if not (cell_km > 0 and (np.abs(lon) <= 360).all() and (np.abs(lat) <= 90).all()):
@@ -71,12 +71,12 @@ def grid_hauls(lon: ArrayLike, lat: ArrayLike, density: ArrayLike, cell_km: floa
     cell, numbers = pd.factorize((column - column.min()) * rows + (row - row.min()), sort=True)
     hauls = np.bincount(cell)
     x_km, y_km = (numbers // rows + column.min()) * cell_km, (numbers % rows + row.min()) * cell_km
-    return Grid(cell_km, origin, x_km, y_km, hauls, np.bincount(cell, values) / hauls)
+    return HaulGrid(cell_km, origin, x_km, y_km, hauls, np.bincount(cell, values) / hauls)
 
 
 def simulate_surveys(
     cell_density: ArrayLike, cells: int | None = None, replicates: int = 1000, *, rng: Seed = None
-) -> Surveys:
+) -> SimulatedSurveys:
     """Draw ``cells`` of the N occupied cells without replacement, ``replicates`` times.
 
     The default is 70 cells, or two thirds of N if that is less. The means have variance
@@ -103,7 +103,7 @@ def simulate_surveys(
         means[start : start + size] = drawn.mean(axis=1)
         if cells > 1:
             variances[start : start + size] = drawn.var(axis=1, ddof=1)
-    return Surveys(cells, means, variances)
+    return SimulatedSurveys(cells, means, variances)
 
 
 def _projection(origin: tuple[float, float]) -> Any:

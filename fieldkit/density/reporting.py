@@ -1,9 +1,7 @@
 """Rows and words that the density and biomass chapters share."""
 
-import math
-
-from fieldkit.density.estimate import Estimate
-from fieldkit.language import N_, _
+from fieldkit.estimate import Estimate
+from fieldkit.language import N_, _, with_interval
 from fieldkit.study import Estimates, ResultTable
 
 METHOD_LABELS = {
@@ -30,7 +28,4 @@ def method_table(rows: Estimates, quantity: str, label: str) -> list[ResultTable
 
 def in_words(found: Estimate, unit: str, factor: float = 1.0) -> str:
     """The value with its unit and its interval."""
-    value, lower, upper = (factor * number for number in (found.value, found.lower, found.upper))
-    if math.isnan(lower):
-        return _("{value} {unit} (no interval)", value=value, unit=unit)
-    return _("{value} {unit} (95 % interval {lower} to {upper})", value=value, unit=unit, lower=lower, upper=upper)
+    return with_interval(factor * found.value, factor * found.lower, factor * found.upper, unit)

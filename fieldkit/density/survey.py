@@ -11,12 +11,13 @@ import numpy as np
 import pandas as pd
 
 from fieldkit.density.densities import AreaOrigin, Densities, ZoneDensity
-from fieldkit.density.estimate import Estimate, bootstrap_mean, plain_mean
-from fieldkit.density.grid import Surveys, grid_hauls, simulate_surveys
+from fieldkit.density.estimate import bootstrap_mean, plain_mean
+from fieldkit.density.grid import SimulatedSurveys, grid_hauls, simulate_surveys
 from fieldkit.density.lognormal import delta_lognormal, lognormality_p
 from fieldkit.density.settings import DensitySettings, Method
 from fieldkit.density.zones import assign_zones, read_zones, zone_areas_km2
 from fieldkit.errors import InputError
+from fieldkit.estimate import Estimate
 from fieldkit.language import _, listing
 from fieldkit.logbook.hauls import Logbook
 from fieldkit.parallel import parallel_map
@@ -150,7 +151,9 @@ def _naming(zone: str) -> Iterator[None]:
         raise InputError(_("Zone {zone}: {error}", zone=zone_label(zone), error=error)) from error
 
 
-def _resample(cells: int | None, replicates: int, job: tuple[str, np.ndarray, int, int]) -> tuple[Surveys, Estimate]:
+def _resample(
+    cells: int | None, replicates: int, job: tuple[str, np.ndarray, int, int]
+) -> tuple[SimulatedSurveys, Estimate]:
     zone, density, survey_seed, bootstrap_seed = job
     with _naming(zone):
         surveys = simulate_surveys(density, cells, replicates, rng=survey_seed)

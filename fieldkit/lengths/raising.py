@@ -32,9 +32,9 @@ def raised(read: Tally, settings: LengthsSettings, species: LifeHistory) -> Leng
         # A sample without fish has no weight, and stays empty.
         counts = raise_to_catch(frequencies.counts, catch, np.where(sample_kg > 0, sample_kg, np.inf))
         frequencies, total_kg = replace(frequencies, counts=counts, relative=False), catch[sample_kg > 0].sum()
-    if settings.catch_t:
+    if settings.total_catch_t:
         total_kg = total_kg if settings.raise_to_catch else _weight_kg(frequencies, species).sum()
-        counts = raise_to_catch(frequencies.counts, 1000 * settings.catch_t, total_kg)
+        counts = raise_to_catch(frequencies.counts, 1000 * settings.total_catch_t, total_kg)
         # One total is shared among the years as their samples were, whatever each year caught.
         relative = not settings.raise_to_catch and len(frequencies.pooled(["year"]).counts) > 1
         frequencies = replace(frequencies, counts=counts, relative=relative)

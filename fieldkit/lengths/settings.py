@@ -39,7 +39,7 @@ class FrequencySettings(Source):
 
 class LengthsSettings(FrequencySettings):
     raise_to_catch: bool = setting(False, N_("Raise each sample to the weight in its catch column."))
-    catch_t: float | None = setting(None, N_("Raise all the samples together to this catch, in tonnes."), gt=0)
+    total_catch_t: float | None = setting(None, N_("Raise all the samples together to this catch, in tonnes."), gt=0)
     fish_measured: float | None = setting(
         None, N_("Fish measured in each sample, when the file holds percentages or raised numbers."), ge=1
     )

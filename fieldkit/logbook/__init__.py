@@ -1,6 +1,5 @@
 """Logbooks: swept area, fishing power, and the checked hauls that later analyses receive."""
 
-from fieldkit.logbook.hauls import Logbook
 from fieldkit.logbook.power import FishingPower, power_by_experience, power_by_glm
 from fieldkit.logbook.swept_area import (
     distance_from_positions,
@@ -11,7 +10,6 @@ from fieldkit.logbook.swept_area import (
 
 __all__ = [
     "FishingPower",
-    "Logbook",
     "distance_from_positions",
     "distance_from_speed",
     "power_by_experience",

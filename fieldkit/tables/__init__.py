@@ -11,9 +11,7 @@ from fieldkit.tables.column import Column
 from fieldkit.tables.source import Source
 
 if TYPE_CHECKING:
-    from fieldkit.tables.dates import parse_date
-    from fieldkit.tables.decoding import read_text
-    from fieldkit.tables.files import sheet_names
+    from fieldkit.tables.decoding import read_text as read_text
     from fieldkit.tables.numbers import parse_number
     from fieldkit.tables.reader import RawTable, open_table, read_table
     from fieldkit.tables.table import Reading, Table
@@ -25,18 +23,13 @@ __all__ = [
     "Source",
     "Table",
     "open_table",
-    "parse_date",
     "parse_number",
     "read_table",
-    "read_text",
-    "sheet_names",
     "vocabulary",
 ]
 
 _HOMES = {
-    "parse_date": "dates",
     "read_text": "decoding",
-    "sheet_names": "files",
     "parse_number": "numbers",
     "RawTable": "reader",
     "open_table": "reader",

@@ -1,16 +1,16 @@
 """Find a source's files, tell their format from their content, and choose a sheet."""
 
-import difflib
 import glob
 import io
 import zipfile
 import zlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path, PurePosixPath
 
 from fieldkit import limits
 from fieldkit.errors import InputError
 from fieldkit.language import _, listing
+from fieldkit.spelling import suggestion
 from fieldkit.tables.cells import Grid
 from fieldkit.tables.decoding import read_bytes
 from fieldkit.tables.delimited import read_delimited
@@ -46,14 +46,7 @@ def find_files(source: Source, folder: Path) -> dict[Path, str]:
 def _not_found(path: Path, entry: str) -> InputError:
     message = _("{file} was not found in {folder}.", file=entry, folder=path.parent.resolve())
     beside = [item.name for item in path.parent.iterdir()] if path.parent.is_dir() else []
-    return InputError(message + suggestion(path.name, beside))
-
-
-def suggestion(name: str, choices: Sequence[str]) -> str:
-    """A question that offers the choice nearest to ``name``, with a leading space; or nothing."""
-    folded = {fold(choice): choice for choice in choices}
-    nearest = difflib.get_close_matches(fold(name), folded, n=1)
-    return " " + _('Did you mean "{name}"?', name=folded[nearest[0]]) if nearest else ""
+    return InputError(f"{message} {suggestion(path.name, beside, or_list=False)}".strip())
 
 
 def sheet_names(path: str | Path) -> list[str]:

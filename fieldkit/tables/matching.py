@@ -7,8 +7,8 @@ from functools import cache
 
 from fieldkit.errors import InputError
 from fieldkit.language import _, listing
+from fieldkit.spelling import suggestion
 from fieldkit.tables.column import Column
-from fieldkit.tables.files import suggestion
 from fieldkit.tables.positions import DEGREE_WORDS, hemisphere_of_header
 from fieldkit.tables.units import Unit, fold, key, split_unit, words
 
@@ -82,7 +82,7 @@ def no_such_header(wanted: str, headers: Sequence[str], file: str) -> InputError
         header=wanted,
         headers=listing(filter(None, headers), 30),
     )
-    return InputError(message + suggestion(wanted, headers))
+    return InputError(f"{message} {suggestion(wanted, headers, or_list=False)}".strip())
 
 
 def columns_named(name: str, columns: Sequence[Column]) -> list[Column]:
@@ -183,7 +183,7 @@ def refuse_unknown_keys(named: dict[str, str], columns: Sequence[Column], file: 
                 name=name,
                 names=listing(ours, 40),
             )
-            raise InputError(message + suggestion(name, ours))
+            raise InputError(f"{message} {suggestion(name, ours, or_list=False)}".strip())
 
 
 def missing_column(column: Column, headers: Sequence[str], file: str) -> InputError:

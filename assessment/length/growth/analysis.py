@@ -16,7 +16,6 @@ from assessment.length.growth.output import Growth
 from assessment.length.growth.settings import GrowthSettings, Range
 from assessment.length.growth.single_fish import (
     Found,
-    Value,
     add_age_length,
     add_length_weight,
     add_maturity,
@@ -24,7 +23,8 @@ from assessment.length.growth.single_fish import (
 )
 from assessment.length.source import SOURCES, length_frequencies, optional_frequencies, replicate_count
 from fieldkit.errors import InputError
-from fieldkit.language import N_, _, listing
+from fieldkit.estimate import Estimate
+from fieldkit.language import N_, _, listing, with_interval
 from fieldkit.lengths import LengthFrequencies
 from fieldkit.study import Analysis, Check, Context, Estimates, Result, ResultTable
 from fieldkit.study.species import LENGTH_TRAITS, MILLIMETRES, Trait
@@ -86,17 +86,17 @@ def run(settings: GrowthSettings, context: Context) -> Result:
     )
 
 
-def _from_draws(value: float, draws: np.ndarray | None, degrees_of_freedom: float | None = None) -> Value:
+def _from_draws(value: float, draws: np.ndarray | None, degrees_of_freedom: float | None = None) -> Estimate:
     """Percentile limits that include the estimate, stretched by Student's t where the design has few units."""
     if draws is None or np.isfinite(draws).sum() < 2:
-        return Value(value)
+        return Estimate(value)
     limits = np.nanquantile(draws, [0.025, 0.975])
     if degrees_of_freedom and value > 0 and limits[0] > 0:
         limits = value * (limits / value) ** (stdtrit(degrees_of_freedom, 0.975) / ndtri(0.975))
-    return Value(value, float(np.nanstd(draws, ddof=1)), min(limits[0], value), max(limits[1], value), draws)
+    return Estimate(value, float(np.nanstd(draws, ddof=1)), min(limits[0], value), max(limits[1], value), draws)
 
 
-def _with_method_error(each: Value, error: float, searched: Range) -> Value:
+def _with_method_error(each: Estimate, error: float, searched: Range) -> Estimate:
     """Add a relative ``error`` to the limits and the standard error, within any range that the user set."""
     reach = np.hypot(np.log(np.array([each.lower, each.upper]) / each.value), ndtri(0.975) * error)
     lower, upper = np.clip(each.value * np.exp(reach * [-1, 1]), *(searched or (0, np.inf)))
@@ -115,10 +115,10 @@ def _add_modal(found: Found, fit: ModalFit, source: LengthFrequencies, settings:
         if found.values[name].draws is not None:
             found.values[name] = _with_method_error(found.values[name], error, getattr(settings, f"{name}_range"))
     if isinstance(fit.scorer, Nslca):
-        found.values["t_anchor"] = Value(float(fit.scorer.t_anchor(curve)))
-    found.values |= {"score": Value(fit.best.score), "linf_guess": Value(largest_length(source) / 0.95)}
+        found.values["t_anchor"] = Estimate(float(fit.scorer.t_anchor(curve)))
+    found.values |= {"score": Estimate(fit.best.score), "linf_guess": Estimate(largest_length(source) / 0.95)}
     if fit.draws:
-        found.values["failed_replicates"] = Value(np.isnan(fit.draws["k"]).sum())
+        found.values["failed_replicates"] = Estimate(np.isnan(fit.draws["k"]).sum())
         found.checks += search_checks(fit, source)
     if k.draws is not None:
         found.checks.insert(0, replace(precision_check(k.lower, k.upper), detail=_resampled(k)))
@@ -126,7 +126,7 @@ def _add_modal(found: Found, fit: ModalFit, source: LengthFrequencies, settings:
     found.assumptions += _modal_assumptions(fit, source)
 
 
-def _resampled(k: Value) -> str:
+def _resampled(k: Estimate) -> str:
     return _("Resampling the data alone moves K from {lower} to {upper} per year.", lower=k.lower, upper=k.upper)
 
 
@@ -152,7 +152,7 @@ def _modal_assumptions(fit: ModalFit, source: LengthFrequencies) -> Iterator[str
 def _add_derived(found: Found, context: Context) -> None:
     """The growth performance index (Pauly & Munro 1984), always for cm, and the age at 95 % of Linf."""
     linf, k = found.values["linf"], found.values["k"]
-    t0 = found.values.get("t0") or Value(context.species.get("t0") or 0.0)
+    t0 = found.values.get("t0") or Estimate(context.species.get("t0") or 0.0)
     cm = MILLIMETRES[found.unit] / 10
     formulas = {
         "phi_prime": lambda linf, k, t0: np.log10(k) + 2 * np.log10(linf * cm),
@@ -164,7 +164,7 @@ def _add_derived(found: Found, context: Context) -> None:
         found.values[name] = replace(value, draws=None)
     if t0.draws is None:
         age = found.values["longevity"].value
-        found.values["longevity"] = Value(age, 3 * k.se / k.value**2, *(3 / np.array([k.upper, k.lower]) + t0.value))
+        found.values["longevity"] = Estimate(age, 3 * k.se / k.value**2, *(3 / np.array([k.upper, k.lower]) + t0.value))
 
 
 def _coherence_checks(values: dict[str, float], unit: str, context: Context) -> Iterator[Check]:
@@ -183,7 +183,7 @@ def _findings(found: Found, method: str, doubts: tuple[str, ...]) -> Iterator[st
         each = found.values[name]
         if np.isnan(each.lower):
             return _("{value} (given)", value=each.value)
-        return _("{value} (95 % interval {lower} to {upper})", value=each.value, lower=each.lower, upper=each.upper)
+        return with_interval(each.value, each.lower, each.upper)
 
     if doubts:
         yield _("These data cannot tell how the animals grow. Do not use the curve that follows; see the checks.")

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from assessment.length.growth.modal import ModalFit, months_sampled
-from assessment.length.growth.search import Bounds, Peak, on_bounds
+from assessment.length.growth.search import Bounds, ScoredCurve, on_bounds
 from assessment.length.source import independence_check
 from fieldkit.language import _, listing
 from fieldkit.lengths import LengthFrequencies
@@ -20,7 +20,7 @@ def _better_data() -> str:
     return _("Sample every month or two for a year, small fish included; or give linf and k in [species].")
 
 
-def bounds_check(best: Peak, bounds: Bounds) -> Check:
+def bounds_check(best: ScoredCurve, bounds: Bounds) -> Check:
     stuck = listing(_SYMBOLS[name] for name in on_bounds(best, bounds))
     detail = _("The best curve lies inside the range searched.")
     if stuck:

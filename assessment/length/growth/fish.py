@@ -16,7 +16,7 @@ _CURVE = ("linf", "k", "t0")
 
 
 @dataclass(frozen=True)
-class Fit:
+class Regression:
     """Estimates by name, their ``covariance`` in that order, and the ``fish`` behind them."""
 
     values: dict[str, float]
@@ -36,7 +36,7 @@ def fit_age_length(
     count: ArrayLike = 1.0,
     error: Literal["additive", "multiplicative"] = "additive",
     bounds: Mapping[str, tuple[float, float]] | None = None,
-) -> Fit:
+) -> Regression:
     """Von Bertalanffy's ``linf``, ``k`` and ``t0`` by least squares on lengths or, if multiplicative, their logs.
 
     ``age`` is in years, and a row stands for ``count`` fish. Equal ``bounds`` hold a parameter fixed.
@@ -71,10 +71,10 @@ def fit_age_length(
         covariance[np.ix_(free, free)] = np.linalg.inv(information) / np.outer(scale, scale)
     variance = np.square(residuals(curve[free])).sum() / degrees
     values = dict(zip(_CURVE, curve.tolist(), strict=True))
-    return Fit(values, variance * covariance, count.sum(), degrees, np.sqrt(variance))
+    return Regression(values, variance * covariance, count.sum(), degrees, np.sqrt(variance))
 
 
-def fit_length_weight(length: ArrayLike, weight_g: ArrayLike, count: ArrayLike = 1.0) -> Fit:
+def fit_length_weight(length: ArrayLike, weight_g: ArrayLike, count: ArrayLike = 1.0) -> Regression:
     """``log_a`` and ``b`` of ln weight = log_a + b ln length.
 
     exp(log_a) gives the median weight; the mean is exp(residual_sd² / 2) times that (Sprugel 1983).
@@ -86,10 +86,12 @@ def fit_length_weight(length: ArrayLike, weight_g: ArrayLike, count: ArrayLike =
     inverse = np.linalg.inv(design.T * count @ design)
     line = inverse @ (design.T * count @ np.log(weight))
     variance = count @ (np.log(weight) - design @ line) ** 2 / (count.sum() - 2)
-    return Fit({"log_a": line[0], "b": line[1]}, variance * inverse, count.sum(), count.sum() - 2, np.sqrt(variance))
+    return Regression(
+        {"log_a": line[0], "b": line[1]}, variance * inverse, count.sum(), count.sum() - 2, np.sqrt(variance)
+    )
 
 
-def fit_maturity(length: ArrayLike, mature: ArrayLike, count: ArrayLike = 1.0) -> Fit:
+def fit_maturity(length: ArrayLike, mature: ArrayLike, count: ArrayLike = 1.0) -> Regression:
     """``maturity_l50`` and ``maturity_l95`` of a logistic ogive, by maximum likelihood; ``mature`` is 0 or 1."""
     length, mature, count = _columns(length, mature, count)
     ripe, unripe = length[mature > 0], length[mature == 0]
@@ -113,7 +115,7 @@ def fit_maturity(length: ArrayLike, mature: ArrayLike, count: ArrayLike = 1.0) -
     offsets = (np.array([0, LN_19]) - line[0]) / line[1]
     gradient = -np.column_stack([np.ones(2), offsets]) / line[1]
     values = {"maturity_l50": centre + offsets[0], "maturity_l95": centre + offsets[1]}
-    return Fit(values, gradient @ inverse @ gradient.T, count.sum(), np.inf)
+    return Regression(values, gradient @ inverse @ gradient.T, count.sum(), np.inf)
 
 
 def _columns(x: ArrayLike, y: ArrayLike, count: ArrayLike) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

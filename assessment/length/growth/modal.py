@@ -7,7 +7,7 @@ import numpy as np
 
 from assessment.length.growth.elefan import Elefan
 from assessment.length.growth.nslca import Nslca, Progression
-from assessment.length.growth.search import Bounds, Peak, Surface, best_curve, response_surface, rival_peaks
+from assessment.length.growth.search import Bounds, ScoredCurve, Surface, best_curve, response_surface, rival_peaks
 from assessment.length.growth.settings import GrowthSettings
 from assessment.length.source import replicate_count
 from fieldkit.errors import InputError
@@ -35,12 +35,12 @@ class ModalFit:
     frequencies: LengthFrequencies
     scorer: Elefan | Nslca
     bounds: Bounds
-    best: Peak
+    best: ScoredCurve
     surface: Surface
-    rivals: list[Peak]
+    rivals: list[ScoredCurve]
     draws: dict[str, np.ndarray]
     chance: float
-    halves: list[Peak]
+    halves: list[ScoredCurve]
 
 
 def by_time(frequencies: LengthFrequencies) -> LengthFrequencies:
@@ -159,7 +159,7 @@ def _blank_score(
     return best_curve(replace(scorer, counts=counts), bounds, _REPLICATE_EFFORT[type(scorer)]).score
 
 
-def _halves(source: LengthFrequencies, scorer: Elefan | Nslca, bounds: Bounds) -> list[Peak]:
+def _halves(source: LengthFrequencies, scorer: Elefan | Nslca, bounds: Bounds) -> list[ScoredCurve]:
     """With four years or more, the fits to alternate years, which share no sampling accident."""
     source = source.subset(source.counts.sum(axis=1) > 0)
     years, turn = np.unique(np.floor(source.times), return_inverse=True)

@@ -19,7 +19,7 @@ class Scorer(Protocol):
 
 
 @dataclass(frozen=True)
-class Peak:
+class ScoredCurve:
     """A curve's parameters by name, and its score."""
 
     curve: dict[str, float]
@@ -39,7 +39,7 @@ class Surface:
     score: np.ndarray
 
 
-def best_curve(scorer: Scorer, bounds: Bounds, effort: float = 1.0, seed: int = 0) -> Peak:
+def best_curve(scorer: Scorer, bounds: Bounds, effort: float = 1.0, seed: int = 0) -> ScoredCurve:
     """The highest score within ``bounds``, a (low, high) for each parameter; equal limits hold it fixed.
 
     Many random curves are scored, and the best each climb their own hill while the lowest drop out.
@@ -71,7 +71,7 @@ def best_curve(scorer: Scorer, bounds: Bounds, effort: float = 1.0, seed: int = 
         better = tried[top] >= scores
         points[better], scores[better] = trials[top][better], tried[top][better]
     best = curves(points[[scores.argmax()]])
-    return Peak({name: float(value[0]) for name, value in best.items()}, float(scores.max()))
+    return ScoredCurve({name: float(value[0]) for name, value in best.items()}, float(scores.max()))
 
 
 def _along(name: str, bounds: Bounds, share: np.ndarray) -> np.ndarray:
@@ -80,13 +80,13 @@ def _along(name: str, bounds: Bounds, share: np.ndarray) -> np.ndarray:
     return low * (high / low) ** share if name == "k" else low + (high - low) * share
 
 
-def on_bounds(peak: Peak, bounds: Bounds) -> list[str]:
+def on_bounds(peak: ScoredCurve, bounds: Bounds) -> list[str]:
     """Which of Linf and K were searched and came out within 2 % of an end of their range."""
     inner = {name: _along(name, bounds, np.array([0.02, 0.98])) for name in ("linf", "k")}
     return [name for name, (low, high) in inner.items() if low < high and not low < peak.curve[name] < high]
 
 
-def response_surface(scorer: Scorer, bounds: Bounds, best: Peak) -> Surface:
+def response_surface(scorer: Scorer, bounds: Bounds, best: ScoredCurve) -> Surface:
     """Scores on a grid of Linf and K. The seasonal swing stays that of ``best``."""
     linf, k, anchor = (
         np.unique(_along(name, {"t_anchor": (0, 0), **bounds}, np.linspace(0, 1, points)))
@@ -96,7 +96,9 @@ def response_surface(scorer: Scorer, bounds: Bounds, best: Peak) -> Surface:
     return Surface(linf, k, scorer.score(grid).max(axis=2))
 
 
-def rival_peaks(scorer: Scorer, bounds: Bounds, best: Peak, surface: Surface, most: int = 4) -> list[Peak]:
+def rival_peaks(
+    scorer: Scorer, bounds: Bounds, best: ScoredCurve, surface: Surface, most: int = 4
+) -> list[ScoredCurve]:
     """The highest local peaks of the surface that are distinct from ``best`` and from each other."""
     from scipy.ndimage import maximum_filter
 

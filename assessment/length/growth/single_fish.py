@@ -8,11 +8,12 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from assessment.length.growth.checks import bounds_check, precision_check
-from assessment.length.growth.fish import Fit, fit_age_length, fit_length_weight, fit_maturity
+from assessment.length.growth.fish import Regression, fit_age_length, fit_length_weight, fit_maturity
 from assessment.length.growth.modal import given_bounds
-from assessment.length.growth.search import Peak
+from assessment.length.growth.search import ScoredCurve
 from assessment.length.growth.settings import GrowthSettings
 from fieldkit.errors import InputError
+from fieldkit.estimate import Estimate
 from fieldkit.language import _, listing
 from fieldkit.lengths.layouts import COUNT, LENGTH, WEIGHT
 from fieldkit.lengths.units import working_unit
@@ -25,23 +26,12 @@ _YES = frozenset({"1", "yes", "si", "sim", "true", "mature", "maduro", "madura"}
 _NO = frozenset({"0", "no", "nao", "false", "immature", "inmaduro", "inmadura", "imaturo", "imatura"})
 
 
-@dataclass(frozen=True)
-class Value:
-    """An estimate with its 95 % limits and its replicates; one that was held fixed has neither."""
-
-    value: float
-    se: float = np.nan
-    lower: float = np.nan
-    upper: float = np.nan
-    draws: np.ndarray | None = None
-
-
 @dataclass
 class Found:
     """What the fits have given so far."""
 
     unit: str
-    values: dict[str, Value] = field(default_factory=dict)
+    values: dict[str, Estimate] = field(default_factory=dict)
     checks: list[Check] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
 
@@ -93,12 +83,12 @@ def complete(fish: pd.DataFrame, column: str, found: Found) -> tuple[pd.Series, 
     return rows["length"], rows[column], rows["count"]
 
 
-def _values(fit: Fit, replicates: int, rng: np.random.Generator) -> dict[str, Value]:
+def _values(fit: Regression, replicates: int, rng: np.random.Generator) -> dict[str, Estimate]:
     """Student's limits, and normal draws that keep the correlation between the estimates."""
     centre, reach = list(fit.values.values()), stdtrit(fit.degrees_of_freedom, 0.975)
     draws: Any = rng.multivariate_normal(centre, fit.covariance, replicates, check_valid="ignore").T
     return {
-        name: Value(value, se, value - reach * se, value + reach * se, drawn) if se else Value(value)
+        name: Estimate(value, se, value - reach * se, value + reach * se, drawn) if se else Estimate(value)
         for (name, value), se, drawn in zip(fit.values.items(), fit.se.values(), draws, strict=True)
     }
 
@@ -115,13 +105,13 @@ def add_age_length(
     for name in ("linf", "k"):
         if (draws := values[name].draws) is not None:
             draws[draws <= 0] = np.nan
-    found.values |= values | {"fish_aged": Value(fit.fish)}
+    found.values |= values | {"fish_aged": Estimate(fit.fish)}
     linf, k = values["linf"], values["k"]
     if k.draws is not None:
         check = precision_check(k.lower, k.upper)
         found.checks.append(replace(check, next_step=_("Age more fish, above all the smallest and the largest.")))
     if settings.linf_range or settings.k_range:
-        found.checks.append(bounds_check(Peak(fit.values, 0), {"linf": (1, 1), "k": (1, 1), **bounds}))
+        found.checks.append(bounds_check(ScoredCurve(fit.values, 0), {"linf": (1, 1), "k": (1, 1), **bounds}))
     if linf.draws is not None:
         detail = _("Linf is {ratio} times the largest fish.", ratio=linf.value / length.max())
         next_step = _("Age older fish, or give linf in [species].")
@@ -136,7 +126,11 @@ def add_length_weight(found: Found, fish: pd.DataFrame, context: Context, replic
     log_a, b = values["log_a"], values["b"]
     a, lower, upper = correction * np.exp([log_a.value, log_a.lower, log_a.upper])
     draws = None if log_a.draws is None else correction * np.exp(log_a.draws)
-    found.values |= {"lw_a": Value(a, a * log_a.se, lower, upper, draws), "lw_b": b, "lw_correction": Value(correction)}
+    found.values |= {
+        "lw_a": Estimate(a, a * log_a.se, lower, upper, draws),
+        "lw_b": b,
+        "lw_correction": Estimate(correction),
+    }
     found.assumptions.append(
         _(
             "The factor a gives mean weights: it includes the correction of {factor:.4f} for logarithms.",

@@ -2,11 +2,11 @@
 
 from assessment.length.mixture.bhattacharya import Segment, find_segments, fit_segment
 from assessment.length.mixture.fitting import MixtureFit, choose_groups, fit_mixture
-from assessment.length.mixture.model import Model, age_length_key
+from assessment.length.mixture.model import MixtureModel, age_length_key
 
 __all__ = [
     "MixtureFit",
-    "Model",
+    "MixtureModel",
     "Segment",
     "age_length_key",
     "choose_groups",

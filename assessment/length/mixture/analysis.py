@@ -23,7 +23,7 @@ from assessment.length.mixture.settings import MixtureSettings
 from assessment.length.source import SOURCES, independence_check, length_frequencies, replicate_count
 from fieldkit import limits
 from fieldkit.errors import InputError
-from fieldkit.language import N_, _, listing
+from fieldkit.language import N_, _, listing, with_interval
 from fieldkit.lengths import LengthFrequencies
 from fieldkit.lengths.figures import sample_keys, sample_name
 from fieldkit.parallel import parallel_map
@@ -94,11 +94,9 @@ def _findings(
         top = max(cells, key=lambda row: row["estimate"])
         group = _("group {group}", group=top["group"]) if top["age"] is None else _("age {age}", age=top["age"])
         yield _(
-            "The most numerous is {name}, with {value} million animals (95 % interval {lower} to {upper}).",
+            "The most numerous is {name}, with {numbers}.",
             name=listing(filter(None, [sample_name({key: top[key] for key in frequencies.samples}), group])),
-            value=top["estimate"] / 1e6,
-            lower=top["lower"] / 1e6,
-            upper=top["upper"] / 1e6,
+            numbers=with_interval(top["estimate"] / 1e6, top["lower"] / 1e6, top["upper"] / 1e6, _("million animals")),
         )
 
 

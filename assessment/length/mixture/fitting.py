@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import chdtrc, xlogy
 
-from assessment.length.mixture.model import Model, class_shares
+from assessment.length.mixture.model import MixtureModel, class_shares
 from fieldkit.errors import InputError
 from fieldkit.language import _
 
@@ -22,7 +22,7 @@ class MixtureFit:
     ``chi_square`` is the likelihood-ratio statistic. ``se`` is NaN if the data cannot fix every parameter.
     """
 
-    model: Model
+    model: MixtureModel
     edges: np.ndarray
     parameters: np.ndarray
     values: np.ndarray
@@ -67,7 +67,7 @@ class MixtureFit:
         return np.where((converged & (totals[:, 0] > 0))[:, None, None], values, np.nan)
 
 
-def fit_mixture(edges: ArrayLike, counts: ArrayLike, model: Model) -> MixtureFit:
+def fit_mixture(edges: ArrayLike, counts: ArrayLike, model: MixtureModel) -> MixtureFit:
     """The best of several starts, for ``counts`` of independent fish in the classes ``edges``.
 
     A sound fit is preferred to a likelier one that spends a group on a single spike.
@@ -91,7 +91,7 @@ def fit_mixture(edges: ArrayLike, counts: ArrayLike, model: Model) -> MixtureFit
     return fits[0]
 
 
-def choose_groups(edges: ArrayLike, counts: ArrayLike, form: Model) -> tuple[MixtureFit, list[MixtureFit]]:
+def choose_groups(edges: ArrayLike, counts: ArrayLike, form: MixtureModel) -> tuple[MixtureFit, list[MixtureFit]]:
     """The sound fit with the lowest BIC, and all that were tried, with up to ``form.groups`` groups."""
     fits = [best := fit_mixture(edges, counts, replace(form, groups=1))]
     for groups in range(2, form.groups + 1):
@@ -104,7 +104,7 @@ def choose_groups(edges: ArrayLike, counts: ArrayLike, form: Model) -> tuple[Mix
     return best, fits
 
 
-def _starts(model: Model, edges: np.ndarray, counts: np.ndarray) -> np.ndarray:
+def _starts(model: MixtureModel, edges: np.ndarray, counts: np.ndarray) -> np.ndarray:
     """Means spread evenly or at random, over the quantiles and over the range of the lengths."""
     groups, midpoints = model.groups, (edges[1:] + edges[:-1]) / 2
     tries = 1 if groups == 1 or model.known_means else 3 * groups
@@ -121,7 +121,7 @@ def _starts(model: Model, edges: np.ndarray, counts: np.ndarray) -> np.ndarray:
     return model.parameters_of(proportion, mean, sd)
 
 
-def _expected(model: Model, edges: np.ndarray, parameters: np.ndarray) -> np.ndarray:
+def _expected(model: MixtureModel, edges: np.ndarray, parameters: np.ndarray) -> np.ndarray:
     proportion, mean, sd = np.moveaxis(model.groups_of(parameters), -2, 0)
     return (proportion[..., None] * class_shares(edges, mean, sd, model.distribution)).sum(axis=-2) + _TINY
 
@@ -130,13 +130,13 @@ def _deviance(counts: np.ndarray, expected: np.ndarray) -> np.ndarray:
     return 2 * xlogy(counts, counts / (counts.sum(axis=-1, keepdims=True) * expected + 1e-300)).sum(axis=-1)
 
 
-def _group_slopes(model: Model, parameters: np.ndarray) -> np.ndarray:
+def _group_slopes(model: MixtureModel, parameters: np.ndarray) -> np.ndarray:
     """Derivatives of the groups' values: batch x parameters x 3 x groups."""
     nudge, around = _STEP * np.eye(parameters.shape[-1]), parameters[:, None]
     return (model.groups_of(around + nudge) - model.groups_of(around - nudge)) / (2 * _STEP)
 
 
-def _slopes(model: Model, edges: np.ndarray, parameters: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _slopes(model: MixtureModel, edges: np.ndarray, parameters: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Expected shares and their derivatives. A group's shares depend on its own mean and sd alone."""
     proportion, mean, sd = np.moveaxis(model.groups_of(parameters), -2, 0)
     step = _STEP * np.minimum(sd, mean)
@@ -149,7 +149,7 @@ def _slopes(model: Model, edges: np.ndarray, parameters: np.ndarray) -> tuple[np
 
 
 def _climb(
-    model: Model, edges: np.ndarray, counts: np.ndarray, starts: np.ndarray, tolerance: float, steps: int = 300
+    model: MixtureModel, edges: np.ndarray, counts: np.ndarray, starts: np.ndarray, tolerance: float, steps: int = 300
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Damped Fisher scoring: parameters, deviances, and which rows converged."""
     parameters, damping = starts.copy(), np.full(len(starts), 0.01)
@@ -179,7 +179,7 @@ def _by_mean(values: np.ndarray, like: np.ndarray | None = None) -> np.ndarray:
     return np.take_along_axis(values, np.argsort((values if like is None else like)[..., 1:2, :]), axis=-1)
 
 
-def _finish(model: Model, edges: np.ndarray, counts: np.ndarray, start: np.ndarray) -> MixtureFit:
+def _finish(model: MixtureModel, edges: np.ndarray, counts: np.ndarray, start: np.ndarray) -> MixtureFit:
     """Converge closely, and take standard errors from the observed information by the delta method."""
     (parameters,), (deviance,), (converged,) = _climb(model, edges, counts[None], start[None], 1e-7)
     values, size = model.groups_of(parameters), len(parameters)

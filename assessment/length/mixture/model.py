@@ -46,7 +46,7 @@ def age_length_key(
 
 
 @dataclass(frozen=True)
-class Model:
+class MixtureModel:
     """The form of a mixture. ``known_means`` and ``known_sds`` are held fixed, in the unit of the lengths.
 
     With ``means="growth_curve"`` successive groups are one year apart on a von Bertalanffy curve.

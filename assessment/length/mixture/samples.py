@@ -10,7 +10,7 @@ import pandas as pd
 from assessment.biology.curves import age_at_length
 from assessment.length.mixture.bhattacharya import Segment, find_segments, fit_segment
 from assessment.length.mixture.fitting import MixtureFit, choose_groups, fit_mixture
-from assessment.length.mixture.model import Model, age_length_key
+from assessment.length.mixture.model import MixtureModel, age_length_key
 from assessment.length.mixture.settings import MixtureSettings
 from fieldkit.errors import InputError
 from fieldkit.language import _, listing
@@ -124,13 +124,15 @@ def _fit(
         return fit_mixture(edges, counts, _model_of(segments)), [], segments
     means, sds = (tuple(known) if known else None for known in (settings.mean_lengths, settings.sd_lengths))
     groups = len(means) if means else groups
-    model = Model(groups or settings.max_groups, settings.distribution, settings.constraint, settings.means, means, sds)
+    model = MixtureModel(
+        groups or settings.max_groups, settings.distribution, settings.constraint, settings.means, means, sds
+    )
     return (fit_mixture(edges, counts, model), [], []) if groups else (*choose_groups(edges, counts, model), [])
 
 
-def _model_of(segments: list[Segment]) -> Model:
+def _model_of(segments: list[Segment]) -> MixtureModel:
     means, sds = zip(*((segment.mean, segment.sd) for segment in segments), strict=True)
-    return Model(len(segments), known_means=means, known_sds=sds)
+    return MixtureModel(len(segments), known_means=means, known_sds=sds)
 
 
 def _segments_again(fit: MixtureFit, segments: list[Segment], counts: np.ndarray) -> np.ndarray:

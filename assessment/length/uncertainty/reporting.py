@@ -11,7 +11,7 @@ from assessment.length.uncertainty.intervals import Interval, Quantity
 from assessment.length.uncertainty.life import MATURITY_L95_OVER_L50, Life
 from assessment.length.uncertainty.propagate import Assessed
 from assessment.length.uncertainty.sample import FEWEST_FISH, Sample
-from fieldkit.language import N_, _, format_number, listing
+from fieldkit.language import N_, _, format_number, listing, with_interval
 from fieldkit.report.style import BLUE, RED
 from fieldkit.study import Check, Estimates, ResultTable
 from fieldkit.study.results import key_text
@@ -82,16 +82,8 @@ def split_table(found: Assessed, variants: str) -> ResultTable:
 
 
 def in_words(estimate: Interval, factor: float = 1.0, unit: str = "") -> str:
-    value, lower, upper = (
-        format_number(float(each) * factor, ".0f" if unit == "%" else "")
-        for each in (estimate.value, estimate.lower, estimate.upper)
-    )
-    value = f"{value} {unit}".strip()
-    if np.isnan(estimate.lower):
-        return value
-    if np.isinf(estimate.upper):
-        return _("{value} (95 % interval: {lower} or more)", value=value, lower=lower)
-    return _("{value} (95 % interval: {lower} to {upper})", value=value, lower=lower, upper=upper)
+    value, lower, upper = (float(each) * factor for each in (estimate.value, estimate.lower, estimate.upper))
+    return with_interval(value, lower, upper, unit, ".0f" if unit == "%" else "")
 
 
 def chance(probability: float) -> str:

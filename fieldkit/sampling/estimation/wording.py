@@ -6,19 +6,11 @@ from typing import Any
 
 import pandas as pd
 
-from fieldkit.language import N_, _
+from fieldkit.language import N_, _, with_interval
 from fieldkit.sampling.estimation.settings import EstimateSettings
 from fieldkit.sampling.estimation.stages import Sample
 
 _NAMES = {"length_cm": N_("length"), "length_mm": N_("length"), "weight_g": N_("weight")}
-
-
-def in_words(row: Any) -> str:
-    """A row of the estimates, with its unit and interval."""
-    value = _("{value} {unit}", value=row.estimate, unit=row.unit).strip()
-    if math.isnan(row.lower):
-        return _("{value} (no interval)", value=value)
-    return _("{value} (95 % interval {lower} to {upper})", value=value, lower=row.lower, upper=row.upper)
 
 
 def findings(estimates: pd.DataFrame, variables: list[str], ratios: list[str]) -> list[str]:
@@ -34,12 +26,17 @@ def findings(estimates: pd.DataFrame, variables: list[str], ratios: list[str]) -
         species = str(sizes.loc[sizes["estimate"].idxmax(), "species"]) if len(sizes) else ""
         rows = rows[rows["species"] == species]
     found = {(row.quantity, row.variable): row for row in rows.itertuples()}
+
+    def in_words(quantity: str, variable: str) -> str:
+        row: Any = found[quantity, variable]
+        return with_interval(row.estimate, row.lower, row.upper, row.unit)
+
     for variable in variables[:2]:
         name = _(_NAMES[variable]) if variable in _NAMES else variable
-        sentences.append(_("The mean {name} is {value}.", name=name, value=in_words(found["mean", variable])))
+        sentences.append(_("The mean {name} is {value}.", name=name, value=in_words("mean", variable)))
         if variable not in _NAMES and ("total", variable) in found:
-            sentences[-1] += " " + _("Its total is {value}.", value=in_words(found["total", variable]))
-    sentences += [_("The ratio {name} is {value}.", name=r, value=in_words(found["ratio", r])) for r in ratios[:1]]
+            sentences[-1] += " " + _("Its total is {value}.", value=in_words("total", variable))
+    sentences += [_("The ratio {name} is {value}.", name=r, value=in_words("ratio", r)) for r in ratios[:1]]
     size, effective, effect = (
         getattr(found.get((quantity, "length_composition")), "estimate", math.nan)
         for quantity in ("sample_size", "effective_sample_size", "design_effect")

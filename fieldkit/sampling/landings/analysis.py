@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from fieldkit.language import N_, _
-from fieldkit.sampling.estimation.wording import in_words
+from fieldkit.language import N_, _, with_interval
 from fieldkit.sampling.landings import columns
 from fieldkit.sampling.landings.artfish import CELL, PERIOD, Expansion, expand_landings
 from fieldkit.sampling.landings.checks import coverage, frame_checks, landings_checks
@@ -124,7 +123,8 @@ def _output(found: Expansion, summaries: Summaries) -> Landings:
 
 def _findings(overall: pd.DataFrame, by_species: pd.DataFrame, yearly: pd.DataFrame) -> list[str]:
     def tonnes(rows: pd.DataFrame) -> str:
-        return in_words((rows[_LIMITS] / 1000).assign(unit="t").iloc[0])
+        value, lower, upper = rows[["estimate", "lower", "upper"]].iloc[0] / 1000
+        return with_interval(value, lower, upper, "t")
 
     effort = overall.query("quantity == 'effort_days'")["estimate"].iloc[0]
     sentences = [

@@ -1,17 +1,17 @@
 """Planning a sampling programme: variance components, the best plan, strata and the random draw."""
 
 from fieldkit.sampling.planning.clusters import SiteTree, cluster_sites
-from fieldkit.sampling.planning.components import Components, variance_components
+from fieldkit.sampling.planning.components import VarianceComponents, variance_components
 from fieldkit.sampling.planning.draw import draw_units, inclusion_probabilities
 from fieldkit.sampling.planning.optimum import best_plan, continuous_optimum, sample_size
 from fieldkit.sampling.planning.programme import Plan, Programme, Target, describe_programme
 
 __all__ = [
-    "Components",
     "Plan",
     "Programme",
     "SiteTree",
     "Target",
+    "VarianceComponents",
     "best_plan",
     "cluster_sites",
     "continuous_optimum",

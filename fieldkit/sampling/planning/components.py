@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
 from typing import Literal
 
@@ -15,9 +16,11 @@ from fieldkit.language import _
 
 Method = Literal["anova", "reml"]
 
+_CHANCES = np.linspace(0, 1, 4001).clip(1e-4, 1 - 1e-4)
+
 
 @dataclass(frozen=True)
-class Components:
+class VarianceComponents:
     """One variance for each stage, outermost first; the last is among the values themselves.
 
     ``zeroed`` marks the stages whose estimate would be negative. ``units`` counts each stage's units in the pilot,
@@ -30,15 +33,20 @@ class Components:
     units: tuple[int, ...]
     method: Method
 
-    def uncertainty(self, coefficients: ArrayLike) -> float:
-        """The sampling variance of the components' sum weighed by ``coefficients``, for normal values.
+    def plausible(self, rng: np.random.Generator) -> np.ndarray:
+        """Draws x stages of the components that could have given this pilot, as if it were balanced and normal.
 
-        The sum is rewritten in mean squares, as if the pilot were balanced at its mean sizes.
+        Each mean square is divided by its own chi-square (Weerahandi 1993). Satterthwaite's limits would run wild
+        where a component came out as zero, which is common in a pilot.
         """
         sizes = self.units[-1] / np.array(self.units)
+        freedom = np.diff(self.units, prepend=len(self.means))
         mean_squares = np.cumsum((sizes * self.variances)[::-1])[::-1]
-        weights = np.diff(np.asarray(coefficients) / sizes, prepend=0)
-        return float((2 * (weights * mean_squares) ** 2 / np.diff(self.units, prepend=len(self.means))).sum())
+        chi_squares = np.column_stack([rng.permutation(_chi_squares(each)) for each in freedom.tolist()])
+        expected = mean_squares * freedom / chi_squares
+        # No stage's mean square is below that of the stage within it.
+        expected = np.maximum.accumulate(expected[:, ::-1], axis=1)[:, ::-1]
+        return -np.diff(expected, append=0) / sizes
 
 
 @dataclass(frozen=True)
@@ -52,13 +60,10 @@ class _Tree:
     freedom: int
 
 
-def variance_limits(variance: float, uncertainty: float) -> tuple[float, float]:
-    """Satterthwaite's (1946) 95 % limits for an estimated variance whose own variance is ``uncertainty``."""
-    if not (variance > 0 and uncertainty > 0):
-        return np.nan, np.nan
-    freedom = max(2 * variance**2 / uncertainty, 1)
-    lower, upper = freedom * variance / special.chdtri(freedom, [0.025, 0.975])
-    return lower, upper
+@lru_cache(maxsize=256)
+def _chi_squares(freedom: int) -> np.ndarray:
+    """Evenly spaced quantiles, so that limits which rest on one mean square are exact."""
+    return special.chdtri(freedom, _CHANCES)
 
 
 def nested_codes(labels: Sequence[ArrayLike]) -> list[np.ndarray]:
@@ -76,7 +81,7 @@ def variance_components(
     *,
     strata: ArrayLike | None = None,
     method: Method | None = None,
-) -> Components:
+) -> VarianceComponents:
     """Components of ``values`` nested in ``groups``, such as each fish's site and trip, outermost first.
 
     Labels may restart within each unit above. Each of the ``strata`` has its own mean, and all share the
@@ -110,7 +115,7 @@ def variance_components(
         raw = np.append(ratios, 1) * _sweep(tree, ratios)[1] / tree.freedom
     means = _sweep(tree, ratios)[2] + centre
     variances, zeroed = np.maximum(raw, 0).tolist(), (raw <= 0).tolist()
-    return Components(tuple(variances), tuple(zeroed), tuple(means.tolist()), tuple(units[1:]), method)
+    return VarianceComponents(tuple(variances), tuple(zeroed), tuple(means.tolist()), tuple(units[1:]), method)
 
 
 def _reduce(values: np.ndarray, codes: list[np.ndarray]) -> _Tree:

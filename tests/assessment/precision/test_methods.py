@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from assessment.precision.goal import verdict_probability
-from assessment.precision.influence import PilotFish, linearise, plausible_components
+from assessment.precision.influence import PilotFish, linearise
 from fieldkit.sampling.estimation import Stage, estimate_mean, multistage_design
 from fieldkit.sampling.estimation.variance import evenness
 from fieldkit.sampling.planning import variance_components
@@ -34,7 +34,7 @@ def test_a_linear_figure_has_its_own_slopes_and_a_curved_one_more_variance():
 def test_limits_on_the_variance_of_a_mean_of_sites_are_the_chi_squares():
     rng, site = np.random.default_rng(1), np.arange(240) // 20
     fit = variance_components(rng.normal(size=12)[site] + rng.normal(size=240), [site])
-    limits = np.quantile(plausible_components(fit, rng) @ [1, 1 / 20], [0.025, 0.975])
+    limits = np.quantile(fit.plausible(rng) @ [1, 1 / 20], [0.025, 0.975])
     assert limits == pytest.approx(np.dot(fit.variances, [1, 1 / 20]) * 11 / stats.chi2.isf([0.025, 0.975], 11), 0.06)
 
 

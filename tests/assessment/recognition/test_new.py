@@ -153,7 +153,7 @@ def test_inspect_shows_totals_and_every_suspect_column_and_changes_nothing(capsy
 def test_inspect_doubts_a_mistyped_name_in_columns(capsys):
     Path("b.csv").write_text("lance,Erizo\n1,30\n")
     assert main(["inspect", "b.csv", "--columns", "cath_kg=Erizo"]) == 0
-    assert "Did you mean catch_kg?" in printed(capsys)
+    assert 'Did you mean "catch_kg"?' in printed(capsys)
 
 
 def test_the_commands_of_getting_started(monkeypatch):

@@ -16,7 +16,7 @@ import xlsxwriter
 from python_calamine import CalamineWorkbook
 
 from fieldkit.collection.definitions import FORMS
-from fieldkit.collection.names import Lists
+from fieldkit.collection.names import FormLists
 from fieldkit.collection.workbook import typing_workbook
 from fieldkit.collection.xlsform import LANGUAGE_NAMES, xlsform
 
@@ -159,7 +159,7 @@ class _Survey:
         places = dict.fromkeys((str(each["site"]), each.get("stratum")) for each in submissions if "site" in each)
         species, gears = (list(dict.fromkeys(_all(submissions, name))) for name in ("species", "gear"))
         strata = [str(stratum) for _site, stratum in places if stratum is not None]
-        return Lists(species, [site for site, _stratum in places], gears, site_strata=strata)
+        return FormLists(species, [site for site, _stratum in places], gears, site_strata=strata)
 
     @staticmethod
     def label(row, language):

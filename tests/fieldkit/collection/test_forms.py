@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from pyxform.xls2xform import convert
 
 from fieldkit.cli import main
-from fieldkit.collection import FORMS, Lists, typing_workbook, write_forms
+from fieldkit.collection import FORMS, FormLists, typing_workbook, write_forms
 from fieldkit.collection.names import choice_code, choice_label, chosen_name, read_lists
 from fieldkit.collection.printable import printable_sheet
 from fieldkit.collection.xlsform import edition, xlsform
@@ -20,10 +20,10 @@ from tests.fieldkit.collection import simulated
 
 READY_MADE = Path(__file__).parents[3] / "forms"
 AWKWARD = ["${date}", "${nothing", "=1+1", "<b>Ñ</b> & *co*", "instance('sites')/root", "other"]
-LISTS = Lists(AWKWARD, ["Tumbes", "007", "Tumbes"], [f"Gear {i}" for i in range(9)], site_strata=["N", "N", "S"])
+LISTS = FormLists(AWKWARD, ["Tumbes", "007", "Tumbes"], [f"Gear {i}" for i in range(9)], site_strata=["N", "N", "S"])
 
 
-@pytest.mark.parametrize("lists", [Lists(), LISTS], ids=["ready-made", "with lists"])
+@pytest.mark.parametrize("lists", [FormLists(), LISTS], ids=["ready-made", "with lists"])
 @pytest.mark.parametrize("form", FORMS.values(), ids=FORMS)
 def test_pyxform_converts_without_warnings(form, lists):
     result = convert(xlsform(form, lists, "es"), validate=False, file_type=".xlsx")
@@ -66,7 +66,7 @@ def test_stored_names_labels_and_codes_never_change():
 
 def test_new_lists_make_a_new_edition():
     form = FORMS["landing_interview"]
-    assert len({edition(form, Lists(names)) for names in ([], ["A"], ["A", "B"])}) == 3
+    assert len({edition(form, FormLists(names)) for names in ([], ["A"], ["A", "B"])}) == 3
 
 
 def contents(path):
@@ -106,7 +106,7 @@ def test_lists_from_files_and_the_command_line(tmp_path):
     (tmp_path / "species.txt").write_text("Especie\nJurel, grande\n\n Merluza  común\n", encoding="utf-16")
     lists = read_lists([str(tmp_path / "species.txt"), "Loco"], [str(tmp_path / "sites.csv")], ["Red, fina; Espinel"])
     species = ["Jurel, grande", "Merluza común", "Loco"]
-    assert lists == Lists(species, ["Tomé", "Lota"], ["Red, fina", "Espinel"], site_strata=["Norte", "Sur"])
+    assert lists == FormLists(species, ["Tomé", "Lota"], ["Red, fina", "Espinel"], site_strata=["Norte", "Sur"])
     with pytest.raises(InputError, match="others do not"):
         read_lists(sites=[str(tmp_path / "sites.csv"), "Coronel"])
     (tmp_path / "sites.csv").write_text("stratum,site\nNorth,\n")
@@ -121,7 +121,7 @@ def test_lists_from_files_and_the_command_line(tmp_path):
         (["--sites", "NA"], "empty cell"),
         (["--gears", "absent.csv"], "was not found"),
         (["--gears", "lists/gears"], "was not found"),
-        (["--form", "landing_intervew"], "Did you mean landing_interview"),
+        (["--form", "landing_intervew"], 'Did you mean "landing_interview"'),
     ],
 )
 def test_the_command_refuses_bad_lists(tmp_path, monkeypatch, capsys, arguments, message):

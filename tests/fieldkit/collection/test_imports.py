@@ -6,7 +6,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from fieldkit.collection import FORMS, Lists
+from fieldkit.collection import FORMS, FormLists
 from fieldkit.collection.imports import open_input
 from fieldkit.errors import InputError
 from fieldkit.study import Context
@@ -59,7 +59,7 @@ def changed(path, value, days=DAYS[:3]):
         ("kobo", {"language": None}),
         ("kobo", {"language": None, "groups": True}),
         ("central", {}),
-        ("central", {"groups": False, "lists": Lists()}),
+        ("central", {"groups": False, "lists": FormLists()}),
         ("workbook", {"language": "es"}),
         ("workbook", {"language": "en"}),
     ],
@@ -82,7 +82,7 @@ def test_every_layout_gives_the_table_made_by_hand(export, read, kind, options):
 def test_names_come_back_as_given_even_if_not_in_the_list(export, read, kind, options):
     names = ["${date}", "=1+1", "_a_b", "other", "5% <b>*x*</b>", "a\\b~c", "007", "Ñ/ü", "Unlisted_one"]
     catches = [{"species": name, "catch_kg": 1} for name in names]
-    export(kind, changed([1, "trips", 0, "catches"], catches), lists=Lists(names[:-1]), **options)
+    export(kind, changed([1, "trips", 0, "catches"], catches), lists=FormLists(names[:-1]), **options)
     frame = read()[1].frame
     assert frame.loc[frame["trip"] == "2-1", "species"].tolist() == names
 

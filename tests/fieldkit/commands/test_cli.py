@@ -36,7 +36,7 @@ def test_every_analysis_has_help_in_spanish(name, capsys):
     ("arguments", "code", "message"),
     [
         (["run", "nowhere.toml"], 1, "no study file"),
-        (["rnu"], 1, "Did you mean run"),
+        (["rnu"], 1, 'Did you mean "run"'),
         (["run"], 2, "STUDY is missing"),
         (["run", "a", "--outt", "b", "--language", "es"], 2, "--outt no es una opción"),
     ],

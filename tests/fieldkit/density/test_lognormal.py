@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from scipy import integrate, special, stats
 
-from fieldkit.density import delta_lognormal, land_limits, lognormality_p
-from fieldkit.density.land import land_draws
-from fieldkit.density.lognormal import log_finney
+from fieldkit.density import delta_lognormal
+from fieldkit.density.land import land_draws, land_limits
+from fieldkit.density.lognormal import log_finney, lognormality_p
 from fieldkit.errors import InputError
 
 

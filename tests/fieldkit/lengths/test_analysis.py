@@ -130,7 +130,7 @@ def test_raising_each_sample_to_its_catch_and_all_to_the_total(read):
     found = read(text, "raise_to_catch = true").output
     assert (found.counts.tolist(), found.measured.tolist()) == ([[20, 40], [12, 0]], [6, 6])
     assert read(text, "raise_to_catch = true\ncatch_t = 1.2").output.counts.sum() == pytest.approx(720)
-    found = read(long_table(), 'catch_t = 2\n[species]\nlength_unit = "cm"\nlw_a = 0.01\nlw_b = 3').output
+    found = read(long_table(), 'total_catch_t = 2\n[species]\nlength_unit = "cm"\nlw_a = 0.01\nlw_b = 3').output
     assert (found.counts @ (0.01 * found.midpoints**3)).sum() == pytest.approx(2e6)
 
 
@@ -144,7 +144,7 @@ def test_raising_each_sample_to_its_catch_and_all_to_the_total(read):
         (long_table(), "class_width = 0.0001", "length_classes"),
         (long_table(), "class_edges = [12, 14, 16]", "must cover"),
         (long_table(), 'length_unit = "mm"', "in cm"),
-        (long_table(), "catch_t = 1", "lw_a"),
+        (long_table(), "total_catch_t = 1", "lw_a"),
         ("length_cm,count,catch_kg\n10,1,5\n11,1,6", "raise_to_catch = true", "one weight"),
     ],
 )

@@ -5,7 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fieldkit.errors import InputError
-from fieldkit.tables import Column, parse_date
+from fieldkit.tables import Column
+from fieldkit.tables.dates import parse_date
 from fieldkit.tables.vocabulary import DATE
 
 FORMATS = ["%Y-%m-%d", "%d/%m/%Y", "%d.%m.%y", "%d-%b-%Y", "%B %d, %Y", "%Y%m%d", "%Y-%m-%dT23:00:00Z"]

@@ -9,7 +9,8 @@ import xlwt
 from fieldkit.errors import InputError
 from fieldkit.language import use_language
 from fieldkit.limits import Limits, use_limits
-from fieldkit.tables import Column, RawTable, Source, open_table, read_table, read_text, sheet_names
+from fieldkit.tables import Column, RawTable, Source, open_table, read_table, read_text
+from fieldkit.tables.files import sheet_names
 from fieldkit.tables.vocabulary import CATCH_KG, DATE, LENGTH, YEAR, ZONE
 
 WANTED = [ZONE, YEAR, CATCH_KG]

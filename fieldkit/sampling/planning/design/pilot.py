@@ -10,7 +10,7 @@ from fieldkit import limits
 from fieldkit.collection.imports import open_input
 from fieldkit.errors import InputError
 from fieldkit.language import _, listing
-from fieldkit.sampling.planning.components import Components, nested_codes, variance_components
+from fieldkit.sampling.planning.components import VarianceComponents, nested_codes, variance_components
 from fieldkit.sampling.planning.design.settings import DesignSettings
 from fieldkit.sampling.planning.stages import stage_column
 from fieldkit.study import Check, Context
@@ -43,7 +43,7 @@ class Variable:
     components: np.ndarray
     means: np.ndarray
     presence: np.ndarray
-    fits: dict[str, Components] = field(default_factory=dict)
+    fits: dict[str, VarianceComponents] = field(default_factory=dict)
 
     @property
     def name(self) -> str:
@@ -159,7 +159,7 @@ def _fit(
 ) -> Variable:
     """A stratum whose own rows cannot give components takes those of all strata together."""
 
-    def fit(rows: np.ndarray) -> Components:
+    def fit(rows: np.ndarray) -> VarianceComponents:
         groups = [each[rows] for each in codes[1:]]
         return variance_components(values[rows], groups, strata=codes[0][rows], method=settings.method)
 

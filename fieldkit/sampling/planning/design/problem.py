@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from fieldkit.errors import InputError
+from fieldkit.estimate import TAILS
 from fieldkit.language import _
-from fieldkit.sampling.planning.components import variance_limits
 from fieldkit.sampling.planning.design.pilot import Pilot, Variable
 from fieldkit.sampling.planning.design.settings import DesignSettings, by_name
 from fieldkit.sampling.planning.programme import Plan, Programme, Target, describe_programme
@@ -32,13 +32,14 @@ class Problem:
     def error_limits(self, plan: Plan, index: int) -> np.ndarray:
         """95 % limits of a variable's planned standard error, from the pilot's own luck; NaN without a pilot."""
         variable, programme = self.variables[index], self.programme
+        if not variable.fits:
+            return np.full(2, np.nan)
         coefficients = programme.coefficients(plan.array) * programme.weights[index, :, None] ** 2
         coefficients /= np.where(variable.presence > 0, variable.presence, 1)
         source = np.array([name if name in variable.fits else "" for name in programme.strata])
-        uncertainty = sum(
-            fit.uncertainty(coefficients[source == name].sum(axis=0)) for name, fit in variable.fits.items()
-        )
-        return np.sqrt(variance_limits(plan.variances[index], uncertainty))
+        rng = np.random.default_rng(0)  # a plan is the same whatever the study's seed
+        draws = [fit.plausible(rng) @ coefficients[source == name].sum(axis=0) for name, fit in variable.fits.items()]
+        return np.sqrt(np.quantile(sum(draws), TAILS))
 
 
 def stated_pilot(settings: DesignSettings, site_strata: Mapping[str, str]) -> Pilot:

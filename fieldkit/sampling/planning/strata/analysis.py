@@ -22,8 +22,8 @@ _LEAST_SILHOUETTE = 0.25
 
 class StrataSettings(Source):
     species_columns: list[str] = setting([], N_("The columns of catch, if the file has one for each species."))
-    count: int | None = setting(None, N_("The number of strata; otherwise the cheapest."), ge=1, le=26)
-    max_count: int = setting(8, N_("The largest number of strata to compare."), ge=1, le=26)
+    groups: int | None = setting(None, N_("The number of strata; otherwise the cheapest."), ge=1, le=26)
+    max_groups: int = setting(8, N_("The largest number of strata to compare."), ge=1, le=26)
     target_se: float = setting(0.05, N_("The standard error wanted of each species' share of the catch."), gt=0, lt=1)
     site_cost: float = setting(1.0, N_("The cost of sampling one site."), gt=0)
 
@@ -32,14 +32,14 @@ def run(settings: StrataSettings, context: Context) -> Result:
     catches, form_checks = _read_catches(settings, context)
     tree = cluster_sites(catches)
     sites = tree.shares.index
-    if (settings.count or 0) > len(sites):
+    if (settings.groups or 0) > len(sites):
         raise InputError(
-            _("count is {count}, but there are only {sites} sites.", count=settings.count, sites=len(sites))
+            _("groups is {count}, but there are only {sites} sites.", count=settings.groups, sites=len(sites))
         )
-    counts = range(1, min(max(settings.max_count, settings.count or 0), len(sites)) + 1)
+    counts = range(1, min(max(settings.max_groups, settings.groups or 0), len(sites)) + 1)
     cuts = {count: tree.cut(count) for count in counts}
     plans = {count: tree.plan(groups, settings.target_se, settings.site_cost) for count, groups in cuts.items()}
-    chosen = settings.count or min(counts, key=lambda count: plans[count].totals[0])
+    chosen = settings.groups or min(counts, key=lambda count: plans[count].totals[0])
     groups = cuts[chosen]
     names = GROUP_NAMES[groups]
     options = pd.DataFrame(

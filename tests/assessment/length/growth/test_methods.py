@@ -4,15 +4,8 @@ from scipy.optimize import curve_fit, minimize
 from scipy.special import xlogy
 
 from assessment.biology.curves import length_at_age, logistic
-from assessment.length.growth import (
-    Elefan,
-    Nslca,
-    best_curve,
-    fit_age_length,
-    fit_length_weight,
-    fit_maturity,
-    restructure,
-)
+from assessment.length.growth import Elefan, Nslca, best_curve, fit_age_length, fit_length_weight, fit_maturity
+from assessment.length.growth.elefan import restructure
 from benchmarks.growth_stocks import Stock
 from fieldkit.errors import InputError
 

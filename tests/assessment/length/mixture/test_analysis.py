@@ -25,6 +25,13 @@ def test_carranza_males_as_mixdist_fits_them(run_study):
     )
 
 
+def test_no_group_is_spent_on_one_stray_animal(run_study):
+    """A spike on the one Achira female of 42 mm would lower the chi-square from 9.5 to 6.2."""
+    females = LENGTHS + "where = { zone = 'Achira', sex = 'female' }\n[mixture]\ngroups = 3\nreplicates = 20\n"
+    groups = run_study(females)["mixture"].tables[0].frame
+    assert (groups["proportion"] > 0.01).all() and (groups["sd_length"] > 0.3).all()
+
+
 def test_the_example_shares_each_zones_animals_among_sexes_and_ages(run_study, tmp_path):
     zones = "zone,density_t_km2,area_km2,mean_weight_g\nAchira,50,400,25\nCarranza,120,450,25\nPichilemu,15,1200,36"
     (tmp_path / "zones.csv").write_text(zones)

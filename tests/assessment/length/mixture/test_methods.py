@@ -2,7 +2,14 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from assessment.length.mixture import Model, age_length_key, choose_groups, find_segments, fit_mixture, fit_segment
+from assessment.length.mixture import (
+    MixtureModel,
+    age_length_key,
+    choose_groups,
+    find_segments,
+    fit_mixture,
+    fit_segment,
+)
 from fieldkit.errors import InputError
 from tests.assessment.length.growth.test_methods import FAO
 
@@ -23,7 +30,11 @@ def exact_counts(truth, distribution="normal", edges=EDGES):
 
 @pytest.mark.parametrize(
     "model",
-    [Model(4), Model(4, "lognormal", "constant_cv"), Model(4, "gamma", "constant_cv", "growth_curve")],
+    [
+        MixtureModel(4),
+        MixtureModel(4, "lognormal", "constant_cv"),
+        MixtureModel(4, "gamma", "constant_cv", "growth_curve"),
+    ],
 )
 def test_exact_counts_give_back_their_groups(model):
     fit = fit_mixture(EDGES, exact_counts(TRUTH, model.distribution), model)
@@ -36,14 +47,14 @@ def test_unequal_classes_and_a_large_plus_group():
         np.array([[0.6, 0.4], [20, 30], [2.5, 2.5]]),
         np.array([12, 15, 17, 18, 19, 21, 23, 26, 29, 31, 32.0]),
     )
-    fit = fit_mixture(edges, exact_counts(truth, edges=edges), Model(2, constraint="equal_sd"))
+    fit = fit_mixture(edges, exact_counts(truth, edges=edges), MixtureModel(2, constraint="equal_sd"))
     assert fit.values == pytest.approx(truth, rel=1e-4)
 
 
 def test_the_number_of_groups_is_found_and_errors_match_the_bootstrap():
     rng, shares = np.random.default_rng(1), exact_counts(TRUTH) / 3000
     counts = rng.multinomial(3000, shares)
-    fit, _tried = choose_groups(EDGES, counts, Model(6, constraint="constant_cv"))
+    fit, _tried = choose_groups(EDGES, counts, MixtureModel(6, constraint="constant_cv"))
     assert fit.model.groups == 4
     assert fit.refit(rng.multinomial(3000, shares, 200)).std(axis=0) == pytest.approx(fit.se, rel=0.2)
 

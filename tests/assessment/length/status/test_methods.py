@@ -10,7 +10,8 @@ from scipy.optimize import minimize
 from assessment.biology import Selectivity
 from assessment.length.cohort import jones
 from assessment.length.indicators import length_indicators
-from assessment.length.lbspr import Lbspr, fit_lbspr, simulate_lbspr
+from assessment.length.lbspr import fit_lbspr, simulate_lbspr
+from assessment.length.lbspr.model import Lbspr
 from assessment.length.mortality import (
     beverton_holt_z,
     catch_curve_on_ages,

@@ -3,7 +3,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pytest
 
-from assessment.length.lbspr import Lbspr
+from assessment.length.lbspr.model import Lbspr
 from assessment.length.uncertainty import Life, Quantity, assess, sample_of
 from assessment.length.uncertainty.life import draw_life
 from assessment.length.uncertainty.reporting import replicate_checks

@@ -146,7 +146,7 @@ def test_frequencies_count_zeros_count_and_blanks_are_reported(run_study, tmp_pa
         (STATED + "target_cv = 0.05", "Give mean"),
         (STATED + "target_se = 1\ntarget_cv = 0.1", "only one of"),
         (STATED + 'budget = 900\nstages = ["site", "trip"]', "one value for each stage"),
-        (STATED + "budget = 900\nmax_sizes = { trips = 3 }", "Did you mean trip"),
+        (STATED + "budget = 900\nmax_sizes = { trips = 3 }", 'Did you mean "trip"'),
         (STATED + "budget = 900\npopulation_sizes = [0.2]", "not sampling fractions"),
         (STATED + 'budget = 900\nstatistic = "total"', "needs population_sizes"),
         (STATED + "budget = 900\nby_stratum = { a.weight = 1, b = {} }", "every stratum its weight"),
@@ -161,10 +161,26 @@ def test_refusals(run_study, pilot, study, message):
 
 
 def test_repeating_the_pilot_has_the_chi_square_limits_of_its_top_mean_square(run_study, pilot):
-    variance = pilot().mean(axis=(1, 2)).var(ddof=1) / 8
+    # With sites this far apart, no plausible site component is cut at zero.
+    lengths = pilot(change=lambda frame: frame.assign(**{"Talla (cm)": frame["Talla (cm)"] + 4 * frame["Caleta"]}))
+    variance = (lengths.mean(axis=(1, 2)) + 4 * np.arange(8)).var(ddof=1) / 8
     run = run_study(PILOT + "budget = 9000\nmin_sizes = [8, 4, 10]\nmax_sizes = [8, 4, 10]")
     found = run.estimate("design", "planned_variance")[["estimate", "lower", "upper"]].tolist()
     assert found == pytest.approx([variance, *(7 * variance / stats.chi2.ppf([0.975, 0.025], 7))])
+
+
+def test_the_limits_stay_in_reach_when_a_component_is_zero(run_study, pilot):
+    def alike(frame):
+        return frame.assign(
+            **{"Talla (cm)": frame.groupby("Caleta")["Talla (cm)"].transform(lambda x: x - x.mean() + 40)}
+        )
+
+    pilot(change=alike)
+    run = run_study(PILOT + "budget = 20000\nmax_sizes = { site = 8 }")
+    error = run.estimate("design", "planned_se")
+    assert value(run, "variance_component", stage="site") == 0
+    # Satterthwaite's upper limit would be 32 times the estimate.
+    assert error.lower < error.estimate < error.upper < 10 * error.estimate
 
 
 def test_mixed_species_are_pointed_out(run_study, pilot):

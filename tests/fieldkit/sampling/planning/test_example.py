@@ -20,7 +20,7 @@ def test_the_returned_forms_follow_the_plan_and_find_the_truth(run_study):
 def test_returned_forms_serve_to_plan_the_next_season(run_study):
     forms = (EXAMPLE / "returned").as_posix()
     run = run_study(
-        f"[strata]\nfile = '{forms}/landing_interview.xlsx'\ncount = 3\nmax_count = 3\n"
+        f"[strata]\nfile = '{forms}/landing_interview.xlsx'\ngroups = 3\nmax_groups = 3\n"
         f"[design]\nfile = '{forms}/biological_sample.xlsx'\nstrata = 'stratum'\npool_strata = true\n"
         "stages = ['site', 'day', 'trip', 'fish']\n"
         f"[schedule]\nfile = '{forms}/frame_survey.xlsx'\nsites = 2\nstart = 2026-03-01\nend = 2026-03-31"

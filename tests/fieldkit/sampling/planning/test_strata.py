@@ -36,7 +36,7 @@ def catches(tmp_path):
 
 
 def test_planted_groups_are_the_cheapest(run_study, catches, tmp_path):
-    run = run_study('[strata]\nfile = "long.csv"\nsite_cost = 100\nmax_count = 4', write=True, language="es")
+    run = run_study('[strata]\nfile = "long.csv"\nsite_cost = 100\nmax_groups = 4', write=True, language="es")
     assert list(run["strata"].output.values()) == ["A"] * 10 + ["B"] * 10 + ["C"] * 10
     plain = np.ceil(1 / (0.05**2 / catches.var(axis=0, ddof=1).max() + 1 / 30))
     assert run.estimate("strata", "cost", strata=1).estimate == 100 * plain
@@ -46,7 +46,7 @@ def test_planted_groups_are_the_cheapest(run_study, catches, tmp_path):
 
 def test_strata_reach_the_plan_and_the_draw(run_study, catches):
     run = run_study(
-        '[strata]\nfile = "wide.csv"\nspecies_columns = ["pargo", "mero", "jurel"]\ncount = 3\nmax_count = 3\n'
+        '[strata]\nfile = "wide.csv"\nspecies_columns = ["pargo", "mero", "jurel"]\ngroups = 3\nmax_groups = 3\n'
         "[design]\nvariance_components = [4, 5, 25]\ncosts = [120, 15, 0.2]\nbudget = 2000\n"
         "[schedule]\nstart = 2025-03-01\nend = 2025-03-31"
     )
