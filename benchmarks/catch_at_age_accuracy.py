@@ -18,7 +18,7 @@ def batch(name: str, first: int) -> np.ndarray:
     """By replicate: estimate / truth, then whether the interval holds it, for each quantity."""
     example = runpy.run_path(str(ROOT / "examples" / "sardine-anchoveta" / "simulate.py"))
     growth = dict(zip(("linf", "k", "t0"), example["STOCKS"][name]["growth"], strict=True))
-    assumptions = Assumptions("beverton_holt", 0.5, growth=growth, weighting="given", target_spr=0.6)
+    assumptions = Assumptions("beverton_holt", 0.5, growth=growth, weighting="given", spr_target=0.6)
     base, rows = fit_catch_at_age(example["simulate"](name, 0).data, assumptions, starts=1), []
     for turn in range(first, first + BATCH):
         known = example["simulate"](name, 100 + 2 * turn)

@@ -11,7 +11,7 @@ from fieldkit.progress import show_progress
 
 
 def main(replicates: int = 200) -> None:
-    stock = from_fit(fit_catch_at_age(*sardine(recruitment="beverton_holt", target_spr=0.6)), draws=replicates)
+    stock = from_fit(fit_catch_at_age(*sardine(recruitment="beverton_holt", spr_target=0.6)), draws=replicates)
     runs = []
 
     def loop() -> None:

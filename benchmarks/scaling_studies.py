@@ -251,7 +251,7 @@ def catch_at_length_years(folder: Path, scale: int) -> str:
     catch = cohorts[["year", "length_cm", "catch_number"]]
     _write(folder, catch=catch, seasons=_fleet(cohorts)[["year", "cpue"]].assign(season_fraction=0.2))
     file = 'file = "catch.csv"\nlabels = "lower"\nunequal_classes = true\n'
-    model = 'model = "actg"\nseasons = "seasons.csv"\nstarts = 2\npeels = 1\nbootstrap = 50\n'
+    model = 'model = "actg"\nseasons = "seasons.csv"\nstarts = 2\npeels = 1\nreplicates = 50\n'
     return f"{_LIFE}[catch_at_length]\n{file}{model}[ancor]\n{file}"
 
 

@@ -69,7 +69,6 @@ def _structured_steps(
 ) -> list[dict[str, np.ndarray]]:
     numbers, by_class = stock.numbers, _f_by_class(stock, f)
     z = by_class + stock.m
-    entry = np.eye(len(stock.classes))[0] if stock.entry is None else stock.entry
     past = np.broadcast_to(stock.recruits, (len(numbers), stock.recruits.shape[-1]))
     rows = []
     for _year in range(years):
@@ -79,11 +78,8 @@ def _structured_steps(
         rows.append(row)
         recruits = past[np.arange(len(past)), rng.integers(past.shape[1], size=len(past))]
         recruits[0] = past[0].mean()
-        if stock.transition is None:
-            numbers = survivors_at_age(numbers, z, stock.plus_group)
-        else:
-            numbers = numbers * np.exp(-z) @ stock.transition.T
-        numbers = numbers + recruits[:, None] * entry
+        numbers = survivors_at_age(numbers, z, stock.plus_group)
+        numbers[:, 0] += recruits
     return rows
 
 
@@ -99,7 +95,7 @@ def _biomass_steps(
     for _year in range(years):
         catch = biomass * np.minimum(f, 1)
         rows.append({"catch_t": catch, "biomass_t": biomass, "b_over_bmsy": biomass / b_msy})
-        production = -stock.harvest_rate_msy * shape * biomass * boxcox(np.maximum(biomass / stock.k_t, 1e-12), power)
+        production = -stock.f_msy * shape * biomass * boxcox(np.maximum(biomass / stock.k_t, 1e-12), power)
         error = stock.process_sd * rng.standard_normal(len(biomass))
         error[0] = 0
         biomass = np.maximum(biomass + production - catch, 0) * np.exp(error)

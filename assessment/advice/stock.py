@@ -26,12 +26,11 @@ class StructuredStock:
     ``numbers`` includes that year's recruits, at their recent mean if nothing is known of them. ``recruits``
     (draws x years) are the past recruitments from which later ones are drawn. ``m`` is per year, by class.
 
-    Survivors move up one class a year and recruits enter the first, unless ``transition`` (to x from) and
-    ``entry`` (shares by class) say otherwise. The last class accumulates if ``plus_group``.
+    Survivors move up one class a year and recruits enter the first. The last class accumulates if ``plus_group``.
 
     Weights are grams by class; ``spawning_weight_g`` is weight x maturity at ``spawning_time`` (fraction of the
     year). Without them, a length stock is weighed by the species' ``lw_a`` and ``lw_b``.
-    ``f_last`` is the last year's fully selected F; ``f_msy`` and ``spawning_msy_t`` come from a stock-recruit
+    ``f_last`` is the last year's fully selected F; ``f_msy`` comes from a stock-recruit
     curve, if the model has one. ``sound`` is false if the fit failed a serious check.
     """
 
@@ -48,19 +47,16 @@ class StructuredStock:
     spawning_weight_g: np.ndarray | None = None
     spawning_time: float = 0.0
     f_msy: float | None = None
-    spawning_msy_t: float | None = None
     length_unit: str | None = None
     length_selectivity: LengthSelectivity | None = None
-    transition: np.ndarray | None = None
-    entry: np.ndarray | None = None
 
 
 @dataclass(frozen=True)
 class BiomassStock:
     """Biomass at the start of ``year``, the first year without data, under Pella-Tomlinson production.
 
-    ``biomass_t``, ``k_t`` and ``harvest_rate_msy`` (MSY / Bmsy) have one value for each draw. Production is
-    ``harvest_rate_msy * shape / (shape - 1) * B * (1 - (B / K) ** (shape - 1))``: ``shape`` is 2 for Schaefer and
+    ``biomass_t``, ``k_t`` and ``f_msy`` (MSY / Bmsy) have one value for each draw. Production is
+    ``f_msy * shape / (shape - 1) * B * (1 - (B / K) ** (shape - 1))``: ``shape`` is 2 for Schaefer and
     1 for Fox. ``process_sd`` is the yearly error of log biomass. Both may vary by draw.
     ``catch_only`` says that no index of abundance informed the estimates.
     """
@@ -68,7 +64,7 @@ class BiomassStock:
     year: int
     biomass_t: np.ndarray
     k_t: np.ndarray
-    harvest_rate_msy: np.ndarray
+    f_msy: np.ndarray
     shape: np.ndarray | float = 2.0
     process_sd: np.ndarray | float = 0.0
     sound: bool = True

@@ -42,7 +42,7 @@ def structured_reference_points(stock: StructuredStock, species: LifeHistory, sp
         )
         found = reference_points(model, spr_target)
         points |= {"f_01": float(found.f_01), "f_max": float(found.f_max), "f_spr": float(found.f_spr)}
-    elif stock.catch_weight_g is not None and stock.transition is None:
+    elif stock.catch_weight_g is not None:
         spawning = stock.catch_weight_g * np.nan if stock.spawning_weight_g is None else stock.spawning_weight_g
         ages = AgeSchedule(
             stock.selectivity[0], stock.m, stock.catch_weight_g, spawning, stock.spawning_time, stock.plus_group

@@ -50,7 +50,10 @@ class CatchSettings(Source):
 
 @dataclass(frozen=True)
 class Catches:
-    """Arrays are years x ages. Numbers are in the file's unit, which is ``number_unit`` fish."""
+    """Arrays are years x ages. Numbers are in the file's unit, which is ``number_unit`` fish.
+
+    ``m_log_sd`` is the error of ln M, common to all years and ages.
+    """
 
     table: pd.DataFrame
     m: np.ndarray
@@ -61,6 +64,7 @@ class Catches:
     number_unit: float
     assumptions: tuple[str, ...]
     checks: tuple[Check, ...] = ()
+    m_log_sd: float = 0.0
 
     @property
     def years(self) -> np.ndarray:
@@ -79,7 +83,7 @@ class Catches:
     def yearly(self, numbers: np.ndarray, f: np.ndarray, f_ages: slice) -> dict[str, np.ndarray]:
         """The series of a population, or of a stack of them, that starts in the first year."""
         count = f.shape[-2]
-        series = {"recruits": numbers[..., 0], "f_mean": f[..., f_ages].mean(axis=-1)}
+        series = {"recruits": numbers[..., 0], "mean_f": f[..., f_ages].mean(axis=-1)}
         if self.weight_kg is not None:
             tonnes = numbers * self.weight_kg[:count] * self.number_unit / 1000
             series["biomass_t"] = tonnes.sum(axis=-1)
@@ -156,6 +160,7 @@ def read_catches(context: Context, settings: CatchSettings, *, gaps: bool = Fals
         if plus_group
         else _("Age {age} is a true age, and older fish are not counted (plus_group).", age=last),
     ]
+    given_m = context.species.trait("m") if m is None else None
     return Catches(
         table,
         m=np.full(table.shape, context.species.require("m")) if m is None else m,
@@ -168,6 +173,7 @@ def read_catches(context: Context, settings: CatchSettings, *, gaps: bool = Fals
         number_unit=unit,
         assumptions=tuple(assumptions),
         checks=tuple(checks),
+        m_log_sd=float(np.sqrt(np.log1p((given_m.se / given_m.value) ** 2))) if given_m and given_m.value else 0.0,
     )
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from assessment.advice.stock import StructuredStock
 from assessment.age.catches import Catches
 from assessment.fitting.fit import Interval
-from assessment.fitting.reporting import add_interval, draw_series
+from assessment.fitting.reporting import add_interval, draw_series, in_words
 from fieldkit.language import N_, _
 from fieldkit.study import Estimates, Figure
 
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 LABELS = {
     "abundance": N_("Abundance"),
     "f": N_("Fishing mortality"),
-    "f_mean": N_("Mean F"),
+    "mean_f": N_("Mean F"),
     "recruits": N_("Recruits"),
     "biomass_t": N_("Biomass"),
     "spawning_biomass_t": N_("Spawning biomass"),
@@ -52,11 +52,7 @@ def population_estimates(catches: Catches, intervals: Mapping[str, Interval]) ->
 
 def population_findings(catches: Catches, intervals: Mapping[str, Interval], f_ages: slice) -> list[str]:
     def last(name: str) -> str:
-        value, lower, upper = (float(getattr(intervals[name], part)[-1]) for part in ("estimate", "lower", "upper"))
-        unit = " t" if name.endswith("_t") else ""
-        if np.isnan(lower):
-            return _("{value}{unit}", value=value, unit=unit)
-        return _("{value}{unit} (95 % interval {lower} to {upper})", value=value, unit=unit, lower=lower, upper=upper)
+        return in_words(intervals[name][-1], "t" if name.endswith("_t") else "")
 
     year, ages, findings = catches.years[-1], catches.ages[f_ages], []
     if name := main_biomass(intervals):
@@ -74,7 +70,7 @@ def population_findings(catches: Catches, intervals: Mapping[str, Interval], f_a
         first=ages[0],
         last=ages[-1],
         year=year,
-        value=last("f_mean"),
+        value=last("mean_f"),
         m=catches.m[-1, f_ages].mean(),
     )
     return [*findings, mortality]
@@ -86,11 +82,11 @@ def main_biomass(intervals: Mapping[str, object]) -> str | None:
 
 def axis_label(catches: Catches, name: str) -> str:
     unit = catches.unit_of(name)
-    return f"{_(LABELS[name])} ({unit})" if unit and name != "f_mean" else _(LABELS[name])
+    return f"{_(LABELS[name])} ({unit})" if unit and name != "mean_f" else _(LABELS[name])
 
 
 def population_figure(catches: Catches, intervals: Mapping[str, Interval]) -> Figure:
-    names = [name for name in ("biomass_t", "spawning_biomass_t", "recruits", "f_mean") if name in intervals]
+    names = [name for name in ("biomass_t", "spawning_biomass_t", "recruits", "mean_f") if name in intervals]
 
     def draw(figure: matplotlib.figure.Figure) -> None:
         for axes, name in zip(figure.subplots(len(names), sharex=True), names, strict=True):

@@ -4,8 +4,7 @@ from assessment.biomass.swept_area import (
     Season,
     abundance,
     exploitation_rate,
-    season_from_hauls,
     swept_area_biomass,
 )
 
-__all__ = ["Season", "abundance", "exploitation_rate", "season_from_hauls", "swept_area_biomass"]
+__all__ = ["Season", "abundance", "exploitation_rate", "swept_area_biomass"]

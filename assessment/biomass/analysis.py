@@ -9,6 +9,8 @@ from assessment.biomass.checks import assumptions, biomass_checks, negative_zone
 from assessment.biomass.figures import biomass_figure
 from assessment.biomass.grounds import BiomassSettings, Inputs, gather
 from assessment.biomass.stock import Biomass, estimate_stock
+from assessment.fitting import sources
+from assessment.length.uncertainty.propagate import Split
 from fieldkit.density.reporting import METHOD_LABELS, add_estimate, in_words, method_table
 from fieldkit.errors import InputError
 from fieldkit.language import N_, _, listing
@@ -36,9 +38,13 @@ def run(settings: BiomassSettings, context: Context) -> Result:
         )
     rows = _estimates(inputs, {"": headline} | by_method)
     tables = [table for name in _UNITS for table in method_table(rows, name, BIOMASS.labels[name])]
+    splits = _splits(inputs, headline, by_method)
+    tables += sources.split_tables(splits, _("The model's part is the spread between the methods of density."))
+    seasonal = any(ground.season.years for ground in inputs.grounds.values())
+    largest = sources.worth_reducing(splits["biomass_t"], _("add hauls"), uses_life_history=seasonal)
     return Result(
         rows,
-        findings=list(_findings(inputs, headline)),
+        findings=[*_findings(inputs, headline), *largest],
         headline=[],
         checks=list(biomass_checks(inputs, headline, by_method)),
         assumptions=list(assumptions(inputs)),
@@ -59,6 +65,17 @@ def _estimates(inputs: Inputs, by_method: dict[str, Biomass]) -> Estimates:
         rows.add("season_months", 12 * ground.season.years, zone=zone)
         rows.add("catch_to_midseason_t", ground.season.catch_to_midseason_t, unit="t", zone=zone)
     return rows
+
+
+def _splits(inputs: Inputs, headline: Biomass, by_method: dict[str, Biomass]) -> dict[str, Split]:
+    doubtful = "delta_lognormal" if inputs.densities and inputs.densities.doubtful_lognormal else None
+    others = [found.total for method, found in by_method.items() if method not in (headline.method, doubtful)]
+    splits = {}
+    for name, life_history in headline.total.life_history.items():
+        estimate = getattr(headline.total, name)
+        differences = np.array([getattr(other, name).value for other in others]) - estimate.value
+        splits[name] = sources.split_variance(estimate.se**2, life_history, list(differences[np.isfinite(differences)]))
+    return splits
 
 
 def _findings(inputs: Inputs, found: Biomass) -> Iterator[str]:
@@ -107,6 +124,7 @@ BIOMASS: Analysis = Analysis(
     uses=["density"],
     labels={
         **METHOD_LABELS,
+        **sources.LABELS,
         "biomass_t": N_("Biomass (t)"),
         "abundance": N_("Abundance"),
         "individuals": N_("animals"),

@@ -23,11 +23,15 @@ class Ground:
 
 @dataclass(frozen=True)
 class Stock:
-    """One zone or the total. The draws of the zones add up to those of the total, but for the cut at zero."""
+    """One zone or the total. The draws of the zones add up to those of the total, but for the cut at zero.
+
+    ``life_history`` holds, by quantity and trait, the part of the variance that the trait's error gives.
+    """
 
     biomass_t: Estimate
     abundance: Estimate | None = None
     exploitation_rate: Estimate | None = None
+    life_history: dict[str, dict[str, float]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -61,16 +65,19 @@ def estimate_stock(
         years, catch = np.array([(g.season.years, g.season.catch_to_midseason_t) for g in inputs]).T
         m_effect = -years / 2 * (tonnes + catch) * m_se
         numbers = rate = None
+        effects = {"biomass_t": {"m": m_effect.sum()}}
         if all(ground.mean_weight_g for ground in inputs):
             weights = np.array([ground.mean_weight_g for ground in inputs])
             numbers = weighted_sum([abundance(*pair) for pair in zip(parts, weights, strict=True)])
-            numbers = _with_error(numbers, (m_effect * 1e6 / weights).sum(), m_shock)
             weight_effect = tonnes * 1e6 / weights * [ground.mean_weight_cv for ground in inputs]
-            numbers = _with_error(numbers, -weight_effect.sum(), weight_shock)
+            effects["abundance"] = {"m": (m_effect * 1e6 / weights).sum(), "mean_weight_g": -weight_effect.sum()}
+            for effect, shock in zip(effects["abundance"].values(), (m_shock, weight_shock), strict=True):
+                numbers = _with_error(numbers, effect, shock)
         if fished:
             grown_back = weighted_sum(parts, np.exp(m * years / 2))
             rate = exploitation_rate(grown_back, Season(0, catch.sum()))
-        return Stock(_with_error(weighted_sum(parts), m_effect.sum(), m_shock), numbers, rate)
+        variances = {name: {trait: float(e**2) for trait, e in each.items()} for name, each in effects.items()}
+        return Stock(_with_error(weighted_sum(parts), m_effect.sum(), m_shock), numbers, rate, variances)
 
     return Biomass({name: join([name]) for name in grounds}, join(list(grounds)), method)
 

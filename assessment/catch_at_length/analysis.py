@@ -8,15 +8,15 @@ import pandas as pd
 
 from assessment.advice.stock import StructuredStock
 from assessment.catch_at_length import outputs
-from assessment.catch_at_length.assess import SERIES, compare_variants, fit_catch_at_length, is_usable
+from assessment.catch_at_length.assess import SERIES, compare_variants, fit_catch_at_length, is_usable, split_last_year
 from assessment.catch_at_length.checks import fit_checks, variant_check
 from assessment.catch_at_length.figures import fit_figures, retrospective_figure
 from assessment.catch_at_length.labels import LABELS
 from assessment.catch_at_length.preparation import Prepared, prepare
 from assessment.catch_at_length.settings import CatchAtLengthSettings
 from assessment.catch_at_length.stock import STATE, next_stock
-from assessment.fitting import Fit, bootstrap, profile, retrospective, self_test
-from assessment.fitting.checks import bootstrap_check, retrospective_check, self_test_check
+from assessment.fitting import Fit, bootstrap, profile, retrospective, self_test, sources
+from assessment.fitting.checks import bootstrap_check, is_sound, retrospective_check, self_test_check
 from assessment.fitting.reporting import draw_profile
 from assessment.length.source import SOURCES
 from fieldkit.errors import InputError
@@ -24,7 +24,7 @@ from fieldkit.language import N_, _
 from fieldkit.study import Analysis, Context, Figure, Result, ResultTable
 
 _SHORTEST_PEEL = 5  # years; a shorter series differs from the full one by its noise alone
-_PEELED = ("vulnerable_abundance", "f")
+_HEADLINE = ("vulnerable_abundance", "f")
 
 
 @dataclass(frozen=True)
@@ -37,9 +37,10 @@ def run(settings: CatchAtLengthSettings, context: Context) -> Result:
     catches, specification, years = prepared.catches, prepared.specification, prepared.catches.years
     fit = fit_catch_at_length(catches, specification, settings.starts, context.seed("starts"))
     checks = [*fit_checks(fit, catches, specification), *prepared.checks]
-    refits = None
-    if settings.bootstrap and fit.converged:
-        refits = bootstrap(fit, list(dict.fromkeys([*SERIES, *STATE])), settings.bootstrap, context.seed("bootstrap"))
+    checks += sources.ignored_errors(context.species, ("m", "linf", "k") if specification.model == "ast" else ("m",))
+    refits = variants = None
+    if settings.replicates and fit.converged:
+        refits = bootstrap(fit, list(dict.fromkeys([*SERIES, *STATE])), settings.replicates, context.seed("bootstrap"))
         checks.append(bootstrap_check(refits))
     series = {name: (refits or fit).interval(name) for name in SERIES}
     rows, tables = outputs.estimates(fit, prepared, refits), list(outputs.tables(fit, prepared))
@@ -60,7 +61,7 @@ def run(settings: CatchAtLengthSettings, context: Context) -> Result:
         tables.append(ResultTable("self_test", _("Refits to data simulated from the fit"), frame))
     if (peels := min(settings.peels, len(years) - _SHORTEST_PEEL)) > 0:
         peeled = retrospective(_series(fit, years), partial(_peel, prepared, context.seed("peels")), peels)
-        checks.append(retrospective_check(peeled, _PEELED[0], _(LABELS[_PEELED[0]])))
+        checks.append(retrospective_check(peeled, _HEADLINE[0], _(LABELS[_HEADLINE[0]])))
         for name, rho in peeled.rho.items():
             rows.add("mohn_rho", rho, variable=name)
         tables.append(ResultTable("retrospective", _("Retrospective estimates"), peeled.series, show=False))
@@ -74,11 +75,18 @@ def run(settings: CatchAtLengthSettings, context: Context) -> Result:
         )
         figures.append(Figure("profile", caption, lambda figure: draw_profile(figure.subplots(), curve, "F"), (5, 3)))
 
-    sound = all(check.passed for check in checks if check.serious)
+    sound = is_sound(checks)
+    findings = outputs.findings(series, years, sound)
+    if sound:
+        splits = {name: split_last_year(fit, name, variants, specification.variant) for name in _HEADLINE}
+        tables[:0] = sources.split_tables(
+            splits, _("The model's part is the spread of variants that fit about as well.")
+        )
+        findings += sources.worth_reducing(splits[_HEADLINE[0]], _("measure more trips, and improve the index"))
     return Result(
         rows,
-        findings=outputs.findings(series, years, sound),
-        headline=["vulnerable_abundance", "f"],
+        findings=findings,
+        headline=_HEADLINE,
         checks=checks,
         assumptions=list(outputs.assumptions(fit, prepared, refits is not None)),
         tables=tables,
@@ -88,7 +96,7 @@ def run(settings: CatchAtLengthSettings, context: Context) -> Result:
 
 
 def _series(fit: Fit, years: np.ndarray) -> pd.DataFrame:
-    return pd.DataFrame({name: fit[name] for name in _PEELED}, years)
+    return pd.DataFrame({name: fit[name] for name in _HEADLINE}, years)
 
 
 def _peel(prepared: Prepared, seed: int, years: int) -> pd.DataFrame | None:

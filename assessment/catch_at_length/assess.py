@@ -9,9 +9,12 @@ from assessment.catch_at_length.data import Catches, Index, Specification
 from assessment.catch_at_length.model import build_model, fitted_indices
 from assessment.fitting import Fit
 from assessment.fitting.checks import believable_f
+from assessment.fitting.sources import split_variance
+from assessment.length.uncertainty.propagate import Split
 from fieldkit.errors import InputError
 
 SERIES = ("recruits", "abundance", "vulnerable_abundance", "f")
+CLEARLY_BETTER = 10  # in AIC
 _MOST_REWEIGHTINGS = 30
 
 
@@ -62,10 +65,27 @@ def compare_variants(
                 "mse": other.mse,
                 "aic": other.aic,
                 "last_abundance": np.ravel(other["abundance"])[-1],
+                "last_vulnerable_abundance": np.ravel(other["vulnerable_abundance"])[-1],
                 "last_f": np.ravel(other["f"])[-1],
             }
         )
     return pd.DataFrame(rows)
+
+
+def split_last_year(fit: Fit, name: str, variants: pd.DataFrame | None, chosen: int) -> Split:
+    """The delta method's variance of the logarithm, with the sound variants that fit about as well as the model's part.
+
+    Variants 5 to 7 restate one another, so they count once.
+    """
+    value, differences = float(fit[name][-1]), []
+    if not value > 1e-6:  # F in a closed season
+        return Split(0.0, 0.0, np.nan)
+    if variants is not None:
+        sound = variants[(variants["status"] == "sound") & (variants["aic"] < fit.aic + CLEARLY_BETTER)]
+        rivals = sound.groupby(sound["variant"].clip(upper=5))[f"last_{name}"].first()
+        differences = list(np.log(rivals.drop(min(chosen, 5), errors="ignore") / value))
+    life_history = {trait: float(part[-1]) / value**2 for trait, part in fit.given_variances(name).items()}
+    return split_variance(float(fit.interval(name).se[-1] / value) ** 2, life_history, differences)
 
 
 def _with_knife_edge(fit: Fit, catches: Catches) -> Fit:

@@ -1,11 +1,9 @@
 """ASTV: cohorts that grow through the selectivity curve while fishing and natural mortality act together."""
 
-from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any
 
 import casadi as ca
 import numpy as np
-from numpy.typing import ArrayLike
 
 from assessment.biology.curves import age_at_length
 from assessment.catch_at_length import parts
@@ -14,42 +12,13 @@ from assessment.catch_at_length.data import Catches, Shape, Specification
 from assessment.fitting import Data
 
 
-@dataclass(frozen=True)
-class CohortFate:
-    """Shares of a cohort that are alive, caught and naturally dead by each length."""
-
-    survivors: np.ndarray
-    catch: np.ndarray
-    natural_deaths: np.ndarray
-
-
-def cohort_fate(
-    first: float,
-    lengths: ArrayLike,
-    *,
-    m: float,
-    f: float,
-    linf: float,
-    k: float,
-    l50: float,
-    selection_range: float,
-    selectivity: Literal["logistic", "ramp"] = "logistic",
-) -> CohortFate:
-    """What becomes of animals of length ``first`` as they grow to ``lengths``; ``m``, ``f`` and ``k`` are per year."""
-    years = np.atleast_1d(age_at_length(np.asarray(lengths, float), linf, k) - age_at_length(first, linf, k))
-    curve = {"l50": l50, "selection_range": selection_range}
-    passage = _Passage(selectivity, curve, np.full(len(years), float(first)), years, linf, k, nodes=40)
-    survivors, catch = (share.full().ravel() for share in passage.fate(f, m))
-    return CohortFate(survivors, catch, 1 - survivors - catch)
-
-
 def astv(catches: Catches, specification: Specification) -> parts.Dynamics:
     """A cohort starts the year at the lower bound of its class, and so crosses that class within the year."""
     shape, lower = specification.shape, catches.edges[:-1]
     curve = parts.selectivity_parameters(shape, catches, catches.midpoints)
 
-    def passage(p: parts.Values) -> _Passage:
-        return _Passage(shape, p, lower, np.ones(len(lower)), specification.linf, specification.k, nodes=8)
+    def passage(p: parts.Values) -> Passage:
+        return Passage(shape, p, lower, np.ones(len(lower)), specification.linf, specification.k, nodes=8)
 
     def run(p: parts.Values, d: Data) -> parts.Path:
         crossing = passage(p)
@@ -66,7 +35,7 @@ def astv(catches: Catches, specification: Specification) -> parts.Dynamics:
     return parts.Dynamics([*cohorts, parts.fishing_parameter(catches), *curve], run)
 
 
-class _Passage:
+class Passage:
     """Cohorts growing from ``start`` for ``years``. ``exposure`` is the integral of selectivity over time, up to
     each Gauss-Legendre node and then to the end."""
 

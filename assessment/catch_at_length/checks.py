@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from assessment.catch_at_length.assess import CLEARLY_BETTER
 from assessment.catch_at_length.data import Catches, Specification
 from assessment.catch_at_length.model import INDEX_LABELS
 from assessment.fitting import Fit
@@ -38,7 +39,7 @@ def variant_check(variants: pd.DataFrame, chosen: int) -> Check:
     """An equilibrium that does not hold can give a precise and very wrong stock."""
     fitted = variants.set_index("variant")
     rivals = fitted[fitted["status"].isin(["sound", "on_bound", "singular"])]
-    better = rivals[rivals["aic"] < fitted["aic"][chosen] - 10]
+    better = rivals[rivals["aic"] < fitted["aic"][chosen] - CLEARLY_BETTER]
     if better.empty:
         return Check(_("Choice of variant"), True, _("No other variant fits clearly better."))
     best = better["aic"].round(1)[::-1].idxmin()

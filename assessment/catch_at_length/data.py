@@ -83,8 +83,8 @@ class Catches:
 class Specification:
     """The model and what it takes as known: ``m`` and ``k`` per year, ``linf`` in the unit of the classes.
 
-    The fields are the keys of ``[catch_at_length]`` with the same names. ``m_se`` widens the intervals.
-    AST needs ``ages``, and AST and ASTV need growth.
+    The fields are the keys of ``[catch_at_length]`` with the same names. ``m_se`` widens the intervals, as do
+    ``linf_se`` and ``k_se`` in AST. AST needs ``ages``, and AST and ASTV need growth.
     """
 
     model: ModelName
@@ -93,6 +93,8 @@ class Specification:
     k: float = np.nan
     t0: float = 0.0
     m_se: float = 0.0
+    linf_se: float = 0.0
+    k_se: float = 0.0
     variant: int = 7
     selectivity: Shape | None = None
     historical_f: float | None = None

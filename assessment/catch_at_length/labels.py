@@ -1,13 +1,15 @@
 """How the report names the quantities, columns and codes of ``catch_at_length``."""
 
+from assessment.fitting import sources
 from fieldkit.language import N_
 
 LABELS = {
+    **sources.LABELS,
     "recruits": N_("Recruits"),
     "abundance": N_("Stock in numbers"),
     "vulnerable_abundance": N_("Vulnerable stock"),
     "f": N_("F of the season"),
-    "animals": N_("animals"),
+    "individuals": N_("animals"),
     "bootstrap": N_("Bootstrap"),
     "profile": N_("Likelihood profile"),
     "variant": N_("Variant"),
@@ -17,6 +19,7 @@ LABELS = {
     "mse": N_("Mean squared error"),
     "aic": N_("AIC"),
     "last_abundance": N_("Last stock"),
+    "last_vulnerable_abundance": N_("Last vulnerable stock"),
     "last_f": N_("Last F"),
     "sound": N_("Sound"),
     "too_few_data": N_("Too few data"),

@@ -9,13 +9,17 @@ from assessment.catch_at_length.assess import SERIES
 from assessment.catch_at_length.model import INDEX_LABELS, fitted_indices
 from assessment.catch_at_length.preparation import Prepared
 from assessment.fitting import Bootstrap, Fit, Interval
-from assessment.fitting.reporting import add_interval
-from fieldkit.language import N_, _
+from assessment.fitting.reporting import add_interval, in_words
+from fieldkit.language import N_, _, listing, with_interval
 from fieldkit.study import Estimates, ResultTable
 
 _LENGTHS = ("l50", "selection_range", "modal_length", "linf", "length_sd", "length_sd_alpha", "length_sd_beta")
 _OTHERS = ("selectivity_a", "selectivity_b", "selectivity_c", "historical_f", "k")
-_CATCHABILITIES = {"cpue_q": "q", "effort_q": "effort_per_f", "recruitment_index_q": "recruitment_q"}
+_CATCHABILITIES = {
+    "cpue_q": "catchability",
+    "effort_q": "effort_per_f",
+    "recruitment_index_q": "recruitment_catchability",
+}
 _WEIGHTS = {"cpue": "index_weight", "effort": "effort_weight", "recruitment_index": "recruitment_weight"}
 _VARIANTS = (
     N_("Recruitment is constant, and the first year is an unfished stock in equilibrium."),
@@ -31,14 +35,14 @@ _VARIANTS = (
 def estimates(fit: Fit, prepared: Prepared, refits: Bootstrap | None) -> Estimates:
     rows, years, packed = Estimates(), prepared.catches.years, fit.problem.packed
     for name in SERIES:
-        unit = "" if name == "f" else "animals"
+        unit = "" if name == "f" else "individuals"
         add_interval(rows, name, fit.interval(name), unit, year=years)
         if refits:
             add_interval(rows, name, refits.interval(name), unit, year=years, method="bootstrap")
-    add_interval(rows, "next_vulnerable_abundance", fit.interval("next_vulnerable"), "animals", year=years[-1] + 1)
+    add_interval(rows, "next_vulnerable_abundance", fit.interval("next_vulnerable"), "individuals", year=years[-1] + 1)
     if "past_recruits" in fit.derived:
         entered = years[0] - 1 - np.arange(fit["past_recruits"].size)
-        add_interval(rows, "past_recruits", fit.interval("past_recruits"), "animals", year=entered)
+        add_interval(rows, "past_recruits", fit.interval("past_recruits"), "individuals", year=entered)
     for name in (*_LENGTHS, *_OTHERS, *_CATCHABILITIES):
         estimated = name in packed.places and packed.free[packed.places[name]].all() and fit[name].ndim == 0
         if estimated or name in fit.derived:
@@ -91,21 +95,13 @@ def findings(series: dict[str, Interval], years: np.ndarray, sound: bool) -> lis
         ]
     return [
         _(
-            "At the start of {year} there were {stock} animals open to fishing (95 % interval {lower} to {upper}), "
-            "{share:.0%} of the number in {first}.",
+            "At the start of {year} the animals open to fishing were {stock}, {share:.0%} of the number in {first}.",
             year=years[-1],
-            stock=_rounded(stock.estimate[-1]),
-            lower=_rounded(stock.lower[-1]),
-            upper=_rounded(stock.upper[-1]),
+            stock=with_interval(_rounded(stock.estimate[-1]), _rounded(stock.lower[-1]), _rounded(stock.upper[-1])),
             share=stock.estimate[-1] / stock.estimate[0],
             first=years[0],
         ),
-        _(
-            "Fishing mortality in that season was {f:.2f} ({lower:.2f} to {upper:.2f}).",
-            f=float(f.estimate),
-            lower=float(f.lower),
-            upper=float(f.upper),
-        ),
+        _("Fishing mortality in that season was {f}.", f=in_words(f, spec=".2f")),
     ]
 
 
@@ -154,9 +150,10 @@ def assumptions(fit: Fit, prepared: Prepared, bootstrapped: bool) -> Iterator[st
         if bootstrapped
         else _("The intervals come from the delta method.")
     )
+    carried = [name for name, place in packed.places.items() if packed.se[place].any()]
     yield (
-        _("They include the error of M, but not that of given growth.")
-        if specification.m_se
+        _("They include the error of {names}; the rest of the life history is taken as exact.", names=listing(carried))
+        if carried
         else _("They take M and given growth as exact.")
     )
 

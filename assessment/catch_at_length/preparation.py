@@ -10,6 +10,7 @@ from assessment.catch_at_length.classes import are_cohort_classes, cohort_edges,
 from assessment.catch_at_length.data import Catches, Specification
 from assessment.catch_at_length.seasons import indices, read_seasons, season_fractions
 from assessment.catch_at_length.settings import CatchAtLengthSettings
+from assessment.fitting.sources import no_design_check
 from assessment.inputs import refuse_file_keys, stated_multiple
 from assessment.length.source import length_frequencies
 from fieldkit.errors import InputError
@@ -48,7 +49,7 @@ def prepare(settings: CatchAtLengthSettings, context: Context) -> Prepared:
     years = _years(sample, table)
     seasons, rows = table.reindex(years), sample.samples["year"].to_numpy(int) - years[0]
     counts = np.full((len(years), len(sample.widths)), np.nan)
-    counts[rows] = sample.counts * (settings.catch_unit if settings.file else 1)
+    counts[rows] = sample.counts * (settings.number_unit if settings.file else 1)
     landed = _landings(counts, rows, sample, seasons, context)
     totals = np.where(np.isnan(landed), counts.sum(axis=1), landed)
     if unknown := list(years[np.isnan(totals)]):
@@ -73,6 +74,8 @@ def prepare(settings: CatchAtLengthSettings, context: Context) -> Prepared:
     counts *= (totals / np.where(sampled, counts.sum(axis=1), np.nan))[:, None]
     counts[totals == 0] = 0
     edges = _classes(sample, settings, context, notes, checks)
+    if sample.effective_size is None and seasons["effective_size"].isna().all():
+        checks.append(no_design_check())
     catches = Catches(
         years,
         edges,
@@ -181,14 +184,15 @@ def _offset(
     if raised.any() or not settings.file:
         fished = sample.measured > 0
         return max(float(np.median(totals[rows][fished] / sample.measured[fished])) / 2, 1.0)
-    values = counts[counts > 0] / settings.catch_unit
-    # Catches in thousands keep their animals as decimals or round them away; catch_unit must not move the status.
-    steps = (10.0**-digits for digits in range(7 if values.min() < 20 or settings.catch_unit > 1 else 0))
+    values = counts[counts > 0] / settings.number_unit
+    # Catches in thousands keep their animals as decimals or round them away; number_unit must not move the status.
+    steps = (10.0**-digits for digits in range(7 if values.min() < 20 or settings.number_unit > 1 else 0))
     step = next((s for s in steps if np.allclose(values / s, np.rint(values / s), 0, 1e-4)), min(values.min(), 1))
-    if settings.catch_unit > 1:
-        return max(float(step) * settings.catch_unit, 1.0)
+    if settings.number_unit > 1:
+        return max(float(step) * settings.number_unit, 1.0)
     remedy = _(
-        "If they are thousands, set catch_unit = 1000. Until then numbers, tonnes and the quota are in the file's unit."
+        "If they are thousands, set number_unit = 1000. Until then numbers, tonnes and the quota are in the file's "
+        "unit."
     )
     if step < 1:
         detail = _("The catches have decimals, down to {least}, so they may not be single animals.", least=values.min())
@@ -289,14 +293,17 @@ def _specification(settings: CatchAtLengthSettings, context: Context, catches: C
                     unit=unit,
                 )
             )
-    m, trait = species.require("m"), species.trait("m")
+    carried = ("m", "linf", "k") if settings.family == "ast" else ("m",)
+    errors = {name: trait.se for name in carried if (trait := species.trait(name, unit))}
     return Specification(
         settings.family,
-        m,
+        species.require("m"),
         linf,
         k,
         t0,
-        m_se=trait.se if trait else 0.0,
+        m_se=errors["m"],
+        linf_se=errors.get("linf", 0.0),
+        k_se=errors.get("k", 0.0),
         variant=settings.variant,
         selectivity=settings.selectivity,
         historical_f=settings.historical_f,

@@ -48,8 +48,18 @@ def ast(catches: Catches, specification: Specification) -> parts.Dynamics:
             label=_("sd of length"),
             keys=ages[[0, -1]].astype(int),
         ),
-        Parameter("linf", linf, linf / 2, 2 * linf, fixed=fixed, phase=3, spread=0.02, label="Linf"),
-        Parameter("k", k, k / 4, 4 * k, fixed=fixed, phase=3, spread=0.05, label="K"),
+        Parameter(
+            "linf",
+            linf,
+            linf / 2,
+            2 * linf,
+            fixed=fixed,
+            phase=3,
+            spread=0.02,
+            label="Linf",
+            se=specification.linf_se / linf,
+        ),
+        Parameter("k", k, k / 4, 4 * k, fixed=fixed, phase=3, spread=0.05, label="K", se=specification.k_se / k),
     ]
 
     def key(p: parts.Values) -> tuple[Any, Any]:

@@ -50,7 +50,7 @@ def read_seasons(settings: CatchAtLengthSettings, context: Context) -> pd.DataFr
             "catch_t",
             _("name this column catch_t, catch_kg or catch_number, to give its unit"),
         )
-    frame["catch_number"] *= settings.catch_unit
+    frame["catch_number"] *= settings.number_unit
     return frame.set_index("year").sort_index().astype(float)
 
 

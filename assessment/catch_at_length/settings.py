@@ -35,7 +35,7 @@ class CatchAtLengthSettings(FrequencySettings):
     season_fraction: float | None = setting(
         None, N_("Part of the year that seasons last, if the table does not say."), ge=0, le=1
     )
-    catch_unit: float = setting(1.0, N_("Animals in one unit of the catch numbers: 1000 if they are thousands."), gt=0)
+    number_unit: float = setting(1.0, N_("Animals in one unit of the catch numbers: 1000 if they are thousands."), gt=0)
     first_length: float | None = setting(None, N_("Where the first class starts; it takes in smaller animals."), ge=0)
     plus_length: float | None = setting(None, N_("Where the last, open class starts."), gt=0)
     precision: float | None = setting(
@@ -79,7 +79,9 @@ class CatchAtLengthSettings(FrequencySettings):
     compare_variants: bool | None = setting(
         None, N_("Fit all seven variants and compare them; by default in ACTG and for variants 1 to 4.")
     )
-    bootstrap: int = setting(0, N_("Refits to resampled residuals, for intervals beside the delta method's."), ge=0)
+    replicates: int = setting(
+        0, N_("Bootstrap refits to resampled residuals, for intervals beside the delta method's."), ge=0
+    )
     self_test: int = setting(
         0, N_("Data sets simulated from the fit and refitted, to measure bias and coverage."), ge=0
     )
@@ -105,8 +107,8 @@ class CatchAtLengthSettings(FrequencySettings):
             raise InputError(_("historical_f needs variant 2, 4 or 6."))
         if self.ages and not 0 <= self.ages[0] <= self.ages[1] - 2 <= 98:
             raise InputError(_("ages must span three ages or more, between 0 and 100, such as [6, 18]."))
-        if 0 < self.bootstrap < 50:
-            raise InputError(_("bootstrap needs at least 50 refits; 500 is usual."))
+        if 0 < self.replicates < 50:
+            raise InputError(_("replicates must be 0, or at least 50; 500 is usual."))
         if self.profile and (self.exact_catch or self.model == "ast1"):
             raise InputError(_("With exact catches F is not a parameter, so it has no profile. Remove profile."))
         return self

@@ -1,6 +1,6 @@
 """The sanity list of a fit. Each line says what was found and what to try."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,11 @@ from fieldkit.study import Check
 
 ABSURD_F = 3.0  # takes 95 % of the animals
 _CONFOUNDED = 0.995
+
+
+def is_sound(checks: Iterable[Check]) -> bool:
+    """No serious check failed."""
+    return all(check.passed for check in checks if check.serious)
 
 
 def sanity_checks(fit: Fit, remedy: str = "") -> list[Check]:

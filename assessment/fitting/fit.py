@@ -126,10 +126,8 @@ class Fit:
     @cached_property
     def covariance(self) -> np.ndarray:
         """Of the parameters end to end, on the fitting scale: 0 if fixed or on a bound, NaN if singular."""
-        se, covariance = self.problem.packed.se, self._inverse[0]
-        # How the optimum shifts when each fixed value is off by its standard error.
-        shifts = (np.diag(se) - covariance @ np.nan_to_num(self._hessian) * se)[:, se > 0]
-        return np.asarray(covariance + shifts @ shifts.T)
+        shifts = self._shifts[:, self.problem.packed.se > 0]
+        return np.asarray(self._inverse[0] + shifts @ shifts.T)
 
     @cached_property
     def leverage(self) -> dict[str, np.ndarray]:
@@ -144,6 +142,12 @@ class Fit:
         """The delta-method covariance of the named quantities end to end (matrices column by column)."""
         slopes = np.vstack([self._slopes(name) for name in names])
         return np.asarray(slopes @ self.covariance @ slopes.T)
+
+    def given_variances(self, name: str) -> dict[str, np.ndarray]:
+        """The part of a quantity's variance that comes from each fixed parameter with an ``se``."""
+        packed, squares = self.problem.packed, (self._slopes(name) @ self._shifts) ** 2
+        places = {given: place for given, place in packed.places.items() if packed.se[place].any()}
+        return {given: squares[:, at].sum(axis=1).reshape(self[name].shape, order="F") for given, at in places.items()}
 
     def interval(self, name: str, log: bool | None = None) -> Interval:
         """The delta method, with Student's t in least squares.
@@ -238,6 +242,12 @@ class Fit:
             return covariance + np.nan, vague
         covariance[np.ix_(inner, inner)] = (vectors / values) @ vectors.T / size
         return covariance, packed.log & (covariance.diagonal() > _BOUNDLESS**2)
+
+    @cached_property
+    def _shifts(self) -> np.ndarray:
+        """How the optimum moves when each fixed value (column) is off by its standard error."""
+        se = self.problem.packed.se
+        return np.asarray(np.diag(se) - self._inverse[0] @ np.nan_to_num(self._hessian) * se)
 
     @cached_property
     def _derived_slopes(self) -> np.ndarray:

@@ -11,7 +11,7 @@ from scipy import special
 from assessment.fitting.fit import Interval
 from assessment.fitting.peels import Retrospective
 from assessment.fitting.profiles import Profile
-from fieldkit.language import _
+from fieldkit.language import _, with_interval
 from fieldkit.report.style import BLUE, GREY, RED
 from fieldkit.study import Estimates
 
@@ -24,6 +24,10 @@ def add_interval(estimates: Estimates, quantity: str, interval: Interval, unit: 
     estimates.add(
         quantity, interval.estimate, se=interval.se, lower=interval.lower, upper=interval.upper, unit=unit, **keys
     )
+
+
+def in_words(interval: Interval, unit: str = "", spec: str = "") -> str:
+    return with_interval(float(interval.estimate), float(interval.lower), float(interval.upper), unit, spec)
 
 
 def draw_series(axes: Axes, years: ArrayLike, interval: Interval, label: str, colour: str = BLUE) -> None:

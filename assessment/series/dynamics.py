@@ -89,17 +89,17 @@ class Trajectories:
 
     def quantities(self) -> dict[str, np.ndarray]:
         """Draws, or draws by years. F is the harvest rate: catch over biomass at the start of the year."""
-        fmsy, bmsy = self.r / self.shape, self.k_t * bmsy_over_k(self.shape)
+        f_msy, bmsy = self.r / self.shape, self.k_t * bmsy_over_k(self.shape)
         biomass = self.depletion[:, :-1] * self.k_t[:, None]
         harvest = self.catch_t / biomass
         return {
-            "msy_t": fmsy * bmsy,
+            "msy_t": f_msy * bmsy,
             "r": self.r,
             "k_t": self.k_t,
             "bmsy_t": bmsy,
-            "fmsy": fmsy,
+            "f_msy": f_msy,
             "b_over_bmsy": biomass / bmsy[:, None],
-            "f_over_fmsy": harvest / fmsy[:, None],
+            "f_over_fmsy": harvest / f_msy[:, None],
             "depletion": self.depletion[:, :-1],
             "biomass_t": biomass,
             "harvest_rate": harvest,
@@ -116,7 +116,7 @@ def summarise(draws: np.ndarray) -> Interval:
 class IndexFit:
     """An index's catchability per tonne, and by year its fitted value and the sd of its logarithm."""
 
-    q: Interval
+    catchability: Interval
     fitted: np.ndarray
     sd: np.ndarray
 

@@ -1,8 +1,10 @@
 """How the report names the quantities, columns and codes of this folder."""
 
+from assessment.fitting import sources
 from fieldkit.language import N_
 
 LABELS = {
+    **sources.LABELS,
     "catch_status": N_("Stage of the fishery"),
     "panel": N_("Panel regression"),
     "cmsy": N_("CMSY"),
@@ -12,13 +14,13 @@ LABELS = {
     "r": N_("Growth rate r"),
     "k_t": N_("Carrying capacity K"),
     "bmsy_t": N_("Biomass at MSY (Bmsy)"),
-    "fmsy": N_("Harvest rate at MSY (Fmsy)"),
+    "f_msy": N_("Harvest rate at MSY (Fmsy)"),
     "b_over_bmsy": N_("B / Bmsy"),
     "f_over_fmsy": N_("F / Fmsy"),
     "initial_depletion": N_("B/K, first year"),
     "end_depletion": N_("B/K, last year"),
-    "probability_below_bmsy": N_("Probability of B below Bmsy"),
-    "probability_above_fmsy": N_("Probability of F above Fmsy"),
+    "probability_below_target": N_("Probability of B below Bmsy"),
+    "probability_overfishing": N_("Probability of F above Fmsy"),
     "prior": N_("Prior median"),
     "prior_lower": N_("Prior, lower 95 %"),
     "prior_upper": N_("Prior, upper 95 %"),

@@ -9,14 +9,14 @@ from scipy.special import ndtr
 
 from assessment.advice.stock import BiomassStock
 from assessment.fitting.fit import Interval
-from assessment.fitting.reporting import add_interval
+from assessment.fitting.reporting import add_interval, in_words
 from assessment.series.dynamics import StockFit, bmsy_over_k
 from assessment.series.figures import status_figures
 from assessment.series.labels import LABELS
 from assessment.series.sampler import LEAST_EFFECTIVE, MOST_R_HAT
 from assessment.series.series import Series
 from assessment.series.stocks import Ranking
-from fieldkit.language import N_, _, format_number
+from fieldkit.language import N_, _
 from fieldkit.study import Check, Estimates, Result, ResultTable
 
 BY_BIOMASS = Ranking(
@@ -26,7 +26,7 @@ BY_BIOMASS = Ranking(
     N_("{count} of {stocks} stocks are estimated below the biomass that gives MSY; from the lowest: {names}."),
     ("f_over_fmsy", "msy_t"),
 )
-_HEADLINE = ["msy_t", "r", "k_t", "bmsy_t", "fmsy", "probability_below_bmsy", "probability_above_fmsy"]
+_HEADLINE = ["msy_t", "r", "k_t", "bmsy_t", "f_msy", "probability_below_target", "probability_overfishing"]
 _DIAGNOSTICS = ("r_hat", "effective_sample_size", "effective_sample_size_k", "viable_trajectories", "viable_pairs")
 _ADVICE_DRAWS = 1000
 _MOST_PROCESS_SD = 0.25
@@ -35,11 +35,11 @@ _MOST_PROCESS_SD = 0.25
 def status_result(series: Series, fit: StockFit, checks: Sequence[Check], assumptions: Sequence[str]) -> Result:
     rows, last_year = Estimates(), series.years[-1]
     for name, value in fit.values.items():
-        unit = "t" if name.endswith("_t") else "1/year" if name in ("r", "fmsy", "harvest_rate") else ""
+        unit = "t" if name.endswith("_t") else "1/year" if name in ("r", "f_msy", "harvest_rate") else ""
         add_interval(rows, name, value, unit, year=series.years if np.ndim(value.estimate) else None)
     rows.add("catch_t", series.catch_t, unit="t", year=series.years)
     for name, index in fit.indices.items():
-        add_interval(rows, "q", index.q, index=name)
+        add_interval(rows, "catchability", index.catchability, index=name)
         rows.add("fitted_index", index.fitted, index=name, year=series.years)
         rows.add("observation_sd", index.sd[np.isfinite(series.indices[name])].mean(), index=name)
     for name in (name for name in _DIAGNOSTICS if name in fit.diagnostics):
@@ -49,8 +49,8 @@ def status_result(series: Series, fit: StockFit, checks: Sequence[Check], assump
     has_errors = bool(np.isfinite(fit["msy_t"].lower))
     # Without an index these would only repeat the priors, with a false air of precision.
     if series.indices and has_errors:
-        rows.add("probability_below_bmsy", (cloud[0] < 1).mean(), year=last_year)
-        rows.add("probability_above_fmsy", (cloud[1] > 1).mean(), year=last_year)
+        rows.add("probability_below_target", (cloud[0] < 1).mean(), year=last_year)
+        rows.add("probability_overfishing", (cloud[1] > 1).mean(), year=last_year)
     posteriors = _posteriors(fit)
     return Result(
         rows,
@@ -67,11 +67,6 @@ def status_result(series: Series, fit: StockFit, checks: Sequence[Check], assump
 def extended(result: Result, **more: Sequence) -> Result:
     """``result`` with more figures, tables or the like after its own."""
     return replace(result, **{name: [*getattr(result, name), *items] for name, items in more.items()})  # type: ignore[arg-type]
-
-
-def in_words(value: Interval, spec: str = "") -> str:
-    estimate, lower, upper = (format_number(float(v), spec) for v in (value.estimate, value.lower, value.upper))
-    return _("{value} (95 % interval {lower} to {upper})", value=estimate, lower=lower, upper=upper)
 
 
 def curve_note(shape: float) -> str:
@@ -165,8 +160,8 @@ def _findings(series: Series, fit: StockFit) -> Iterator[str]:
         "In {year} the biomass was {biomass} times that which gives the maximum sustainable yield (MSY), and fishing "
         "was {fishing} times the rate that gives it.",
         year=series.years[-1],
-        biomass=in_words(fit["b_over_bmsy"][-1], ".2f"),
-        fishing=in_words(fit["f_over_fmsy"][-1], ".2f"),
+        biomass=in_words(fit["b_over_bmsy"][-1], spec=".2f"),
+        fishing=in_words(fit["f_over_fmsy"][-1], spec=".2f"),
     )
     yield _("MSY in tonnes is {msy}; the last catch was {catch}.", msy=in_words(fit["msy_t"]), catch=series.catch_t[-1])
     if not series.indices:
@@ -205,7 +200,7 @@ def _for_advice(series: Series, fit: StockFit, has_errors: bool) -> BiomassStock
         year=int(series.years[-1]) + 1,
         biomass_t=after(fit.next_biomass_t, draws.depletion[:, -1] * draws.k_t),
         k_t=after(fit["k_t"].estimate, draws.k_t),
-        harvest_rate_msy=after(fit["fmsy"].estimate, draws.r / draws.shape),
+        f_msy=after(fit["f_msy"].estimate, draws.r / draws.shape),
         shape=draws.shape,
         process_sd=after(fit["process_sd"].estimate, np.asarray(draws.process_sd)) if stochastic else 0.0,
         catch_only=not series.indices,

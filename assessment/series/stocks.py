@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from assessment.advice.stock import BiomassStock
+from assessment.fitting.checks import is_sound
 from assessment.series.comparison import METHODS, ranking_figure, side_by_side, status_paths
 from assessment.series.reading import Stock, Stocks
 from assessment.series.settings import StocksSettings
@@ -75,12 +76,12 @@ def run_stocks(
             continue
         found = describe(stock.data, stock.settings, fit)
         checks = [*found.checks, *stock.checks]
-        if not _is_sound(checks):
+        if not is_sound(checks):
             found = replace(
                 found, findings=[_("This method gives no usable estimate here; the failed checks say why.")]
             )
         if found.output is not None:
-            found = replace(found, output=replace(found.output, sound=_is_sound(checks)))
+            found = replace(found, output=replace(found.output, sound=is_sound(checks)))
         results[name] = replace(found, checks=checks, assumptions=[*stock.notes, *found.assumptions])
     if not results:
         raise InputError("\n".join(f"{name}: {why}" if name else why for name, why in list(failures.items())[:5]))
@@ -91,7 +92,7 @@ def run_stocks(
         for row in frame.to_dict("records"):
             rows.add(stock=name, **row)
     for_advice = {name: result.output for name, result in results.items() if result.output is not None}
-    sound = {name: _is_sound(result.checks) for name, result in results.items()}
+    sound = {name: is_sound(result.checks) for name, result in results.items()}
     if len(stocks) == 1:
         result, stock_output = next(iter(results.values())), next(iter(for_advice.values()), None)
     else:
@@ -112,10 +113,6 @@ def _attempt(assess: Callable[[Any, Any, int], Any], job: tuple[Any, Any, int]) 
         return str(error)
     except (ArithmeticError, ValueError) as error:
         return _("The computation failed ({cause}). Check this stock's data and priors.", cause=error)
-
-
-def _is_sound(checks: Sequence[Check]) -> bool:
-    return all(check.passed or not check.serious for check in checks)
 
 
 def _many(

@@ -112,7 +112,7 @@ def test_rounded_thousands_give_one_status_whatever_the_unit(run_study, write, s
     seasons = (shared / "published" / "loco_seasons.csv").as_posix()
     study = f'{LOCO}[catch_at_length]\nfile = "catch.csv"\nlabels = "lower"\nseasons = "{seasons}"\n{FIT}'
     runs = [
-        run_study(study + more) for more in ('columns = { count = "miles" }', "catch_unit = 1000")
+        run_study(study + more) for more in ('columns = { count = "miles" }', "number_unit = 1000")
     ]  # the second finds the column by itself
     assert ["Unit of the catches" in doubts(run) for run in runs] == [True, False]
     stock = [run.estimate("catch_at_length", "abundance", year=1996).estimate for run in runs]

@@ -17,18 +17,18 @@ from assessment.age.catch_at_age.recruitment import LIMIT_SHARE, steepness_of
 from assessment.age.catch_at_age.settings import CatchAtAgeSettings
 from assessment.age.catch_at_age.uncertainty import Summary, next_stock, summarise
 from assessment.age.vpa.retrospective import age_groups, deviation_table
-from assessment.fitting import Interval, Retrospective
-from assessment.fitting.checks import retrospective_check
-from assessment.fitting.reporting import add_interval
+from assessment.fitting import Interval, Retrospective, sources
+from assessment.fitting.checks import is_sound, retrospective_check
+from assessment.fitting.reporting import add_interval, in_words
 from assessment.length.source import SOURCES
-from assessment.length.uncertainty.reporting import chance, percent
+from assessment.length.uncertainty.reporting import chance
 from fieldkit.language import N_, _, format_number
 from fieldkit.study import Analysis, Check, Context, Estimates, Result, ResultTable
 
 _YEARLY = {
     "spawning_biomass_t": N_("Spawning biomass"),
     "adult_biomass_t": N_("Adult biomass"),
-    "total_biomass_t": N_("Total biomass"),
+    "biomass_t": N_("Total biomass"),
     "recruits": N_("Recruits"),
     "f": N_("Fishing mortality"),
     "spawning_over_target": N_("Spawning biomass / target"),
@@ -47,6 +47,7 @@ _POINTS = {
     "msy_t": N_("MSY"),
     "steepness": N_("Steepness"),
 }
+_SPLIT = ("spawning_biomass_t", "spawning_over_target", "f_over_target")
 _UNITS = {
     "linf": "cm",
     "k": "1/year",
@@ -74,13 +75,16 @@ def run(settings: CatchAtAgeSettings, context: Context) -> Result:
     found = fit_catch_at_age(data, assumptions, starts=settings.starts, seed=context.seed())
     summary = summarise(found)
     checks = [*fit_checks(found), *result_checks(summary), *inputs.doubts]
-    sound = all(check.passed for check in checks if check.serious)
+    checks += sources.ignored_errors(context.species, assumptions.errors)
+    sound = is_sound(checks)
     count = _possible_peels(data, settings.peels) if found.fit.converged else 0
     if count < settings.peels:
         inputs.notes.append(_("The data and the fit allow {count} retrospective peels.", count=count))
     peels = found.retrospective(count) if count else None
     rows = _estimates(found, summary, peels)
     tables = [_status_table(rows, int(data.years[data.span - 1])), *_fit_tables(found)]
+    if sound:
+        tables[1:1] = sources.split_tables({name: summary.split(name) for name in _SPLIT}, "")
     if peels:
         checks.append(_peel_check(found, peels))
         tables += _peel_tables(found, summary, peels)
@@ -157,16 +161,13 @@ def _probabilities(summary: Summary) -> dict[str, float]:
 def _findings(found: AgeFit, summary: Summary, sound: bool) -> Iterator[str]:
     def last(name: str, unit: str = "") -> str:
         each = summary.interval(name)[-1]
-        value = format_number(round(float(each.estimate), 6)) + unit
-        if np.isnan(each.se) or each.estimate < 1e-6:
-            return value
-        return _("{value} (95 % interval: {lower} to {upper})", value=value, lower=each.lower, upper=each.upper)
+        return in_words(each, unit) if each.estimate >= 1e-6 else format_number(0)
 
     if not sound:
         yield _("The fit failed a serious check: do not use its numbers. See the checks.")
         return
     year, chances = found.data.years[found.data.span - 1], _probabilities(summary)
-    yield _("The spawning biomass in {year} was {biomass}.", year=year, biomass=last("spawning_biomass_t", " t"))
+    yield _("The spawning biomass in {year} was {biomass}.", year=year, biomass=last("spawning_biomass_t", "t"))
     if summary.values["spawning_biomass_target_t"] > 0:
         yield _(
             "That is {ratio} times the target, and F was {f} times its own. The chance that the stock is below its "
@@ -176,16 +177,8 @@ def _findings(found: AgeFit, summary: Summary, sound: bool) -> Iterator[str]:
             limit=chance(chances["probability_below_limit"]),
             overfishing=chance(chances["probability_overfishing"]),
         )
-    if summary.life_history:
-        share = summary.life_history_share("spawning_biomass_t")
-        if share > 0.5:
-            yield _(
-                "Life history gives {share} of the variance of that biomass: pin it down first.", share=percent(share)
-            )
-        else:
-            yield _(
-                "The data give {share} of the variance of that biomass: improve them first.", share=percent(1 - share)
-            )
+    more_data = _("make the surveys more precise, and sample more trips")
+    yield from sources.worth_reducing(summary.split("spawning_biomass_t"), more_data)
 
 
 def _status_table(rows: Estimates, year: int) -> ResultTable:
@@ -239,6 +232,7 @@ CATCH_AT_AGE: Analysis = Analysis(
     run=run,
     uses=(*SOURCES, "landings", "cpue_index", "growth", "mortality"),
     labels={
+        **sources.LABELS,
         **_YEARLY,
         **_POINTS,
         "abundance": N_("Abundance"),

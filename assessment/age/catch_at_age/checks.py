@@ -8,6 +8,7 @@ from assessment.age.catch_at_age.model import AgeFit
 from assessment.age.catch_at_age.recruitment import DEFAULT_SPR
 from assessment.age.catch_at_age.uncertainty import Summary
 from assessment.fitting.checks import fishing_mortality_check, sanity_checks
+from assessment.fitting.sources import no_design_check
 from fieldkit.language import _, listing
 from fieldkit.study import Check
 
@@ -36,6 +37,8 @@ def fit_checks(found: AgeFit) -> Iterator[Check]:
         step = _("Those years rest on compositions alone: do not use them, or start the landings later with where.")
         yield Check(_("Early years"), False, detail, step)
 
+    if any(each.sizes == "guess" for each in data.compositions):
+        yield no_design_check()
     for i, survey in enumerate(data.surveys):
         spread = float(np.sqrt(np.nanmean(fit.residuals[f"index_{i}"] ** 2)))
         detail = _(
@@ -48,7 +51,7 @@ def fit_checks(found: AgeFit) -> Iterator[Check]:
 def result_checks(summary: Summary) -> Iterator[Check]:
     if not summary.values["spawning_biomass_target_t"] > 0:
         detail = _("No fishing mortality gives the target, so the stock's status is unknown.")
-        yield Check(_("Reference points"), False, detail, _("Set target_spr, or raise it."))
+        yield Check(_("Reference points"), False, detail, _("Set spr_target, or raise it."))
     if summary.log_sd("spawning_biomass_t")[-1] > _WIDEST_LOG_SD:
         detail = _("The last spawning biomass could be over seven times larger or smaller.")
         step = _("The data do not tell the size of the stock. Add a survey's catchability, or more compositions.")
@@ -69,10 +72,10 @@ def stated_assumptions(found: AgeFit) -> Iterator[str]:
     if assumed.recruitment != "mean":
         value, se = assumed.steepness
         yield _("Steepness is taken as {value} with standard error {se} before the data.", value=value, se=se)
-    if assumed.target_spr or assumed.recruitment == "mean":
-        spr = assumed.target_spr or DEFAULT_SPR
+    if assumed.spr_target or assumed.recruitment == "mean":
+        spr = assumed.spr_target or DEFAULT_SPR
         yield _(
-            "The target F leaves {spr:.0f} % of the unfished spawning biomass per recruit (target_spr).", spr=100 * spr
+            "The target F leaves {spr:.0f} % of the unfished spawning biomass per recruit (spr_target).", spr=100 * spr
         )
     else:
         yield _("The target is maximum sustainable yield.")
@@ -83,6 +86,8 @@ def stated_assumptions(found: AgeFit) -> Iterator[str]:
             if assumed.weighting == "francis"
             else _("Compositions without a sample size were weighted by Francis's method.")
         )
+    if assumed.weighting == "given" and any(each.sizes == "given" for each in data.compositions):
+        yield _("The sample sizes are taken as effective ones. If they count fish, the intervals are too narrow.")
     if free := [name for name in ("linf", "k", "t0") if name in found.fit.values and name not in assumed.growth]:
         yield _("Growth ({names}) was estimated from the lengths. Values in [species] are safer.", names=listing(free))
     yield (

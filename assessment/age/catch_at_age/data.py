@@ -125,7 +125,7 @@ class Assumptions:
     ``steepness`` is a value and its standard error: fixed if that is 0, and otherwise a prior. ``selectivity`` fixes
     the fishery's ages at 50 % and 95 %. ``growth`` holds those of linf (cm), k, t0 and length_cv that are known.
     ``errors`` has the standard errors of "m" (as a share of it) and of those: they only widen the intervals.
-    The target is the F that leaves ``target_spr``: if None, Fmsy with a curve and 0.4 about a mean.
+    The target is the F that leaves ``spr_target``: if None, Fmsy with a curve and 0.4 about a mean.
     """
 
     recruitment: Literal["mean", "beverton_holt", "ricker"] = "mean"
@@ -134,5 +134,5 @@ class Assumptions:
     selectivity: tuple[float, float] | None = None
     growth: dict[str, float] = field(default_factory=dict)
     weighting: Literal["francis", "given"] = "francis"
-    target_spr: float | None = None
+    spr_target: float | None = None
     errors: dict[str, float] = field(default_factory=dict)

@@ -44,7 +44,7 @@ class AgeFit:
         series = {
             "spawning_biomass_t": self.fit["spawning"],
             "adult_biomass_t": (tonnes * self.data.biology.maturity).sum(axis=1),
-            "total_biomass_t": tonnes.sum(axis=1),
+            "biomass_t": tonnes.sum(axis=1),
             "recruits": self.fit["recruits"] * 1e6,
             "f": self.fit["f"],
         }

@@ -190,6 +190,6 @@ def _assumptions(inputs: Inputs, data: StockData) -> Assumptions:
         fixed,
         growth,
         settings.weighting,
-        settings.target_spr,
+        settings.spr_target,
         errors,
     )

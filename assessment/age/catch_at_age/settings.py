@@ -40,7 +40,7 @@ class CatchAtAgeSettings(Settings):
     extra_cv: float = setting(0.0, N_("Error of the indices beyond their own CV, added in quadrature."), ge=0, le=3)
     length_cv: float | None = setting(None, N_("CV of length at age. By default it is estimated."), gt=0, lt=1)
     weighting: Literal["francis", "given"] = setting("francis", N_("Where the compositions' sample sizes come from."))
-    target_spr: float | None = setting(
+    spr_target: float | None = setting(
         None, N_("Spawning potential ratio at the target. By default 0.4, or MSY with a curve."), gt=0, lt=1
     )
     starts: int = setting(5, N_("Starting points of the search."), ge=1, le=1000)

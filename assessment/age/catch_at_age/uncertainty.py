@@ -8,9 +8,12 @@ from assessment.advice.stock import StructuredStock
 from assessment.age.catch_at_age.model import AgeFit
 from assessment.age.catch_at_age.recruitment import LIMIT_SHARE, Productivity
 from assessment.fitting import Interval
+from assessment.fitting.sources import split_variance
+from assessment.length.uncertainty.propagate import Split
 
 _STEP = 1e-4
 _DRAWS = 500
+_TRAITS = {"m_scale": "m", "linf": "linf", "k": "k", "t0": "t0", "compensation": "steepness"}
 _RECENT_YEARS, _RECRUIT_YEARS = 3, 10
 
 
@@ -18,12 +21,12 @@ _RECENT_YEARS, _RECRUIT_YEARS = 3, 10
 class Summary:
     """Positive quantities, and in ``loadings`` (last axis) how far each independent error moves their logarithms.
 
-    The first ``life_history`` errors are those of M and growth.
+    ``life_history`` holds, for each uncertain trait, the mix of those errors that is the trait's own.
     """
 
     values: dict[str, np.ndarray]
     loadings: dict[str, np.ndarray]
-    life_history: int
+    life_history: dict[str, np.ndarray]
 
     def log_sd(self, name: str) -> np.ndarray:
         return np.asarray(np.linalg.norm(self.loadings[name], axis=-1))
@@ -32,15 +35,16 @@ class Summary:
         value, sd = self.values[name], np.minimum(self.log_sd(name), 100)
         return Interval(value, value * sd, value * np.exp(-1.959964 * sd), value * np.exp(1.959964 * sd))
 
-    def life_history_share(self, name: str) -> float:
-        """Of the variance in the last year."""
-        squares = self.loadings[name][-1] ** 2
-        return float(squares[: self.life_history].sum() / squares.sum())
+    def split(self, name: str) -> Split:
+        """Of the variance of the logarithm in the last year."""
+        loadings = self.loadings[name][-1]
+        parts = {trait: float(loadings @ own) ** 2 for trait, own in self.life_history.items()}
+        return split_variance(float(loadings @ loadings), parts)
 
 
-def reference_points(stock: Productivity, target_spr: float | None) -> dict[str, float]:
+def reference_points(stock: Productivity, spr_target: float | None) -> dict[str, float]:
     """NaN for those that do not exist."""
-    f_target = stock.f_target(target_spr)
+    f_target = stock.f_target(spr_target)
     target_t, yield_t = (value or np.nan for value in stock.equilibrium(f_target))
     points = {
         "mean_recruits" if stock.curve == "mean" else "unfished_recruits": stock.r0 * 1e6,
@@ -52,7 +56,7 @@ def reference_points(stock: Productivity, target_spr: float | None) -> dict[str,
         "f_01": stock.schedule.f_01(),
     }
     if stock.curve != "mean":
-        f_msy = f_target if target_spr is None else stock.f_msy()
+        f_msy = f_target if spr_target is None else stock.f_msy()
         points |= dict(zip(("spawning_biomass_msy_t", "msy_t"), stock.equilibrium(f_msy), strict=True))
         points |= {"f_msy": f_msy}
     return points
@@ -65,7 +69,7 @@ def summarise(found: AgeFit) -> Summary:
         stock, series, fit = each.productivity, each.yearly(), each.fit
         key = np.r_[stock.r0, stock.ratio, stock.schedule.m, stock.schedule.selectivity].tobytes()
         if key not in known:
-            known[key] = reference_points(stock, each.assumptions.target_spr)
+            known[key] = reference_points(stock, each.assumptions.spr_target)
         points = known[key]
         return {
             **series,
@@ -86,7 +90,7 @@ def summarise(found: AgeFit) -> Summary:
         for name, value in values.items():
             changes = [np.log(each[name] / value) / _STEP for each in moved] or [value * np.nan]
             loadings[name] = np.stack(changes, axis=-1)
-    return Summary(values, loadings, int(np.count_nonzero(found.fit.problem.packed.se)))
+    return Summary(values, loadings, _life_history(found, directions))
 
 
 def drawn_fits(found: AgeFit, count: int, rng: np.random.Generator) -> list[AgeFit]:
@@ -105,7 +109,7 @@ def next_stock(found: AgeFit, summary: Summary, sound: bool, rng: np.random.Gene
     if not data.looks_ahead:
         numbers[:, 0] = recruits.mean(axis=1)
     recent = data.biology.mean(slice(span - _RECENT_YEARS, span))
-    msy = [float(summary.values.get(name, np.nan)) for name in ("f_msy", "spawning_biomass_msy_t")]
+    f_msy = float(summary.values.get("f_msy", np.nan))
     return StructuredStock(
         year=int(data.years[span]),
         classes=data.ages,
@@ -118,8 +122,7 @@ def next_stock(found: AgeFit, summary: Summary, sound: bool, rng: np.random.Gene
         catch_weight_g=recent.catch_weight_g,
         spawning_weight_g=recent.stock_weight_g * recent.maturity,
         spawning_time=recent.spawning_time,
-        f_msy=msy[0] if msy[0] > 0 else None,
-        spawning_msy_t=msy[1] if msy[0] > 0 else None,
+        f_msy=f_msy if f_msy > 0 else None,
     )
 
 
@@ -138,6 +141,17 @@ def _directions(found: AgeFit) -> np.ndarray:
     except np.linalg.LinAlgError:
         return directions[:0]
     return directions
+
+
+def _life_history(found: AgeFit, directions: np.ndarray) -> dict[str, np.ndarray]:
+    """An error of one sd in a given value, or in the centre of its prior, moves a figure by its covariance / sd."""
+    packed, own = found.fit.problem.packed, {}
+    estimated = np.arange(len(directions)) >= np.count_nonzero(packed.se)
+    for name, trait in _TRAITS.items():
+        if name in packed.places and len(directions) and packed.varies[place := packed.places[name].start]:
+            scale = 1 / packed.se[place] if packed.se[place] else estimated * np.sqrt(packed.precision[place])
+            own[trait] = directions[:, place] * scale
+    return own
 
 
 def _shifted(found: AgeFit, shift: np.ndarray) -> AgeFit:

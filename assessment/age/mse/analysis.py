@@ -133,7 +133,7 @@ def _checks(
     if lost := int((~np.isfinite(found.series["spawning_over_target"][0, :, :, 0])).sum()):
         detail = _("In {count} replicates the true stock has no target: they are left out of the risks.", count=lost)
         yield Check(
-            _("Reference points"), False, detail, _("Set target_spr, or raise it."), lost > 0.1 * settings.replicates
+            _("Reference points"), False, detail, _("Set spr_target, or raise it."), lost > 0.1 * settings.replicates
         )
     risks = long[long["quantity"] == "risk"]
     close = risks["procedure"][(risks["estimate"] - settings.max_risk).abs() < 1.96 * risks["se"]].unique()

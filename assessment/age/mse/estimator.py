@@ -67,7 +67,7 @@ class Estimator:
         if not found.fit.converged and self._last:
             found = _updated(first, data)
         stock, fit, year = found.productivity, found.fit, data.span
-        target_t, f_target = targets(stock, found.assumptions.target_spr)
+        target_t, f_target = targets(stock, found.assumptions.spr_target)
         if not (fit.converged and target_t > 0):
             raise EstimateFailed
         self._last = found

@@ -76,7 +76,7 @@ class _Managed:
         self.name, self.model, self.simulation, self.procedure = name, model, simulation, procedure
         stock, landings = simulation.truth.productivity, simulation.data.landings_t
         self.schedule, self.estimator = stock.schedule, Estimator(model, simulation)
-        self.target_t, self.f_target = targets(stock, model.assumptions.target_spr)
+        self.target_t, self.f_target = targets(stock, model.assumptions.spr_target)
         self.quota_t, self._least_t = float(landings[simulation.position - 1]), 0.01 * float(np.nanmean(landings))
         self.failed = False
 

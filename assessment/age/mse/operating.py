@@ -122,9 +122,9 @@ def from_life_history(
     curve, steepness, selected = assumptions.recruitment, assumptions.steepness[0], logistic(ages, *selectivity)
     recruitment = curve, compensation_ratio(curve, steepness), assumptions.sigma_r, autocorrelation
     truth = Truth(biology, {FISHERY: selected, "survey": selected}, {"survey": 1.0}, 1.0, *recruitment)
-    f_target = truth.productivity.f_target(assumptions.target_spr)
+    f_target = truth.productivity.f_target(assumptions.spr_target)
     if not (catch := truth.productivity.equilibrium(f_target)[1]) > 0:
-        raise InputError(_("No fishing mortality gives the target. Set target_spr, or raise it."))
+        raise InputError(_("No fishing mortality gives the target. Set spr_target, or raise it."))
     truth = replace(truth, r0=target_catch_t / catch)
     years = np.arange(last_year - _HISTORY_YEARS + 1, last_year + 2)
     ones = np.ones(len(years))

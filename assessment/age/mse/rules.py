@@ -84,9 +84,9 @@ class IndexRule:
 
 @dataclass(frozen=True)
 class LengthRule:
-    """The last quota times 1 + ``gain`` (SPR / ``target_spr`` - 1), with SPR by LB-SPR from ``fish`` lengths."""
+    """The last quota times 1 + ``gain`` (SPR / ``spr_target`` - 1), with SPR by LB-SPR from ``fish`` lengths."""
 
-    target_spr: float = 0.4
+    spr_target: float = 0.4
     gain: float = 0.3
     fish: int = 500
 
@@ -94,4 +94,4 @@ class LengthRule:
         spr = now.spr(self.fish)
         if np.isnan(spr):
             raise EstimateFailed
-        return now.last_quota_t * max(1 + self.gain * (spr / self.target_spr - 1), 0.0)
+        return now.last_quota_t * max(1 + self.gain * (spr / self.spr_target - 1), 0.0)

@@ -12,6 +12,7 @@ from assessment.age.catch_at_age.reading import read_stock
 from assessment.age.mse.operating import OperatingModel, from_fit, from_life_history
 from assessment.age.mse.settings import LifeHistorySettings, MseSettings, StockSettings
 from assessment.biology.curves import age_at_length
+from assessment.fitting.sources import ignored_errors
 from fieldkit.errors import InputError
 from fieldkit.language import _
 from fieldkit.study import Check, Context
@@ -48,6 +49,8 @@ def read_stocks(settings: MseSettings, context: Context) -> Stocks:
                 note = _("The true stock is built from life history, not from data; the estimator knows its steepness.")
                 found.notes.append(named(name, note))
             lengths = _lengths(local.species, model) if needs_lengths else {}
+            ignored = ignored_errors(local.species, model.assumptions.errors)
+            found.checks += [replace(check, detail=named(name, check.detail)) for check in ignored]
         except InputError as error:
             raise InputError(named(name, str(error))) from None
         found.models[name] = replace(model, bycatch=dict(stock.bycatch), lengths=lengths)
@@ -103,7 +106,7 @@ def _built(given: LifeHistorySettings, settings: MseSettings, species: LifeHisto
     if not given.selectivity and lengths[1] >= life["linf"]:
         raise InputError(_("maturity_l95 is not below linf, so it has no age. Give selectivity in life_history."))
     a50, a95 = given.selectivity or age_at_length(lengths, life["linf"], life["k"], life["t0"]) - 0.5
-    assumptions = Assumptions(given.recruitment, given.sigma_r, (given.steepness, 0.0), target_spr=given.target_spr)
+    assumptions = Assumptions(given.recruitment, given.sigma_r, (given.steepness, 0.0), spr_target=given.spr_target)
     options = given.model_dump(include={"target_catch_t", "f_over_target", "index_cv", "sample_size"})
     return from_life_history(
         ages, biology, (a50, a95), assumptions, autocorrelation=settings.autocorrelation, last_year=last_year, **options

@@ -1,6 +1,7 @@
 """The `vpa` analysis."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -12,9 +13,10 @@ from assessment.age.vpa.cohorts import CatchAtAge, Population, back_calculate
 from assessment.age.vpa.figures import retrospective_figure, tuning_figure
 from assessment.age.vpa.inputs import VpaSettings, read_indices, read_terminal_f
 from assessment.age.vpa.retrospective import age_groups, deviation_table, deviations
-from assessment.age.vpa.tuning import Tuned, bootstrap, tune_on_biomass, tune_on_surveys
-from assessment.fitting.checks import fishing_mortality_check, retrospective_check
+from assessment.age.vpa.tuning import Tuned, bootstrap, tune_on_biomass, tune_on_surveys, with_error_of_m
+from assessment.fitting.checks import fishing_mortality_check, is_sound, retrospective_check
 from assessment.fitting.peels import retrospective
+from assessment.fitting.sources import ignored_errors
 from assessment.length.source import SOURCES
 from fieldkit.errors import InputError
 from fieldkit.language import N_, _, listing
@@ -43,6 +45,7 @@ class _Parts:
     checks: list[Check] = field(default_factory=list)
     tables: list[ResultTable] = field(default_factory=list)
     figures: list[Figure] = field(default_factory=list)
+    carried: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -70,14 +73,14 @@ class _Tuner:
 def run(settings: VpaSettings, context: Context) -> Result:
     catches = read_catches(context, settings)
     data = _catch_at_age(catches, settings)
-    parts = _Parts([_("Catch at age and M are exact, and the stock is closed."), *catches.assumptions])
+    parts = _Parts([_("Catch at age is exact, and the stock is closed."), *catches.assumptions])
     parts.checks += catches.checks
     tuner, f_oldest = None, None
     if settings.terminal_f is None:
         tuner = _tuner(context, settings, catches, data, parts)
         tuned = tuner(len(catches.years))
         population = tuned.population
-        draws = _draws(data, tuned, settings.replicates, context, parts)
+        draws = _draws(tuner, tuned, catches.m_log_sd, settings.replicates, context, parts)
         parts.figures.append(tuning_figure(catches.years, catches.ages, tuner.indices, tuned.predicted))
     else:
         f_last, f_oldest = read_terminal_f(context, settings.terminal_f, catches)
@@ -98,15 +101,16 @@ def run(settings: VpaSettings, context: Context) -> Result:
         numbers, f = _centred(numbers), _centred(f)
     intervals = populations.summarise(catches, numbers, f, f_ages)
     estimates = populations.population_estimates(catches, intervals)
-    parts.checks += [fishing_mortality_check(intervals["f_mean"].estimate, catches.years), _zeros(catches, population)]
+    parts.checks += [fishing_mortality_check(intervals["mean_f"].estimate, catches.years), _zeros(catches, population)]
     peels = min(5, len(catches.years) - _LEAST_YEARS) if settings.peels is None else settings.peels
     if tuner and peels > 0:
         _add_retrospective(tuner, catches, population, peels, groups, f_ages, estimates, parts)
-    sound = all(check.passed or not check.serious for check in parts.checks)
+    parts.checks += ignored_errors(context.species, parts.carried)
+    sound = is_sound(parts.checks)
     return Result(
         estimates,
         findings=populations.population_findings(catches, intervals, f_ages),
-        headline=["mohn_rho", populations.main_biomass(intervals) or "f_mean"],
+        headline=["mohn_rho", populations.main_biomass(intervals) or "mean_f"],
         checks=parts.checks,
         assumptions=parts.assumptions,
         tables=parts.tables,
@@ -151,14 +155,26 @@ def _tuner(context: Context, settings: VpaSettings, catches: Catches, data: Catc
     return _Tuner(data, indices, windows, catches.weight_kg, settings.pattern_years)
 
 
-def _draws(data: CatchAtAge, tuned: Tuned, count: int, context: Context, parts: _Parts) -> Population:
+def _draws(tuner: _Tuner, tuned: Tuned, m_log_sd: float, count: int, context: Context, parts: _Parts) -> Population:
+    data = tuner.data
     if not count:
         return Population(*np.empty((2, 0, *data.catch.shape)))
     draws = bootstrap(data, tuned, count, context.rng())
     lost = count - len(draws.f)
     detail = _("Of {count} bootstrap draws, {lost} gave a negative biomass and were left out.", count=count, lost=lost)
     parts.checks.append(Check(_("Bootstrap"), lost <= 0.01 * count, detail, _("The index says little of the stock.")))
-    parts.assumptions.append(_("The intervals cover the choice of terminal F only, so they close in earlier years."))
+    if m_log_sd:
+        others = [replace(tuner, data=replace(data, m=data.m * np.exp(sign * m_log_sd))) for sign in (-1, 1)]
+        with suppress(InputError):  # a failed check then says that the error of M is left out
+            lower, higher = (other(len(data.catch)).population for other in others)
+            draws, parts.carried = with_error_of_m(draws, tuned.population, lower, higher, context.rng("m")), ("m",)
+    parts.assumptions.append(
+        _("The intervals cover the choice of terminal F and the error of M.")
+        if parts.carried
+        else _(
+            "The intervals cover the choice of terminal F only, so they close in earlier years. M is taken as exact."
+        )
+    )
     return draws
 
 
@@ -232,7 +248,7 @@ def _add_retrospective(
     parts.checks.append(retrospective_check(result, main, _(_LABELS[main])))
     if not done:
         return
-    rows = [[(name, populations.axis_label(catches, name)) for name in (main, "f_mean")]]
+    rows = [[(name, populations.axis_label(catches, name)) for name in (main, "mean_f")]]
     rows += [
         [(f"abundance {name}", f"N: {_(_LABELS[name])}"), (f"f {name}", f"F: {_(_LABELS[name])}")] for name in groups
     ]

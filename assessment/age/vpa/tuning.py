@@ -114,6 +114,22 @@ def bootstrap(data: CatchAtAge, tuned: Tuned, replicates: int, rng: np.random.Ge
     return back_calculate(data, np.minimum(f_last, _HIGHEST_F), oldest_factor=factor)
 
 
+def with_error_of_m(
+    draws: Population, best: Population, lower: Population, higher: Population, rng: np.random.Generator
+) -> Population:
+    """Give each draw its own M. ``lower`` and ``higher`` are tuned with ln M one sd below and above that of ``best``.
+
+    Log numbers and log F are interpolated, as tuning each draw would take hundreds of times as long.
+    """
+    scores = rng.standard_normal((len(draws.f), 1, 1))
+
+    def moved(name: str) -> np.ndarray:
+        centre, end = getattr(best, name), np.where(scores < 0, getattr(lower, name), getattr(higher, name))
+        return getattr(draws, name) * np.divide(end, centre, out=np.ones_like(end), where=centre > 0) ** np.abs(scores)
+
+    return Population(moved("numbers"), moved("f"))
+
+
 def vulnerable_biomass(population: Population, weight: np.ndarray) -> np.ndarray:
     """Numbers x weight x F relative to the year's highest, at the start of each year."""
     return np.sum(population.numbers * weight * _selectivity(population.f), axis=-1)

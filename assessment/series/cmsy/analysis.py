@@ -86,7 +86,7 @@ def _describe(series: Series, settings: CmsySettings, found: tuple[CmsyPriors, S
     ]
     result = status_result(series, fit, checks, assumptions)
     # CMSY's error is on growth alone, which at Bmsy is r / 2 of the biomass.
-    return replace(result, output=replace(result.output, process_sd=PROCESS_SD * float(fit["fmsy"].estimate)))
+    return replace(result, output=replace(result.output, process_sd=PROCESS_SD * float(fit["f_msy"].estimate)))
 
 
 CMSY = Analysis(

@@ -54,7 +54,7 @@ def cmsy_fit(series: Series, priors: CmsyPriors, seed: int = 0) -> StockFit:
         "r": r,
         "k_t": k,
         "bmsy_t": _times(k, 0.5),
-        "fmsy": _times(r, 0.5),
+        "f_msy": _times(r, 0.5),
         "b_over_bmsy": _times(depletion, 2),
         "f_over_fmsy": Interval(ratios[0], np.nan * best, *ratios[1:]),
         "depletion": depletion,

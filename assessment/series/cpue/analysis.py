@@ -13,7 +13,7 @@ from assessment.series.cpue.checks import index_checks
 from assessment.series.cpue.figures import index_figures
 from assessment.series.cpue.index import MOST_COMBINATIONS, Family, StandardIndex, standardize_cpue
 from fieldkit.errors import InputError
-from fieldkit.language import N_, _, listing
+from fieldkit.language import N_, _, listing, with_interval
 from fieldkit.logbook.columns import HAUL_COLUMNS
 from fieldkit.logbook.hauls import Logbook
 from fieldkit.settings import Settings, setting
@@ -151,13 +151,11 @@ def _with_limits(value: pd.Series, se: pd.Series) -> pd.DataFrame:
 def _findings(found: StandardIndex, relative: pd.DataFrame, titles: dict[str, str]) -> Iterator[str]:
     last, yearly = relative.iloc[-1], found.yearly
     yield _(
-        "In {year} the standardised catch rate was {value:.2f} times its mean since {first} (95 % interval "
-        "{lower:.2f} to {upper:.2f}); the nominal rate was {nominal:.2f} times its own.",
+        "In {year} the standardised catch rate was {value} times its mean since {first}; the nominal rate was "
+        "{nominal:.2f} times its own.",
         year=yearly["year"].iloc[-1],
         first=yearly["year"].iloc[0],
-        value=last["estimate"],
-        lower=last["lower"],
-        upper=last["upper"],
+        value=with_interval(last["estimate"], last["lower"], last["upper"], spec=".2f"),
         nominal=yearly["nominal"].iloc[-1] / yearly["nominal"].mean(),
     )
     if titles:

@@ -9,11 +9,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from assessment.fitting.fit import Interval
-from assessment.fitting.reporting import add_interval
+from assessment.fitting.reporting import add_interval, in_words
 from assessment.series.depletion.method import DepletionFit, depletion_fit
 from assessment.series.depletion.reading import DepletionSettings, Season, read_seasons
 from assessment.series.labels import LABELS
-from assessment.series.status import in_words
 from assessment.series.stocks import Ranking, run_stocks
 from fieldkit.errors import InputError
 from fieldkit.language import N_, _
@@ -31,8 +30,8 @@ _LABELS = {
     "remaining_share": N_("Share left"),
     "total_catch": N_("Catch so far"),
     "catch_limit": N_("Catch still allowed"),
-    "q": N_("Catchability"),
-    "individuals": N_("individuals"),
+    "catchability": N_("Catchability"),
+    "individuals": N_("animals"),
 }
 _RANKING = Ranking(
     "remaining_share",
@@ -68,7 +67,11 @@ def _describe(season: Season, settings: DepletionSettings, every: Fits) -> Resul
     for method, fit in {**fits, "": main}.items():
         for quantity, value in _quantities(fit, taken, settings.escapement).items():
             add_interval(
-                rows, quantity, value, "" if quantity in ("q", "remaining_share") else season.unit, method=method
+                rows,
+                quantity,
+                value,
+                "" if quantity in ("catchability", "remaining_share") else season.unit,
+                method=method,
             )
     assumptions = [
         _(
@@ -90,7 +93,7 @@ def _describe(season: Season, settings: DepletionSettings, every: Fits) -> Resul
 
 
 def _quantities(fit: DepletionFit, taken: float, escapement: float | None) -> dict[str, Interval]:
-    if fit.initial is None or fit.q is None:
+    if fit.initial is None or fit.catchability is None:
         return {}
     initial = fit.initial
 
@@ -107,7 +110,7 @@ def _quantities(fit: DepletionFit, taken: float, escapement: float | None) -> di
         "initial_abundance": initial,
         "remaining_abundance": beyond_the_catch(1),
         "remaining_share": Interval(estimate, taken * initial.se / initial.estimate**2, lower, upper),
-        "q": fit.q,
+        "catchability": fit.catchability,
     }
     # No limit is offered on a fall that may be chance.
     return found | ({"catch_limit": beyond_the_catch(1 - escapement)} if escapement and fit.p < 0.05 else {})

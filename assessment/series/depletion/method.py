@@ -14,14 +14,14 @@ from fieldkit.language import _
 
 @dataclass(frozen=True)
 class DepletionFit:
-    """``initial`` abundance, in the unit of the catch, and catchability ``q``; None if the catch rate does not fall.
+    """``initial`` abundance, in the unit of the catch, and ``catchability``; None if the catch rate does not fall.
 
     ``x``, ``y`` and ``fitted`` are the regression's points. ``p`` tests, on two sides, for no slope. Lower limits
     stop at zero; the upper limit of ``initial`` is NaN where the slope may be zero, since then there is none.
     """
 
     initial: Interval | None
-    q: Interval | None
+    catchability: Interval | None
     x: np.ndarray
     y: np.ndarray
     fitted: np.ndarray

@@ -11,14 +11,14 @@ import pandas as pd
 from scipy.special import ndtr
 
 from assessment.fitting.fit import Interval
-from assessment.fitting.reporting import add_interval, draw_series
+from assessment.fitting.reporting import add_interval, draw_series, in_words
 from assessment.series.comparison import drawn_on_by
 from assessment.series.labels import LABELS
 from assessment.series.panel.method import LAGS, PanelModel, panel_status, predictors, published_panel, refit_panel
 from assessment.series.reading import CATCH, STOCK, YEAR, column, read_stocks, refuse_bad_cells, split_stocks, stated
 from assessment.series.series import Series, catch_series
 from assessment.series.settings import CatchSettings
-from assessment.series.status import BY_BIOMASS, extended, in_words, rising_catch_check
+from assessment.series.status import BY_BIOMASS, extended, rising_catch_check
 from assessment.series.stocks import run_stocks
 from fieldkit.errors import InputError
 from fieldkit.language import N_, _
@@ -48,7 +48,7 @@ def run(settings: PanelSettings, context: Context) -> Result:
     model = _refit(settings.assessed, context) if settings.assessed else published_panel()
     stocks, ranking = (
         read_stocks(settings, context, [_CATEGORY]),
-        replace(BY_BIOMASS, beside=["probability_below_bmsy"]),
+        replace(BY_BIOMASS, beside=["probability_below_target"]),
     )
     result = run_stocks(stocks, settings, context, partial(_assess, model), partial(_describe, model), ranking)
     terms = pd.Series({**model.intercepts, **model.slopes}, name="estimate").rename_axis("term").reset_index()
@@ -84,12 +84,12 @@ def _describe(model: PanelModel, series: Series, settings: PanelSettings, status
     rows, years, category = Estimates(), series.years[LAGS:], model.category(settings.species_category)
     add_interval(rows, "b_over_bmsy", status, year=years)
     chance = float(ndtr(-np.log(status.estimate[-1]) / model.sd[category]))
-    rows.add("probability_below_bmsy", chance, year=years[-1])
+    rows.add("probability_below_target", chance, year=years[-1])
     finding = _(
         "Assessed stocks with catches like these had, in a year like {year}, {status} times the biomass that gives "
         "MSY, and {chance:.0%} were below it. This screens stocks; it cannot set a quota.",
         year=years[-1],
-        status=in_words(status[-1], ".2f"),
+        status=in_words(status[-1], spec=".2f"),
         chance=chance,
     )
     if model.stocks:
@@ -114,7 +114,7 @@ def _describe(model: PanelModel, series: Series, settings: PanelSettings, status
     return Result(
         rows,
         findings=[finding],
-        headline=["probability_below_bmsy"],
+        headline=["probability_below_target"],
         checks=[rising_catch_check(series), size],
         assumptions=[*assumptions, _("Species category: {name}.", name=category)] if category else assumptions,
         figures=[Figure("status", caption, partial(_draw, years, status), (7.5, 3))],

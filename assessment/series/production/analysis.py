@@ -9,14 +9,17 @@ from typing import TYPE_CHECKING, Literal, Self
 import pandas as pd
 from pydantic import model_validator
 
-from assessment.fitting.checks import retrospective_check, sanity_checks
+from assessment.fitting import sources
+from assessment.fitting.checks import is_sound, retrospective_check, sanity_checks
 from assessment.fitting.peels import Retrospective, retrospective
 from assessment.fitting.reporting import draw_retrospective
+from assessment.length.uncertainty.propagate import Split
 from assessment.series.comparison import drawn_on_by
 from assessment.series.dynamics import StockFit
 from assessment.series.labels import LABELS
 from assessment.series.production.bayesian import default_k_prior, production_bayesian
-from assessment.series.production.likelihood import fit_model, summarise_fit
+from assessment.series.production.likelihood import fit_model, production_likelihood, summarise_fit
+from assessment.series.production.variance import likelihood_splits, posterior_splits
 from assessment.series.reading import RESILIENCE, read_stocks
 from assessment.series.series import Series
 from assessment.series.settings import ProductionSettings, lognormal
@@ -61,7 +64,8 @@ class SurplusProductionSettings(ProductionSettings):
 class Assessed:
     fit: StockFit
     checks: list[Check]
-    peels: Retrospective | None
+    splits: dict[str, Split]
+    peels: Retrospective | None = None
 
 
 def run(settings: SurplusProductionSettings, context: Context) -> Result:
@@ -78,10 +82,21 @@ def _assess(series: Series, settings: SurplusProductionSettings, seed: int) -> A
             )
         )
     fit, checks = _fit(series, settings, seed)
-    peels = min(settings.peels, len(series.years) - _LEAST_PEELED_YEARS)
-    if peels < 1 or any(check.serious and not check.passed for check in checks):
-        return Assessed(fit, checks, None)
-    return Assessed(fit, checks, retrospective(_ratios(series, fit), partial(_peel, series, settings, seed), peels))
+    if not is_sound(checks):
+        return Assessed(fit, checks, {})
+    splits = _splits(series, settings, fit, seed)
+    if (count := min(settings.peels, len(series.years) - _LEAST_PEELED_YEARS)) < 1:
+        return Assessed(fit, checks, splits)
+    peels = retrospective(_ratios(series, fit), partial(_peel, series, settings, seed), count)
+    return Assessed(fit, checks, splits, peels)
+
+
+def _splits(series: Series, settings: SurplusProductionSettings, fit: StockFit, seed: int) -> dict[str, Split]:
+    if settings.method == "bayesian":
+        return posterior_splits(fit, series)
+    refit = partial(production_likelihood, series, initial_depletion=settings.initial_depletion, seed=seed)
+    others = [refit(shape) for shape in (1.0, 2.0) if shape != settings.exponent]
+    return likelihood_splits(fit, [other for other in others if other.diagnostics["sound"]])
 
 
 def _fit(series: Series, settings: SurplusProductionSettings, seed: int, peel: int = 0) -> tuple[StockFit, list[Check]]:
@@ -147,18 +162,35 @@ def _describe(series: Series, settings: SurplusProductionSettings, found: Assess
         )
         if settings.initial_depletion:
             assumptions.append(_("B/K in the first year is fixed at {share}.", share=settings.initial_depletion))
+    result = _with_sources(status_result(series, found.fit, found.checks, assumptions), found, settings)
     if (peels := found.peels) is None:
         skipped = _("No retrospective was run: it was not asked for, the series is short or the fit failed.")
-        return status_result(series, found.fit, found.checks, [*assumptions, skipped])
-    check = retrospective_check(peels, "b_over_bmsy", _(LABELS["b_over_bmsy"]))
-    result = status_result(series, found.fit, [*found.checks, check], assumptions)
+        return extended(result, assumptions=[skipped])
     for name, rho in peels.rho.items():
         result.estimates.add("mohn_rho", rho, variable=name)
     caption = _("Retrospective: the estimates as the last years are removed one by one.")
     return extended(
         result,
+        checks=[retrospective_check(peels, "b_over_bmsy", _(LABELS["b_over_bmsy"]))],
         figures=[Figure("retrospective", caption, partial(_draw_peels, peels), (7.5, 3))],
         tables=[ResultTable("retrospective", caption, peels.series, show=False)],
+    )
+
+
+def _with_sources(result: Result, found: Assessed, settings: SurplusProductionSettings) -> Result:
+    if not found.splits:
+        return result
+    bayesian = settings.method == "bayesian"
+    model = (
+        _("Life history is the prior of r. The model's part is process error and the other priors, under one curve.")
+        if bayesian
+        else _("This fit takes no life history. The model's part is the change under Schaefer's or Fox's curve.")
+    )
+    more_data = _("make the index more precise, or add a survey")
+    return extended(
+        result,
+        findings=sources.worth_reducing(found.splits["b_over_bmsy"], more_data, uses_life_history=bayesian),
+        tables=sources.split_tables(found.splits, model, model_in_interval=bayesian),
     )
 
 

@@ -83,8 +83,6 @@ def test_a_projection_settles_at_the_equilibrium():
     stock = replace(loco_stock(), selectivity=np.ones((1, 15)))
     series = project(stock, 0.3, 100).series
     assert series["catch"][0, -1] == pytest.approx(TABLE_XH[0] * 0.3 / 0.443)
-    moved = np.eye(15, k=-1) + np.diag(np.eye(15)[-1])
-    np.testing.assert_allclose(project(replace(stock, transition=moved), 0.3, 100).series["catch"], series["catch"])
 
 
 @pytest.mark.parametrize(("shape", "depletion"), [(2.0, 0.5), (1.0, 1 / np.e), (3.0, 3**-0.5)])

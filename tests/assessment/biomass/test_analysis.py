@@ -150,3 +150,22 @@ def test_real_chilean_hauls_warn_against_the_delta_lognormal(run_study, shared, 
     """)
     assert "delta-lognormal figure is not to be trusted" in warnings(done, "density", serious=True)
     assert ("pools the hauls" in warnings(done, "biomass", serious=True)) == (not where)
+
+
+def test_the_variance_splits_as_the_formula_says(run_study, tmp_path):
+    (tmp_path / "zones.csv").write_text("density_t_km2,density_se_t_km2,area_km2\n10,0.5,100\n")
+    species = "[species]\nm = { value = 0.5, se = 0.2 }\nmean_weight_g = { value = 20, se = 2 }\n"
+    chapter = run_study(species + '[biomass]\nfile = "zones.csv"\nseason_months = 12')["biomass"]
+    # Relative errors: 5 % from the density, 0.2 x half a year from M, and 10 % from the weight.
+    table = chapter.table("uncertainty")
+    assert table["life_history"].tolist() == [80, 88.9] and table["model"].isna().all()
+    assert "(80 %): pin down natural mortality" in chapter.findings[-1]
+
+
+def test_the_models_part_is_the_spread_of_the_methods(run, hauls):
+    done = run(hauls, AREAS + "[biomass]")
+    total = done.estimate("biomass", "biomass_t")
+    others = np.array([done.estimate("biomass", "biomass_t", method=m).estimate for m in ("mean", "delta_lognormal")])
+    model = np.mean((others - total.estimate) ** 2)
+    share = done["biomass"].table("uncertainty")["model"][0]
+    assert share == pytest.approx(100 * model / (model + total.se**2), abs=0.05)

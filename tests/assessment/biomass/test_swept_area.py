@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 
-from assessment.biomass import Season, abundance, exploitation_rate, season_from_hauls, swept_area_biomass
+from assessment.biomass import Season, abundance, exploitation_rate, swept_area_biomass
 from assessment.biomass.stock import Ground, estimate_stock
+from assessment.biomass.swept_area import season_from_hauls
 from fieldkit.density import Estimate
 
 

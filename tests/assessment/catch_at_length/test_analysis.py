@@ -51,7 +51,8 @@ def failures(done, serious=False):
 
 def test_the_loco_example_reaches_a_quota(run_study):
     done = run_study(LOCO / "study.toml")
-    assert not failures(done)
+    assert set(failures(done)) == {"Sampling design"}
+    assert done[NAME].table("uncertainty")["life_history"].tolist() == [0, 0]
     assert done.estimate(NAME, "f", year=1996).estimate == pytest.approx(F_1996, 1e-3)
     assert done.estimate(NAME, "recruits", year=1995).se == pytest.approx(4_261_651, 1e-3)
     assert done.estimate(NAME, "f", year=1996, method="bootstrap").se == pytest.approx(0.24, 0.25)
@@ -62,6 +63,16 @@ def test_the_loco_example_reaches_a_quota(run_study):
     z = f * stock.selectivity[0] + 0.143
     quota = done.estimate("advice", "tac")
     assert quota.lower < quota.estimate == pytest.approx(stock.numbers[0] @ ((z - 0.143) / z * (1 - np.exp(-z))))
+
+
+def test_an_error_of_growth_that_is_not_carried_is_named(run):
+    species = SPECIES.replace("176", "{ value = 176, se = 5 }").replace("0.143", "{ value = 0.143, se = 0.02 }")
+    done = run(before=species, seasons=SEASONS.assign(effective_size=200))
+    assert set(failures(done)) == {"Errors of the life history"}
+    assert "error of linf, and" in failures(done)["Errors of the life history"].detail
+    table = done[NAME].table("uncertainty")
+    assert table["life_history"][0] > 0 and table["model"].isna().all()
+    assert "was not assessed" in done[NAME].findings[-1]
 
 
 def test_macrozone_1_gets_a_sound_fit_where_the_source_printed_f_29_67(run):
@@ -144,7 +155,7 @@ def test_zero_catches_and_catches_in_thousands(run):
     animals = run(catch=catch)
     assert series(animals)[0] == pytest.approx(0.878, 0.15) and "Empty classes" in failures(animals)
     thousands = catch.assign(catch_number=catch["catch_number"] / 1000)
-    unstated, stated = run(catch=thousands), run("index_weight = 3.4\ncatch_unit = 1000", thousands)
+    unstated, stated = run(catch=thousands), run("index_weight = 3.4\nnumber_unit = 1000", thousands)
     assert series(unstated) == pytest.approx(series(animals), 1e-3) and "Unit of the catches" in failures(unstated)
     assert series(stated, "abundance") == pytest.approx(series(animals, "abundance"), 1e-3)
 

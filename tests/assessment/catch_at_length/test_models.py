@@ -3,12 +3,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from assessment.catch_at_length import cohort_edges, cohort_fate, correspondence_analysis, fit_catch_at_length
-from assessment.catch_at_length.assess import SERIES
+from assessment.catch_at_length import cohort_edges, correspondence_analysis, fit_catch_at_length
+from assessment.catch_at_length.assess import SERIES, split_last_year
+from assessment.catch_at_length.astv import Passage
 from fieldkit.errors import InputError
 from tests.assessment.catch_at_length import simulator
 
-COHORT = {"m": 0.2, "f": 0.5, "k": 0.12, "linf": 140, "l50": 100, "selection_range": 5}
 SITES = np.array([[12, 40, 31, 9, 2], [3, 22, 45, 20, 8], [25, 38, 14, 4, 1], [6, 15, 28, 30, 17]])
 
 
@@ -49,15 +49,36 @@ def test_the_iterated_weight_is_the_ratio_of_variances():
     ("shape", "published"), [("logistic", [736.33, 435.99, 96.771]), ("ramp", [737.96, 448.94, 96.037])]
 )
 def test_astv_survivors(shape, published):
-    assert 1000 * cohort_fate(80, [90, 100, 110], selectivity=shape, **COHORT).survivors == pytest.approx(
-        published, 2e-5
-    )
+    assert 1000 * cohort_fate(80, [90, 100, 110], shape)[0] == pytest.approx(published, 2e-5)
+
+
+def cohort_fate(first, lengths, shape):
+    """Shares alive and caught by each length, with linf 140, K 0.12, F 0.5 and M 0.2."""
+    years = np.log((140 - first) / (140 - np.array(lengths))) / 0.12
+    curve = {"l50": 100, "selection_range": 5}
+    passage = Passage(shape, curve, np.full(len(years), float(first)), years, 140, 0.12, nodes=40)
+    return [share.full().ravel() for share in passage.fate(0.5, 0.2)]
 
 
 def test_a_fully_selected_cohort_follows_baranov():
-    fate, years = cohort_fate(110, [120], selectivity="ramp", **COHORT), np.log(30 / 20) / 0.12
-    assert fate.catch == pytest.approx(0.5 / 0.7 * (1 - np.exp(-0.7 * years)))
-    assert fate.natural_deaths == pytest.approx(0.4 * fate.catch)
+    (survivors, catch), years = cohort_fate(110, [120], "ramp"), np.log(30 / 20) / 0.12
+    assert catch == pytest.approx(0.5 / 0.7 * (1 - np.exp(-0.7 * years)))
+    assert 1 - survivors - catch == pytest.approx(0.4 * catch)
+
+
+@pytest.mark.parametrize(("name", "trait"), [("actg 7", "m"), ("ast", "linf"), ("ast", "k")])
+def test_life_historys_variance_is_what_refits_with_other_values_show(name, trait):
+    true = simulator.fishery(name)
+    catches, value = true.observed(), getattr(true.specification, trait)
+    catches.indices["cpue"] = replace(catches.indices["cpue"], weight=1.0)
+    unsure, moved = (
+        fit_catch_at_length(catches, replace(true.specification, **change), starts=1)
+        for change in ({f"{trait}_se": 0.002 * value}, {trait: 1.002 * value})
+    )
+    split = split_last_year(unsure, "vulnerable_abundance", None, 7)
+    change = np.log(moved["vulnerable_abundance"][-1] / unsure["vulnerable_abundance"][-1])
+    assert split.trait == trait and split.life_history == pytest.approx(change**2, 0.1)
+    assert np.isnan(split.model)
 
 
 def test_cohort_classes_are_those_of_the_loco_report():

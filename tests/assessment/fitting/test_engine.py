@@ -79,6 +79,7 @@ def test_the_error_of_a_fixed_value_widens_the_intervals_only(model):
     unsure = model.fit(parameters=[replace(B, start=0.5, fixed=True, se=0.1)])
     assert unsure["a"] == exact["a"] == pytest.approx(np.mean(Y - 0.5 * X), 1e-5)
     assert unsure.interval("a").se == pytest.approx(np.hypot(exact.interval("a").se, 0.1 * X.mean()))
+    assert unsure.given_variances("a") == {"b": pytest.approx((0.1 * X.mean()) ** 2)}
     assert unsure.interval("middle").se == pytest.approx(exact.interval("middle").se)
     assert bootstrap(unsure, ["a"], 300, 1).interval("a").se == pytest.approx(unsure.interval("a").se, 0.12)
 

@@ -26,7 +26,12 @@ def series_of(table, **options):
 @pytest.mark.parametrize("shape", [2.0, 1.0, shape_for(0.4)])
 def test_likelihood_recovers_an_exact_stock(shape):
     fit = production_likelihood(series_of(simulated(shape=shape)), shape)
-    found = [fit["r"].estimate, fit["k_t"].estimate, fit["depletion"].estimate[0], fit.indices["cpue"].q.estimate]
+    found = [
+        fit["r"].estimate,
+        fit["k_t"].estimate,
+        fit["depletion"].estimate[0],
+        fit.indices["cpue"].catchability.estimate,
+    ]
     assert found == pytest.approx([R, K_T, 1, 0.002], rel=1e-4)
     depletion = np.linspace(0.01, 1, 9901)
     surplus = -np.log(depletion) if shape == 1 else (1 - depletion ** (shape - 1)) / (shape - 1)
@@ -44,7 +49,7 @@ def test_likelihood_and_its_errors_match_scipys_least_squares():
 
     best, covariance = optimize.curve_fit(log_index, table["year"], np.log(table["cpue"]), np.log([R, K_T, 0.002]))
     fit = production_likelihood(series_of(table), initial_depletion=1)
-    found = [fit["r"], fit["k_t"], fit.indices["cpue"].q]
+    found = [fit["r"], fit["k_t"], fit.indices["cpue"].catchability]
     assert [each.estimate for each in found] == pytest.approx(np.exp(best), rel=1e-4)
     assert [each.se / each.estimate for each in found] == pytest.approx(np.sqrt(covariance.diagonal()), rel=0.05)
 
@@ -69,7 +74,7 @@ def test_two_short_indices_with_gaps():
         catch_series(table["year"], table["catch_t"], {"a": early, "b": late}), initial_depletion=1
     )
     assert fit["msy_t"].estimate == pytest.approx(R * K_T / 4, rel=0.05)
-    assert fit.indices["b"].q.estimate / fit.indices["a"].q.estimate == pytest.approx(50, rel=0.1)
+    assert fit.indices["b"].catchability.estimate / fit.indices["a"].catchability.estimate == pytest.approx(50, rel=0.1)
 
 
 def test_sampler_matches_a_skewed_correlated_closed_form():

@@ -142,6 +142,7 @@ def test_landings_bring_their_errors_and_flag_a_part_year():
 def test_the_dive_example_recovers_its_truth(run_study, tmp_path):
     folder = ROOT / "examples" / "dive-fishery"
     study = (folder / "study.toml").read_text(encoding="utf-8").split("seed = 1")[1]
+    study = study.replace('[catch_status]\nfile = "landings.csv"', "")  # another test draws its figure
     study = study.replace('file = "', f'file = "{folder.as_posix()}/').replace("peels = 3", "peels = 1")
     run = run_study(study, write=True, language="es")
     truth = pd.read_csv(folder / "truth.csv").iloc[-1]

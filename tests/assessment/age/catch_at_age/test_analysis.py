@@ -1,9 +1,14 @@
+from dataclasses import replace
+
+import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
+from assessment.age.catch_at_age import Assumptions, fit_catch_at_age
+from assessment.age.catch_at_age.uncertainty import summarise
 from assessment.fitting import optimiser
-from tests.assessment.age.catch_at_age.stocks import simulated, study
+from tests.assessment.age.catch_at_age.stocks import frames, simulated, study
 
 
 def test_a_study_goes_from_files_to_advice_in_spanish(run_study, tmp_path):
@@ -13,7 +18,7 @@ def test_a_study_goes_from_files_to_advice_in_spanish(run_study, tmp_path):
     assert last.lower < simulated().spawning_t[-1] < last.upper
     assert run.estimate("catch_at_age", "catchability", fleet="acoustic").estimate == pytest.approx(0.7)
     assert run.estimate("catch_at_age", "steepness").upper < 1
-    assert "biomasa desovante" in chapter.findings[0] and "varianza" in chapter.findings[2]
+    assert "biomasa desovante" in chapter.findings[0] and "fuente de incertidumbre" in chapter.findings[2]
     assert not [check for check in chapter.checks if check.serious and not check.passed]
     assert (tmp_path / "results" / "catch_at_age" / "kobe.png").exists()
 
@@ -61,3 +66,28 @@ def test_ifop_2022_spawning_biomass(run_study, shared, stock, lengths, since, wi
     assert_allclose((ours / theirs["ssb_t"])[theirs["year"] >= since], 1, atol=within)
     assert chapter.output.stock.sound
     assert ("Early years" in [check.name for check in chapter.checks]) == (stock == "sardine")
+
+
+def test_the_parts_of_m_and_steepness_are_what_refits_with_other_values_show():
+    assumptions = Assumptions("beverton_holt", 0.5, (0.75, 0.1), weighting="given", errors={"m": 0.1})
+    found = fit_catch_at_age(simulated().data, assumptions, starts=1)
+    given, step = {p.name: p for p in found.fit.problem.packed.parameters}, 0.05
+    m, curve = given["m_scale"], given["compensation"]
+    moved = {
+        "m": replace(m, start=np.exp(step * m.se)),
+        "steepness": replace(curve, prior=replace(curve.prior, centre=curve.start * np.exp(step * curve.prior.sd))),
+    }
+    summary, parts = summarise(found), {}
+    for trait, parameter in moved.items():
+        refit = replace(found, fit=found.fit.refit(parameters=[parameter]))
+        ratio = refit.yearly()["f"][-1] / refit.productivity.f_msy()
+        parts[trait] = (np.log(ratio / summary.values["f_over_target"][-1]) / step) ** 2
+    split = summary.split("f_over_target")
+    assert split.life_history == pytest.approx(sum(parts.values()), 0.05)
+    assert split.trait == max(parts, key=parts.get)
+
+
+def test_compositions_without_sample_sizes_are_warned_of(run_study, tmp_path):
+    text = study(tmp_path, more="peels = 0")
+    frames()["compositions"].drop(columns="sample_size").to_csv(tmp_path / "compositions.csv", index=False)
+    assert "Sampling design" in [check.name for check in run_study(text)["catch_at_age"].checks if not check.passed]

@@ -108,3 +108,25 @@ def test_the_hake_example_reaches_a_quota_and_holds_its_truth(run_study):
         assert found.lower < truth["biomass_t"] < found.upper
     quota = run.estimate("advice", "tac_t")
     assert 0 < quota.lower < quota.estimate < quota.upper
+
+
+@pytest.mark.parametrize("analysis", ["vpa", "vulnerability"])
+def test_the_error_of_m_gives_the_interval_that_other_values_of_m_give(run_study, tmp_path, analysis):
+    pd.DataFrame({"year": YEARS, "effort": TRUTH.effort}).to_csv(tmp_path / "effort.csv", index=False)
+    other = '[species]\nm = 0.3\n[vulnerability]\nfile = "catch.csv"\neffort = "effort.csv"'
+    study = STUDY + 'index = "effort.csv"\nreplicates = 4000' if analysis == "vpa" else other
+
+    def first_biomass(m):
+        return run_study(study.replace("0.3", str(m))).estimate(analysis, "biomass_t", year=2001)
+
+    unsure, factor = first_biomass("{ value = 0.3, se = 0.015 }"), np.exp(1.96 * 0.05)
+    moved = np.log(first_biomass(0.3 * factor).estimate / first_biomass(0.3 / factor).estimate)
+    own = first_biomass(0.3)
+    assert unsure.estimate == pytest.approx(own.estimate)
+    expected = np.hypot(moved, np.log(own.upper / own.lower))
+    assert np.log(unsure.upper / unsure.lower) == pytest.approx(expected, 0.1)
+
+
+def test_without_tuning_the_error_of_m_is_said_to_be_left_out(run_study):
+    run = run_study(STUDY.replace("0.3", "{ value = 0.3, se = 0.05 }") + 'terminal_f = "f.csv"')
+    assert any("standard error of m," in check.detail for check in run["vpa"].checks if not check.passed)

@@ -1,0 +1,56 @@
+"""One stock's reference points, quota and projection."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from assessment.advice.projection import Projection, Stock, allowable_catch, project
+from assessment.advice.settings import AdviceSettings
+from assessment.advice.stock import BiomassStock
+from assessment.advice.targets import structured_reference_points, weighed
+from assessment.fitting.fit import Interval
+from fieldkit.errors import InputError
+from fieldkit.language import _
+from fieldkit.study import Context
+
+
+@dataclass(frozen=True)
+class Advice:
+    """One stock's. ``points`` are by draw for a production model; ``quota`` is by draw, in ``quantity``."""
+
+    stock: Stock
+    points: dict[str, np.ndarray]
+    reference: str
+    quantity: str
+    quota: np.ndarray
+    projection: Projection
+
+
+def advise(stock: Stock, settings: AdviceSettings, context: Context, name: str) -> Advice:
+    reference: str
+    if isinstance(stock, BiomassStock):
+        points = {"f_msy": stock.f_msy}
+        reference = settings.reference or "f_msy"
+    else:
+        stock = weighed(stock, context.species)
+        found = structured_reference_points(stock, context.species, settings.spr_target)
+        points = {point: np.array([f]) for point, f in found.items()}
+        reference = settings.reference or ("f_msy" if "f_msy" in points else "f_01")
+    if settings.f:
+        reference, points["f_given"] = "f_given", np.array([settings.f])
+    if reference not in points:
+        raise InputError(
+            _(
+                "This stock has no {reference}. Yield per recruit needs weights (lw_a and lw_b for lengths), f_spr "
+                "needs maturity too, and a production model has only f_msy. Add these, change reference, or give f.",
+                reference=reference,
+            )
+        )
+    catches = allowable_catch(stock, points[reference])
+    quantity = "catch_t" if "catch_t" in catches else "catch"
+    projection = project(stock, points[reference], settings.years, context.rng(name))
+    return Advice(stock, points, reference, quantity, catches[quantity], projection)
+
+
+def interval_of(draws: np.ndarray) -> Interval:
+    return Interval.from_draws(draws[0], draws[1:])

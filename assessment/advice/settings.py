@@ -1,0 +1,32 @@
+"""The ``[advice]`` table."""
+
+from typing import Literal, Self
+
+from pydantic import PositiveFloat, model_validator
+
+from fieldkit.errors import InputError
+from fieldkit.language import N_, _
+from fieldkit.settings import Settings, setting
+
+# In order of preference: the models that draw on more data come first.
+Model = Literal[
+    "catch_at_age", "catch_at_length", "vpa", "vulnerability", "surplus_production", "stock_reduction", "cmsy"
+]
+MODELS: tuple[str, ...] = Model.__args__  # type: ignore[attr-defined]
+
+
+class AdviceSettings(Settings):
+    model: Model | None = setting(None, N_("The analysis whose stock is projected. By default, the first of these."))
+    reference: Literal["f_msy", "f_01", "f_max", "f_spr"] | None = setting(
+        None, N_("The reference point of the quota. By default Fmsy if the model has it, or else F0.1.")
+    )
+    f: float | None = setting(None, N_("An F (or harvest rate) of your own, in place of reference."), gt=0, le=20)
+    spr_target: float = setting(0.4, N_("Share of the unfished spawning biomass that f_spr leaves."), gt=0, lt=1)
+    catches: list[PositiveFloat] = setting([], N_("More catches for the table of risk, in the unit of the quota."))
+    years: int = setting(5, N_("Years projected."), ge=1, le=200)
+
+    @model_validator(mode="after")
+    def _one_reference(self) -> Self:
+        if self.f and self.reference:
+            raise InputError(_("Give reference or f, but not both."))
+        return self
