@@ -16,11 +16,6 @@ from fieldkit.study.runner import run_study
 
 # Ten times the work, with room for a sort and for the noise of timing.
 MOST = 15
-# These have parameters for each year, all correlated, so their covariance grows as the square of the years.
-_BY_YEAR = {
-    "12 years of ages": ("catch_at_age", "vulnerability"),
-    "8 years of catch": ("stock_reduction", "surplus_production"),
-}
 
 
 def cpu_seconds(write: Callable[[Path, int], str], scale: int) -> dict[str, float]:
@@ -50,8 +45,7 @@ def main() -> None:
         cpu_seconds(write, 1)  # The first run pays for imports.
         usual, tenfold = cpu_seconds(write, 1), cpu_seconds(write, 10)
         for name, seconds in usual.items():
-            most = 100 if name in _BY_YEAR.get(size, ()) else MOST
-            report(f"{name}: 10 x {size} (usual size: {seconds:.2f} s)", tenfold[name] / seconds, at_most=most)
+            report(f"{name}: 10 x {size} (usual size: {seconds:.2f} s)", tenfold[name] / seconds, at_most=MOST)
         measured |= usual.keys()
     for name in sorted(registry.analyses().keys() - measured):
         skip(name, "no study in benchmarks/scaling_studies.py has it")
