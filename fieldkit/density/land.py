@@ -5,22 +5,23 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.special import ndtri
 
 from fieldkit.errors import InputError
+from fieldkit.estimate import TAILS
 from fieldkit.language import _
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(64)
 _LARGEST_LOG = 300.0  # Three scattered hauls can put a limit beyond any float.
 
 
-def land_limits(m: int, log_mean: float, log_variance: float, level: float = 0.95) -> tuple[float, float]:
-    """Equal-tailed limits for the mean of ``m`` >= 3 positive values (Land 1975), in their unit.
+def land_limits(m: int, log_mean: float, log_variance: float) -> tuple[float, float]:
+    """Equal-tailed 95 % limits for the mean of ``m`` >= 3 positive values (Land 1975), in their unit.
 
     ``log_mean`` and ``log_variance`` (divisor m - 1) are those of the natural logarithms.
     """
-    if m < 3 or not log_variance > 0 or not 0 < level < 1:
-        raise InputError(_("Land's limits need three positive values that differ, and a level below 1."))
+    if m < 3 or not log_variance > 0:
+        raise InputError(_("Land's limits need three positive values that differ."))
 
     # Bisection of both limits at once, which spares every run the import of scipy.optimize.
-    tails, steps = np.array([1 - level, 1 + level]) / 2, np.zeros(2)
+    tails, steps = np.array(TAILS), np.zeros(2)
     for half in 10 / 2.0 ** np.arange(46):
         steps += half * np.sign(tails - _confidence(_candidate(steps, m, log_variance), m, log_variance))
     lower, upper = np.exp(np.minimum(log_mean + _candidate(steps, m, log_variance), _LARGEST_LOG))

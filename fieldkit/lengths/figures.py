@@ -10,7 +10,7 @@ from fieldkit.language import _
 from fieldkit.lengths.frequencies import LengthFrequencies
 from fieldkit.report.style import SKY
 from fieldkit.study import Figure
-from fieldkit.study.results import key_text
+from fieldkit.study.results import key_in_words, key_text
 
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -22,13 +22,18 @@ MOST_PANELS = 9
 _MOST_LINES = 6
 
 
+def length_label(unit: str) -> str:
+    return _("Length ({unit})", unit=unit)
+
+
 def sample_keys(frequencies: LengthFrequencies) -> list[dict[str, Any]]:
     """Each sample's keys, as `Estimates.add` takes them."""
     return frequencies.samples.to_dict("records") or [{}]
 
 
-def sample_name(keys: dict[str, Any]) -> str:
-    names = {key: key_text(value) for key, value in keys.items()}
+def sample_name(keys: dict[str, Any], *, as_typed: bool = False) -> str:
+    """The name for a reader or, ``as_typed``, the one by which a setting picks the sample."""
+    names = {key: key_text(value) if as_typed else key_in_words(key, value) for key, value in keys.items()}
     if names.get("date"):
         names |= {"year": "", "month": ""}
     elif month := names.get("month"):
@@ -40,7 +45,7 @@ def sample_name(keys: dict[str, Any]) -> str:
 def overview(groups: LengthFrequencies) -> Figure:
     """A few groups as outlines, or many side by side as shaded columns."""
     names, density = list(map(sample_name, sample_keys(groups))), groups.counts / groups.widths
-    length = _("Length ({unit})", unit=groups.unit)
+    length = length_label(groups.unit)
 
     def outlines(figure: matplotlib.figure.Figure) -> None:
         axes, alone = figure.subplots(), len(names) == 1
@@ -80,7 +85,7 @@ def histograms(
         for spare in np.arange(len(shown), len(panels)):
             panels[spare].remove()
             panels[spare - columns].tick_params(labelbottom=True)
-        figure.supxlabel(_("Length ({unit})", unit=frequencies.unit), fontsize="medium")
+        figure.supxlabel(length_label(frequencies.unit), fontsize="medium")
         figure.supylabel(_("Number per {unit}", unit=frequencies.unit), fontsize="medium")
 
     if len(shown) < len(keys):

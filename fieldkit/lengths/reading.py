@@ -31,19 +31,17 @@ class Tally:
     single_fish: bool
 
 
-def read_frequencies(context: Context, settings: FrequencySettings, count: Column = COUNT) -> LengthFrequencies:
+def read_frequencies(context: Context, settings: FrequencySettings) -> LengthFrequencies:
     """Numbers at length from single fish, a long table or a wide one, in the study's unit of length.
 
-    ``count`` is the column of numbers in a long table. Doubts are recorded with the reading of the file, and so
-    reach the report as failed checks.
+    Doubts are recorded with the reading of the file, and so reach the report as failed checks.
     """
-    return tally(context, settings, count=count).frequencies
+    return tally(context, settings).frequencies
 
 
-def tally(context: Context, settings: FrequencySettings, more: Sequence[Column] = (), count: Column = COUNT) -> Tally:
+def tally(context: Context, settings: FrequencySettings, more: Sequence[Column] = ()) -> Tally:
     """As `read_frequencies`. Text columns among ``more`` tell samples apart; the rest stay in the records."""
-    if count is COUNT and "catch_number" in settings.columns:
-        count = replace(COUNT, name="catch_number")
+    count = replace(COUNT, name="catch_number") if "catch_number" in settings.columns else COUNT
     groups = [*_groups(settings.by), *(column for column in more if column.kind == "text")]
     keys = [*TIMES, *groups, *more]
     raw = context.open(settings, [LENGTH, count, MEAN_WEIGHT, WEIGHT, *keys, *GROUPS])

@@ -2,16 +2,12 @@
 
 from dataclasses import replace
 
-from fieldkit.tables import Column, vocabulary
-from fieldkit.tables.column import Kind
+from fieldkit.tables import vocabulary
+from fieldkit.tables.column import known_as
 
 _START = "start inicio inicial ini i 1 calado calada shoot set"
 _END = "end fin final fim termino f 2 virado virada stop"
 _LAT, _LON, _TIME = "lat latitude latitud", "lon long longitude longitud", "time hora"
-
-
-def _column(name: str, kind: Kind, aliases: str) -> Column:
-    return Column(name, kind, tuple(aliases.split()))
 
 
 def _paired(stems: str, ends: str) -> str:
@@ -20,13 +16,13 @@ def _paired(stems: str, ends: str) -> str:
     return " ".join(f"{stem}_{end} {end}_{stem}" if len(end) > 1 else f"{stem}_{end}" for stem, end in pairs)
 
 
-WING_SPREAD = _column(
+WING_SPREAD = known_as(
     "wing_spread_m",
     "number",
     "apa abertura_punta_alas abertura_punta_ala abertura_alas abertura_horizontal abertura ancho_barrido "
     "ancho_red net_width swept_width abertura_asas largura_rede",
 )
-HEADROPE = _column(
+HEADROPE = known_as(
     "headrope_m",
     "number",
     "lrf relinga relinga_flotadores relinga_superior longitud_relinga longitud_relinga_flotadores "
@@ -41,7 +37,7 @@ HAUL_COLUMNS = (
     vocabulary.AREA,
     vocabulary.VESSEL,
     vocabulary.TRIP,
-    _column(
+    known_as(
         "haul",
         "text",
         "lance tow lanço haul_id haul_no haul_number tow_id n_lance no_lance num_lance nro_lance número_lance id_lance",
@@ -49,13 +45,13 @@ HAUL_COLUMNS = (
     vocabulary.GEAR,
     vocabulary.SPECIES,
     replace(vocabulary.DATE, aliases=(*vocabulary.DATE.aliases, "start_date", "fecha_inicio", "data_inicio")),
-    _column("end_date", "date", "date_end fecha_fin fecha_final fecha_termino data_fim"),
+    known_as("end_date", "date", "date_end fecha_fin fecha_final fecha_termino data_fim"),
     vocabulary.YEAR,
     replace(vocabulary.MONTH, minimum=1, maximum=12),
     replace(vocabulary.DAY, minimum=1, maximum=31),
-    _column("start_time", "time", f"{_TIME} {_paired(_TIME, _START)}"),
-    _column("end_time", "time", _paired(_TIME, _END)),
-    _column(
+    known_as("start_time", "time", f"{_TIME} {_paired(_TIME, _START)}"),
+    known_as("end_time", "time", _paired(_TIME, _END)),
+    known_as(
         "duration_h",
         "number",
         "duración duração tow_duration haul_duration duración_lance tiempo_arrastre horas_arrastre "
@@ -63,27 +59,27 @@ HAUL_COLUMNS = (
     ),
     vocabulary.LATITUDE,
     vocabulary.LONGITUDE,
-    _column("lat_start", "latitude", _paired(_LAT, _START)),
-    _column("lon_start", "longitude", _paired(_LON, _START)),
-    _column("lat_end", "latitude", _paired(_LAT, _END)),
-    _column("lon_end", "longitude", _paired(_LON, _END)),
+    known_as("lat_start", "latitude", _paired(_LAT, _START)),
+    known_as("lon_start", "longitude", _paired(_LON, _START)),
+    known_as("lat_end", "latitude", _paired(_LAT, _END)),
+    known_as("lon_end", "longitude", _paired(_LON, _END)),
     vocabulary.DEPTH,
-    _column("speed_kn", "number", "velocidad velocidade vel tow_speed towing_speed velocidad_arrastre"),
-    _column(
+    known_as("speed_kn", "number", "velocidad velocidade vel tow_speed towing_speed velocidad_arrastre"),
+    known_as(
         "distance_km",
         "number",
         "distancia tow_distance tow_length distance_towed distancia_arrastre distancia_recorrida",
     ),
-    _column("swept_area_km2", "number", "area_swept área_barrida área_varrida"),
+    known_as("swept_area_km2", "number", "area_swept área_barrida área_varrida"),
     WING_SPREAD,
     HEADROPE,
     vocabulary.EFFORT,
-    _column("dive_h", "number", "dive_hours dive_time buceo horas_buceo tiempo_buceo hor_buc horas_mergulho"),
-    _column("divers", "number", "buzos n_buzos número_buzos n_divers mergulhadores"),
-    _column("traps", "number", "pots trampas nasas n_trampas número_trampas n_traps covos armadilhas"),
-    _column("hooks", "number", "anzuelos n_anzuelos número_anzuelos n_hooks anzóis"),
-    _column("days", "number", "días días_pesca days_fished fishing_days days_at_sea días_mar"),
+    known_as("dive_h", "number", "dive_hours dive_time buceo horas_buceo tiempo_buceo hor_buc horas_mergulho"),
+    known_as("divers", "number", "buzos n_buzos número_buzos n_divers mergulhadores"),
+    known_as("traps", "number", "pots trampas nasas n_trampas número_trampas n_traps covos armadilhas"),
+    known_as("hooks", "number", "anzuelos n_anzuelos número_anzuelos n_hooks anzóis"),
+    known_as("days", "number", "días días_pesca days_fished fishing_days days_at_sea días_mar"),
     vocabulary.CATCH_KG,
-    _column("catch_n", "number", "catch_number catch_numbers captura_n captura_número captura_unidades"),
-    _column("bycatch_kg", "number", "fauna_acompañante captura_incidental fauna_acompanhante"),
+    known_as("catch_n", "number", "catch_number catch_numbers captura_n captura_número captura_unidades"),
+    known_as("bycatch_kg", "number", "fauna_acompañante captura_incidental fauna_acompanhante"),
 )

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from fieldkit.language import N_, _
-from fieldkit.study.results import VALUE_COLUMNS
+from fieldkit.study.results import SEX_LABELS, VALUE_COLUMNS
 from fieldkit.study.run import Chapter
 
 COMMON = {
@@ -36,6 +36,7 @@ COMMON = {
     "1/year": N_("per year"),
     "years": N_("years"),
     "days": N_("days"),
+    **SEX_LABELS,
 }
 
 

@@ -101,9 +101,9 @@ _USERS_NAMES = {"zone", "vessel", "site", "trip", "stratum", "gear", "species", 
 
 
 def _grid(caption: str, frame: pd.DataFrame, labels: Mapping[str, str], coded: Sequence[str], file: str) -> _Grid:
-    shown = frame.head(MOST_ROWS)
+    shown, translated = frame.head(MOST_ROWS), {"sex", *coded} - _USERS_NAMES
     columns = [
-        [_cell(value, labels if name in coded and name not in _USERS_NAMES else {}) for value in values.tolist()]
+        [_cell(value, labels if name in translated else {}) for value in values.tolist()]
         for name, values in shown.items()
     ]
     note = _("The first {shown} of {rows} rows; all are in {file}.", shown=len(shown), rows=len(frame), file=file)

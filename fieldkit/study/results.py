@@ -10,11 +10,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from fieldkit.language import N_, _
 from fieldkit.study.species import Trait
 
 if TYPE_CHECKING:
     import matplotlib.figure
 
+SEX_LABELS = {"female": N_("female"), "male": N_("male"), "undetermined": N_("undetermined")}
 VALUE_COLUMNS = ("quantity", "estimate", "se", "lower", "upper", "unit")
 
 
@@ -52,6 +54,12 @@ class Estimates:
             frame[key] = frame[key].map(key_text).astype("str")
         frame = frame.drop(columns=[key for key in keys if (frame[key] == "").all()])
         return frame.astype(dict.fromkeys(VALUE_COLUMNS, float) | {"quantity": "str", "unit": "str"})
+
+
+def key_in_words(name: str, value: Any) -> str:
+    """A key as a reader sees it: the forms' codes for sex are translated, and users' own names never."""
+    text = key_text(value)
+    return _(SEX_LABELS[text]) if name == "sex" and text in SEX_LABELS else text
 
 
 def key_text(key: Any) -> str:

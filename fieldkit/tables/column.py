@@ -31,3 +31,8 @@ class Column:
     @property
     def unit(self) -> Unit | None:
         return unit_of_name(self.name) if self.kind == "number" else None
+
+
+def known_as(name: str, kind: Kind, aliases: str) -> Column:
+    """A column whose other headers are the words of ``aliases``."""
+    return Column(name, kind, tuple(aliases.split()))

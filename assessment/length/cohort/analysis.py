@@ -15,6 +15,8 @@ from assessment.length.uncertainty.life import WEIGHT, length_factor, life_of
 from assessment.length.uncertainty.sample import GroupedSettings, class_weights
 from fieldkit.errors import InputError
 from fieldkit.language import N_, _
+from fieldkit.lengths.figures import length_label
+from fieldkit.references import FAO_GUIDE
 from fieldkit.report.style import BLUE, GREEN, ORANGE, SKY
 from fieldkit.settings import setting
 from fieldkit.study import Analysis, Check, Context, Estimates, Figure, Result, ResultTable
@@ -150,13 +152,11 @@ def _figure(found: Assessed) -> Figure:
         left, right = figure.subplots(1, 2)
         left.stairs(found["numbers"].value, edges, fill=True, color=SKY, label=_("Reach the class"))
         left.stairs(found.counts, edges, fill=True, color=ORANGE, label=_("Caught"))
-        left.set(xlabel=told.length_label(found.unit), ylabel=_("Animals"))
+        left.set(xlabel=length_label(found.unit), ylabel=_("Animals"))
         right.fill_between(midpoints, rate.lower, rate.upper, color=BLUE, alpha=0.2, linewidth=0)
         right.plot(midpoints, rate.value, color=BLUE)
         right.axhline(found.life.fixed()["m"][0] if "f" in found else 0.5, color=GREEN, linestyle="--", label="F = M")
-        right.set(
-            xlabel=told.length_label(found.unit), ylabel=_("F (per year)") if "f" in found else "F/Z", ylim=(0, None)
-        )
+        right.set(xlabel=length_label(found.unit), ylabel=_("F (per year)") if "f" in found else "F/Z", ylim=(0, None))
         left.legend()
         right.legend()
 
@@ -184,5 +184,5 @@ COHORT = Analysis(
         "biomass_kg": N_("Biomass (kg)"),
         "exploitation_rate": N_("F/Z"),
     },
-    references=(told.FAO_GUIDE, told.SPARRE_VENEMA),
+    references=(FAO_GUIDE, told.SPARRE_VENEMA),
 )

@@ -12,6 +12,7 @@ from assessment.biology.curves import length_at_age, logistic, weight_at_length
 from assessment.length.growth.elefan import seasonal_age
 from assessment.length.growth.modal import ModalFit
 from fieldkit.language import _
+from fieldkit.lengths.figures import length_label
 from fieldkit.report.style import BLUE, GREY, RED, SKY
 from fieldkit.study import Figure
 
@@ -49,7 +50,7 @@ def _cohorts(axes: Axes, fit: ModalFit, curve: Mapping[str, float]) -> None:
         age = seasonal_age(np.where(span > birth, span - birth, np.nan), birth, curve.get("c", 0), curve.get("ts", 0))
         axes.plot(span, length_at_age(age, curve["linf"], curve["k"]), color=RED, linewidth=1)
     axes.set(xlim=(span[0], span[-1]), ylim=(0, 1.03 * frequencies.edges[-1]))
-    axes.set(xlabel=_("Fraction of the year") if folded else _("Year"), ylabel=_length_label(frequencies.unit))
+    axes.set(xlabel=_("Fraction of the year") if folded else _("Year"), ylabel=length_label(frequencies.unit))
     if not folded:
         ticks = np.arange(np.ceil(span[0] * 12), span[-1] * 12, max(int(np.ptp(span) * 12 / 7), 1)).astype(int)
         axes.set_xticks(ticks / 12, [f"{tick // 12}-{tick % 12 + 1:02}" for tick in ticks])
@@ -86,24 +87,20 @@ def fish_figure(fish: pd.DataFrame, values: Mapping[str, float], unit: str) -> F
         for axes, name in zip(figure.subplots(1, len(panels), squeeze=False)[0], panels, strict=True):
             if name == "t0":
                 ages = np.linspace(fish["age"].min(), fish["age"].max(), 100)
-                points, labels = (shown["age"], shown["length"]), (_("Age (years)"), _length_label(unit))
+                points, labels = (shown["age"], shown["length"]), (_("Age (years)"), length_label(unit))
                 line = ages, length_at_age(ages, values["linf"], values["k"], values["t0"])
             elif name == "lw_a":
-                points, labels = (shown["length"], shown["weight_g"]), (_length_label(unit), _("Weight (g)"))
+                points, labels = (shown["length"], shown["weight_g"]), (length_label(unit), _("Weight (g)"))
                 line = lengths, weight_at_length(lengths, values["lw_a"], values["lw_b"])
             else:
                 staged = fish.dropna(subset=["length", "mature"])
                 sums = staged[["length", "mature"]].assign(fish=1).mul(staged["count"], axis=0)
                 sums = sums.groupby(pd.cut(staged["length"], 15), observed=True).sum()
                 points = sums["length"] / sums["fish"], sums["mature"] / sums["fish"]
-                labels = _length_label(unit), _("Share mature")
+                labels = length_label(unit), _("Share mature")
                 line = lengths, logistic(lengths, values["maturity_l50"], values["maturity_l95"])
             axes.plot(*points, ".", color=GREY, alpha=0.8 if len(points[0]) < 100 else 0.25)
             axes.plot(*line, color=RED)
             axes.set(xlabel=labels[0], ylabel=labels[1])
 
     return Figure("fish", _("The fish and the curves fitted to them."), draw, (7.5, 3.4))
-
-
-def _length_label(unit: str) -> str:
-    return _("Length ({unit})", unit=unit)

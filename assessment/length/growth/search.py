@@ -13,6 +13,8 @@ _GRID, _ANCHORS = 48, 16
 # Curves this far apart, as ratios, tell different stories.
 DISTINCT_K, DISTINCT_LINF = 1.4, 1.15
 
+_MOST_RIVALS = 4
+
 
 class Scorer(Protocol):
     def score(self, curves: Mapping[str, ArrayLike]) -> np.ndarray: ...
@@ -96,9 +98,7 @@ def response_surface(scorer: Scorer, bounds: Bounds, best: ScoredCurve) -> Surfa
     return Surface(linf, k, scorer.score(grid).max(axis=2))
 
 
-def rival_peaks(
-    scorer: Scorer, bounds: Bounds, best: ScoredCurve, surface: Surface, most: int = 4
-) -> list[ScoredCurve]:
+def rival_peaks(scorer: Scorer, bounds: Bounds, best: ScoredCurve, surface: Surface) -> list[ScoredCurve]:
     """The highest local peaks of the surface that are distinct from ``best`` and from each other."""
     from scipy.ndimage import maximum_filter
 
@@ -106,7 +106,7 @@ def rival_peaks(
     peaks = [best]
     for turn in np.argsort(-surface.score[rows, columns], kind="stable"):
         row, column = rows[turn], columns[turn]
-        if len(peaks) > most or any(peak.is_near(surface.linf[column], surface.k[row]) for peak in peaks):
+        if len(peaks) > _MOST_RIVALS or any(peak.is_near(surface.linf[column], surface.k[row]) for peak in peaks):
             continue
         linf, k = surface.linf[max(column - 1, 0) : column + 2], surface.k[max(row - 1, 0) : row + 2]
         peaks.append(best_curve(scorer, {**bounds, "linf": (linf[0], linf[-1]), "k": (k[0], k[-1])}, effort=0.05))

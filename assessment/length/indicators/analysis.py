@@ -14,6 +14,7 @@ from assessment.length.uncertainty.life import length_factor, life_of
 from assessment.length.uncertainty.sample import GroupedSettings
 from fieldkit.errors import InputError
 from fieldkit.language import N_, _
+from fieldkit.lengths.figures import length_label
 from fieldkit.report.style import GREEN, GREY, ORANGE, RED, SKY
 from fieldkit.settings import setting
 from fieldkit.study import Analysis, Check, Context, Estimates, Figure, Result, ResultTable
@@ -129,7 +130,7 @@ def _figure(found: Assessed) -> Figure:
             axes.axvline(life["maturity_l50"], color=GREEN, label=_("Maturity"))
         axes.axvline(found["l_mean"].value, color=RED, label=_("Mean above Lc"))
         axes.axvline(life["linf"], color=GREY, linestyle="--", label="Linf")
-        axes.set(xlabel=told.length_label(found.unit), ylabel=_("Share of the catch (%)"))
+        axes.set(xlabel=length_label(found.unit), ylabel=_("Share of the catch (%)"))
         figure.legend(loc="outside upper center", ncols=4)
         for other in others:
             told.draw_groups(other, found, MAIN, _(INDICATORS.labels[MAIN]), 1.0)

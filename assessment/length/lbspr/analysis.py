@@ -17,6 +17,7 @@ from assessment.length.uncertainty.life import life_of
 from assessment.length.uncertainty.sample import GroupedSettings
 from fieldkit.errors import InputError
 from fieldkit.language import N_, _
+from fieldkit.lengths.figures import length_label
 from fieldkit.report.style import BLUE, GREEN, ORANGE, SKY
 from fieldkit.settings import setting
 from fieldkit.study import Analysis, Check, Context, Estimates, Figure, Result
@@ -179,13 +180,13 @@ def _figures(found: Assessed, target: float) -> Iterator[Figure]:
         per_class = 100 * np.median(widths) / widths
         left.stairs(found.counts / found.counts.sum() * per_class, edges, fill=True, color=SKY, label=_("Sample"))
         left.plot(edges[:-1] + widths / 2, _expected(found) * per_class, color=ORANGE, label=_("Model"))
-        left.set(xlabel=told.length_label(found.unit), ylabel=_("Share of the catch (%)"))
+        left.set(xlabel=length_label(found.unit), ylabel=_("Share of the catch (%)"))
         selected = logistic(lengths, found["sl50"].value, found["sl95"].value)
         right.plot(lengths, selected, color=BLUE, label=_("Selected"))
         right.plot(
             lengths, logistic(lengths, life["maturity_l50"], life["maturity_l95"]), color=GREEN, label=_("Mature")
         )
-        right.set(xlabel=told.length_label(found.unit))
+        right.set(xlabel=length_label(found.unit))
         left.legend()
         right.legend()
 

@@ -11,7 +11,7 @@ from assessment.length.mixture.model import class_shares
 from assessment.length.mixture.samples import AgeGroups
 from fieldkit.language import _
 from fieldkit.lengths import LengthFrequencies
-from fieldkit.lengths.figures import histograms
+from fieldkit.lengths.figures import histograms, length_label
 from fieldkit.report.style import GREY, RED
 from fieldkit.study import Figure
 
@@ -48,5 +48,5 @@ def _segments(figure: matplotlib.figure.Figure, frequencies: LengthFrequencies, 
     for segment in groups.segments:
         ends = np.array([segment.low, segment.high])
         axes.plot(ends, (segment.mean - ends) / segment.sd**2, color=RED)
-    axes.set_xlabel(_("Length ({unit})", unit=frequencies.unit))
+    axes.set_xlabel(length_label(frequencies.unit))
     axes.set_ylabel(_("Change in ln(count) per {unit}", unit=frequencies.unit))

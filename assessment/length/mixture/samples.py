@@ -85,7 +85,7 @@ def refuse_unknown_names(settings: MixtureSettings, keys: list[dict[str, Any]]) 
                     '"{name}" in {setting} names no sample. The samples are: {samples}.',
                     name=name,
                     setting=setting,
-                    samples=listing(f'"{sample_name(each)}"' for each in keys),
+                    samples=listing(f'"{sample_name(each, as_typed=True)}"' for each in keys),
                 )
                 raise InputError(message)
 

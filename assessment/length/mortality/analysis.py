@@ -17,6 +17,7 @@ from assessment.length.uncertainty import Assessed, Quantity, Sample, assess
 from assessment.length.uncertainty import reporting as told
 from assessment.length.uncertainty.life import life_of
 from fieldkit.language import N_, _, listing
+from fieldkit.references import FAO_GUIDE
 from fieldkit.study import Analysis, Check, Context, Estimates, Result, ResultTable
 
 EXPLOITATION_LIMIT = 0.5
@@ -217,5 +218,5 @@ MORTALITY = Analysis(
         "gislason": N_("Gislason, mean over the catch"),
         "charnov": N_("Charnov, mean over the catch"),
     },
-    references=(told.FAO_GUIDE, told.SPARRE_VENEMA),
+    references=(FAO_GUIDE, told.SPARRE_VENEMA),
 )

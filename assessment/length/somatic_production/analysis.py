@@ -15,6 +15,7 @@ from assessment.length.uncertainty.sample import ReplicateSettings, class_weight
 from fieldkit.errors import InputError
 from fieldkit.language import N_, _, listing
 from fieldkit.lengths import LengthFrequencies
+from fieldkit.lengths.figures import length_label
 from fieldkit.report.style import ORANGE, SKY
 from fieldkit.settings import setting
 from fieldkit.study import Analysis, Check, Context, Estimates, Figure, Result
@@ -133,7 +134,7 @@ def _figure(found: Assessed, model: ProductionModel) -> Figure:
         axes = figure.subplots()
         axes.stairs(biomass, found.edges, fill=True, color=SKY, label=_("Biomass"))
         axes.stairs(np.nan_to_num(production), found.edges, color=ORANGE, linewidth=2, label=_("Production in a year"))
-        axes.set(xlabel=told.length_label(found.unit), ylabel=_("Tonnes"))
+        axes.set(xlabel=length_label(found.unit), ylabel=_("Tonnes"))
         axes.legend()
 
     return Figure("production", _("Biomass and production by length."), draw, (7.5, 3.2))

@@ -14,13 +14,12 @@ from assessment.length.uncertainty.sample import FEWEST_FISH, Sample
 from fieldkit.language import N_, _, format_number, listing, with_interval
 from fieldkit.report.style import BLUE, RED
 from fieldkit.study import Check, Estimates, ResultTable
-from fieldkit.study.results import key_text
+from fieldkit.study.results import key_in_words, key_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 UPSTREAM = (*SOURCES, "growth")
-FAO_GUIDE = "Arreguín-Sánchez, F. (2021). FAO, Panama. https://doi.org/10.4060/cb7624es"
 SPARRE_VENEMA = (
     "Sparre, P. & Venema, S. C. (1998). Introduction to tropical fish stock assessment. FAO Fish. Tech. Pap. 306/1."
 )
@@ -216,11 +215,7 @@ def draw_groups(axes: "Axes", found: Assessed, quantity: str, label: str, refere
         axes.tick_params("x", labelrotation=45)
 
 
-def length_label(unit: str) -> str:
-    return _("Length ({unit})", unit=unit)
-
-
 def _group_name(keys: Mapping[str, Any]) -> str:
     if list(keys) == ["year"]:
         return _("Year {year}", year=key_text(keys["year"]))
-    return " ".join(map(key_text, keys.values()))
+    return " ".join(key_in_words(name, value) for name, value in keys.items())

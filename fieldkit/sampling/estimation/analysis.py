@@ -12,6 +12,7 @@ from fieldkit.collection.imports import open_input
 from fieldkit.errors import InputError
 from fieldkit.language import N_, _
 from fieldkit.lengths.frequencies import LengthFrequencies
+from fieldkit.references import FAO_GUIDE
 from fieldkit.sampling.estimation import rows as estimate_rows
 from fieldkit.sampling.estimation.checks import design_checks, dominance_checks, value_checks
 from fieldkit.sampling.estimation.columns import Columns, hints
@@ -242,6 +243,6 @@ ESTIMATE = Analysis(
     references=[
         "Cochran, W. G. (1977). Sampling Techniques, 3rd edition. Wiley.",
         "Preston, J. (2009). Rescaled bootstrap for stratified multistage sampling. Survey Methodology 35: 227-234.",
-        "Arreguín-Sánchez, F. (2021). FAO. doi:10.4060/cb7624es",
+        FAO_GUIDE,
     ],
 )

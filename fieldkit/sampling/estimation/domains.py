@@ -8,7 +8,7 @@ import pandas as pd
 from fieldkit.language import _
 from fieldkit.sampling.estimation.columns import Columns, our_name
 from fieldkit.sampling.estimation.design import by_unit
-from fieldkit.study.results import VALUE_COLUMNS, key_text
+from fieldkit.study.results import VALUE_COLUMNS, key_in_words
 
 _TAKEN = {*VALUE_COLUMNS, "variable", "length"}
 _PERIODS = ("year", "month", "date")
@@ -25,7 +25,7 @@ class Grouping:
         return {str(name): values.to_numpy(dtype=object) for name, values in self.keys.items()}
 
     def names(self) -> list[str]:
-        return [", ".join(map(key_text, row)) for row in self.keys.to_numpy(dtype=object)]
+        return [", ".join(map(key_in_words, self.keys.columns, row)) for row in self.keys.to_numpy(dtype=object)]
 
 
 def domain_columns(asked: list[str] | None, columns: Columns, real: np.ndarray) -> dict[str, pd.Series]:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fieldkit.language import _
+from fieldkit.lengths.figures import length_label
 from fieldkit.report.style import GREY, SKY
 from fieldkit.sampling.estimation.estimators import Composition
 from fieldkit.study import Figure
@@ -35,7 +36,7 @@ def composition_figure(found: Composition, edges: np.ndarray, names: list[str], 
                 effective=found.effective_size[domain],
             )
             axes.set_title(f"{names[domain]}\n{sizes}".strip(), fontsize=9)
-        figure.supxlabel(_("Length ({unit})", unit=unit), fontsize=9.5)
+        figure.supxlabel(length_label(unit), fontsize=9.5)
         figure.supylabel(_("Share of the catch in numbers (%)"), fontsize=9.5)
 
     caption = _("Length composition with 95 % intervals, and how many independent fish each sample is worth.")

@@ -16,7 +16,7 @@ from fieldkit.language import _
 
 Method = Literal["anova", "reml"]
 
-_CHANCES = np.linspace(0, 1, 4001).clip(1e-4, 1 - 1e-4)
+_CHANCES = np.linspace(0, 1, 4000).clip(1e-4, 1 - 1e-4)
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,9 @@ class VarianceComponents:
         sizes = self.units[-1] / np.array(self.units)
         freedom = np.diff(self.units, prepend=len(self.means))
         mean_squares = np.cumsum((sizes * self.variances)[::-1])[::-1]
-        chi_squares = np.column_stack([rng.permutation(_chi_squares(each)) for each in freedom.tolist()])
+        # Each draw moves to the quantile of its rank, so that limits which rest on one mean square are exact.
+        ranks = rng.chisquare(freedom, (len(_CHANCES), len(sizes))).argsort(axis=0).argsort(axis=0)
+        chi_squares = np.column_stack([_chi_squares(each)[rank] for each, rank in zip(freedom, ranks.T, strict=True)])
         expected = mean_squares * freedom / chi_squares
         # No stage's mean square is below that of the stage within it.
         expected = np.maximum.accumulate(expected[:, ::-1], axis=1)[:, ::-1]
@@ -62,8 +64,7 @@ class _Tree:
 
 @lru_cache(maxsize=256)
 def _chi_squares(freedom: int) -> np.ndarray:
-    """Evenly spaced quantiles, so that limits which rest on one mean square are exact."""
-    return special.chdtri(freedom, _CHANCES)
+    return special.chdtri(freedom, 1 - _CHANCES)
 
 
 def nested_codes(labels: Sequence[ArrayLike]) -> list[np.ndarray]:

@@ -129,7 +129,7 @@ def test_raising_each_sample_to_its_catch_and_all_to_the_total(read):
     text = "viaje,length_cm,count,captura_kg,peso_muestra_kg\nA,10,2,100,10\nA,11,4,100,10\nB,10,6,20,10"
     found = read(text, "raise_to_catch = true").output
     assert (found.counts.tolist(), found.measured.tolist()) == ([[20, 40], [12, 0]], [6, 6])
-    assert read(text, "raise_to_catch = true\ncatch_t = 1.2").output.counts.sum() == pytest.approx(720)
+    assert read(text, "raise_to_catch = true\ntotal_catch_t = 1.2").output.counts.sum() == pytest.approx(720)
     found = read(long_table(), 'total_catch_t = 2\n[species]\nlength_unit = "cm"\nlw_a = 0.01\nlw_b = 3').output
     assert (found.counts @ (0.01 * found.midpoints**3)).sum() == pytest.approx(2e6)
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fieldkit.language import N_, _, listing
+from fieldkit.references import FAO_GUIDE
 from fieldkit.sampling.planning.curves import draw_curves, draw_frontier
 from fieldkit.sampling.planning.design.checks import assumptions, pilot_checks, plan_checks
 from fieldkit.sampling.planning.design.pilot import Pilot, Variable, read_pilot
@@ -231,7 +232,7 @@ DESIGN = Analysis(
         "proportional": N_("Proportional"),
     },
     references=[
-        "Arreguín-Sánchez, F. (2021). FAO. doi:10.4060/cb7624es.",
+        FAO_GUIDE,
         "Cochran, W. G. (1977). Sampling Techniques, 3rd edition. Wiley.",
     ],
 )

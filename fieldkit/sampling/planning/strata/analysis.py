@@ -8,6 +8,7 @@ import pandas as pd
 from fieldkit.collection.imports import open_input
 from fieldkit.errors import InputError
 from fieldkit.language import N_, _, listing
+from fieldkit.references import FAO_GUIDE
 from fieldkit.sampling.planning.clusters import GROUP_NAMES, SiteTree, cluster_sites
 from fieldkit.sampling.planning.stages import SITE
 from fieldkit.sampling.planning.strata.figures import draw_costs, draw_dendrogram, draw_ordination
@@ -174,7 +175,7 @@ STRATA = Analysis(
         "site_names": N_("Names"),
     },
     references=[
-        "Arreguín-Sánchez, F. (2021). FAO. doi:10.4060/cb7624es.",
+        FAO_GUIDE,
         "Legendre, P. & Legendre, L. (2012). Numerical Ecology, 3rd English edition. Elsevier.",
     ],
 )

@@ -38,6 +38,8 @@ def test_the_example_shares_each_zones_animals_among_sexes_and_ages(run_study, t
     study = (EXAMPLE / "study.toml").read_text()
     mixture = study[study.index("[mixture]") :]
     run = run_study(f'[biomass]\nfile = "zones.csv"\n{LENGTHS}{mixture}replicates = 60', write=True, language="es")
+    page = (tmp_path / "results" / "report.html").read_text(encoding="utf-8")
+    assert "Carranza hembra" in page and ">macho<" in page and ">male<" not in page
     table = run["mixture"].tables[1].frame
     assert table.groupby("zone")["estimate"].sum().tolist() == pytest.approx([800e6, 2160e6, 500e6])
     assert ((table["lower"] < table["estimate"]) & (table["estimate"] < table["upper"])).all()

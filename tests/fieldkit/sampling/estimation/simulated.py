@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from fieldkit.sampling.estimation import Stage, multistage_design
+from fieldkit.sampling.planning.components import nested_codes
 
 SIZES = ["sites", "trips", "fish_in_trip"]
 STUDY = f"""
@@ -39,11 +40,14 @@ def population(rng, strata=3, sites=(12, 13), trips=(6, 14), fish=(20, 60)):
 
 def draw(frame, rng, sites=4, trips=3, fish=10):
     """Simple random samples of at most so many units at each stage."""
-    keys = ["stratum", "site", "trip"]
-    for depth, count in ((1, sites), (2, trips)):
-        units = frame[keys[: depth + 1]].drop_duplicates().sample(frac=1, random_state=rng)
-        frame = frame.merge(units.groupby(keys[:depth]).head(count))
-    return frame.sample(frac=1, random_state=rng).groupby(keys).head(fish).reset_index(drop=True)
+    rows = np.arange(len(frame))
+    units = [*nested_codes([frame[key] for key in ("stratum", "site", "trip")]), rows]
+    for above, own, count in zip(units, units[1:], (sites, trips, fish), strict=False):
+        first = rows[np.unique(own[rows], return_index=True)[1]]
+        shuffled = pd.Series(rng.choice(first, len(first), replace=False))
+        taken = shuffled.groupby(above[shuffled]).head(count)
+        rows = rows[np.isin(own[rows], own[taken])]
+    return frame.iloc[taken].reset_index(drop=True)
 
 
 def design_of(sample, **options):

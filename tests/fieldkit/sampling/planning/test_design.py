@@ -176,11 +176,13 @@ def test_the_limits_stay_in_reach_when_a_component_is_zero(run_study, pilot):
         )
 
     pilot(change=alike)
-    run = run_study(PILOT + "budget = 20000\nmax_sizes = { site = 8 }")
+    run = run_study(PILOT + "budget = 20000\nmin_sizes = { site = 8 }\nmax_sizes = { site = 8 }")
     error = run.estimate("design", "planned_se")
     assert value(run, "variance_component", stage="site") == 0
-    # Satterthwaite's upper limit would be 32 times the estimate.
-    assert error.lower < error.estimate < error.upper < 10 * error.estimate
+    # No wider than if the whole of the trips' mean square lay among the sites; Satterthwaite's limit is.
+    trip, fish = (value(run, "variance_component", stage=stage) for stage in ("trip", "fish"))
+    widest = np.sqrt((trip / 4 + fish / 40) * 7 / stats.chi2.ppf(0.025, 7) / 8)
+    assert error.lower < error.estimate < error.upper < widest
 
 
 def test_mixed_species_are_pointed_out(run_study, pilot):
