@@ -84,7 +84,7 @@ def _report_plans(name: str, landings: Landings, samples: int, seed: int) -> Non
 def _report_small_pilots(landings: Landings, samples: int) -> None:
     rng, ratios, held = np.random.default_rng(0), [], []
     for _pilot in range(max(samples // 12, 2)):
-        run = planned(landings, PROGRAMME, rng, target_cv=_TARGET_CV["spr"], simulations=300)
+        run = planned(landings, PROGRAMME, rng, target_cv=_TARGET_CV["spr"], replicates=300)
         real, promised = real_error(landings, run, "spr", samples // 2, rng), run.estimate("precision", "planned_se")
         ratios.append(real / promised.estimate)
         held.append(promised.lower <= real <= promised.upper)

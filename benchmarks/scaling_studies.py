@@ -97,7 +97,7 @@ def sampled_fish(folder: Path, scale: int) -> str:
 {_PLAN}quantity = "spr"
 target_margin = 0.1
 class_width = 2
-simulations = 200
+replicates = 200
 [estimate]
 file = "pilot.csv"
 stages = ["site", "trip", "fish"]

@@ -146,9 +146,9 @@ class Planner:
 
     def confirm(self, solution: Solution) -> Confirmation:
         """Assess new samples that follow the plan, each with its own draw of the life history."""
-        plan, count = solution.plan, self.settings.simulations
-        limits.check("replicates", count, "simulations")
-        limits.check("rows", count * solution.fit.units[max(len(plan.stages) - 2, 0)] // 10, "simulations")
+        plan, count = solution.plan, self.settings.replicates
+        limits.check("replicates", count, "replicates")
+        limits.check("rows", count * solution.fit.units[max(len(plan.stages) - 2, 0)] // 10, "replicates")
         totals = np.array(plan.totals)
         compositions = self.pilot.fish.simulate(solution.slopes, _linear_variances(solution), totals, count, self.rng)
         results = self._assess(compositions, totals[-1], uncertain=True)

@@ -74,7 +74,7 @@ class PrecisionSettings(Fieldwork, Source):
     by_stratum: dict[str, StratumFieldwork] = _as_in(DesignSettings, "by_stratum")
     allocation: Literal["cost_optimal", "neyman", "proportional"] = _as_in(DesignSettings, "allocation")
     method: Literal["anova", "reml"] | None = _as_in(DesignSettings, "method")
-    simulations: int = setting(1000, N_("Simulated samples that confirm the plan."), ge=200)
+    replicates: int = setting(1000, N_("Simulated samples that confirm the plan."), ge=200)
     lbspr: LbsprSettings | None = setting(None, N_("The options of [lbspr], for a pilot that is given by file."))
     mortality: MortalitySettings | None = setting(
         None, N_("The options of [mortality], for a pilot that is given by file.")

@@ -26,7 +26,7 @@ def test_intervals_cover_with_the_design_and_not_without(landings):
 
 def test_new_samples_reach_the_promised_precision(landings):
     rng = np.random.default_rng(1)
-    run = planned(landings, (300, 3, 20), rng, target_cv=0.12, simulations=200)
+    run = planned(landings, (300, 3, 20), rng, target_cv=0.12, replicates=200)
     promised = run.estimate("precision", "planned_se").estimate
     assert real_error(landings, run, "spr", 400, rng) == pytest.approx(promised, rel=0.15)
 
