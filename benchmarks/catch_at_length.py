@@ -8,6 +8,7 @@ from scipy.optimize import least_squares
 
 from assessment.catch_at_length import Catches, Index, Specification, fit_catch_at_length
 from assessment.fitting import bootstrap
+from assessment.fitting.batch import refit_together
 from assessment.fitting.optimiser import ROUGH
 from assessment.fitting.resampling import ResidualSampler
 from benchmarks.timing import ROOT, report, time_call
@@ -59,7 +60,7 @@ def main() -> None:
         report(
             f"Times faster than scipy from the same optimum, {name}", ratio, "x", at_least=25 if ftol < loose else None
         )
-        refits = (fit.refit(sample, tolerance=ROUGH) for sample in samples)
+        refits = refit_together(fit, samples)
         excess = max(refit.sum_of_squares / (2 * peer.cost) - 1 for refit, peer in zip(refits, peers, strict=True))
         report("  largest relative excess of our sum of squares over scipy's", excess, at_most=1e-4)
 

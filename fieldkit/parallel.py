@@ -72,8 +72,13 @@ def parallel_map(function: Callable[[Item], Value], items: Sequence[Item], label
         return [checkpoint.values[turn] for turn in range(len(items))]
 
 
+def generator(seed: int, turn: int) -> np.random.Generator:
+    """The random numbers of one replicate."""
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(turn,)))
+
+
 def _seeded(function: Callable[[np.random.Generator], Value], seed: int, turn: int) -> Value:
-    return function(np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(turn,))))
+    return function(generator(seed, turn))
 
 
 def _batches(function: Callable[[Any], Any], waiting: dict[int, Any]) -> Iterator[dict[int, Any]]:

@@ -8,13 +8,16 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from assessment.fitting.batch import refit_together
 from assessment.fitting.fit import Fit, Interval
 from assessment.fitting.optimiser import ROUGH
 from assessment.fitting.parameters import Parameter
+from fieldkit import limits
 from fieldkit.language import _
-from fieldkit.parallel import replicate
+from fieldkit.parallel import generator, parallel_map, replicate
 
 Simulator = Callable[[np.random.Generator], Mapping[str, ArrayLike]]
+_BLOCK = 50
 
 
 @dataclass(frozen=True)
@@ -75,8 +78,11 @@ def simulate(fit: Fit, rng: np.random.Generator) -> dict[str, np.ndarray]:
 
 def bootstrap(fit: Fit, names: Sequence[str], count: int, seed: int, simulator: Simulator | None = None) -> Bootstrap:
     """Refit ``count`` times to resampled residuals, or to the data that ``simulator`` makes."""
-    task = partial(_refit, fit, tuple(names), simulator or ResidualSampler(fit))
-    kept = [refit for refit in replicate(task, count, seed, _("Bootstrap")) if refit is not None]
+    limits.check("replicates", count)
+    size = _BLOCK if _refits_alike(fit) else 1
+    blocks = [range(first, min(first + size, count)) for first in range(0, count, size)]
+    task = partial(_refit_block, fit, tuple(names), simulator or ResidualSampler(fit), seed)
+    kept = [refit for block in parallel_map(task, blocks, _("Bootstrap")) for refit in block]
     draws = {name: np.array([values[i] for values, _bound in kept]) for i, name in enumerate(names)}
     return Bootstrap({name: fit[name] for name in names}, draws, count, count - len(kept), sum(b for _v, b in kept))
 
@@ -114,11 +120,22 @@ def _misjudged(fit: Fit, rng: np.random.Generator) -> list[Parameter]:
     return [replace(p, start=values[p.name]) for p in packed.parameters if np.any(p.se)]
 
 
-def _refit(
-    fit: Fit, names: Sequence[str], simulator: Simulator, rng: np.random.Generator
-) -> tuple[list[np.ndarray], bool] | None:
-    refit = fit.refit(simulator(rng), _misjudged(fit, rng), tolerance=ROUGH)
-    return ([refit[name] for name in names], bool(refit.on_bounds)) if refit.converged else None
+def _refits_alike(fit: Fit) -> bool:
+    """Whether refits are plain least squares that differ only in their data."""
+    packed = fit.problem.packed
+    return fit.problem.least_squares and not (packed.precision.any() or packed.se.any())
+
+
+def _refit_block(
+    fit: Fit, names: Sequence[str], simulator: Simulator, seed: int, turns: range
+) -> list[tuple[list[np.ndarray], bool]]:
+    """The named values of each refit that converged, and whether it rests on a bound."""
+    generators = [generator(seed, turn) for turn in turns]
+    if _refits_alike(fit):
+        refits = refit_together(fit, [simulator(rng) for rng in generators])
+    else:
+        refits = [fit.refit(simulator(rng), _misjudged(fit, rng), tolerance=ROUGH) for rng in generators]
+    return [([refit[name] for name in names], bool(refit.on_bounds)) for refit in refits if refit.converged]
 
 
 def _refit_with_limits(

@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from fieldkit.parallel import generator
+
 
 @dataclass(frozen=True)
 class LengthFrequencies:
@@ -65,7 +67,7 @@ class LengthFrequencies:
         if self.pooled_from is not None:
             whole, index = self.pooled_from
             return _add_rows(whole.replicate(turn), index, len(self.counts))
-        rng = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(turn,)))
+        rng = generator(self.seed, turn)
         totals = self.counts.sum(axis=1, keepdims=True)
         shares = self.counts / np.where(totals > 0, totals, 1)
         sizes = np.maximum(np.rint(self.measured), 1).astype(np.int64)

@@ -19,6 +19,7 @@ from assessment.fitting import (
     Observation,
     Parameter,
     Prior,
+    batch,
     bootstrap,
     optimiser,
     profile,
@@ -145,6 +146,7 @@ def test_a_singular_hessian_names_its_parameters_and_gives_no_interval(model):
 def test_a_search_that_does_not_finish_is_a_serious_failure(model, monkeypatch):
     fit = model.fit()
     monkeypatch.setattr(optimiser, "_MOST_STEPS", 1)
+    monkeypatch.setattr(batch, "_MOST_STEPS", 1)
     assert failures(model.fit())["Convergence"].serious
     result = bootstrap(fit, ["b"], 20, 1)
     assert result.failed == 20 and np.isnan(result.interval("b").lower)
