@@ -8,7 +8,7 @@ from fieldkit.errors import InputError
 
 SPECIES = "[species]\nlength_unit = 'cm'\nlinf = {linf}\nk = 0.3\nm = {m}\nmaturity_l50 = 36\n"
 PILOT = "file = 'pilot.csv'\nweights = 'raising'\nclass_width = 2\n"
-FIELDWORK = "costs = [150, 20, 0.2]\nmax_sizes = { fish = 60 }\nsimulations = 300\n"
+FIELDWORK = "costs = [150, 20, 0.2]\nmax_sizes = { fish = 60 }\nreplicates = 300\n"
 SCHEDULE = "[schedule]\nfile = 'sites.csv'\nstart = 2025-01-01\nend = 2025-12-31\n"
 
 
