@@ -24,11 +24,11 @@ def refit_together(fit: Fit, samples: Sequence[Mapping[str, ArrayLike]]) -> list
     rows, x = np.arange(len(problems)), np.tile(fit.solution.x, (len(problems), 1))
     before, solved = np.full(len(rows), np.inf), {}
     for steps in range(_MOST_STEPS):
-        residuals, jacobian = (np.empty((len(rows), len(result))) for result in function.results)
+        residuals, flat = (np.empty((len(rows), len(result))) for result in function.results)
         for i, row in enumerate(rows):
-            residuals[i], jacobian[i] = function(x[i], problems[row].argument)
+            residuals[i], flat[i] = function(x[i], problems[row].argument)
         with np.errstate(all="ignore"):
-            jacobian = jacobian.reshape(len(rows), -1, size)
+            jacobian = flat.reshape(len(rows), -1, size)
             squares, slope = np.vecdot(residuals, residuals) + 1e-16, (residuals[:, None] @ jacobian)[:, 0]
             moving = packed.free & ~np.where(slope > 0, x <= packed.lower, x >= packed.upper)
             jacobian *= moving[:, None]
@@ -37,8 +37,8 @@ def refit_together(fit: Fit, samples: Sequence[Mapping[str, ArrayLike]]) -> list
             smooth = squares < before
             done = smooth & (-weight * np.vecdot(slope, step) < ROUGH)
             done[done] = -weight[done] * np.vecdot(slope[done], _step(curvature[done], slope[done], 1e-10)) < ROUGH
-        for i in np.flatnonzero(done):
-            solved[rows[i]] = Solution(x[i], freedom / 2 * np.log(squares[i]), True, steps)
+        for row, optimum, least in zip(rows[done], x[done], squares[done], strict=True):
+            solved[row] = Solution(optimum, freedom / 2 * np.log(least), True, steps)
         going = smooth & ~done & np.isfinite(step).all(axis=1)
         step = np.clip(step, -_LONGEST_STEP, _LONGEST_STEP)
         moved = np.where(packed.free, np.clip(x + step, packed.lower, packed.upper), x)
