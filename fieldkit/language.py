@@ -12,7 +12,6 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
-from importlib.util import find_spec
 from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
@@ -119,10 +118,8 @@ def _translate(message: str, language: str) -> str:
 @cache
 def _catalogue_paths(language: str) -> list[Path]:
     paths: list[Path] = []
-    for package in dict.fromkeys(["fieldkit", *registry.packages()]):
-        spec = find_spec(package)
-        for folder in (spec.submodule_search_locations if spec else None) or []:
-            paths += sorted(Path(folder).rglob(f"{language}.po"), key=lambda path: (len(path.parts), path))
+    for folder in registry.package_folders():
+        paths += sorted(folder.rglob(f"{language}.po"), key=lambda path: (len(path.parts), path))
     return paths
 
 

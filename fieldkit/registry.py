@@ -2,6 +2,8 @@
 
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
+from importlib.util import find_spec
+from pathlib import Path
 
 
 @cache
@@ -19,3 +21,9 @@ def commands() -> dict[str, EntryPoint]:
 def packages() -> list[str]:
     """The top-level packages that provide analyses."""
     return sorted({entry.module.partition(".")[0] for entry in analyses().values()})
+
+
+def package_folders() -> list[Path]:
+    """Where fieldkit and then those packages are installed."""
+    specs = map(find_spec, dict.fromkeys(["fieldkit", *packages()]))
+    return [Path(folder) for spec in specs if spec for folder in spec.submodule_search_locations or []]

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -84,10 +83,8 @@ def _stamps(folder: Path) -> dict[str, tuple[int, int]]:
 def _program() -> str:
     """A hash of the code itself: an installation from git changes without a new version number."""
     digest = hashlib.sha256(json.dumps(versions()).encode())
-    for package in sorted({"fieldkit", *registry.packages()}):
-        spec = find_spec(package)
-        for folder in (spec.submodule_search_locations if spec else None) or []:
-            for path in sorted(Path(folder).rglob("*")):
-                if path.suffix in (".py", ".po", ".csv", ".html"):
-                    digest.update(path.read_bytes())
+    for folder in registry.package_folders():
+        for path in sorted(folder.rglob("*")):
+            if path.suffix in (".py", ".po", ".csv", ".html"):
+                digest.update(path.read_bytes())
     return digest.hexdigest()
