@@ -34,7 +34,7 @@ def central_longitude(lon: ArrayLike) -> float:
 def longitudes_near(lon: ArrayLike, centre: ArrayLike) -> NDArray[np.float64]:
     """The same meridians, written within 180 degrees of ``centre``."""
     degrees = np.asarray(lon, dtype=float)
-    return degrees - 360 * np.round((degrees - np.asarray(centre)) / 360)
+    return degrees - 360 * np.rint((degrees - np.asarray(centre)) / 360)
 
 
 def read_shapes(path: Path) -> GeoDataFrame:

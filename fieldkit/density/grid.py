@@ -38,9 +38,12 @@ class HaulGrid:
 
     def corners(self) -> NDArray[np.float64]:
         """An array (cell, corner, longitude and latitude). A cell on 180 degrees stays in one piece."""
-        x = self.x_km[:, None] + self.cell_km * np.array([-0.5, 0.5, 0.5, -0.5])
-        y = self.y_km[:, None] + self.cell_km * np.array([-0.5, -0.5, 0.5, 0.5])
-        lon, lat = _projection(self.origin)(x, y, inverse=True)
+        column = np.rint(self.x_km / self.cell_km)[:, None] + [0, 1, 1, 0]
+        row = np.rint(self.y_km / self.cell_km)[:, None] + [0, 0, 1, 1]
+        # Four cells share a corner, which is projected once.
+        corner, column, row = _distinct_cells(column, row)
+        projected = _projection(self.origin)((column - 0.5) * self.cell_km, (row - 0.5) * self.cell_km, inverse=True)
+        lon, lat = (degrees[corner] for degrees in projected)
         return np.stack([longitudes_near(lon, lon[:, :1]), lat], axis=-1)
 
 
@@ -60,18 +63,15 @@ def grid_hauls(lon: ArrayLike, lat: ArrayLike, density: ArrayLike, cell_km: floa
         raise InputError(_("A grid needs a positive cell size and a valid position for every haul."))
     origin = round(central_longitude(lon), 1), round(float(lat.mean()), 1)
     x, y = _projection(origin)(lon, lat)
-    if not np.hypot(x, y).max() < 9000:
+    if not (x * x + y * y).max() < 9000**2:
         raise InputError(
             _("The hauls spread over more than a hemisphere. Check the positions, or split them into zones.")
         )
     spanned = (np.ptp(x) // cell_km + 1) * (np.ptp(y) // cell_km + 1)
     limits.check("grid_cells", spanned, _("Cells of {size:g} km (cell_km) over the hauls", size=cell_km))
-    column, row = np.rint(x / cell_km), np.rint(y / cell_km)
-    rows = np.ptp(row) + 1
-    cell, numbers = pd.factorize((column - column.min()) * rows + (row - row.min()), sort=True)
+    cell, column, row = _distinct_cells(np.rint(x / cell_km), np.rint(y / cell_km))
     hauls = np.bincount(cell)
-    x_km, y_km = (numbers // rows + column.min()) * cell_km, (numbers % rows + row.min()) * cell_km
-    return HaulGrid(cell_km, origin, x_km, y_km, hauls, np.bincount(cell, values) / hauls)
+    return HaulGrid(cell_km, origin, column * cell_km, row * cell_km, hauls, np.bincount(cell, values) / hauls)
 
 
 def simulate_surveys(
@@ -104,6 +104,13 @@ def simulate_surveys(
         if cells > 1:
             variances[start : start + size] = drawn.var(axis=1, ddof=1)
     return SimulatedSurveys(cells, means, variances)
+
+
+def _distinct_cells(column: NDArray, row: NDArray) -> tuple[NDArray, NDArray, NDArray]:
+    """The place of each pair among the distinct pairs, and the columns and rows of those."""
+    west, south, rows = column.min(), row.min(), np.ptp(row) + 1
+    place, numbers = pd.factorize(((column - west) * rows + (row - south)).astype(np.int64).ravel(), sort=True)
+    return place.reshape(column.shape), numbers // rows + west, numbers % rows + south
 
 
 def _projection(origin: tuple[float, float]) -> Any:

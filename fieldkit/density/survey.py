@@ -52,7 +52,7 @@ def gather(logbook: Logbook, settings: DensitySettings, context: Context) -> Sur
         polygons = read_zones(context.path(settings.zones), settings.zone_field)
         hauls["zone"] = pd.Categorical(assign_zones(hauls["lon"], hauls["lat"], polygons))
         areas = {zone: (area, "polygon") for zone, area in zone_areas_km2(polygons).items()}
-    groups = {str(zone): rows for zone, rows in hauls.groupby("zone", observed=True)}
+    groups = {str(zone): hauls.take(rows) for zone, rows in hauls.groupby("zone", observed=True).indices.items()}
     without_zone = 0
     if "" in groups and (len(groups) > 1 or areas.keys() - {""}):
         without_zone = int(groups.pop("")["used"].sum())
@@ -231,20 +231,22 @@ def _with_density(logbook: Logbook, context: Context) -> pd.DataFrame:
 
 def _daily_catches(hauls: pd.DataFrame) -> pd.DataFrame:
     counted = hauls.loc[hauls["counted"], ["date", "catch_kg"]]
-    daily = counted["catch_kg"].groupby(pd.to_datetime(counted["date"]), dropna=False).sum()
+    daily = counted["catch_kg"].groupby(pd.to_datetime(counted["date"], cache=False), dropna=False).sum()
     return pd.DataFrame({"date": daily.index, "catch_t": daily.to_numpy() / 1000})
 
 
 def _pooled_years(survey: Survey) -> tuple[int, int] | None:
-    hauls = pd.concat([rows[["date", "year"]] for rows in survey.used.values()])
-    dates = pd.to_datetime(hauls["date"])
-    years = hauls["year"].fillna(dates.dt.year)
+    hauls = pd.concat([rows[["date", "year"]] for rows in survey.used.values()], ignore_index=True)
+    dates = pd.to_datetime(hauls["date"], cache=False)
+    years = hauls["year"].fillna(dates.dt.year) if hauls["year"].hasnans else hauls["year"]
     first, last = years.min(), years.max()
+    if not last > first:
+        return None
     # A season may run over New Year.
     one_season = (dates.max() - dates.min()).days <= 366 and years[dates.isna()].dropna().isin(
         dates.dt.year.dropna().unique()
     ).all()
-    return (int(first), int(last)) if last > first and not one_season else None
+    return None if one_season else (int(first), int(last))
 
 
 def _natural_order(name: str) -> list[Any]:

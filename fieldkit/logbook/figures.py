@@ -29,7 +29,10 @@ def logbook_figures(
     figures = []
     if "lat" in hauls and hauls["lat"].notna().any():
         caption = _("Hauls and their catch rates. Positions far from the rest may lie outside the frame.")
-        figures.append(Figure("hauls_map", caption, partial(_map, prepared, coastline, zones), (7.5, 6.5)))
+        rate = next(name for name in ("density_t_km2", "cpue", "cpue_n") if name in hauls)
+        label = _("Density (t/km²)") if rate == "density_t_km2" else _rate_label(rate, unit)
+        points = hauls[["lon", "lat", rate, "used"]].assign(far=prepared.problems.has("position_far"))
+        figures.append(Figure("hauls_map", caption, partial(_map, points, label, coastline, zones), (7.5, 6.5)))
     if "month" in summaries:
         draw = partial(_by_month, summaries["month"], unit)
         figures.append(Figure("effort_by_month", _("Nominal effort and catch by month."), draw, (7.5, 5)))
@@ -48,19 +51,16 @@ def logbook_figures(
     return figures
 
 
-def _map(prepared: Prepared, coastline: Any, zones: Any, canvas: Canvas) -> None:
-    hauls = prepared.hauls
-    rate = next(name for name in ("density_t_km2", "cpue", "cpue_n") if name in hauls)
-    lon, lat, values = (hauls[name].to_numpy() for name in ("lon", "lat", rate))
-    framed = ~np.isnan(lat) & ~prepared.problems.has("position_far")
+def _map(points: pd.DataFrame, label: str, coastline: Any, zones: Any, canvas: Canvas) -> None:
+    lon, lat, values, used, far = (column.to_numpy() for _name, column in points.items())
+    framed = ~np.isnan(lat) & ~far
     chart = draw_map(canvas, lon[framed], lat[framed], coastline=coastline, zones=zones)
-    label = _("Density (t/km²)") if rate == "density_t_km2" else _rate_label(rate, prepared.effort_unit)
     style: dict[str, Any]
-    if (aside := framed & ~prepared.problems.used).any():
+    if (aside := framed & ~used).any():
         style = {"marker": "x", "color": "#999999", "s": 10, "linewidths": 0.6, "zorder": 1.5}
         chart.points(lon[aside], lat[aside], label=_("Set aside"), **style)
     chart.points(lon, lat, values, label)
-    if (far := prepared.problems.has("position_far")).any():
+    if far.any():
         style = {"facecolors": "none", "edgecolors": RED, "s": 45, "linewidths": 0.8}
         chart.points(lon[far], lat[far], label=_("Position far from the rest"), **style)
     if aside.any() or far.any():

@@ -33,7 +33,7 @@ def name_key(name: object) -> str:
 
 def as_names(texts: pd.Series) -> pd.Categorical:
     """Names as sorted categories, with "" where one is missing."""
-    codes, names = pd.factorize(texts.fillna(""))
+    codes, names = pd.factorize(texts.fillna("") if texts.hasnans else texts)
     categories = pd.Index(sorted(names, key=_natural), dtype="str")
     return pd.Categorical.from_codes(categories.get_indexer(names)[codes], categories)
 

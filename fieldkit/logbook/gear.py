@@ -51,7 +51,9 @@ def wing_spreads(
 def first_known(candidates: dict[str, Floats]) -> tuple[Floats, pd.Categorical]:
     """For each haul, the first value that is not NaN and the name of its candidate."""
     known = [~np.isnan(values) for values in candidates.values()]
-    origin = pd.Categorical.from_codes(np.select(known, list(range(len(known))), -1), list(candidates))
+    origin = pd.Categorical.from_codes(
+        np.select(known, list(np.arange(len(known), dtype=np.int8)), np.int8(-1)), list(candidates)
+    )
     return np.select(known, list(candidates.values()), np.nan), origin
 
 

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from fieldkit.language import _
-from fieldkit.logbook.frames import present
+from fieldkit.logbook.frames import numbers, present
 from fieldkit.logbook.labels import rate_unit, unit_label
 from fieldkit.logbook.prepare import Prepared, Rows
 from fieldkit.logbook.problems import PROBLEMS
-from fieldkit.logbook.summaries import bycatch_shares, summarise
+from fieldkit.logbook.summaries import bycatch_shares, contributions, summarise, totals
 from fieldkit.study import Estimates, ResultTable
 
 _HAUL_COLUMNS = (
@@ -26,18 +26,21 @@ _Z = 1.959964
 def all_summaries(prepared: Prepared, band_m: float) -> dict[str, pd.DataFrame]:
     """The summaries that the logbook's columns allow, by name."""
     hauls = prepared.hauls
-    tables = {"total": summarise(hauls, []), "zone": summarise(hauls, ["zone"])}
-    if "year" in hauls and hauls["year"].nunique() > 1:
-        tables["year"] = summarise(hauls, ["year"]).astype({"year": "Int64"})
+    parts = contributions(hauls)
+    tables = {"total": summarise(parts, hauls[[]]), "zone": summarise(parts, hauls[["zone"]])}
+    if "year" in hauls and hauls["year"].max() > hauls["year"].min():
+        tables["year"] = summarise(parts, hauls[["year"]]).astype({"year": "Int64"})
     if "month" in hauls and hauls["month"].notna().any():
         when = present(hauls, ["year", "month"])
-        tables["month"] = summarise(hauls, ["zone", *when]).astype(dict.fromkeys(when, "Int64"))
+        tables["month"] = summarise(parts, hauls[["zone", *when]]).astype(dict.fromkeys(when, "Int64"))
     if "vessel" in hauls:
-        tables["vessel"] = summarise(hauls, ["vessel"])
+        tables["vessel"] = summarise(parts, hauls[["vessel"]])
     if "depth_m" in hauls:
-        banded = hauls.assign(depth_from_m=np.floor(hauls["depth_m"] / band_m) * band_m)
-        tables["depth"] = depth = summarise(banded, ["zone", "depth_from_m"])
+        banded = hauls[["zone"]].assign(depth_from_m=np.floor(hauls["depth_m"] / band_m) * band_m)
+        tables["depth"] = depth = summarise(parts, banded)
         depth.insert(2, "depth_below_m", depth["depth_from_m"] + band_m)
+    if "spread_from" in hauls and len(nets := _nets(hauls)):
+        tables["nets"] = nets
     if len(shares := bycatch_shares(hauls, prepared.bycatch)):
         tables["bycatch"] = shares
     return tables
@@ -65,7 +68,7 @@ def logbook_estimates(prepared: Prepared, summaries: dict[str, pd.DataFrame]) ->
             zone=power.get("zone", ""),
             vessel=power["vessel"],
         )
-    if len(nets := _nets(prepared.hauls)):
+    if (nets := summaries.get("nets")) is not None:
         weighted = (nets["wing_spread_m"] * nets["hauls"]).groupby(nets["vessel"]).sum()
         spread = weighted / nets.groupby("vessel")["hauls"].sum()
         estimates.add("wing_spread_m", spread, unit="m", vessel=spread.index)
@@ -93,7 +96,7 @@ def logbook_tables(prepared: Prepared, summaries: dict[str, pd.DataFrame], every
     parts = [
         ("problems", _("Problems found. A haul is set aside under its first reason only."), _tally(prepared)),
         *((f"by_{key}", f"{text} {units}", summaries.get(key)) for key, text in captions.items()),
-        ("wing_spread", _("Mean wing spread and its origin."), _nets(hauls)),
+        ("wing_spread", _("Mean wing spread and its origin."), summaries.get("nets")),
         ("fishing_power", _("Relative fishing power; blank where the method gives none."), prepared.power),
         ("bycatch", _("Bycatch by species; a blank zone is the total."), summaries.get("bycatch")),
     ]
@@ -143,11 +146,9 @@ def _tally(prepared: Prepared) -> pd.DataFrame:
 
 
 def _nets(hauls: pd.DataFrame) -> pd.DataFrame:
-    if "spread_from" not in hauls:
-        return pd.DataFrame()
-    named = hauls if "vessel" in hauls else hauls.assign(vessel="")
-    groups = named.groupby(["vessel", "spread_from"], observed=True)["wing_spread_m"]
-    return groups.agg(hauls="size", wing_spread_m="mean").reset_index()
+    keys = hauls.reindex(columns=["vessel", "spread_from"], fill_value="")
+    nets = totals({"wing_spread_m": numbers(hauls, "wing_spread_m")}, keys).dropna(subset="spread_from")
+    return nets.assign(wing_spread_m=nets["wing_spread_m"] / nets["hauls"]).reset_index(drop=True)
 
 
 def _without_blank_keys(frame: pd.DataFrame) -> pd.DataFrame:

@@ -44,11 +44,11 @@ class Problems:
         self._fatal = np.zeros(hauls, np.uint32)
 
     def flag(self, name: str, where: ArrayLike) -> None:
-        self._found |= np.asarray(where, bool) * _BITS[name]
+        self._found[np.asarray(where, bool)] |= _BITS[name]
 
     def set_aside(self, name: str, where: ArrayLike) -> None:
         self.flag(name, where)
-        self._fatal |= np.asarray(where, bool) * _BITS[name]
+        self._fatal[np.asarray(where, bool)] |= _BITS[name]
 
     def has(self, name: str) -> Mask:
         return (self._found & _BITS[name]) > 0

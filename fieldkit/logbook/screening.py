@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from fieldkit.logbook.frames import catch_column, group_codes, numbers, present
 from fieldkit.logbook.problems import Mask, Problems
@@ -39,8 +40,13 @@ def check_positions(hauls: pd.DataFrame, problems: Problems) -> None:
 
 def locate(hauls: pd.DataFrame, problems: Problems) -> None:
     """Give each haul one position: the middle of its tow if both ends are credible, or else one end."""
-    if not present(hauls, ("lat", "lat_start", "lat_end")):
-        return
+    if present(hauls, ("lat_start", "lat_end")):
+        _locate_from_ends(hauls, problems)
+    if "lat" in hauls:
+        problems.flag("missing_position", hauls["lat"].isna() & ~problems.has("position_impossible"))
+
+
+def _locate_from_ends(hauls: pd.DataFrame, problems: Problems) -> None:
     credible = ~problems.has("ends_too_far_apart")
     for axis in ("lat", "lon"):
         own, start, end = (numbers(hauls, axis + suffix) for suffix in ("", "_start", "_end"))
@@ -51,18 +57,26 @@ def locate(hauls: pd.DataFrame, problems: Problems) -> None:
         for fallback in (middle, start, end):
             own = np.where(np.isnan(own), fallback, own)
         hauls[axis] = own
-    problems.flag("missing_position", hauls["lat"].isna() & ~problems.has("position_impossible"))
 
 
 def far_from_the_rest(hauls: pd.DataFrame) -> Mask:
-    if "lat" not in hauls or hauls["lat"].isna().all():
-        return np.zeros(len(hauls), bool)
-    zone = hauls["zone"].cat.codes.to_numpy()
-    lat, lon = hauls["lat"], pd.Series(longitudes_near(hauls["lon"], central_longitude(hauls["lon"])))
-    middle_lat, middle_lon = (axis.groupby(zone).transform("median") for axis in (lat, lon))
-    away_km = KM_PER_DEGREE * np.hypot(lat - middle_lat, (lon - middle_lon) * np.cos(np.radians(middle_lat)))
-    radius_km = away_km.groupby(zone).quantile(0.9, interpolation="lower").reindex(zone).to_numpy()
-    return (away_km > np.maximum(_FAR_KM, _FAR_RADII * radius_km)).to_numpy()
+    far = np.zeros(len(hauls), bool)
+    lat, lon = numbers(hauls, "lat"), numbers(hauls, "lon")
+    placed = np.flatnonzero(~np.isnan(lat))
+    if not len(placed):
+        return far
+    if np.nanmax(lon) - np.nanmin(lon) > 180:
+        lon = longitudes_near(lon, central_longitude(lon))
+    zone = hauls["zone"].cat.codes.to_numpy()[placed]
+    for rows in np.split(placed[np.argsort(zone, kind="stable")], np.bincount(zone).cumsum()):
+        if len(rows):
+            y, x = lat[rows], lon[rows]
+            middle = np.median(y)
+            away_km = KM_PER_DEGREE * np.sqrt(
+                (y - middle) ** 2 + ((x - np.median(x)) * np.cos(np.radians(middle))) ** 2
+            )
+            far[rows] = away_km > max(_FAR_KM, _FAR_RADII * np.quantile(away_km, 0.9, method="lower"))
+    return far
 
 
 def find_duplicates(rows: pd.DataFrame, other_cells: OtherCells) -> tuple[Mask, Mask]:
@@ -109,17 +123,18 @@ def _filled(column: pd.Series) -> Mask:
 
 
 def _repeats(rows: pd.DataFrame, names: list[str], keep: str | bool = "first") -> Mask:
-    """`DataFrame.duplicated`, quicker: a hash of the numbers first rules out most rows."""
+    """`DataFrame.duplicated`, quicker: a hash first rules out most rows."""
     columns = rows[present(rows, names)]
-    hashes = np.zeros(len(rows), np.uint64)
-    for name in columns.select_dtypes(["number", "datetime", "category"]):
-        hashes *= _MIXER
-        hashes += _bits(columns[name])
-        hashes ^= hashes >> np.uint64(32)
-    found = np.zeros(len(rows), bool)
-    # Sorting shows that no two are alike several times sooner than a hash table does.
-    if np.diff(np.sort(hashes)).all():
-        return found
+    hashes, found = np.zeros(len(rows), np.uint64), np.zeros(len(rows), bool)
+    # Text is slow to hash, and often not needed.
+    for kinds in (["number", "datetime", "category"], ["str"]):
+        for name in columns.select_dtypes(kinds):
+            hashes *= _MIXER
+            hashes += _bits(columns[name])
+            hashes ^= hashes >> np.uint64(32)
+        # Sorting shows that no two are alike several times sooner than a hash table does.
+        if np.diff(np.sort(hashes)).all():
+            return found
     candidates = pd.Series(hashes, copy=False).duplicated(keep=False).to_numpy()
     found[candidates] = columns[candidates].duplicated(keep=keep)
     return found
@@ -129,6 +144,11 @@ def _bits(column: pd.Series) -> np.ndarray:
     """Integers that are equal where the values are."""
     if column.dtype == "category":
         return column.cat.codes.to_numpy().astype(np.uint64)
+    if column.dtype == "str":
+        try:
+            return pa.array(column).cast(pa.uint64()).fill_null(0).to_numpy()
+        except pa.ArrowInvalid:  # not serial numbers
+            return pd.factorize(column)[0].astype(np.uint64)
     if column.dtype.kind in "mM":
         return column.to_numpy().view(np.uint64)
     values = column.to_numpy(float, na_value=np.nan) + 0.0  # -0.0 becomes 0.0
