@@ -79,6 +79,11 @@ def format_number(value: float, spec: str = "") -> str:
     return text.translate(_SPANISH_MARKS) if current_language() == "es" else text
 
 
+def percent(share: float) -> str:
+    """A share between 0 and 1, as in "35 %"."""
+    return format_number(float(share), ".0%")
+
+
 def with_interval(value: float, lower: float, upper: float, unit: str = "", spec: str = "") -> str:
     """An estimate as in "75,311 t (95 % interval 71,434 to 79,135)", or the value alone if it has no limits."""
     shown, low, high = (format_number(float(number), spec) for number in (value, lower, upper))

@@ -7,7 +7,7 @@ from assessment.advice.outputs import LABELS, add_estimates, projection_figure, 
 from assessment.advice.projection import Stock
 from assessment.advice.quota import advise
 from assessment.advice.settings import MODELS, AdviceSettings
-from assessment.fitting.sources import ignored_errors
+from assessment.variance_sources import ignored_errors
 from fieldkit.errors import InputError
 from fieldkit.language import N_, _, listing
 from fieldkit.study import Analysis, Context, Estimates, Figure, Result, ResultTable

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from assessment import variance_sources as sources
 from assessment.advice.stock import StructuredStock
 from assessment.catch_at_length import outputs
 from assessment.catch_at_length.assess import SERIES, compare_variants, fit_catch_at_length, is_usable, split_last_year
@@ -15,7 +16,7 @@ from assessment.catch_at_length.labels import LABELS
 from assessment.catch_at_length.preparation import Prepared, prepare
 from assessment.catch_at_length.settings import CatchAtLengthSettings
 from assessment.catch_at_length.stock import STATE, next_stock
-from assessment.fitting import Fit, bootstrap, profile, retrospective, self_test, sources
+from assessment.fitting import Fit, bootstrap, profile, retrospective, self_test
 from assessment.fitting.checks import bootstrap_check, is_sound, retrospective_check, self_test_check
 from assessment.fitting.reporting import draw_profile
 from assessment.length.source import SOURCES

@@ -9,8 +9,7 @@ from assessment.catch_at_length.data import Catches, Index, Specification
 from assessment.catch_at_length.model import build_model, fitted_indices
 from assessment.fitting import Fit
 from assessment.fitting.checks import believable_f
-from assessment.fitting.sources import split_variance
-from assessment.length.uncertainty.propagate import Split
+from assessment.variance_sources import Split, split_variance
 from fieldkit.errors import InputError
 
 SERIES = ("recruits", "abundance", "vulnerable_abundance", "f")

@@ -10,9 +10,9 @@ from assessment.catch_at_length.classes import are_cohort_classes, cohort_edges,
 from assessment.catch_at_length.data import Catches, Specification
 from assessment.catch_at_length.seasons import indices, read_seasons, season_fractions
 from assessment.catch_at_length.settings import CatchAtLengthSettings
-from assessment.fitting.sources import no_design_check
 from assessment.inputs import refuse_file_keys, stated_multiple
 from assessment.length.source import length_frequencies
+from assessment.variance_sources import no_design_check
 from fieldkit.errors import InputError
 from fieldkit.language import _, listing
 from fieldkit.lengths import LengthFrequencies, moving_average, regroup

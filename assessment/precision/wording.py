@@ -8,7 +8,8 @@ from assessment.length.uncertainty import reporting as told
 from assessment.length.uncertainty.sample import FEWEST_FISH
 from assessment.length.verdict.judgement import CONFIDENCE
 from assessment.precision.planner import FEWEST_FIRST_UNITS, NEAR_CENSUS, Confirmation, Planner, Solution, out_of_reach
-from fieldkit.language import N_, _, listing
+from assessment.variance_sources import trait_name
+from fieldkit.language import N_, _, listing, percent
 from fieldkit.sampling.planning.design.checks import pilot_checks, plan_checks
 from fieldkit.sampling.planning.programme import degrees_of_freedom
 from fieldkit.sampling.planning.stages import per_unit, plan_in_words
@@ -23,7 +24,7 @@ def findings(planner: Planner, solution: Solution) -> Iterator[str]:
     settings, plan, life = planner.settings, solution.plan, solution.goal.life_variance
     outlook = solution.outlook(plan, settings.confidence)
     split = planner.pilot.found.splits[settings.figure]
-    trait = told.trait_name(split.trait)
+    trait = trait_name(split.trait)
     if unreachable := settings.target_key and not solution.goal.reachable:
         yield " ".join([out_of_reach(life), _("Pin down {trait} first.", trait=trait)])
     text = _(
@@ -38,7 +39,7 @@ def findings(planner: Planner, solution: Solution) -> Iterator[str]:
         level=round(100 * settings.confidence, 6),
     )
     if unreachable and settings.budget is None:
-        text += " " + _("That margin is within {share} of a census's.", share=told.percent(NEAR_CENSUS - 1))
+        text += " " + _("That margin is within {share} of a census's.", share=percent(NEAR_CENSUS - 1))
     lower, upper = np.sqrt(solution.sampling_limits + life)
     if upper > lower:
         text += " " + _(
@@ -59,7 +60,7 @@ def findings(planner: Planner, solution: Solution) -> Iterator[str]:
         yield (
             _(
                 "Life history makes {share} of that variance, and no sampling reduces it.",
-                share=told.percent(life / (life + plan.variances[0])),
+                share=percent(life / (life + plan.variances[0])),
             )
             + " "
             + _("Pin down {trait} first.", trait=trait)
@@ -149,7 +150,7 @@ def assumptions(planner: Planner, solution: Solution) -> Iterator[str]:
     if not np.isfinite(solution.problem.programme.population_sizes[:, 0]).all():
         yield _("The population is taken as very large. If you sample much of it, give population_sizes.")
     if np.isfinite(planner.reference):
-        yield _("A verdict is firm when it has a chance of {share} on one side.", share=told.percent(CONFIDENCE))
+        yield _("A verdict is firm when it has a chance of {share} on one side.", share=percent(CONFIDENCE))
     if "growth" in life.origins.values():
         yield _("The error of the growth curve is held as it is now, though more lengths may reduce it.")
     yield from told.life_assumptions(life)

@@ -1,6 +1,6 @@
 """How the report names the quantities, columns and codes of this folder."""
 
-from assessment.fitting import sources
+from assessment import variance_sources as sources
 from fieldkit.language import N_
 
 LABELS = {

@@ -8,15 +8,15 @@ from fieldkit.logbook.frames import catch_column, numbers
 _MOST_BANDS = 12
 
 
-def contributions(hauls: pd.DataFrame) -> dict[str, np.ndarray]:
-    """What each haul adds to the columns of a summary, or NaN; under CPUE, the catch that it divides.
+def summarise(hauls: pd.DataFrame, by: list[str]) -> pd.DataFrame:
+    """Totals for each combination of the columns ``by``, or one row for all the hauls.
 
-    Catch, swept area and nominal effort cover every counted haul. ``effort`` (standardised) and CPUE cover the
-    used hauls.
+    Catch, swept area and nominal effort cover every counted haul. ``effort`` (standardised) covers the used
+    hauls, and CPUE is their catch over it. Hauls that lack a key make a row of their own.
     """
     counted, used = hauls["counted"].to_numpy(), hauls["used"].to_numpy()
     catch = catch_column(hauls)
-    parts = {"hauls_used": used}
+    parts = {"hauls": np.ones(len(hauls), int), "hauls_used": used.astype(int)}
     if catch == "catch_kg":
         parts["catch_t"] = np.where(counted, hauls["catch_kg"] / 1000, np.nan)
     if "catch_n" in hauls:
@@ -24,45 +24,18 @@ def contributions(hauls: pd.DataFrame) -> dict[str, np.ndarray]:
     nominal = "swept_area_km2" if "swept_area_km2" in hauls else "nominal_effort"
     parts[nominal] = np.where(counted, hauls[nominal], np.nan)
     parts["effort"] = numbers(hauls, "effort")
-    parts["cpue" if catch == "catch_kg" else "cpue_n"] = np.where(used, hauls[catch], np.nan)
-    return parts
-
-
-def summarise(parts: dict[str, np.ndarray], keys: pd.DataFrame) -> pd.DataFrame:
-    """The sums of `contributions` for each combination of ``keys``, or in one row if they have no columns."""
-    table = totals(parts, keys).astype({"hauls_used": int})
-    table["cpue" if "cpue" in table else "cpue_n"] /= table["effort"]
-    return table
-
-
-def totals(parts: dict[str, np.ndarray], keys: pd.DataFrame) -> pd.DataFrame:
-    """The sorted combinations of ``keys``, their ``hauls`` and the sums of ``parts``; NaN where all are NaN.
-
-    Hauls that lack a key make a row of their own. This is several times quicker than pandas' groupby.
-    """
-    group = np.zeros(len(keys), np.intp)
-    for _name, key in keys.items():
-        codes = key.cat.codes.to_numpy() if key.dtype == "category" else pd.factorize(key, sort=True)[0]
-        count = int(codes.max()) + 1
-        group = group * (count + 1) + np.where(codes < 0, count, codes.astype(np.intp))
-        if group.max() > len(keys):
-            group = np.unique(group, return_inverse=True)[1]
-    hauls = np.bincount(group)
-    example = np.zeros(len(hauls), np.intp)
-    example[group] = np.arange(len(group))
-    sums = {"hauls": hauls}
-    for name, values in parts.items():
-        if (blank := np.isnan(values)).any():
-            all_blank = np.bincount(group[blank], minlength=len(hauls)) == hauls
-            sums[name] = np.where(all_blank, np.nan, np.bincount(group, np.where(blank, 0, values)))
-        else:
-            sums[name] = np.bincount(group, values)
-    return keys.iloc[example].assign(**sums)[hauls > 0].reset_index(drop=True)
+    rate = "cpue" if catch == "catch_kg" else "cpue_n"
+    parts[rate] = np.where(used, hauls[catch], np.nan)
+    keys = [hauls[name] for name in by] or np.zeros(len(hauls), np.int8)
+    table = pd.DataFrame(parts, index=hauls.index, copy=False)
+    table = table.groupby(keys, observed=True, dropna=False).sum(min_count=1)
+    table[rate] /= table["effort"]
+    return table.reset_index(drop=not by)
 
 
 def depth_band_width(depth_m: pd.Series) -> float:
     """A round width in metres that puts nearly all hauls in a dozen bands or fewer."""
-    span = np.ptp(depth_m.quantile([0.005, 0.995]).to_numpy())
+    span = depth_m.quantile(0.995) - depth_m.quantile(0.005)
     return next((width for width in (1, 2, 5, 10, 20, 25, 50, 100, 200) if span / width < _MOST_BANDS), 500)
 
 

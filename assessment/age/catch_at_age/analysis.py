@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
+from assessment import variance_sources as sources
 from assessment.advice.stock import StructuredStock
 from assessment.age.catch_at_age.checks import fit_checks, result_checks, stated_assumptions
 from assessment.age.catch_at_age.data import FISHERY, Assumptions, StockData
@@ -17,7 +18,7 @@ from assessment.age.catch_at_age.recruitment import LIMIT_SHARE, steepness_of
 from assessment.age.catch_at_age.settings import CatchAtAgeSettings
 from assessment.age.catch_at_age.uncertainty import Summary, next_stock, summarise
 from assessment.age.vpa.retrospective import age_groups, deviation_table
-from assessment.fitting import Interval, Retrospective, sources
+from assessment.fitting import Interval, Retrospective
 from assessment.fitting.checks import is_sound, retrospective_check
 from assessment.fitting.reporting import add_interval, in_words
 from assessment.length.source import SOURCES

@@ -8,8 +8,7 @@ from assessment.advice.stock import StructuredStock
 from assessment.age.catch_at_age.model import AgeFit
 from assessment.age.catch_at_age.recruitment import LIMIT_SHARE, Productivity
 from assessment.fitting import Interval
-from assessment.fitting.sources import split_variance
-from assessment.length.uncertainty.propagate import Split
+from assessment.variance_sources import Split, split_variance
 
 _STEP = 1e-4
 _DRAWS = 500

@@ -11,8 +11,7 @@ from assessment.age.mse.loop import evaluate
 from assessment.age.mse.performance import SHARES, Evaluation
 from assessment.age.mse.settings import MseSettings, ProcedureSettings
 from assessment.age.mse.stocks import named, read_stocks
-from assessment.length.uncertainty.reporting import percent
-from fieldkit.language import N_, _, listing
+from fieldkit.language import N_, _, listing, percent
 from fieldkit.study import Analysis, Check, Context, Estimates, Result, ResultTable
 
 _MOST_FAILED = 0.05

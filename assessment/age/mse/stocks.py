@@ -12,7 +12,7 @@ from assessment.age.catch_at_age.reading import read_stock
 from assessment.age.mse.operating import OperatingModel, from_fit, from_life_history
 from assessment.age.mse.settings import LifeHistorySettings, MseSettings, StockSettings
 from assessment.biology.curves import age_at_length
-from assessment.fitting.sources import ignored_errors
+from assessment.variance_sources import ignored_errors
 from fieldkit.errors import InputError
 from fieldkit.language import _
 from fieldkit.study import Check, Context

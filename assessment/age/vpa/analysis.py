@@ -16,8 +16,8 @@ from assessment.age.vpa.retrospective import age_groups, deviation_table, deviat
 from assessment.age.vpa.tuning import Tuned, bootstrap, tune_on_biomass, tune_on_surveys, with_error_of_m
 from assessment.fitting.checks import fishing_mortality_check, is_sound, retrospective_check
 from assessment.fitting.peels import retrospective
-from assessment.fitting.sources import ignored_errors
 from assessment.length.source import SOURCES
+from assessment.variance_sources import ignored_errors
 from fieldkit.errors import InputError
 from fieldkit.language import N_, _, listing
 from fieldkit.study import Analysis, Check, Context, Estimates, Figure, Result, ResultTable

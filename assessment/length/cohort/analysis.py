@@ -14,7 +14,7 @@ from assessment.length.uncertainty import reporting as told
 from assessment.length.uncertainty.life import WEIGHT, length_factor, life_of
 from assessment.length.uncertainty.sample import GroupedSettings, class_weights
 from fieldkit.errors import InputError
-from fieldkit.language import N_, _
+from fieldkit.language import N_, _, percent
 from fieldkit.lengths.figures import length_label
 from fieldkit.references import FAO_GUIDE
 from fieldkit.report.style import BLUE, GREEN, ORANGE, SKY
@@ -129,7 +129,7 @@ def _checks(found: Assessed, model: JonesModel) -> Iterator[Check]:
     yield Check(
         _("Last class"),
         change < 0.2,
-        _("Halving or doubling F in the last class moves the mean F by up to {change}.", change=told.percent(change)),
+        _("Halving or doubling F in the last class moves the mean F by up to {change}.", change=percent(change)),
         _("The result hangs on terminal_exploitation: take it from the catch curve, or split the plus group."),
     )
     life = found.life.fixed()
@@ -139,7 +139,7 @@ def _checks(found: Assessed, model: JonesModel) -> Iterator[Check]:
     yield Check(
         _("Class width"),
         coarse < 0.2,
-        _("{share} of the catch is in classes too wide for Jones' approximation.", share=told.percent(coarse)),
+        _("{share} of the catch is in classes too wide for Jones' approximation.", share=percent(coarse)),
         _("Use narrower classes."),
     )
 

@@ -13,7 +13,7 @@ from assessment.length.uncertainty import reporting as told
 from assessment.length.uncertainty.life import length_factor, life_of
 from assessment.length.uncertainty.sample import GroupedSettings
 from fieldkit.errors import InputError
-from fieldkit.language import N_, _
+from fieldkit.language import N_, _, percent
 from fieldkit.lengths.figures import length_label
 from fieldkit.report.style import GREEN, GREY, ORANGE, RED, SKY
 from fieldkit.settings import setting
@@ -111,9 +111,9 @@ def _findings(found: Assessed, table: pd.DataFrame) -> Iterator[str]:
     if "p_mat" in found:
         yield _(
             "Of the catch, {mature} is of mature length, {optimal} near the best length and {large} larger.",
-            mature=told.percent(found["p_mat"].value),
-            optimal=told.percent(found["p_opt"].value),
-            large=told.percent(found["p_mega"].value),
+            mature=percent(found["p_mat"].value),
+            optimal=percent(found["p_opt"].value),
+            large=percent(found["p_mega"].value),
         )
 
 

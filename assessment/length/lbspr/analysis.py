@@ -16,7 +16,7 @@ from assessment.length.uncertainty import reporting as told
 from assessment.length.uncertainty.life import life_of
 from assessment.length.uncertainty.sample import GroupedSettings
 from fieldkit.errors import InputError
-from fieldkit.language import N_, _
+from fieldkit.language import N_, _, percent
 from fieldkit.lengths.figures import length_label
 from fieldkit.report.style import BLUE, GREEN, ORANGE, SKY
 from fieldkit.settings import setting
@@ -125,8 +125,8 @@ def _findings(found: Assessed, settings: LbsprSettings) -> Iterator[str]:
     yield told.in_group(found, text)
     yield _(
         "The chance of being below the {target} target is {below_target}; below the {limit} limit, {below_limit}.",
-        target=told.percent(settings.spr_target),
-        limit=told.percent(settings.spr_limit),
+        target=percent(settings.spr_target),
+        limit=percent(settings.spr_limit),
         below_target=told.chance(spr.probability_below(settings.spr_target)),
         below_limit=told.chance(spr.probability_below(settings.spr_limit)),
     )

@@ -16,7 +16,7 @@ from assessment.length.source import length_frequencies, linf_doubts, optional_f
 from assessment.length.uncertainty import Assessed, Quantity, Sample, assess
 from assessment.length.uncertainty import reporting as told
 from assessment.length.uncertainty.life import life_of
-from fieldkit.language import N_, _, listing
+from fieldkit.language import N_, _, listing, percent
 from fieldkit.references import FAO_GUIDE
 from fieldkit.study import Analysis, Check, Context, Estimates, Result, ResultTable
 
@@ -159,12 +159,12 @@ def _length_checks(found: Assessed, model: MortalityFromLengths, curve: CatchCur
     else:
         detail = _(
             "The catch curve's scatter leaves its slope an error of {error}.",
-            error=told.percent(curve.se[0] / by_curve),
+            error=percent(curve.se[0] / by_curve),
         )
     advice = _("Look at the figure, and set length_range to the straight, falling part.")
     yield Check(_("Catch curve"), bool(curve.se[0] < 0.2 * by_curve), detail, advice)
     if np.isfinite(gap := abs(by_mean / by_curve - 1)):
-        detail = _("The Z of the mean length differs from the catch curve's by {gap}.", gap=told.percent(gap))
+        detail = _("The Z of the mean length differs from the catch curve's by {gap}.", gap=percent(gap))
         yield Check(_("Agreement of methods"), gap < 0.3, detail, _("Check linf, lc and length_range."))
     yield told.beyond_linf(found)
     yield from linf_doubts(found.edges, found.life.values["linf"], found.unit)

@@ -13,7 +13,7 @@ from assessment.length.uncertainty import reporting as told
 from assessment.length.uncertainty.life import draw_life, life_of, standard_scores
 from assessment.length.uncertainty.sample import ReplicateSettings, class_weights
 from fieldkit.errors import InputError
-from fieldkit.language import N_, _, listing
+from fieldkit.language import N_, _, listing, percent
 from fieldkit.lengths import LengthFrequencies
 from fieldkit.lengths.figures import length_label
 from fieldkit.report.style import ORANGE, SKY
@@ -59,7 +59,7 @@ def run(settings: ProductionSettings, context: Context) -> Result:
     finding = _(
         "By growing, the stock gains {production} a year, which is {share} of its biomass.",
         production=told.in_words(found["production_t"], unit="t"),
-        share=told.percent(found["production_over_biomass"].value),
+        share=percent(found["production_over_biomass"].value),
     )
     return Result(
         rows,

@@ -10,6 +10,7 @@ import numpy as np
 from assessment.length.uncertainty.intervals import Interval, Quantity, interval, spread_about
 from assessment.length.uncertainty.life import Life, Values
 from assessment.length.uncertainty.sample import Group, Sample
+from assessment.variance_sources import Split
 from fieldkit.language import _
 from fieldkit.parallel import parallel_map
 
@@ -29,25 +30,6 @@ class Model(Protocol):
     """
 
     def __call__(self, counts: np.ndarray, life: Values, /) -> Values: ...
-
-
-@dataclass(frozen=True)
-class Split:
-    """Variances of one figure on its interval's scale.
-
-    ``sampling``: the counts vary alone. ``life_history``: the life history varies alone; ``trait`` moves it most.
-    ``model``: the mean squared difference of sound variants of the method, which the interval leaves out.
-    """
-
-    sampling: float
-    life_history: float
-    model: float
-    trait: str = ""
-
-    def shares(self) -> dict[str, float]:
-        parts = {"sampling": self.sampling, "life_history": self.life_history, "model": self.model}
-        total = sum(parts.values())
-        return {name: part / total if total > 0 else np.nan for name, part in parts.items()}
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from assessment import variance_sources as sources
 from assessment.length.source import SOURCES, independence_check
 from assessment.length.uncertainty.intervals import Interval, Quantity
 from assessment.length.uncertainty.life import MATURITY_L95_OVER_L50, Life
 from assessment.length.uncertainty.propagate import Assessed
 from assessment.length.uncertainty.sample import FEWEST_FISH, Sample
-from fieldkit.language import N_, _, format_number, listing, with_interval
+from fieldkit.language import N_, _, listing, percent, with_interval
 from fieldkit.report.style import BLUE, RED
 from fieldkit.study import Check, Estimates, ResultTable
 from fieldkit.study.results import key_in_words, key_text
@@ -24,9 +25,7 @@ SPARRE_VENEMA = (
     "Sparre, P. & Venema, S. C. (1998). Introduction to tropical fish stock assessment. FAO Fish. Tech. Pap. 306/1."
 )
 LABELS = {
-    "sampling": N_("Sampling (%)"),
-    "life_history": N_("Life history (%)"),
-    "model": N_("Model (%)"),
+    **sources.LABELS,
     "replicates": N_("Replicates"),
     "failed": N_("Without a value"),
     "f": N_("Fishing mortality (F)"),
@@ -34,14 +33,6 @@ LABELS = {
     "sl50": N_("Length at 50 % selection"),
     "sl95": N_("Length at 95 % selection"),
     "spr": N_("Spawning potential ratio (SPR)"),
-}
-TRAIT_NAMES = {
-    "linf": N_("the asymptotic length (linf)"),
-    "k": N_("the growth coefficient (k)"),
-    "m": N_("natural mortality (m)"),
-    "m_over_k": N_("natural mortality relative to growth (m_over_k)"),
-    "maturity_l50": N_("the length at maturity (maturity_l50)"),
-    "biomass_t": N_("the biomass"),
 }
 
 
@@ -91,10 +82,6 @@ def chance(probability: float) -> str:
     return _("over 99 %") if probability > 0.99 else _("under 1 %") if probability < 0.01 else percent(probability)
 
 
-def percent(share: float) -> str:
-    return f"{format_number(100 * float(share), '.0f')} %"
-
-
 def in_group(found: Assessed, text: str) -> str:
     """``text``, headed by the group that it speaks of when there are several."""
     if len(found.groups) == 1:
@@ -102,24 +89,8 @@ def in_group(found: Assessed, text: str) -> str:
     return f"{_group_name(found.keys) or _('All samples')}: {text}"
 
 
-def trait_name(name: str) -> str:
-    return _(TRAIT_NAMES[name]) if name in TRAIT_NAMES else name
-
-
 def worth_reducing(found: Assessed, quantity: str) -> list[str]:
-    """A sentence on the largest source of variance, if there is any variance."""
-    split = found.splits[quantity]
-    shares = split.shares()
-    source = max(shares, key=shares.__getitem__)
-    if not shares[source] * (split.sampling + split.life_history + split.model) > 1e-20:
-        return []
-    text = {
-        "sampling": N_("The largest source of uncertainty is the sampling ({share}): measure more trips and sites."),
-        "life_history": N_("The largest source of uncertainty is the life history ({share}): pin down {trait} first."),
-        "model": N_("The largest source of uncertainty is the method itself ({share}): more fish will not help much."),
-    }[source]
-    caveat = [] if found.life.draws else [_("That is with the life history taken as exact, which it never is.")]
-    return [" ".join([_(text, share=percent(shares[source]), trait=trait_name(split.trait)), *caveat])]
+    return sources.worth_reducing(found.splits[quantity], _("measure more trips and sites"))
 
 
 def replicate_checks(found: Assessed) -> Iterator[Check]:
@@ -193,7 +164,7 @@ def shared_assumptions(found: Assessed, sample: Sample) -> Iterator[str]:
 def life_assumptions(life: Life) -> Iterator[str]:
     if "maturity_l50" in life.values and "maturity_l95" not in life.origins:
         yield _("maturity_l95 is not given, and is taken as {ratio} times maturity_l50.", ratio=MATURITY_L95_OVER_L50)
-    if exact := [name for name in life.origins if name in TRAIT_NAMES and name not in life.draws]:
+    if exact := [name for name in life.origins if name in sources.TRAIT_NAMES and name not in life.draws]:
         yield _(
             "These values are taken as exact: {names}. Give an error, as in linf = {{ value = 58, se = 3 }}, and the "
             "intervals will include it.",

@@ -10,8 +10,9 @@ from assessment.length.lbspr.analysis import is_contradicted
 from assessment.length.uncertainty import Assessed
 from assessment.length.uncertainty import reporting as told
 from assessment.length.verdict.judgement import CONFIDENCE, Sensitivity, Verdict, judge
+from assessment.variance_sources import TRAIT_NAMES, trait_name
 from fieldkit.errors import InputError
-from fieldkit.language import N_, _, format_number, listing
+from fieldkit.language import N_, _, format_number, listing, percent
 from fieldkit.report.style import BLUE, GREY, RED
 from fieldkit.settings import Settings, setting
 from fieldkit.study import Analysis, Check, Context, Estimates, Figure, Result, ResultTable
@@ -95,7 +96,7 @@ def run(settings: VerdictSettings, context: Context) -> Result:
             _(
                 "A verdict needs a chance of {confidence} on one side, and must survive one error in each value "
                 "that was not measured.",
-                confidence=told.percent(CONFIDENCE),
+                confidence=percent(CONFIDENCE),
             ),
             _("The methods share one sample and one life history, so their agreement is no independent proof."),
         ],
@@ -114,7 +115,7 @@ def _answer(found: Assessed, verdict: Verdict, provisional: bool) -> str:
     figures = _(
         text,
         value=told.in_words(found[verdict.quantity], 100, "%"),
-        reference=told.percent(found.references[verdict.quantity]),
+        reference=percent(found.references[verdict.quantity]),
         chance=told.chance(verdict.probability),
     )
     status = _(_STATUS[verdict.reason or verdict.status])
@@ -130,10 +131,10 @@ def _hangs_on(found: Assessed, verdict: Verdict, most: Sensitivity, unmeasured: 
     value, (low, high) = found.life.values[most.trait], most.ends
     text = _(
         "The answer hangs most on {trait}, taken as {value}: one plausible error either way gives {low} or {high}.",
-        trait=told.trait_name(most.trait),
+        trait=trait_name(most.trait),
         value=stated(value) + (" " + _("without being measured") if unmeasured else ""),
-        low=told.percent(low),
-        high=told.percent(high),
+        low=percent(low),
+        high=percent(high),
     )
     if np.isnan(most.tipping):
         return text
@@ -157,11 +158,11 @@ def _collect_next(found: Assessed, verdict: Verdict) -> str:
 
 
 def _checks(settings: VerdictSettings, found: Assessed, verdict: Verdict, unmeasured: list[str]) -> Iterator[Check]:
-    if names := [told.trait_name(name) for name in unmeasured if name in told.TRAIT_NAMES]:
+    if names := [trait_name(name) for name in unmeasured if name in TRAIT_NAMES]:
         detail = _("These were guessed, or derived from this sample: {names}.", names=listing(names))
         yield Check(_("Life history"), False, detail, _("Put measured or published values in [species]."))
     if verdict.status != "cannot_tell":
-        tipping = [told.trait_name(each.trait) for each in verdict.sensitivities if each.tips_within_error]
+        tipping = [trait_name(each.trait) for each in verdict.sensitivities if each.tips_within_error]
         detail = _("One plausible error in any single value leaves the verdict as it is.")
         if tipping:
             detail = _("One plausible error would reverse the verdict, in: {names}.", names=listing(tipping))

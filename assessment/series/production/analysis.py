@@ -9,11 +9,10 @@ from typing import TYPE_CHECKING, Literal, Self
 import pandas as pd
 from pydantic import model_validator
 
-from assessment.fitting import sources
+from assessment import variance_sources as sources
 from assessment.fitting.checks import is_sound, retrospective_check, sanity_checks
 from assessment.fitting.peels import Retrospective, retrospective
 from assessment.fitting.reporting import draw_retrospective
-from assessment.length.uncertainty.propagate import Split
 from assessment.series.comparison import drawn_on_by
 from assessment.series.dynamics import StockFit
 from assessment.series.labels import LABELS
@@ -25,6 +24,7 @@ from assessment.series.series import Series
 from assessment.series.settings import ProductionSettings, lognormal
 from assessment.series.status import BY_BIOMASS, curve_note, extended, status_result
 from assessment.series.stocks import run_stocks
+from assessment.variance_sources import Split
 from fieldkit.errors import InputError
 from fieldkit.language import N_, _
 from fieldkit.settings import setting

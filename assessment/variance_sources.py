@@ -1,23 +1,54 @@
 """Where the variance of a headline figure comes from, and what its interval leaves out."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from assessment.length.uncertainty import reporting
-from assessment.length.uncertainty.propagate import Split
-from fieldkit.language import N_, _, listing
+from fieldkit.language import N_, _, listing, percent
 from fieldkit.study import Check, ResultTable
 from fieldkit.study.species import LifeHistory
 
-LABELS = {source: reporting.LABELS[source] for source in ("sampling", "life_history", "model")}
-_TRAITS = {
+LABELS = {
+    "sampling": N_("Sampling (%)"),
+    "life_history": N_("Life history (%)"),
+    "model": N_("Model (%)"),
+}
+TRAIT_NAMES = {
+    "linf": N_("the asymptotic length (linf)"),
+    "k": N_("the growth coefficient (k)"),
+    "m": N_("natural mortality (m)"),
+    "m_over_k": N_("natural mortality relative to growth (m_over_k)"),
+    "maturity_l50": N_("the length at maturity (maturity_l50)"),
+    "biomass_t": N_("the biomass"),
     "r": N_("the growth rate of the stock (r_prior)"),
     "steepness": N_("the steepness of recruitment (steepness)"),
     "mean_weight_g": N_("the mean weight (mean_weight_g)"),
 }
+
+
+@dataclass(frozen=True)
+class Split:
+    """Variances of one figure on its interval's scale.
+
+    ``sampling``: the counts vary alone. ``life_history``: the life history varies alone; ``trait`` moves it most.
+    ``model``: the mean squared difference of sound variants of the method, which the interval leaves out.
+    """
+
+    sampling: float
+    life_history: float
+    model: float
+    trait: str = ""
+
+    def shares(self) -> dict[str, float]:
+        parts = {"sampling": self.sampling, "life_history": self.life_history, "model": self.model}
+        total = sum(parts.values())
+        return {name: part / total if total > 0 else np.nan for name, part in parts.items()}
+
+
+def trait_name(name: str) -> str:
+    return _(TRAIT_NAMES[name]) if name in TRAIT_NAMES else name
 
 
 def split_variance(variance: float, life_history: Mapping[str, float], differences: Sequence[float] = ()) -> Split:
@@ -57,8 +88,7 @@ def worth_reducing(split: Split, more_data: str, *, uses_life_history: bool = Tr
         "life_history": N_("The largest source of uncertainty is the life history ({share}): pin down {trait} first."),
         "model": N_("The largest source of uncertainty is the model ({share}): check its assumptions first."),
     }[source]
-    trait = _(_TRAITS[split.trait]) if split.trait in _TRAITS else reporting.trait_name(split.trait)
-    sentences = [_(text, share=reporting.percent(shares[source]), trait=trait, more_data=more_data)]
+    sentences = [_(text, share=percent(shares[source]), trait=trait_name(split.trait), more_data=more_data)]
     if uses_life_history and not split.trait:
         sentences.append(_("That is with the life history taken as exact, which it never is."))
     if "model" not in shares:
@@ -95,6 +125,8 @@ def no_design_check() -> Check:
 
 def _shares(split: Split) -> dict[str, float]:
     """Of the sources that were assessed; none if the variance is zero or unknown."""
+    if not np.nansum([split.sampling, split.life_history, split.model]) > 1e-20:
+        return {}
     assessed = not np.isnan(split.model)
     shares = (split if assessed else replace(split, model=0.0)).shares()
     return {name: share for name, share in shares.items() if np.isfinite(share) and (assessed or name != "model")}
