@@ -1,13 +1,15 @@
 """A million and ten million simulated hauls from CSV to biomass and report, beside reading the file with pandas."""
 
+import shutil
 import sys
 import tempfile
 from pathlib import Path
+from statistics import median
 
 import numpy as np
 import pandas as pd
 
-from benchmarks.timing import FIELDKIT, Cost, report, time_process
+from benchmarks.timing import FIELDKIT, peak_mb_of_all, report, time_process
 
 STUDY = 'format = 1\n[species]\nm = 0.6\n[logbook]\nfile = "hauls.csv"\n[density]\n[biomass]\n'
 _BLOCK = 250_000
@@ -36,33 +38,40 @@ def write_hauls(path: Path, count: int) -> None:
         pd.DataFrame(block).to_csv(path, index=False, header=not first, mode="a")
 
 
-def measure(count: int, repeats: int) -> tuple[Cost, Cost, float]:
-    """The cost of the study and of pandas alone, and the size of the report in MB."""
+def measure(count: int, repeats: int) -> dict[str, float]:
+    """Median seconds of pandas and of the study, taken in turns because a machine's speed drifts."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         write_hauls(folder / "hauls.csv", count)
         # Ten million hauls would sweep the ground many times over, so the stock is taken as hard to catch.
         (folder / "study.toml").write_text(STUDY + "catchability = 0.05\n")
-        reading = [sys.executable, "-c", "import sys, pandas; pandas.read_csv(sys.argv[1])", folder / "hauls.csv"]
-        baseline = time_process(reading, repeats)
-        runs = [time_process([*FIELDKIT, "run", folder, "--out", folder / str(turn)]) for turn in range(repeats)]
-        return min(runs, key=lambda cost: cost.seconds), baseline, (folder / "0/report.html").stat().st_size / 1e6
+        study = [*FIELDKIT, "run", folder]
+        figures = {"memory": peak_mb_of_all(study), "report": (folder / "results/report.html").stat().st_size / 1e6}
+        commands = {
+            "pandas": [sys.executable, "-c", "import sys, pandas; pandas.read_csv(sys.argv[1])", folder / "hauls.csv"],
+            "study": study,
+            "one worker": [*study, "--workers", 1],
+        }
+        seconds: dict[str, list[float]] = {name: [] for name in commands}
+        for name, command in repeats * list(commands.items()):
+            shutil.rmtree(folder / "results", ignore_errors=True)  # or the run would use its cache
+            seconds[name].append(time_process(command).seconds)
+        return figures | {name: median(times) for name, times in seconds.items()}
 
 
 def main() -> None:
-    million, baseline, report_mb = measure(1_000_000, repeats=3)
-    report("1,000,000 hauls: pandas reads the file (baseline)", baseline.seconds, "s")
-    report("1,000,000 hauls: CSV to report", million.seconds, "s")
-    report("  as a ratio to the baseline", million.seconds / baseline.seconds, at_most=8)
-    report("  the same in CPU time", million.cpu_seconds / baseline.cpu_seconds)
-    report("  peak memory", million.peak_mb, "MB", at_most=1500)
-    report("  size of the report", report_mb, "MB", at_most=10)
-    ten_million, _baseline, report_mb = measure(10_000_000, repeats=1)
-    report("10,000,000 hauls: CSV to report", ten_million.seconds, "s")
-    report("  as a ratio to one million", ten_million.seconds / million.seconds, at_most=12)
-    report("  the same in CPU time", ten_million.cpu_seconds / million.cpu_seconds)
-    report("  peak memory", ten_million.peak_mb, "MB")
-    report("  size of the report", report_mb, "MB", at_most=10)
+    million = measure(1_000_000, repeats=7)
+    report("1,000,000 hauls: pandas reads the file (baseline)", million["pandas"], "s")
+    report("1,000,000 hauls: CSV to report", million["study"], "s")
+    report("  as a ratio to the baseline", million["study"] / million["pandas"], at_most=8)
+    report("  the same with --workers 1", million["one worker"] / million["pandas"])
+    report("  peak memory of all processes", million["memory"], "MB", at_most=1500)
+    report("  size of the report", million["report"], "MB", at_most=10)
+    ten_million = measure(10_000_000, repeats=1)
+    report("10,000,000 hauls: CSV to report", ten_million["study"], "s")
+    report("  as a ratio to one million", ten_million["study"] / million["study"], at_most=12)
+    report("  peak memory of all processes", ten_million["memory"], "MB")
+    report("  size of the report", ten_million["report"], "MB", at_most=10)
 
 
 if __name__ == "__main__":

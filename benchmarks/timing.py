@@ -1,10 +1,12 @@
 """What the benchmarks share: timing a call or a process, and printing a figure beside its target."""
 
 import os
+import re
 import subprocess
 import sys
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -40,6 +42,22 @@ def time_process(command: list[object], repeats: int = 1) -> Cost:
             raise RuntimeError(f"{command} failed")
         costs.append(Cost(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024))
     return min(costs, key=lambda cost: cost.seconds)
+
+
+def peak_mb_of_all(command: list[object]) -> float:
+    """The sum of the peak memory of a command and of each process that it starts. Needs Linux."""
+    process = subprocess.Popen([str(word) for word in command], stdout=subprocess.DEVNULL)
+    peaks: dict[str, float] = {}
+    while process.poll() is None:
+        with suppress(OSError):
+            children = Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()
+            for each in (str(process.pid), *children):
+                if peak := re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{each}/status").read_text()):
+                    peaks[each] = int(peak[1]) / 1024
+        time.sleep(0.02)
+    if process.returncode:
+        raise RuntimeError(f"{command} failed")
+    return sum(peaks.values())
 
 
 def report(

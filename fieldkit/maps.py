@@ -37,6 +37,13 @@ def longitudes_near(lon: ArrayLike, centre: ArrayLike) -> NDArray[np.float64]:
     return degrees - 360 * np.rint((degrees - np.asarray(centre)) / 360)
 
 
+def continuous_longitudes(lon: ArrayLike) -> NDArray[np.float64]:
+    """The same meridians, with no jump among them at 180 degrees."""
+    degrees = np.asarray(lon, dtype=float)
+    unbroken = np.nanmax(degrees) - np.nanmin(degrees) < 180
+    return degrees if unbroken else longitudes_near(degrees, central_longitude(degrees))
+
+
 def read_shapes(path: Path) -> GeoDataFrame:
     """A GeoPackage, shapefile, GeoJSON or KML file, in WGS 84 degrees.
 
@@ -100,8 +107,9 @@ def polygon_layer(columns: dict[str, NDArray], corners: NDArray[np.float64]) -> 
     count, points = len(corners), corners.shape[1] + 1
     # Well-known binary: byte order, then type (3 is a polygon), rings and points, then the closed ring.
     shapes = np.empty(count, [("order", "u1"), ("head", "<u4", 3), ("ring", "<f8", (points, 2))])
-    shapes["order"], shapes["head"], shapes["ring"] = 1, (3, 1, points), np.hstack([corners, corners[:, :1]])
-    geometry = pa.Array.from_buffers(pa.binary(shapes.itemsize), count, [None, pa.py_buffer(shapes.tobytes())])
+    shapes["order"], shapes["head"] = 1, (3, 1, points)
+    shapes["ring"][:, :-1], shapes["ring"][:, -1] = corners, corners[:, 0]
+    geometry = pa.Array.from_buffers(pa.binary(shapes.itemsize), count, [None, pa.py_buffer(shapes.view("u1"))])
     return pa.table({**columns, "geometry": geometry.cast(pa.binary())})
 
 
@@ -215,8 +223,7 @@ def draw_map(
     ``coastline`` is a path or the result of `read_shapes`; ``zones`` are drawn as outlines.
     """
     axes = axes or figure.add_subplot()
-    centre = central_longitude(lon)
-    x, y = longitudes_near(lon, centre), np.asarray(lat, dtype=float)
+    x, y = continuous_longitudes(lon), np.asarray(lat, dtype=float)
     middle_x, middle_y = (np.nanmin(x) + np.nanmax(x)) / 2, (np.nanmin(y) + np.nanmax(y)) / 2
     shrink = max(np.cos(np.radians(middle_y)), 0.05)
     width, height = (np.nanmax(x) - np.nanmin(x)) * shrink, np.nanmax(y) - np.nanmin(y)
@@ -237,7 +244,7 @@ def draw_map(
     if zones is not None:
         _draw_shapes(axes, zones, fill=None, color="#555555", linestyle="--")
     _draw_scale(axes, 2 * half_width * shrink * KM_PER_DEGREE)
-    return Map(axes, centre)
+    return Map(axes, middle_x)
 
 
 def _formatter(write: Any) -> Any:

@@ -72,6 +72,13 @@ def parallel_map(function: Callable[[Item], Value], items: Sequence[Item], label
         return [checkpoint.values[turn] for turn in range(len(items))]
 
 
+def has_spare_core() -> bool:
+    """Whether a second process may work beside this one."""
+    workers = _workers.get() or _Workers(_count_from_environment())
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return workers.count != 1 and cores > 1
+
+
 def generator(seed: int, turn: int) -> np.random.Generator:
     """The random numbers of one replicate."""
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(turn,)))

@@ -11,7 +11,7 @@ import pytest
 
 from fieldkit import registry
 from fieldkit.cli import main
-from fieldkit.report import files
+from fieldkit.report import drawing
 from fieldkit.study.analysis import load_analysis
 from fieldkit.study.file import build_study
 from scripts import public_names, study_reference
@@ -41,7 +41,7 @@ def users_folder(tmp_path, monkeypatch):
     (tmp_path / "gears.txt").write_text("Espinel\nEnmalle\n")
     monkeypatch.chdir(tmp_path)
     # Each analysis's own tests draw its figures.
-    monkeypatch.setattr(files, "save_figure", lambda draw, size, path: path.touch())
+    monkeypatch.setattr(drawing, "save_figure", lambda draw, size, path: path.touch())
 
 
 @pytest.mark.parametrize("script", [study_reference, public_names], ids=lambda script: script.__name__)

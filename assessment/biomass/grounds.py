@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+import scipy
 from pydantic import NonNegativeFloat, PositiveFloat
-from scipy.special import ndtri
 
 from assessment.biomass.stock import Ground
 from assessment.biomass.swept_area import Season, season_from_hauls
@@ -132,7 +132,7 @@ def _given_density(row: pd.Series, rng: np.random.Generator) -> Estimate:
     if not (mean > 0 and se >= 0):
         return Estimate(mean, se)
     sd = np.sqrt(np.log1p((se / mean) ** 2))
-    lower, upper = mean * np.exp(sd * ndtri(TAILS) - sd**2 / 2)
+    lower, upper = mean * np.exp(sd * scipy.special.ndtri(TAILS) - sd**2 / 2)
     return Estimate(mean, se, lower, upper, mean * rng.lognormal(-(sd**2) / 2, sd, DRAWS))
 
 

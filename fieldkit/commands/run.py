@@ -23,9 +23,13 @@ def run(
     workers: Workers = None,
     scheduler: Scheduler = None,
 ) -> None:
-    from fieldkit.study.file import read_study
+    from fieldkit.parallel import use_workers
+    from fieldkit.report.drawing import run_drawings
 
-    run_and_tell(read_study(study, language), out, workers, scheduler)
+    with use_workers(workers, scheduler), run_drawings():
+        from fieldkit.study.file import read_study
+
+        run_and_tell(read_study(study, language), out, workers, scheduler)
 
 
 def run_and_tell(study: "Study", out: Path | None, workers: int | None = None, scheduler: str | None = None) -> None:

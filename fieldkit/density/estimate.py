@@ -1,8 +1,8 @@
 """The two estimators of density that are plain means, and sums of estimates."""
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike, NDArray
-from scipy.special import ndtri, stdtrit
 
 from fieldkit.errors import InputError
 from fieldkit.estimate import TAILS, Estimate
@@ -31,7 +31,7 @@ def plain_mean(density: ArrayLike, *, draws: int = DRAWS, rng: Seed = None) -> E
     if not np.ptp(values):
         return Estimate(mean, 0.0 if n > 1 else np.nan)
     se = float(values.std(ddof=1) / np.sqrt(n))
-    reach = float(stdtrit(n - 1, TAILS[1])) * se
+    reach = float(scipy.special.stdtrit(n - 1, TAILS[1])) * se
     plausible = np.maximum(mean + se * np.random.default_rng(rng).standard_t(n - 1, draws), 0)
     return Estimate(mean, se, max(mean - reach, 0.0), mean + reach, plausible)
 
@@ -55,7 +55,7 @@ def bootstrap_mean(density: ArrayLike, *, draws: int = DRAWS, rng: Seed = None) 
         skewness = np.mean((deviations / sd) ** 3) / np.sqrt(n)
         shape = 4 / max(skewness**2, 1e-8)
         errors = (rng.gamma(shape, size=draws) - shape) * np.copysign(sd / np.sqrt(n * shape), skewness)
-    widening = np.sqrt(n / (n - 1)) * stdtrit(n - 1, TAILS[1]) / ndtri(TAILS[1])
+    widening = np.sqrt(n / (n - 1)) * scipy.special.stdtrit(n - 1, TAILS[1]) / scipy.special.ndtri(TAILS[1])
     return Estimate.from_draws(mean, sd / np.sqrt(n - 1), np.maximum(mean + widening * errors, 0))
 
 

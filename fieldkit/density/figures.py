@@ -94,7 +94,10 @@ def _size(panels: int) -> tuple[float, float]:
 
 
 def _panels(canvas: Canvas, count: int) -> list[Axes]:
-    return [canvas.add_subplot(*_shape(count), index + 1) for index in range(count)]
+    panels = [canvas.add_subplot(*_shape(count), index + 1) for index in range(count)]
+    for axes in panels:
+        axes.locator_params(axis="y", nbins=4)
+    return panels
 
 
 def _draw_cells(grids: dict[str, HaulGrid], coastline: Any, polygons: Any, canvas: Canvas) -> None:
@@ -126,6 +129,7 @@ def _draw_distributions(logs: dict[str, np.ndarray], found: Densities, canvas: C
         axes.plot(10**x, height * np.exp(-(((x - mean) / sd) ** 2) / 2), color=RED, label=_("Lognormal"))
         axes.set_xscale("log")
         axes.locator_params(axis="x", numticks=4)
+        axes.minorticks_off()
         p = found.zones[name].lognormality_p
         test = _("p < {p:.3f}", p=0.001) if p < 0.001 else _("p = {p:.3f}", p=p)
         axes.set_title(f"{_title(name)} ({test})" if name else test)

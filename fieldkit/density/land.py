@@ -1,8 +1,8 @@
 """Land's exact confidence limits for the mean of a lognormal distribution."""
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike, NDArray
-from scipy.special import ndtri
 
 from fieldkit.errors import InputError
 from fieldkit.estimate import TAILS
@@ -35,7 +35,7 @@ def land_draws(
     steps = np.linspace(-9, 12, 141)
     confidence = _confidence(_candidate(steps, m, log_variance), m, log_variance)
     usable = (confidence > 1e-10) & (confidence < 1 - 1e-10)
-    drawn = np.interp(rng.standard_normal(draws), ndtri(confidence[usable]), steps[usable])
+    drawn = np.interp(rng.standard_normal(draws), scipy.special.ndtri(confidence[usable]), steps[usable])
     return np.exp(np.minimum(log_mean + _candidate(drawn, m, log_variance), _LARGEST_LOG))
 
 

@@ -1,8 +1,8 @@
 """The delta-lognormal estimator (Pennington 1986), and a test of its assumption."""
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.special import logsumexp
 
 from fieldkit.density.estimate import DRAWS, Seed, as_densities
 from fieldkit.density.land import land_draws
@@ -18,7 +18,7 @@ def log_finney(m: int, t: float) -> float:
         return 0.0
     k = np.arange(int(t + 10 * np.sqrt(t)) + 40)
     ratios = (m - 1) ** 2 * t / (m * (m - 1 + 2.0 * k) * (k + 1))
-    return float(logsumexp([0, *np.cumsum(np.log(ratios))]))
+    return float(scipy.special.logsumexp([0, *np.cumsum(np.log(ratios))]))
 
 
 def delta_lognormal(density: ArrayLike, *, draws: int = DRAWS, rng: Seed = None) -> Estimate:

@@ -1,9 +1,9 @@
 """The Shapiro-Wilk test. scipy.stats has it too, but takes longer to import than a usual logbook to analyse."""
 
 import numpy as np
+import scipy
 from numpy.polynomial.polynomial import polyval
 from numpy.typing import NDArray
-from scipy.special import ndtr, ndtri
 
 # Polynomials in 1 / sqrt(n) that correct the outermost weight and the next.
 _CORRECTIONS = (
@@ -26,11 +26,11 @@ def shapiro_wilk_p(values: NDArray[np.float64]) -> float:
         normalised = np.log1p(-w)
         mean = polyval(np.log(n), (-1.5861, -0.31082, -0.083751, 0.0038915))
         log_sd = polyval(np.log(n), (-0.4803, -0.082676, 0.0030302))
-    return float(ndtr((mean - normalised) / np.exp(log_sd)))
+    return float(scipy.special.ndtr((mean - normalised) / np.exp(log_sd)))
 
 
 def _weights(n: int) -> NDArray[np.float64]:
-    scores = ndtri((np.arange(1, n + 1) - 0.375) / (n + 0.25))
+    scores = scipy.special.ndtri((np.arange(1, n + 1) - 0.375) / (n + 0.25))
     weights = scores / np.linalg.norm(scores)
     if n == 3:
         return weights

@@ -13,8 +13,8 @@ Floats = NDArray[np.float64]
 
 
 def numbers(frame: pd.DataFrame, name: str) -> Floats:
-    """A column as floats; all NaN if the file lacks it."""
-    return frame[name].to_numpy(float, na_value=np.nan) if name in frame else np.full(len(frame), np.nan)
+    """A column as floats; all NaN if the file lacks it. It must not be written to."""
+    return frame[name].to_numpy(float, na_value=np.nan) if name in frame else np.broadcast_to(np.nan, len(frame))
 
 
 def present(frame: pd.DataFrame, names: Iterable[str]) -> list[str]:

@@ -18,7 +18,7 @@ def wing_spreads(
 ) -> tuple[Floats, pd.Categorical]:
     """Each haul's spread in metres, and its origin: the first of those below that gives one."""
     recorded, headrope = _positive(hauls, "wing_spread_m"), _positive(hauls, "headrope_m")
-    listed = np.full(len(hauls), np.nan)
+    listed = planned = np.broadcast_to(np.nan, len(hauls))
     # Each measured net counts once in the ratio of spread to headrope, however many hauls it made.
     measured = []
     if vessels is not None:
@@ -30,10 +30,9 @@ def wing_spreads(
     if (both := (recorded > 0) & (headrope > 0) & np.isnan(listed)).any():
         pairs = pd.DataFrame({"headrope": headrope[both], "spread": recorded[both]})
         measured.append(pairs.groupby(group_codes(hauls, ["vessel"])[both]).mean().to_numpy())
-    planned = np.full(len(hauls), np.nan)
     if plan := settings.net_plan:
         spread = spread_from_net_plan(**plan.model_dump())
-        planned[np.isnan(headrope) | (headrope == plan.headrope_m)] = spread
+        planned = np.where(np.isnan(headrope) | (headrope == plan.headrope_m), spread, np.nan)
         measured.append(np.array([[plan.headrope_m, spread]]))
     nets = np.concatenate([*measured, [[1.0, np.nan]]])
     spread_per_metre = spread_from_headrope(nets[:, 0], nets[:, 1])[-1]
@@ -43,23 +42,26 @@ def wing_spreads(
             "spread_listed": listed,
             "spread_planned": planned,
             "spread_scaled": headrope * spread_per_metre,
-            "spread_setting": np.full(len(hauls), settings.wing_spread_m or np.nan),
+            "spread_setting": np.broadcast_to(settings.wing_spread_m or np.nan, len(hauls)),
         }
     )
 
 
 def first_known(candidates: dict[str, Floats]) -> tuple[Floats, pd.Categorical]:
     """For each haul, the first value that is not NaN and the name of its candidate."""
-    known = [~np.isnan(values) for values in candidates.values()]
-    origin = pd.Categorical.from_codes(
-        np.select(known, list(np.arange(len(known), dtype=np.int8)), np.int8(-1)), list(candidates)
-    )
-    return np.select(known, list(candidates.values()), np.nan), origin
+    first = np.full(len(next(iter(candidates.values()))), np.nan)
+    origin = np.full(len(first), -1, np.int8)
+    for code, values in enumerate(candidates.values()):
+        if (lacking := origin < 0).any():
+            lacking &= ~np.isnan(values)
+            np.copyto(first, values, where=lacking)
+            origin[lacking] = code
+    return first, pd.Categorical.from_codes(origin, list(candidates))
 
 
 def _positive(frame: pd.DataFrame, name: str) -> Floats:
     values = numbers(frame, name)
-    return np.where(values > 0, values, np.nan)
+    return np.where(values > 0, values, np.nan) if name in frame else values
 
 
 def _positions(hauls: pd.DataFrame, vessels: pd.DataFrame) -> np.ndarray:

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from fieldkit.language import _
-from fieldkit.logbook.frames import numbers, present
+from fieldkit.logbook.frames import present
 from fieldkit.logbook.labels import rate_unit, unit_label
 from fieldkit.logbook.prepare import Prepared, Rows
 from fieldkit.logbook.problems import PROBLEMS
-from fieldkit.logbook.summaries import bycatch_shares, contributions, summarise, totals
+from fieldkit.logbook.summaries import bycatch_shares, subtotals, summarise
 from fieldkit.study import Estimates, ResultTable
 
 _HAUL_COLUMNS = (
@@ -26,18 +26,20 @@ _Z = 1.959964
 def all_summaries(prepared: Prepared, band_m: float) -> dict[str, pd.DataFrame]:
     """The summaries that the logbook's columns allow, by name."""
     hauls = prepared.hauls
-    parts = contributions(hauls)
-    tables = {"total": summarise(parts, hauls[[]]), "zone": summarise(parts, hauls[["zone"]])}
+    if "depth_m" in hauls:
+        hauls = hauls.assign(depth_from_m=np.floor(hauls["depth_m"] / band_m) * band_m)
+    # One pass over the hauls serves every table but that of the vessels.
+    sums = subtotals(hauls, present(hauls, ["zone", "year", "month", "depth_from_m"]))
+    tables = {"total": summarise(sums, []), "zone": summarise(sums, ["zone"])}
     if "year" in hauls and hauls["year"].max() > hauls["year"].min():
-        tables["year"] = summarise(parts, hauls[["year"]]).astype({"year": "Int64"})
+        tables["year"] = summarise(sums, ["year"]).astype({"year": "Int64"})
     if "month" in hauls and hauls["month"].notna().any():
         when = present(hauls, ["year", "month"])
-        tables["month"] = summarise(parts, hauls[["zone", *when]]).astype(dict.fromkeys(when, "Int64"))
+        tables["month"] = summarise(sums, ["zone", *when]).astype(dict.fromkeys(when, "Int64"))
     if "vessel" in hauls:
-        tables["vessel"] = summarise(parts, hauls[["vessel"]])
+        tables["vessel"] = summarise(subtotals(hauls, ["vessel"]), ["vessel"])
     if "depth_m" in hauls:
-        banded = hauls[["zone"]].assign(depth_from_m=np.floor(hauls["depth_m"] / band_m) * band_m)
-        tables["depth"] = depth = summarise(parts, banded)
+        tables["depth"] = depth = summarise(sums, ["zone", "depth_from_m"])
         depth.insert(2, "depth_below_m", depth["depth_from_m"] + band_m)
     if "spread_from" in hauls and len(nets := _nets(hauls)):
         tables["nets"] = nets
@@ -139,16 +141,16 @@ def haul_layer(hauls: pd.DataFrame) -> Any:
 
 
 def _tally(prepared: Prepared) -> pd.DataFrame:
-    reasons, used = prepared.hauls["reason"].value_counts(), prepared.problems.used
-    counts = [(code, reasons.get(code, 0), (prepared.problems.has(code) & used).sum()) for code in PROBLEMS]
+    reasons, flagged = prepared.hauls["reason"].value_counts(), prepared.problems.count_flagged()
+    counts = [(code, reasons.get(code, 0), flagged[code]) for code in PROBLEMS]
     rows = [row for row in counts if row[1] or row[2]]
     return pd.DataFrame(rows, columns=["reason", "hauls_set_aside", "hauls_flagged"])
 
 
 def _nets(hauls: pd.DataFrame) -> pd.DataFrame:
-    keys = hauls.reindex(columns=["vessel", "spread_from"], fill_value="")
-    nets = totals({"wing_spread_m": numbers(hauls, "wing_spread_m")}, keys).dropna(subset="spread_from")
-    return nets.assign(wing_spread_m=nets["wing_spread_m"] / nets["hauls"]).reset_index(drop=True)
+    named = hauls if "vessel" in hauls else hauls.assign(vessel="")
+    groups = named.groupby(["vessel", "spread_from"], observed=True)["wing_spread_m"]
+    return groups.agg(hauls="size", wing_spread_m="mean").reset_index()
 
 
 def _without_blank_keys(frame: pd.DataFrame) -> pd.DataFrame:

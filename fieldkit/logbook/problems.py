@@ -57,6 +57,11 @@ class Problems:
     def used(self) -> Mask:
         return self._fatal == 0
 
+    def count_flagged(self) -> dict[str, int]:
+        """How many of the hauls that are used have each problem."""
+        found = self._found[self.used & (self._found > 0)]
+        return {name: int(np.count_nonzero(found & bit)) for name, bit in _BITS.items()}
+
     def reasons(self) -> pd.Categorical:
         """Why each haul is set aside, or ""."""
         return _named(self._first_fatal())
@@ -70,6 +75,6 @@ class Problems:
 
 
 def _named(bits: NDArray[np.uint32]) -> pd.Categorical:
-    codes, combinations = pd.factorize(bits)
+    codes, combinations = pd.factorize(bits, size_hint=len(_BITS))
     names = [" ".join(name for name, bit in _BITS.items() if found & bit) for found in combinations]
     return pd.Categorical.from_codes(codes, names)

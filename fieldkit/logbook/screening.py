@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from fieldkit.logbook.frames import catch_column, group_codes, numbers, present
 from fieldkit.logbook.problems import Mask, Problems
-from fieldkit.maps import KM_PER_DEGREE, central_longitude, longitudes_near
+from fieldkit.maps import KM_PER_DEGREE, continuous_longitudes, longitudes_near
 
 # The cells, in the rows at these positions, of the columns that the analysis does not read.
 OtherCells = Callable[[np.ndarray], pd.DataFrame]
@@ -34,8 +34,9 @@ def check_positions(hauls: pd.DataFrame, problems: Problems) -> None:
         impossible = (np.abs(lat) > 90) | (np.abs(lon) > 360) | ((lat == 0) & (lon == 0))
         problems.flag("position_impossible", impossible)
         unusable = impossible | np.isnan(lat) | np.isnan(lon)
-        hauls[lat_name] = np.where(unusable, np.nan, lat)
-        hauls[lon_name] = np.where(unusable, np.nan, longitudes_near(lon, 0))
+        if unusable.any() or (np.abs(lon) > 180).any():
+            hauls[lat_name] = np.where(unusable, np.nan, lat)
+            hauls[lon_name] = np.where(unusable, np.nan, longitudes_near(lon, 0))
 
 
 def locate(hauls: pd.DataFrame, problems: Problems) -> None:
@@ -65,9 +66,7 @@ def far_from_the_rest(hauls: pd.DataFrame) -> Mask:
     placed = np.flatnonzero(~np.isnan(lat))
     if not len(placed):
         return far
-    if np.nanmax(lon) - np.nanmin(lon) > 180:
-        lon = longitudes_near(lon, central_longitude(lon))
-    zone = hauls["zone"].cat.codes.to_numpy()[placed]
+    lon, zone = continuous_longitudes(lon), hauls["zone"].cat.codes.to_numpy()[placed]
     for rows in np.split(placed[np.argsort(zone, kind="stable")], np.bincount(zone).cumsum()):
         if len(rows):
             y, x = lat[rows], lon[rows]

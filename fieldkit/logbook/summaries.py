@@ -8,8 +8,8 @@ from fieldkit.logbook.frames import catch_column, numbers
 _MOST_BANDS = 12
 
 
-def summarise(hauls: pd.DataFrame, by: list[str]) -> pd.DataFrame:
-    """Totals for each combination of the columns ``by``, or one row for all the hauls.
+def subtotals(hauls: pd.DataFrame, by: list[str]) -> pd.DataFrame:
+    """Sums for each combination of the columns ``by``, which are its index; under CPUE, the catch to divide.
 
     Catch, swept area and nominal effort cover every counted haul. ``effort`` (standardised) covers the used
     hauls, and CPUE is their catch over it. Hauls that lack a key make a row of their own.
@@ -24,18 +24,22 @@ def summarise(hauls: pd.DataFrame, by: list[str]) -> pd.DataFrame:
     nominal = "swept_area_km2" if "swept_area_km2" in hauls else "nominal_effort"
     parts[nominal] = np.where(counted, hauls[nominal], np.nan)
     parts["effort"] = numbers(hauls, "effort")
-    rate = "cpue" if catch == "catch_kg" else "cpue_n"
-    parts[rate] = np.where(used, hauls[catch], np.nan)
-    keys = [hauls[name] for name in by] or np.zeros(len(hauls), np.int8)
+    parts["cpue" if catch == "catch_kg" else "cpue_n"] = np.where(used, hauls[catch], np.nan)
     table = pd.DataFrame(parts, index=hauls.index, copy=False)
-    table = table.groupby(keys, observed=True, dropna=False).sum(min_count=1)
-    table[rate] /= table["effort"]
+    return table.groupby([hauls[name] for name in by], observed=True, dropna=False).sum(min_count=1)
+
+
+def summarise(sums: pd.DataFrame, by: list[str]) -> pd.DataFrame:
+    """Totals and CPUE for some of the keys of `subtotals`, or one row for all the hauls."""
+    keys = [sums.index.get_level_values(name) for name in by] or np.zeros(len(sums), np.int8)
+    table = sums.groupby(keys, observed=True, dropna=False).sum(min_count=1)
+    table["cpue" if "cpue" in table else "cpue_n"] /= table["effort"]
     return table.reset_index(drop=not by)
 
 
 def depth_band_width(depth_m: pd.Series) -> float:
     """A round width in metres that puts nearly all hauls in a dozen bands or fewer."""
-    span = depth_m.quantile(0.995) - depth_m.quantile(0.005)
+    span = np.ptp(depth_m.quantile([0.005, 0.995]).to_numpy())
     return next((width for width in (1, 2, 5, 10, 20, 25, 50, 100, 200) if span / width < _MOST_BANDS), 500)
 
 

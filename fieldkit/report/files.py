@@ -1,4 +1,4 @@
-"""An analysis's own folder: estimates, tables, figures and layers."""
+"""An analysis's own folder: estimates, tables and layers."""
 
 from pathlib import Path
 from typing import Any
@@ -8,7 +8,6 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from fieldkit.report.style import save_figure
 from fieldkit.study.results import Result
 from fieldkit.study.run import Chapter
 
@@ -17,12 +16,9 @@ _NUMBER = r"^[+-]?\d+\.?\d*([eE][+-]?\d+)?$"
 
 
 def write_chapter_files(chapter: Chapter, result: Result, folder: Path) -> None:
-    folder.mkdir()
     write_csv(chapter.estimates, folder / "estimates.csv")
     for table in result.tables:
         write_csv(table.frame, folder / f"{table.name}.csv")
-    for figure in result.figures:
-        save_figure(figure.draw, figure.size, folder / f"{figure.name}.png")
     for name, layer in result.layers.items():
         _write_layer(layer, folder / f"{name}.gpkg")
     for name, content in result.files.items():

@@ -30,6 +30,7 @@ _STYLE: dict[Any, Any] = {
     "axes.prop_cycle": f"cycler('color', {[colour.removeprefix('#') for colour in COLOURS]})",
     "font.size": 9.5,
     "axes.titlesize": 10.5,
+    "axes.titley": 1.0,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.axisbelow": True,
@@ -51,8 +52,13 @@ def save_figure(draw: Callable[[Figure], object], size: tuple[float, float], pat
         canvas = FigureCanvasAgg(figure)
         draw(figure)
         for axes in figure.axes:
-            _localise(axes.xaxis)
-            _localise(axes.yaxis)
+            for axis in (axes.xaxis, axes.yaxis):
+                _localise(axis)
+                # Placing a label, even an empty one, or a spine measures every tick again.
+                if not axis.get_label_text():
+                    axis.set_label_coords(0.5, 0.5)
+            for spine in axes.spines.values():
+                spine.set_in_layout(False)
         # savefig would draw everything twice, the first time only to lay it out.
         canvas.print_png(path, metadata={"Software": None}, pil_kwargs={"compress_level": 3})
 

@@ -3,6 +3,7 @@
 import math
 import re
 from datetime import date
+from functools import partial
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -30,8 +31,10 @@ def add_sheet(workbook: xlsxwriter.Workbook, name: str, frame: pd.DataFrame) -> 
     header = workbook.add_format({"bold": True, "bottom": 1, "bg_color": "#e8f1f7"})
     for column, (title, values) in enumerate(frame.items()):
         sheet.write_string(0, column, str(title), header)
+        plain = isinstance(values.dtype, np.dtype) and values.dtype.kind in "iuf" and np.isfinite(values).all()
+        write = sheet.write_number if plain else partial(_write_cell, sheet)
         for row, value in enumerate(values.tolist(), 1):
-            _write_cell(sheet, row, column, value)
+            write(row, column, value)
         widest = 0 if values.dtype.kind == "f" else max(map(len, map(str, values.head(200))), default=0)
         sheet.set_column(column, column, min(max(len(str(title)), widest, 10) + 3, 110))
     sheet.freeze_panes(1, 0)

@@ -11,7 +11,6 @@ from fieldkit.language import _, use_language
 from fieldkit.limits import use_limits
 from fieldkit.parallel import use_workers
 from fieldkit.progress import step
-from fieldkit.report.files import write_chapter_files
 from fieldkit.report.labels import translated_labels
 from fieldkit.report.page import write_page
 from fieldkit.report.workbook import write_workbook
@@ -25,6 +24,7 @@ from fieldkit.study.record import write_record
 from fieldkit.study.results import Check, Result
 from fieldkit.study.run import Chapter, Run
 from fieldkit.study.species import LifeHistory
+from fieldkit.study.writing import ChapterWriter, chapter_writer
 
 _REPLICATES = ".replicates"
 
@@ -51,18 +51,21 @@ def run_study(
             return _run_analyses(study, None, [])
         out = Path(out).resolve()
         earlier_runs = [out, *unfinished_runs(out)]
+        packages = [analysis.settings.__module__.rsplit(".", 1)[0] for analysis, _settings in study.steps]
         with staged_folder(out) as folder:
-            run = _run_analyses(study, folder, earlier_runs)
-            refuse_inputs_within(out, [study.path, *(Path(path) for each in run.chapters for path in each.inputs)])
+            with chapter_writer(folder, packages) as writer:
+                run = _run_analyses(study, writer, earlier_runs)
+                refuse_inputs_within(out, [study.path, *(Path(path) for each in run.chapters for path in each.inputs)])
+                with step(_("Writing the report")):
+                    write_workbook(run, folder / "results.xlsx")
+                    writer.finish()
             shutil.rmtree(folder / _REPLICATES, ignore_errors=True)
-            with step(_("Writing the report")):
-                write_page(run, folder)
-                write_workbook(run, folder / "results.xlsx")
-                write_record(run, folder)
+            write_page(run, folder)
+            write_record(run, folder)
         return run
 
 
-def _run_analyses(study: Study, folder: Path | None, earlier_runs: Sequence[Path]) -> Run:
+def _run_analyses(study: Study, writer: ChapterWriter | None, earlier_runs: Sequence[Path]) -> Run:
     chapters: dict[str, Chapter] = {}
     fingerprints: dict[str, str] = {}
     for analysis, settings in study.steps:
@@ -76,7 +79,7 @@ def _run_analyses(study: Study, folder: Path | None, earlier_runs: Sequence[Path
         )
         with step(_(analysis.title)):
             try:
-                if folder is None:
+                if writer is None:
                     chapter = _chapter(analysis, analysis.run(settings, context), context)
                 else:
                     upstream = [fingerprints[each.name] for each in drawn_on]
@@ -89,7 +92,7 @@ def _run_analyses(study: Study, folder: Path | None, earlier_runs: Sequence[Path
                         context.folder,
                         upstream,
                     )
-                    chapter = _stored_chapter(analysis, settings, context, key, folder, earlier_runs)
+                    chapter = _stored_chapter(analysis, settings, context, key, writer, earlier_runs)
                     fingerprints[analysis.name] = cache.fingerprint(key, chapter.inputs)
             except InputError as error:
                 raise InputError(f"[{analysis.name}] {error}") from error
@@ -99,17 +102,21 @@ def _run_analyses(study: Study, folder: Path | None, earlier_runs: Sequence[Path
 
 
 def _stored_chapter(
-    analysis: Analysis, settings: Settings, context: Context, key: str, folder: Path, earlier_runs: Sequence[Path]
+    analysis: Analysis,
+    settings: Settings,
+    context: Context,
+    key: str,
+    writer: ChapterWriter,
+    earlier_runs: Sequence[Path],
 ) -> Chapter:
-    """The chapter with its files in ``folder``: from an earlier run if it still holds, or else computed."""
-    if chapter := cache.reuse(analysis.name, key, context.folder, earlier_runs, folder):
+    """The chapter with its files: from an earlier run if it still holds, or else computed."""
+    if chapter := cache.reuse(analysis.name, key, context.folder, earlier_runs, writer.folder):
         return chapter
-    replicates = [run / _REPLICATES for run in (folder, *earlier_runs)]
+    replicates = [run / _REPLICATES for run in (writer.folder, *earlier_runs)]
     with use_checkpoints(replicates, lambda: cache.fingerprint(key, context.inputs)):
         result = analysis.run(settings, context)
     chapter = _chapter(analysis, result, context)
-    write_chapter_files(chapter, result, folder / analysis.name)
-    cache.keep(chapter, key, context, folder)
+    writer.write(chapter, result, key, context)
     return chapter
 
 

@@ -43,7 +43,7 @@ def test_lengths_alone_cannot_tell_and_say_what_would(data, run_study, stock):
 
 def test_the_command_keeps_a_users_study_file(data, monkeypatch, capsys):
     monkeypatch.chdir(data.parent)
-    monkeypatch.setattr("fieldkit.report.files.save_figure", lambda _draw, _size, path: path.write_bytes(b""))
+    monkeypatch.setattr("fieldkit.report.drawing.save_figure", lambda _draw, _size, path: path.write_bytes(b""))
     mine = Path("tallas año-study.toml")
     mine.write_text("# mine")
     assert main(["diagnose", data.name, *(f"--set={each}" for each in KNOWN + QUICK[1:])]) == 0
