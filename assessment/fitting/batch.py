@@ -20,11 +20,11 @@ def refit_together(fit: Fit, samples: Sequence[Mapping[str, ArrayLike]]) -> list
     """
     problems = [fit.problem.changed(sample) for sample in samples]
     packed, function = fit.problem.packed, fit.problem.graph["jacobian_of_residuals"]
-    size, freedom = packed.size, max(fit.problem.freedom, 1)
+    size, count, freedom = packed.size, fit.problem.graph.observed.size, max(fit.problem.freedom, 1)
     rows, x = np.arange(len(problems)), np.tile(fit.solution.x, (len(problems), 1))
     before, solved = np.full(len(rows), np.inf), {}
     for steps in range(_MOST_STEPS):
-        residuals, flat = (np.empty((len(rows), len(result))) for result in function.results)
+        residuals, flat = np.empty((len(rows), count)), np.empty((len(rows), count * size))
         for i, row in enumerate(rows):
             residuals[i], flat[i] = function(x[i], problems[row].argument)
         with np.errstate(all="ignore"):

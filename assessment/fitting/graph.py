@@ -7,12 +7,16 @@ import casadi as ca
 import numpy as np
 
 from assessment.fitting.equations import Data, Equations
+from assessment.fitting.evaluation import Buffered, Evaluated, SweptHessian
 from assessment.fitting.parameters import Packed
 from fieldkit.errors import InputError
 from fieldkit.language import _
 
 Statement = Callable[[dict[str, Any], Data], Equations]
 Shape = tuple[int, ...]
+
+# Parameters times instructions of the gradient. The Hessian's own graph would take seconds to build beyond this.
+_LARGEST_HESSIAN = 8_000_000
 
 
 class Layout:
@@ -38,27 +42,6 @@ class Layout:
     def symbols(self, packed: ca.SX) -> dict[str, Any]:
         sizes = {name: (*shape, 1, 1)[:2] for name, shape in self.shapes.items()}
         return {name: ca.reshape(packed[place, 0], *sizes[name]) for name, place in self.places.items()}
-
-
-class Buffered:
-    """A function that reads and writes numpy arrays in place, for a call costs less than a conversion."""
-
-    def __init__(self, function: ca.Function) -> None:
-        self.x, self.data = np.zeros(function.nnz_in(0)), np.zeros(function.nnz_in(1))
-        self.results = [np.zeros(function.nnz_out(i)) for i in range(function.n_out())]
-        self.instructions = function.n_instructions()
-        self._buffer: Any  # CasADi's stubs describe the C++ signatures
-        self._buffer, self._run = function.buffer()
-        self._buffer.set_arg(0, self.x.data)
-        self._buffer.set_arg(1, self.data.data)
-        for i, result in enumerate(self.results):
-            self._buffer.set_res(i, result.data)
-
-    def __call__(self, x: np.ndarray, data: np.ndarray) -> list[np.ndarray]:
-        """The outputs, flat; the next call overwrites them."""
-        self.x[:], self.data[:] = x, data
-        self._run()
-        return self.results
 
 
 class Graph:
@@ -99,15 +82,22 @@ class Graph:
             "derived": function("derived", derived.values()),
             "observations": function("observations", residuals, predictions, sds),
         }
-        self._buffers: dict[str, Buffered] = {}
+        self._buffers: dict[str, Evaluated] = {}
 
-    def __getitem__(self, name: str) -> Buffered:
+    def __getitem__(self, name: str) -> Evaluated:
         """A function by name; "jacobian_of_NAME" gives (value, Jacobian by rows) and "hessian" its upper half."""
         if name not in self._buffers:
-            if name not in self._functions:
-                self._functions[name] = self._differentiate(name)
-            self._buffers[name] = Buffered(self._functions[name])
+            if name == "hessian" and name not in self._functions and self._too_large_for_a_hessian():
+                self._buffers[name] = SweptHessian(self._functions["jacobian_of_nll"])
+            else:
+                if name not in self._functions:
+                    self._functions[name] = self._differentiate(name)
+                self._buffers[name] = Buffered(self._functions[name])
         return self._buffers[name]
+
+    def expect_many_refits(self) -> None:
+        """Build the Hessian's own graph, however large. Call this before the first fit."""
+        self._functions["hessian"] = self._differentiate("hessian")
 
     def __getstate__(self) -> dict[str, Any]:
         return {**self.__dict__, "_buffers": {}}
@@ -122,6 +112,9 @@ class Graph:
         values[missing] = 1
         return np.concatenate([values, ~missing])
 
+    def _too_large_for_a_hessian(self) -> bool:
+        return bool(self["jacobian_of_nll"].instructions * self._functions["nll"].nnz_in(0) > _LARGEST_HESSIAN)
+
     def _differentiate(self, name: str) -> ca.Function:
         source = self._functions["nll" if name == "hessian" else name.removeprefix("jacobian_of_")]
         x, given = source.sx_in()
@@ -130,7 +123,7 @@ class Graph:
             outputs = [ca.triu(ca.hessian(value, x)[0])]
         else:
             outputs = [value, ca.gradient(value, x) if value.is_scalar() else ca.jacobian(value, x).T]
-        return ca.Function(name, [x, given], [ca.densify(output) for output in outputs])
+        return ca.Function(name, [x, given], outputs)
 
 
 def _column(parts: Any) -> ca.SX:

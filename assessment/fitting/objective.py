@@ -3,12 +3,14 @@
 import math
 
 import numpy as np
+import scipy
 
 from assessment.fitting.graph import Graph
 from assessment.fitting.parameters import Packed
 
 # The interpreter's share of one iteration, in CasADi instructions.
 _OVERHEAD = 30_000
+_MANY_PARAMETERS = 400
 
 
 class Likelihood:
@@ -64,4 +66,8 @@ class LeastSquares(Likelihood):
     def _data_curvature(self, x: np.ndarray) -> np.ndarray:
         if x is not self._last:
             self._data_term(x)
-        return np.asarray(self._weight * (self._jacobian.T @ self._jacobian))
+        jacobian = self._jacobian
+        if len(x) > _MANY_PARAMETERS and np.count_nonzero(jacobian) < jacobian.size / 20:
+            sparse = scipy.sparse.csr_array(jacobian)
+            return np.asarray(self._weight * (sparse.T @ sparse).toarray())
+        return np.asarray(self._weight * (jacobian.T @ jacobian))

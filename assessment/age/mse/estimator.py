@@ -83,8 +83,9 @@ class Estimator:
                 del _first_fits[next(iter(_first_fits))]
             data = plan.until(int(model.data.years[model.data.span - 1]))
             yearly = {name: np.resize(model.start[name], len(plan.years)) for name in ("recruits", "f") if model.start}
-            fit = build_model(data, model.assumptions).fit(start=model.start | yearly)
-            _first_fits[key] = AgeFit(data, model.assumptions, fit)
+            built = build_model(data, model.assumptions)
+            built.graph.expect_many_refits()
+            _first_fits[key] = AgeFit(data, model.assumptions, built.fit(start=model.start | yearly))
         return _first_fits[key]
 
 

@@ -21,6 +21,7 @@ from assessment.fitting import (
     Prior,
     batch,
     bootstrap,
+    graph,
     optimiser,
     profile,
     retrospective,
@@ -184,3 +185,28 @@ def test_the_model_in_the_manual_runs():
     names = {}
     exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], names)
     assert names["limits"].lower < names["fit"]["initial"] < names["limits"].upper
+
+
+def test_a_hessian_too_large_for_a_graph_is_still_exact(monkeypatch):
+    rng = np.random.default_rng(1)
+    design, counts = rng.normal(0, 0.3, (60, 11)), rng.poisson(2, 60)
+
+    def poisson(p, d):
+        log_mean = ca.mtimes(d["design"], p["b"])
+        return Equations({}, nll=ca.sum1(ca.exp(log_mean) - d["counts"] * log_mean))
+
+    monkeypatch.setattr(graph, "_LARGEST_HESSIAN", 0)
+    fit = Model(poisson, [Parameter("b", np.zeros(11), log=False)], {"design": design, "counts": counts}).fit()
+    assert isinstance(fit.problem.graph["hessian"], graph.SweptHessian)
+    assert fit.covariance == pytest.approx(np.linalg.inv(design.T * np.exp(design @ fit["b"]) @ design))
+
+
+def test_least_squares_with_hundreds_of_parameters_gives_the_means_of_groups():
+    y = np.random.default_rng(1).normal(5, 1, (450, 2))
+
+    def means(p, d):
+        return Equations({"y": Observation(ca.repmat(p["mean"], 1, 2), scale=PLAIN)})
+
+    fit = Model(means, [Parameter("mean", np.zeros(450), log=False)], {"y": y}, least_squares=True).fit()
+    assert fit["mean"] == pytest.approx(y.mean(axis=1), abs=1e-4)
+    assert fit.covariance == pytest.approx(np.eye(450) * y.var(axis=1, ddof=1).mean() / 2)
