@@ -19,7 +19,8 @@ from fieldkit.tables.units import fold
 from fieldkit.tables.workbooks import Workbook, read_parquet
 
 _OLE = b"\xd0\xcf\x11\xe0"
-_WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+# XLSB is left out: its error cells would be read as empty, and its size is unknown until it is loaded.
+_WORKBOOK_PARTS = {"xl/workbook.xml", "content.xml"}
 
 
 def find_files(source: Source, folder: Path) -> dict[Path, str]:

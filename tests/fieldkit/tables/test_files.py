@@ -117,6 +117,13 @@ def test_typed_formats(tmp_path, suffix):
     assert not table.readings[0].warnings
 
 
+def test_a_binary_workbook_is_refused_with_a_remedy(tmp_path):
+    with zipfile.ZipFile(tmp_path / "data.xlsb", "w") as archive:
+        archive.writestr("xl/workbook.bin", b"")
+    with pytest.raises(InputError, match="Save it as XLSX or CSV"):
+        read_table(tmp_path / "data.xlsb", WANTED)
+
+
 def test_xls(tmp_path):
     book = xlwt.Workbook()
     sheet = book.add_sheet("a")
