@@ -22,12 +22,13 @@ CACHE = ".cache"
 
 @dataclass(frozen=True)
 class _Entry:
-    """A chapter and what must still hold for it: the files that its patterns matched, and the files it wrote."""
+    """A chapter and what must still hold for it: the files that it matched and wrote, and the life history it saw."""
 
     chapter: Chapter
     sources: list[Source]
     matched: list[str]
     written: dict[str, tuple[int, int]]
+    life_history: dict[str, str]
 
 
 def fingerprint(*parts: Any) -> str:
@@ -37,7 +38,7 @@ def fingerprint(*parts: Any) -> str:
 def keep(chapter: Chapter, key: str, context: Context, folder: Path) -> None:
     """Store a finished chapter in the run folder. One whose output is not data is computed on every run."""
     matched = _matched(context.sources, context.folder)
-    entry = _Entry(chapter, context.sources, matched, _stamps(folder / chapter.name))
+    entry = _Entry(chapter, context.sources, matched, _stamps(folder / chapter.name), context.species.answers())
     path = _path(folder, chapter.name, key)
     path.parent.mkdir(exist_ok=True)
     try:
@@ -46,14 +47,16 @@ def keep(chapter: Chapter, key: str, context: Context, folder: Path) -> None:
         path.unlink()
 
 
-def reuse(name: str, key: str, study_folder: Path, earlier: Sequence[Path], folder: Path) -> Chapter | None:
+def reuse(key: str, context: Context, earlier: Sequence[Path], folder: Path) -> Chapter | None:
     """Copy into ``folder`` the chapter from the first ``earlier`` run folder where it still holds."""
+    name = context.name
     for run in earlier:
         with suppress(*storage.UNREADABLE):
             entry: _Entry = storage.load(_path(run, name, key))
             if (
                 entry.written == _stamps(run / name)
-                and entry.matched == _matched(entry.sources, study_folder)
+                and entry.matched == _matched(entry.sources, context.folder)
+                and entry.life_history == context.species.answers(entry.life_history)
                 and all(file_hash(Path(path)) == digest for path, digest in entry.chapter.inputs.items())
             ):
                 break

@@ -23,7 +23,7 @@ from fieldkit.study.folder import refuse_inputs_within, staged_folder, unfinishe
 from fieldkit.study.record import write_record
 from fieldkit.study.results import Check, Result
 from fieldkit.study.run import Chapter, Run
-from fieldkit.study.species import LifeHistory
+from fieldkit.study.species import LifeHistory, Species
 from fieldkit.study.writing import ChapterWriter, chapter_writer
 
 _REPLICATES = ".replicates"
@@ -86,14 +86,15 @@ def _run_analyses(study: Study, writer: ChapterWriter | None, earlier_runs: Sequ
                     key = cache.fingerprint(
                         analysis.name,
                         repr(settings),
-                        repr(study.species),
+                        study.species.name,
+                        study.species.length_unit,
                         study.seed,
                         study.language,
                         context.folder,
                         upstream,
                     )
                     chapter = _stored_chapter(analysis, settings, context, key, writer, earlier_runs)
-                    fingerprints[analysis.name] = cache.fingerprint(key, chapter.inputs)
+                    fingerprints[analysis.name] = cache.fingerprint(key, chapter.inputs, chapter.traits_used)
             except InputError as error:
                 raise InputError(f"[{analysis.name}] {error}") from error
         chapters |= {each.name: each.without(chapter.replaces) for each in drawn_on}
@@ -110,10 +111,12 @@ def _stored_chapter(
     earlier_runs: Sequence[Path],
 ) -> Chapter:
     """The chapter with its files: from an earlier run if it still holds, or else computed."""
-    if chapter := cache.reuse(analysis.name, key, context.folder, earlier_runs, writer.folder):
+    if chapter := cache.reuse(key, context, earlier_runs, writer.folder):
         return chapter
     replicates = [run / _REPLICATES for run in (writer.folder, *earlier_runs)]
-    with use_checkpoints(replicates, lambda: cache.fingerprint(key, context.inputs)):
+    with use_checkpoints(
+        replicates, lambda: cache.fingerprint(key, context.inputs, context.species.answers(Species.model_fields))
+    ):
         result = analysis.run(settings, context)
     chapter = _chapter(analysis, result, context)
     writer.write(chapter, result, key, context)

@@ -1,6 +1,6 @@
 """Life history: what the study file gives, completed by earlier analyses."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Self
 
@@ -14,6 +14,9 @@ from fieldkit.settings import Settings, setting
 LENGTH_TRAITS = ("linf", "maturity_l50", "maturity_l95")
 MILLIMETRES = {"mm": 1.0, "cm": 10.0}
 _MAY_BE_NEGATIVE = ("t0", "temperature_c")
+# No fished animal comes near these, so a larger value is a slip. Lengths are in millimetres.
+_LARGEST = {"k": 100, "t0": 100, "m": 200, "m_over_k": 200, "lw_b": 6, "max_age": 1000, "temperature_c": 45}
+_LARGEST |= dict.fromkeys(LENGTH_TRAITS, 30_000)
 
 
 class Uncertain(Settings):
@@ -57,6 +60,11 @@ class Species(Settings):
                 raise InputError(_("{name} must be above zero, not {value}.", name=name, value=value))
         if self.length_unit is None and values.keys() & {*LENGTH_TRAITS, "lw_a"}:
             raise InputError(_('Say what the lengths are in: add length_unit = "cm" or "mm".'))
+        for name, value in values.items():
+            most = _LARGEST.get(name, np.inf) / (MILLIMETRES[self.length_unit or "mm"] if name in LENGTH_TRAITS else 1)
+            if abs(value) > most:
+                message = N_("{name} = {value:g} is beyond any animal's (at most {most:g}). Check its unit and digits.")
+                raise InputError(_(message, name=name, value=value, most=most))
         if self.maturity_l50 and self.maturity_l95 and self.maturity_l95.value <= self.maturity_l50.value:
             raise InputError(_("maturity_l95 must be above maturity_l50."))
         if values.keys() >= {"m", "k", "m_over_k"}:
@@ -88,12 +96,13 @@ class Trait:
 
 
 class LifeHistory:
-    """The values at hand for one analysis. It notes which were asked for, so the report can give their origin."""
+    """The values at hand for one analysis. It notes which were ``used``, so the report can give their origin."""
 
     def __init__(self, species: Species, estimated: Mapping[str, Trait]) -> None:
         self.name = species.name
         self.length_unit = species.length_unit
         self.used: dict[str, Trait] = {}
+        self._asked: set[str] = set()
         self._traits = dict(estimated) | {
             name: Trait(given.value, given.se, species.length_unit, "species")
             for name, given in species.given().items()
@@ -104,6 +113,7 @@ class LifeHistory:
 
     def trait(self, name: str, length_unit: str | None = None) -> Trait | None:
         """The value with its error and origin, converted to ``length_unit`` if given; None if unknown."""
+        self._asked.add(name)
         trait = self._traits.get(name)
         if trait is None:
             return self._from_ratio(name)
@@ -133,9 +143,19 @@ class LifeHistory:
             )
         return value
 
+    def answers(self, names: Iterable[str] | None = None) -> dict[str, str]:
+        """What each name gives, or that it is unknown; by default for those asked so far. The cache compares these."""
+        return {name: repr(self._traits.get(name)) for name in sorted(self._asked if names is None else names)}
+
+    def __getstate__(self) -> dict[str, Any]:
+        self._asked.update(Species.model_fields)  # What another process asks is never noted here.
+        return self.__dict__
+
     def _from_ratio(self, name: str) -> Trait | None:
         """M from M/K and K, or M/K from M and K, with their errors taken as independent."""
         other = {"m": "m_over_k", "m_over_k": "m"}.get(name, "")
+        if other:
+            self._asked |= {other, "k"}
         if not self._traits.keys() >= {other, "k"}:
             return None
         known, k = self._traits[other], self._traits["k"]

@@ -24,7 +24,8 @@ def study(tmp_path, monkeypatch):
 
     def total(settings, context):
         work["total"] += 1
-        return Result(Estimates(), output=float(context.read(settings, [vocabulary.CATCH_KG]).frame["catch_kg"].sum()))
+        catch = context.read(settings, [vocabulary.CATCH_KG]).frame["catch_kg"].sum()
+        return Result(Estimates(), output=float(catch) + (context.species.get("max_age") or 0))
 
     def draws(settings, context):
         def draw(rng):
@@ -35,6 +36,7 @@ def study(tmp_path, monkeypatch):
 
         estimates = Estimates()
         estimates.add("estimate", sum(replicate(draw, settings.count, context.seed())))
+        estimates.add("z", context.species.get("m") or 0)
         return Result(estimates)
 
     analyses = SimpleNamespace(
@@ -70,6 +72,14 @@ def test_only_what_changed_is_computed_again(study, tmp_path, monkeypatch):
     assert study()[0] == pytest.approx(first + 1500)
     monkeypatch.setattr(cache, "_program", lambda: "a later version")
     assert study()[1] == {"total": 1, "draws": 10}
+
+
+def test_life_history_reaches_only_the_analyses_that_ask_for_it(study):
+    first, _work = study()
+    assert study("[species]\nt0 = -0.5") == (first, {})
+    for life in ("m = 0.3", "m = { value = 0.3, se = 0.1 }", "m_over_k = 1\nk = 0.3", "m_over_k = 1\nk = 0.4", ""):
+        assert study(f"[species]\n{life}") == (first, {"draws": 10})
+    assert study("[species]\nmax_age = 5") == (pytest.approx(first + 50), {"total": 1, "draws": 10})
 
 
 def test_an_edited_result_or_a_damaged_cache_is_computed_again(study, tmp_path):

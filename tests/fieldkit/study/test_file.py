@@ -41,6 +41,8 @@ def test_the_study_file_reads_however_it_was_saved(tmp_path, encoding):
         ("format = 1\n[logbook]\nwhere = { year = { max = 3 } }", "where.year.max is not a setting"),
         ("format = 1\n[species]\nlinf = 60\n[biomass]", "length_unit"),
         ("format = 1\n[species]\nm = -1\n[biomass]", "m must be above zero"),
+        ("format = 1\n[species]\nlength_unit = 'cm'\nlinf = 1e9\n[biomass]", "at most 3000"),
+        ("format = 1\n[species]\nk = 350\n[biomass]", "k = 350 is beyond"),
         ("format = 1\n[species]\nm = 1\nk = 1\nm_over_k = 2\n[biomass]", "Keep two"),
         ("format = 1\n[species]\nm = 0,3", "line 3.*\n.*decimal point"),
         ('format = 1\n[logbook]\nfile = "my\\data"', "backslash"),
