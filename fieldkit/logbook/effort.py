@@ -83,6 +83,7 @@ def add_gear_effort(hauls: pd.DataFrame, kind: str, settings: LogbookSettings, p
     problems.flag("speed_out_of_range", _outside(numbers(hauls, "speed_kn"), settings.speed_range_kn))
     doubtful = empty | (odd_duration & ("duration_h" in names))
     hauls["nominal_effort"] = np.where(doubtful, np.nan, factors.prod(axis=0))
+    _flag_unusual(numbers(hauls, "nominal_effort"), problems)
     if kind == "recorded" and settings.effort_unit:
         return settings.effort_unit
     return "h" if names == ["dive_h"] else GEAR_EFFORT[kind][1]
@@ -114,7 +115,7 @@ def add_swept_area(
     problems.set_aside("missing_effort", no_distance & ~explained)
     problems.set_aside("missing_wing_spread", lacking & ~no_distance & ~problems.has("unknown_vessel"))
     problems.set_aside("unknown_vessel", lacking & ~no_distance & problems.has("unknown_vessel"))
-    problems.flag("unusual_effort", _outside(area / np.nanmedian(area), (1 / 20, 20)))
+    _flag_unusual(area, problems)
 
     hauls["swept_area_km2"] = hauls["nominal_effort"] = area
     computed = ~as_recorded & ~lacking
@@ -175,6 +176,11 @@ def _no_swept_area(lacks_distance: bool, distance: str) -> InputError:
             'vessels table with at least one measured spread; or set effort = "hours" for CPUE alone.'
         )
     )
+
+
+def _flag_unusual(effort: Floats, problems: Problems) -> None:
+    if not np.isnan(effort).all():
+        problems.flag("unusual_effort", _outside(effort / np.nanmedian(effort), (1 / 20, 20)))
 
 
 def _factors(hauls: pd.DataFrame, kind: str) -> list[str]:

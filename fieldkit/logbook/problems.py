@@ -29,7 +29,7 @@ PROBLEMS = {
     "position_far": N_("Position far from the rest"),
     "repeated_haul": N_("Possibly entered twice"),
     "distances_disagree": N_("Recorded distance disagrees with speed and duration"),
-    "unusual_effort": N_("Swept area far from the usual"),
+    "unusual_effort": N_("Effort far from the usual"),
     "missing_date": N_("Date not recorded"),
     "unreadable_value": N_("Unreadable value"),
 }

@@ -147,6 +147,12 @@ def test_artisanal_effort_gives_cpue_and_no_density(logbook, text, settings, uni
     assert "density_t_km2" not in hauls(run)
 
 
+def test_hours_without_their_decimal_mark_are_flagged_and_kept(logbook):
+    run = logbook("dive_h,catch_kg\n4.5,60\n3.25,50\n375,55\n4,40\n")
+    assert hauls(run)["flags"].tolist() == ["", "", "unusual_effort", ""]
+    assert hauls(run)["used"].all()
+
+
 SPECIES_ROWS = """haul,species,hooks,catch_kg
 1,hake,100,30
 1,ray,100,10
