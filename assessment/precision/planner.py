@@ -148,7 +148,7 @@ class Planner:
         """Assess new samples that follow the plan, each with its own draw of the life history."""
         plan, count = solution.plan, self.settings.replicates
         limits.check("replicates", count, "replicates")
-        limits.check("rows", count * solution.fit.units[max(len(plan.stages) - 2, 0)] // 10, "replicates")
+        limits.check("rows", count * solution.fit.units[max(len(plan.stages) - 2, 0)], "replicates")
         totals = np.array(plan.totals)
         compositions = self.pilot.fish.simulate(solution.slopes, _linear_variances(solution), totals, count, self.rng)
         results = self._assess(compositions, totals[-1], uncertain=True)
