@@ -34,6 +34,7 @@ class Plan:
     path: Path
     guessed: list[str] = field(default_factory=list)
     left_out: dict[str, str] = field(default_factory=dict)
+    unit_given: bool = False
 
     def trial(self, names: list[str], **changed: Tables) -> Run:
         """Run some of the analyses, writing nothing."""
@@ -60,6 +61,7 @@ def plan_study(given: Tables, path: Path) -> Plan:
     species = plan.tables["species"]
     lengths = plan.trial(["lengths"], species={key: species[key] for key in ("name", "length_unit") if key in species})
     frequencies: LengthFrequencies = lengths["lengths"].output
+    plan.unit_given = "length_unit" in species or "length_unit" in given["lengths"]
     unit = species.setdefault("length_unit", frequencies.unit)
     factor = MILLIMETRES[frequencies.unit] / MILLIMETRES[unit]
     growth = {} if species.keys() >= {"linf", "k"} else _reliable_growth(plan, unit)

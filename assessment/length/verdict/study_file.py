@@ -13,6 +13,7 @@ from fieldkit.study.file import FORMAT
 from fieldkit.study.syntax import comment_lines, key_text, pair_text, path_from
 
 _GUESSES = {
+    "length_unit": N_("A guess, unless the data's header gives the unit. Check it."),
     "linf": N_("A guess: the length that 1 % of the animals exceed, divided by 0.95."),
     "m_over_k": N_("A guess: the ratio that is typical of fish."),
     "maturity_l50": N_("A guess: two thirds of linf."),
@@ -45,13 +46,14 @@ def study_text(plan: Plan) -> str:
         "Written by fieldkit diagnose. Replace each guess with a measured or published value, take its name out of "
         "guessed in [verdict], and run this file with fieldkit run. Lengths are in length_unit."
     )
+    guessed = [*plan.guessed, *(() if plan.unit_given else ("length_unit",))]
     lines = comment_lines(heading)
     lines += [pair_text(key, value) for key, value in plan.tables.items() if not isinstance(value, dict)]
     for name, table in plan.tables.items():
         if isinstance(table, dict):
             lines += ["", f"[{key_text(name)}]"]
             for key, value in table.items():
-                comment = f"  # {_(_GUESSES[key])}" if name == "species" and key in plan.guessed else ""
+                comment = f"  # {_(_GUESSES[key])}" if name == "species" and key in guessed else ""
                 if key == "left_out":
                     lines += [f"left_out.{pair_text(*reason)}" for reason in value.items()]
                 else:

@@ -87,7 +87,12 @@ def _describe(season: Season, settings: DepletionSettings, every: Fits) -> Resul
         checks=list(_checks(main, taken)),
         assumptions=assumptions,
         figures=[
-            Figure("depletion", _("The fall of the catch rate through the season."), partial(_draw, fits), (7.5, 3.2))
+            Figure(
+                "depletion",
+                _("The fall of the catch rate through the season."),
+                partial(_draw, fits, season.unit),
+                (7.5, 3.2),
+            )
         ],
     )
 
@@ -152,9 +157,10 @@ def _findings(fit: DepletionFit, season: Season, settings: DepletionSettings) ->
         )
 
 
-def _draw(fits: dict[str, DepletionFit], canvas: Canvas) -> None:
+def _draw(fits: dict[str, DepletionFit], unit: str, canvas: Canvas) -> None:
+    shown = {"t": " (t)", "individuals": f" ({_(_LABELS['individuals'])})"}.get(unit, "")
     labels = {
-        "leslie": (_("Cumulative catch"), _("Catch per unit of effort")),
+        "leslie": (_("Cumulative catch") + shown, _("Catch per unit of effort") + shown),
         "delury": (_("Cumulative effort"), _("ln(catch per unit of effort)")),
     }
     for axes, (method, fit) in zip(canvas.subplots(1, len(fits), squeeze=False)[0], fits.items(), strict=True):

@@ -21,7 +21,7 @@ def pilot_checks(pilot: Pilot, settings: DesignSettings) -> Iterator[Check]:
         for stratum in dict.fromkeys(name if name in variable.fits else "" for name in pilot.strata)
     ]
     zeroed = [
-        f"{stage} ({name})"
+        f"{stage_word(stage, 1)} ({name})"
         for name, fit in used
         for stage, zero in zip(settings.stages, fit.zeroed, strict=True)
         if zero
