@@ -6,7 +6,9 @@ algebra runs on one thread.
 
 import math
 import os
+import threading
 import time
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import Context, ContextVar
@@ -30,6 +32,8 @@ Value = TypeVar("Value")
 _WORTH_WORKERS_SECONDS = 6.0
 _TRIAL_SECONDS = 0.5
 _BATCH_SECONDS = 2.0
+# A Dask worker may have several threads, and the batches of one process share their models' buffers.
+_one_batch_at_a_time = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -92,18 +96,19 @@ def _batches(function: Callable[[Any], Any], waiting: dict[int, Any]) -> Iterato
     """Values by turn, first from this process, which times them, and then from the workers if they are due."""
     workers = _workers.get() or _Workers(_count_from_environment())
     task = partial(_run_batch, function, current_language(), limits.current_limits())
-    pairs, start, done, each = list(waiting.items()), time.perf_counter(), 0, 0.0
+    pairs, count, done, first, later = list(waiting.items()), workers.count, 0, 0.0, 0.0
     with threadpool_limits(1):
         while done < len(pairs):
+            start = time.perf_counter()
             yield task(pairs[done : done + 1])
-            done += 1
-            elapsed = time.perf_counter() - start
-            each = elapsed / done
-            long_job = elapsed > _TRIAL_SECONDS and each * (len(pairs) - done) > _WORTH_WORKERS_SECONDS
-            if workers.scheduler or (long_job and _cores() > 1 if workers.count is None else workers.count > 1):
+            seconds, done = time.perf_counter() - start, done + 1
+            # The first item may build a model that the rest share, so it says little of them.
+            first, later = (seconds, 0.0) if done == 1 else (first, later + seconds)
+            left = later / (done - 1) * (len(pairs) - done) if later > _TRIAL_SECONDS else 0.0
+            if workers.scheduler or (max(first, left) > _WORTH_WORKERS_SECONDS and (count or _cores()) > 1):
                 break
     if rest := pairs[done:]:
-        count = workers.count or _cores()
+        count, each = count or _cores(), later / (done - 1) if done > 1 else first
         size = max(1, min(math.ceil(len(rest) / (4 * count)), int(_BATCH_SECONDS / max(each, 1e-6))))
         batches = [rest[first : first + size] for first in range(0, len(rest), size)]
         task = partial(_on_one_thread, task)
@@ -124,13 +129,15 @@ def _run_batch(
 
 
 def _on_one_thread(task: Callable[[Any], Value], batch: Any) -> Value:
-    with threadpool_limits(1):
+    with _one_batch_at_a_time, threadpool_limits(1):
         return task(batch)
 
 
 def _on_cores(task: Callable[[Any], Value], batches: list[Any], count: int) -> Iterator[Value]:
     from joblib import Parallel, delayed, parallel_config
 
+    # joblib takes the graphs that a worker keeps for a leak, and replaces the worker. No work is lost.
+    warnings.filterwarnings("ignore", "A worker stopped while some jobs were given", UserWarning)
     with parallel_config("loky", inner_max_num_threads=1):
         run = Parallel(count, return_as="generator_unordered", batch_size=1, max_nbytes=None)
         yield from run(delayed(task)(batch) for batch in batches)

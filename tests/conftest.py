@@ -33,6 +33,12 @@ def shared():
 
 
 @pytest.fixture
+def eager_workers(monkeypatch):
+    """Workers take a job however short it is."""
+    monkeypatch.setattr("fieldkit.parallel._WORTH_WORKERS_SECONDS", 0)
+
+
+@pytest.fixture
 def run_study(tmp_path):
     """Run a study given as TOML text (in tmp_path, without its format and seed) or as a path.
 

@@ -1,9 +1,12 @@
 """A model's equations as CasADi functions of (parameters, data), each built when first needed."""
 
+import pickle
 from collections.abc import Callable, Mapping
+from functools import cached_property, lru_cache
 from typing import Any
 
 import casadi as ca
+import cloudpickle
 import numpy as np
 
 from assessment.fitting.equations import Data, Equations
@@ -99,8 +102,14 @@ class Graph:
         """Build the Hessian's own graph, however large. Call this before the first fit."""
         self._functions["hessian"] = self._differentiate("hessian")
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {**self.__dict__, "_buffers": {}}
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _received, (self._parcel,)
+
+    @cached_property
+    def _parcel(self) -> bytes:
+        """What another process is sent. Derivatives take longer to send than to build there."""
+        stated = {name: self._functions[name] for name in ("nll", "residuals", "derived", "observations")}
+        return bytes(cloudpickle.dumps({**self.__dict__, "_functions": stated, "_buffers": {}}))
 
     def argument(self, data: Mapping[str, np.ndarray]) -> np.ndarray:
         """The data as the functions take them: the values, then which of them are known."""
@@ -124,6 +133,14 @@ class Graph:
         else:
             outputs = [value, ca.gradient(value, x) if value.is_scalar() else ca.jacobian(value, x).T]
         return ca.Function(name, [x, given], outputs)
+
+
+@lru_cache(maxsize=4)
+def _received(parcel: bytes) -> Graph:
+    """A worker keeps a graph, with the derivatives that it has built, from one batch to the next."""
+    graph = Graph.__new__(Graph)
+    graph.__dict__.update(pickle.loads(parcel))
+    return graph
 
 
 def _column(parts: Any) -> ca.SX:

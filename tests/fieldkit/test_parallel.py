@@ -12,7 +12,7 @@ from fieldkit.language import _, use_language
 from fieldkit.parallel import parallel_map, replicate, use_workers
 
 
-def test_workers_give_the_numbers_and_the_language_of_one_core():
+def test_workers_give_the_numbers_and_the_language_of_one_core(eager_workers):
     def draw(rng):
         matrix = rng.standard_normal((40, 40))
         return np.linalg.solve(matrix, matrix[0]).sum(), _("yes"), os.getpid()
@@ -24,6 +24,11 @@ def test_workers_give_the_numbers_and_the_language_of_one_core():
     assert [value[:2] for value in shared] == [value[:2] for value in alone]
     assert len({value[0] for value in alone}) == 12
     assert {value[2] for value in shared} > {os.getpid()}
+
+
+def test_a_short_job_is_not_sent_to_workers():
+    with use_workers(2):
+        assert set(parallel_map(lambda item: os.getpid(), range(50))) == {os.getpid()}
 
 
 def test_too_many_replicates_are_refused_at_once():
