@@ -1,7 +1,7 @@
 """Figures drawn in a second process, while this one goes on with the analyses.
 
 The second process only saves time. Whatever it has not drawn cleanly is drawn here, so that errors and warnings
-are the same with and without it. Each figure waits in a file of a private temporary folder, and goes to the
+are the same with and without it. Each figure waits in a file of a private folder, and goes to the
 process that first renames that file.
 """
 
@@ -33,7 +33,7 @@ if TYPE_CHECKING:
 
 _START = (
     "import gc, json, sys; gc.set_threshold(100_000); sys.path[:] = json.loads(input()); "
-    f"from {__name__} import serve; serve(sys.argv[1])"
+    f"from {__name__} import serve; serve()"
 )
 # Importing matplotlib takes as long as drawing this many figures.
 _NOT_WORTH_SHARING = 4
@@ -57,23 +57,25 @@ class Drawings:
     def __init__(self) -> None:
         self._jobs: list[_Job] = []
         self._process: Popen[bytes] | None = None
+        self._orders: Path | None = None
         self._ready = False
         # Inside a program such as QGIS, the executable is that program.
         if has_spare_core() and Path(sys.executable or "").name.lower().startswith("python"):
             with suppress(OSError):
                 self._start()
 
-    def expect(self, modules: Iterable[str]) -> None:
-        """Have the second process import what the figures will need, while it has nothing else to do."""
+    def prepare(self, folder: Path, modules: Iterable[str]) -> None:
+        """Say where figures may wait, and what they will need imported. Until then they are drawn here."""
         if self._process:
             with suppress(OSError):
-                self._tell(" ".join(modules))
+                self._orders = Path(tempfile.mkdtemp(prefix=".figures-", dir=folder))
+                self._tell(str(self._orders), *modules)
 
     def add(self, figure: "Figure", path: Path) -> Future[None]:
         """The future is done when ``path`` is written, and is cancelled if the run stops first."""
         job = _Job(figure, path)
         self._jobs.append(job)
-        if not (self._process and self._send(len(self._jobs) - 1)):
+        if not (self._orders and self._send(self._orders, len(self._jobs) - 1)):
             job.draw()
         return job.drawn
 
@@ -84,7 +86,7 @@ class Drawings:
                 continue
             ahead = sum(not each.drawn.done() for each in self._jobs[:turn])
             worthwhile = not self._ready or ahead > (0 if "matplotlib.figure" in sys.modules else _NOT_WORTH_SHARING)
-            if not (worthwhile and _claim(self._orders, turn)):
+            if not (worthwhile and self._orders and _claim(self._orders, turn)):
                 while self._listener.is_alive() and not job.answered.wait(0.1):
                     pass
             if not job.drawn.done():
@@ -97,33 +99,33 @@ class Drawings:
                 self._process.kill()
                 self._process.stdin.close()  # On Windows, what was killed may be only a launcher.
                 self._listener.join()
-            self._process = None
+        if self._orders:
             shutil.rmtree(self._orders, ignore_errors=True)
+        self._process = self._orders = None
         for job in self._jobs:
             job.drawn.cancel()
 
     def _start(self) -> None:
-        self._orders = Path(tempfile.mkdtemp(prefix="fieldkit-"))
         # -P: a file named json.py among the user's data must not run.
-        command = [sys.executable, "-P", "-c", _START, str(self._orders)]
+        command = [sys.executable, "-P", "-c", _START]
         self._process = Popen(command, bufsize=0, stdin=PIPE, stdout=PIPE, stderr=DEVNULL)
         self._listener = threading.Thread(target=self._listen, daemon=True)
         self._listener.start()
-        self._tell(json.dumps(list(map(str, sys.path))))
+        self._tell(*map(str, sys.path))
 
-    def _send(self, turn: int) -> bool:
+    def _send(self, orders: Path, turn: int) -> bool:
         job = self._jobs[turn]
         try:
-            with (self._orders / str(turn)).open("wb") as file:
+            with (orders / str(turn)).open("wb") as file:
                 cloudpickle.dump((job.figure, job.path, current_language()), file)
-            self._tell(str(turn))
+            self._tell(turn)
         except Exception:  # An object that cannot be sent may raise anything.
             return False
         return True
 
-    def _tell(self, line: str) -> None:
+    def _tell(self, *words: str | int) -> None:
         assert self._process and self._process.stdin
-        self._process.stdin.write(f"{line}\n".encode())
+        self._process.stdin.write(f"{json.dumps(words)}\n".encode())
 
     def _listen(self) -> None:
         assert self._process and self._process.stdout
@@ -152,23 +154,19 @@ def run_drawings() -> Iterator[Drawings]:
         drawings.close()
 
 
-def serve(orders: str) -> None:
+def serve() -> None:
     """The second process. It ends with its input, so it does not outlive a run that is killed."""
     replies, sys.stdout = sys.stdout, sys.stderr
-    try:
-        import_module("matplotlib.backends.backend_agg")
-        import_module("matplotlib.figure")
-        print("ready", file=replies, flush=True)
-        for word in (word for line in sys.stdin for word in line.split()):
-            if word.isdecimal():
-                order = _claim(Path(orders), int(word))
-                print("drawn" if order and _draw_cleanly(order) else "failed", word, file=replies, flush=True)
-            else:
-                with suppress(ImportError):
-                    import_module(word)
-    except BrokenPipeError:
-        pass
-    shutil.rmtree(orders, ignore_errors=True)
+    import_module("matplotlib.backends.backend_agg")
+    import_module("matplotlib.figure")
+    print("ready", file=replies, flush=True)
+    orders, *modules = json.loads(input())
+    for module in modules:
+        with suppress(ImportError):
+            import_module(module)
+    for [turn] in map(json.loads, sys.stdin):
+        order = _claim(Path(orders), turn)
+        print("drawn" if order and _draw_cleanly(order) else "failed", turn, file=replies, flush=True)
 
 
 def _claim(orders: Path, turn: int) -> Path | None:

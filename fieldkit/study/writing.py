@@ -46,7 +46,7 @@ class ChapterWriter:
 def chapter_writer(folder: Path, modules: Sequence[str]) -> Iterator[ChapterWriter]:
     """When the block ends, nothing is still writing in ``folder``, and unless it was interrupted all is there."""
     with ThreadPoolExecutor(1) as keeper, run_drawings() as drawings:
-        drawings.expect(modules)
+        drawings.prepare(folder, modules)
         writer = ChapterWriter(folder, drawings, keeper)
         try:
             yield writer

@@ -12,9 +12,10 @@ from fieldkit.study import Figure
 
 
 @pytest.fixture
-def drawings(monkeypatch):
+def drawings(monkeypatch, tmp_path):
     monkeypatch.setattr(drawing, "has_spare_core", lambda: True)
     with drawing.run_drawings() as opened:
+        opened.prepare(tmp_path, ["no_such_module"])
         yield opened
 
 
@@ -62,8 +63,8 @@ def test_a_figure_that_fails_raises_its_own_error_here(drawings, tmp_path):
 
 def test_a_run_that_stops_leaves_nothing_behind(monkeypatch, tmp_path):
     monkeypatch.setattr(drawing, "has_spare_core", lambda: True)
-    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
     with drawing.run_drawings() as drawings:
+        drawings.prepare(tmp_path, [])
         slow = drawings.add(Figure("slow", "", lambda canvas: time.sleep(600)), tmp_path / "slow.png")
         assert list(tmp_path.iterdir())
     assert slow.cancelled()
