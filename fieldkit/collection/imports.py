@@ -12,7 +12,6 @@ from fieldkit.errors import InputError
 from fieldkit.language import _, listing
 from fieldkit.study import Check, Context, ResultTable
 from fieldkit.tables import Column, RawTable, Source
-from fieldkit.tables.files import find_files
 
 
 @dataclass(frozen=True)
@@ -38,7 +37,7 @@ def open_input(
     a site-day without trips has no ``trip``, and a trip without species has its total weight, which is 0 if it
     caught nothing, as ``catch_kg``.
     """
-    files = find_files(source, context.folder) if source.file else {}
+    files = context.expect(source) if source.file else {}
     layouts = {path: layout for path, name in files.items() if (layout := recognise(path, name))}
     if not layouts:
         return Input(_plain(context.open(source, columns)))
@@ -55,7 +54,6 @@ def open_input(
     )
     counts, omitted = left_out(copies, found)
     agreement, doubts = check_answers(raw, found)
-    context.sources.append(Source(file=source.file))
     context.record(raw.readings)
     return Input(raw, found, (*counts, *agreement), (*omitted, *doubts))
 

@@ -96,7 +96,7 @@ def _size(panels: int) -> tuple[float, float]:
 def _panels(canvas: Canvas, count: int) -> list[Axes]:
     panels = [canvas.add_subplot(*_shape(count), index + 1) for index in range(count)]
     for axes in panels:
-        axes.locator_params(axis="y", nbins=4)
+        axes.locator_params(axis="y", nbins=5)
     return panels
 
 

@@ -88,7 +88,7 @@ def _by_depth(table: pd.DataFrame, unit: str, band_m: float, canvas: Canvas) -> 
     for axes, (column, label) in zip(panels, _measures(table, unit), strict=True):
         _stack(axes, table, "middle", column, 0.9 * band_m, across=True)
         axes.set_xlabel(label)
-        axes.locator_params(axis="x", nbins=4)
+        axes.locator_params(axis="x", nbins=5)
     panels[0].set_ylabel(_("Depth (m)"))
     panels[0].invert_yaxis()
     _legend(canvas, panels[0], _("Zone"))

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from fieldkit import registry, storage
-from fieldkit.study.context import Context, file_hash
+from fieldkit.study.context import Context, file_hash, file_stamp
 from fieldkit.study.record import files_within, versions
 from fieldkit.study.run import Chapter
 from fieldkit.tables import Source
@@ -37,8 +37,7 @@ def fingerprint(*parts: Any) -> str:
 
 def keep(chapter: Chapter, key: str, context: Context, folder: Path) -> None:
     """Store a finished chapter in the run folder. One whose output is not data is computed on every run."""
-    matched = _matched(context.sources, context.folder)
-    entry = _Entry(chapter, context.sources, matched, _stamps(folder / chapter.name), context.species.answers())
+    entry = _Entry(chapter, context.sources, context.matched, _stamps(folder / chapter.name), context.species.answers())
     path = _path(folder, chapter.name, key)
     path.parent.mkdir(exist_ok=True)
     try:
@@ -77,9 +76,7 @@ def _matched(sources: list[Source], folder: Path) -> list[str]:
 
 
 def _stamps(folder: Path) -> dict[str, tuple[int, int]]:
-    """Size and time of each file, which show whether someone has edited it."""
-    stats = {name: (folder / name).stat() for name in files_within(folder)}
-    return {name: (stat.st_size, stat.st_mtime_ns) for name, stat in stats.items()}
+    return {name: file_stamp(folder / name) for name in files_within(folder)}
 
 
 @cache

@@ -14,6 +14,7 @@ from fieldkit.errors import InputError
 from fieldkit.language import _
 from fieldkit.study.species import LifeHistory
 from fieldkit.tables import Column, RawTable, Reading, Source, Table, open_table, read_table
+from fieldkit.tables.files import find_files
 
 
 @dataclass
@@ -30,6 +31,8 @@ class Context:
     outputs: Mapping[str, Any] = field(default_factory=dict)
     readings: list[Reading] = field(default_factory=list)
     sources: list[Source] = field(default_factory=list)
+    matched: list[str] = field(default_factory=list)
+    stamps: dict[Path, tuple[int, int]] = field(default_factory=dict)
     inputs: dict[str, str] = field(default_factory=dict)
 
     def read(self, source: Source, columns: Sequence[Column], **options: Any) -> Table:
@@ -42,6 +45,14 @@ class Context:
         table = open_table(self._with_file(source), columns, self.folder)
         self.record(table.readings)
         return table
+
+    def expect(self, source: Source) -> dict[Path, str]:
+        """The files of a source and their names, noted before reading. `read` and `open` do this themselves."""
+        paths = find_files(source, self.folder)
+        self.sources.append(Source(file=source.file))
+        self.matched.extend(map(str, paths))
+        self.stamps.update({path: file_stamp(path) for path in paths if path not in self.stamps})
+        return paths
 
     def record(self, readings: Sequence[Reading]) -> None:
         """Note how files were read; a fuller reading of the same file replaces the bare one from `open`."""
@@ -80,12 +91,20 @@ class Context:
     def _with_file(self, source: Source) -> Source:
         if not source.file:
             raise InputError(_('No input is named. Add file = "..." to this table.'))
-        self.sources.append(Source(file=source.file))
+        self.expect(source)
         return source
 
     def _note_input(self, path: Path) -> None:
         if str(path) not in self.inputs:
             self.inputs[str(path)] = file_hash(path)
+        if path in self.stamps and self.stamps[path] != file_stamp(path):
+            raise InputError(_("{file} changed while it was being read. Run again.", file=path.name))
+
+
+def file_stamp(path: Path) -> tuple[int, int]:
+    """Size and time, which show whether someone has edited a file."""
+    stat = path.stat()
+    return stat.st_size, stat.st_mtime_ns
 
 
 def file_hash(path: Path) -> str:

@@ -15,7 +15,7 @@ LENGTH_TRAITS = ("linf", "maturity_l50", "maturity_l95")
 MILLIMETRES = {"mm": 1.0, "cm": 10.0}
 _MAY_BE_NEGATIVE = ("t0", "temperature_c")
 # No fished animal comes near these, so a larger value is a slip. Lengths are in millimetres.
-_LARGEST = {"k": 100, "t0": 100, "m": 200, "m_over_k": 200, "lw_b": 6, "max_age": 1000, "temperature_c": 45}
+_LARGEST = {"k": 100, "t0": 100, "m": 200, "m_over_k": 200, "lw_a": 100, "lw_b": 6, "max_age": 1000}
 _LARGEST |= dict.fromkeys(LENGTH_TRAITS, 30_000)
 
 
@@ -65,6 +65,8 @@ class Species(Settings):
             if abs(value) > most:
                 message = N_("{name} = {value:g} is beyond any animal's (at most {most:g}). Check its unit and digits.")
                 raise InputError(_(message, name=name, value=value, most=most))
+        if not -3 <= values.get("temperature_c", 0) <= 45:
+            raise InputError(_("temperature_c must be from -3 to 45: it is the water's, in °C."))
         if self.maturity_l50 and self.maturity_l95 and self.maturity_l95.value <= self.maturity_l50.value:
             raise InputError(_("maturity_l95 must be above maturity_l50."))
         if values.keys() >= {"m", "k", "m_over_k"}:

@@ -2,16 +2,17 @@
 
 import sys
 from collections import Counter
+from contextlib import nullcontext
 from importlib.metadata import EntryPoint
 from types import SimpleNamespace
 
 import pytest
 
-from fieldkit import checkpoints, registry, run_study
+from fieldkit import InputError, checkpoints, registry, run_study
 from fieldkit.parallel import replicate
 from fieldkit.settings import Settings
 from fieldkit.study import Analysis, Estimates, Result, cache, folder
-from fieldkit.tables import Source, vocabulary
+from fieldkit.tables import Source, read_table, vocabulary
 
 
 class Draws(Settings):
@@ -80,6 +81,20 @@ def test_life_history_reaches_only_the_analyses_that_ask_for_it(study):
     for life in ("m = 0.3", "m = { value = 0.3, se = 0.1 }", "m_over_k = 1\nk = 0.3", "m_over_k = 1\nk = 0.4", ""):
         assert study(f"[species]\n{life}") == (first, {"draws": 10})
     assert study("[species]\nmax_age = 5") == (pytest.approx(first + 50), {"total": 1, "draws": 10})
+
+
+@pytest.mark.parametrize("name", ["a.csv", "b.csv"])
+def test_an_input_saved_during_a_run_is_not_taken_as_read(study, tmp_path, monkeypatch, name):
+    def read_then_save(*arguments):
+        table = read_table(*arguments)
+        (tmp_path / name).write_text("trip,catch_kg\n2,5000\n")
+        return table
+
+    with monkeypatch.context() as patch:
+        patch.setattr("fieldkit.study.context.read_table", read_then_save)
+        with pytest.raises(InputError, match="changed while") if name == "a.csv" else nullcontext():
+            study()
+    assert study() == study(out="fresh")
 
 
 def test_an_edited_result_or_a_damaged_cache_is_computed_again(study, tmp_path):
