@@ -1,8 +1,8 @@
 """Figures drawn in a second process, while this one goes on with the analyses.
 
 The second process only saves time. Whatever it has not drawn cleanly is drawn here, so that errors and warnings
-are the same with and without it. Each figure waits in a file of a private folder, and goes to the
-process that first renames that file.
+are the same with and without it. Each figure waits in a file of a private folder, and goes to the process that
+first renames that file.
 """
 
 import json

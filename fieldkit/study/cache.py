@@ -61,6 +61,7 @@ def reuse(key: str, context: Context, earlier: Sequence[Path], folder: Path) -> 
                 break
     else:
         return None
+    context.species.asked.update(entry.life_history)
     shutil.copytree(run / name, folder / name)
     (folder / CACHE).mkdir(exist_ok=True)
     shutil.copy2(_path(run, name, key), _path(folder, name, key))

@@ -103,7 +103,10 @@ class ResultTable:
 
 @dataclass(frozen=True)
 class Figure:
-    """A picture: ``draw`` receives an empty matplotlib figure of ``size`` inches, in the house style."""
+    """A picture: ``draw`` receives an empty matplotlib figure of ``size`` inches, in the house style.
+
+    It may be called later and in another process, so it should hold only the data that it draws.
+    """
 
     name: str
     caption: str

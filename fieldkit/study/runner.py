@@ -94,7 +94,7 @@ def _run_analyses(study: Study, writer: ChapterWriter | None, earlier_runs: Sequ
                         upstream,
                     )
                     chapter = _stored_chapter(analysis, settings, context, key, writer, earlier_runs)
-                    fingerprints[analysis.name] = cache.fingerprint(key, chapter.inputs, chapter.traits_used)
+                    fingerprints[analysis.name] = cache.fingerprint(key, chapter.inputs, context.species.answers())
             except InputError as error:
                 raise InputError(f"[{analysis.name}] {error}") from error
         chapters |= {each.name: each.without(chapter.replaces) for each in drawn_on}

@@ -104,7 +104,7 @@ class LifeHistory:
         self.name = species.name
         self.length_unit = species.length_unit
         self.used: dict[str, Trait] = {}
-        self._asked: set[str] = set()
+        self.asked: set[str] = set()
         self._traits = dict(estimated) | {
             name: Trait(given.value, given.se, species.length_unit, "species")
             for name, given in species.given().items()
@@ -115,7 +115,7 @@ class LifeHistory:
 
     def trait(self, name: str, length_unit: str | None = None) -> Trait | None:
         """The value with its error and origin, converted to ``length_unit`` if given; None if unknown."""
-        self._asked.add(name)
+        self.asked.add(name)
         trait = self._traits.get(name)
         if trait is None:
             return self._from_ratio(name)
@@ -147,17 +147,17 @@ class LifeHistory:
 
     def answers(self, names: Iterable[str] | None = None) -> dict[str, str]:
         """What each name gives, or that it is unknown; by default for those asked so far. The cache compares these."""
-        return {name: repr(self._traits.get(name)) for name in sorted(self._asked if names is None else names)}
+        return {name: repr(self._traits.get(name)) for name in sorted(self.asked if names is None else names)}
 
     def __getstate__(self) -> dict[str, Any]:
-        self._asked.update(Species.model_fields)  # What another process asks is never noted here.
+        self.asked.update(Species.model_fields)  # What another process asks is never noted here.
         return self.__dict__
 
     def _from_ratio(self, name: str) -> Trait | None:
         """M from M/K and K, or M/K from M and K, with their errors taken as independent."""
         other = {"m": "m_over_k", "m_over_k": "m"}.get(name, "")
         if other:
-            self._asked |= {other, "k"}
+            self.asked |= {other, "k"}
         if not self._traits.keys() >= {other, "k"}:
             return None
         known, k = self._traits[other], self._traits["k"]

@@ -6,9 +6,11 @@ from functools import partial
 
 import pytest
 
+from fieldkit import run_study
 from fieldkit.language import _, use_language
 from fieldkit.report import drawing
 from fieldkit.study import Figure
+from fieldkit.study.record import files_within
 
 
 @pytest.fixture
@@ -69,3 +71,12 @@ def test_a_run_that_stops_leaves_nothing_behind(monkeypatch, tmp_path):
         assert list(tmp_path.iterdir())
     assert slow.cancelled()
     assert not list(tmp_path.iterdir())
+
+
+def test_a_run_folder_is_the_same_with_a_spare_core(mean_catch, monkeypatch, tmp_path):
+    run_study(mean_catch, tmp_path / "alone")
+    monkeypatch.setattr(drawing, "has_spare_core", lambda: True)
+    run_study(mean_catch, tmp_path / "shared")
+    alone, shared = (files_within(tmp_path / name) for name in ("alone", "shared"))
+    assert alone == shared
+    assert (tmp_path / "alone/report.html").read_text("utf-8") == (tmp_path / "shared/report.html").read_text("utf-8")
