@@ -21,7 +21,7 @@ class Buffered:
 
     def __init__(self, function: ca.Function) -> None:
         outputs = range(function.n_out())
-        self.instructions = function.n_instructions()
+        self.function, self.instructions = function, function.n_instructions()
         self._x, self._data = np.zeros(function.nnz_in(0)), np.zeros(function.nnz_in(1))
         self._results = [np.zeros(function.numel_out(i)) for i in outputs]
         # A graph that wrote the zeros of a large Jacobian itself would be mostly zeros.

@@ -90,17 +90,12 @@ class Graph:
     def __getitem__(self, name: str) -> Evaluated:
         """A function by name; "jacobian_of_NAME" gives (value, Jacobian by rows) and "hessian" its upper half."""
         if name not in self._buffers:
-            if name == "hessian" and name not in self._functions and self._too_large_for_a_hessian():
-                self._buffers[name] = SweptHessian(self._functions["jacobian_of_nll"])
-            else:
-                if name not in self._functions:
-                    self._functions[name] = self._differentiate(name)
-                self._buffers[name] = Buffered(self._functions[name])
+            self._buffers[name] = self._build(name)
         return self._buffers[name]
 
     def expect_many_refits(self) -> None:
         """Build the Hessian's own graph, however large. Call this before the first fit."""
-        self._functions["hessian"] = self._differentiate("hessian")
+        self._buffers["hessian"] = Buffered(self._differentiate("hessian"))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _received, (self._parcel,)
@@ -108,8 +103,7 @@ class Graph:
     @cached_property
     def _parcel(self) -> bytes:
         """What another process is sent. Derivatives take longer to send than to build there."""
-        stated = {name: self._functions[name] for name in ("nll", "residuals", "derived", "observations")}
-        return bytes(cloudpickle.dumps({**self.__dict__, "_functions": stated, "_buffers": {}}))
+        return bytes(cloudpickle.dumps({**self.__dict__, "_buffers": {}}))
 
     def argument(self, data: Mapping[str, np.ndarray]) -> np.ndarray:
         """The data as the functions take them: the values, then which of them are known."""
@@ -121,8 +115,13 @@ class Graph:
         values[missing] = 1
         return np.concatenate([values, ~missing])
 
-    def _too_large_for_a_hessian(self) -> bool:
-        return bool(self["jacobian_of_nll"].instructions * self._functions["nll"].nnz_in(0) > _LARGEST_HESSIAN)
+    def _build(self, name: str) -> Evaluated:
+        if name == "hessian":
+            gradient = self["jacobian_of_nll"]
+            assert isinstance(gradient, Buffered)
+            if gradient.instructions * gradient.function.nnz_in(0) > _LARGEST_HESSIAN:
+                return SweptHessian(gradient.function)
+        return Buffered(self._functions[name] if name in self._functions else self._differentiate(name))
 
     def _differentiate(self, name: str) -> ca.Function:
         source = self._functions["nll" if name == "hessian" else name.removeprefix("jacobian_of_")]
