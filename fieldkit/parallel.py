@@ -78,9 +78,9 @@ def parallel_map(function: Callable[[Item], Value], items: Sequence[Item], label
 
 def has_spare_core() -> bool:
     """Whether a second process may work beside this one."""
-    workers = _workers.get() or _Workers(_count_from_environment())
+    # Not _cores(): this is asked at start-up, and joblib is slow to import.
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return workers.count != 1 and cores > 1
+    return _chosen_workers().count != 1 and cores > 1
 
 
 def generator(seed: int, turn: int) -> np.random.Generator:
@@ -94,21 +94,25 @@ def _seeded(function: Callable[[np.random.Generator], Value], seed: int, turn: i
 
 def _batches(function: Callable[[Any], Any], waiting: dict[int, Any]) -> Iterator[dict[int, Any]]:
     """Values by turn, first from this process, which times them, and then from the workers if they are due."""
-    workers = _workers.get() or _Workers(_count_from_environment())
+    workers = _chosen_workers()
     task = partial(_run_batch, function, current_language(), limits.current_limits())
-    pairs, count, done, first, later = list(waiting.items()), workers.count, 0, 0.0, 0.0
+    pairs, done, each, after_first = list(waiting.items()), 0, 0.0, 0.0
     with threadpool_limits(1):
         while done < len(pairs):
             start = time.perf_counter()
             yield task(pairs[done : done + 1])
             seconds, done = time.perf_counter() - start, done + 1
             # The first item may build a model that the rest share, so it says little of them.
-            first, later = (seconds, 0.0) if done == 1 else (first, later + seconds)
-            left = later / (done - 1) * (len(pairs) - done) if later > _TRIAL_SECONDS else 0.0
-            if workers.scheduler or (max(first, left) > _WORTH_WORKERS_SECONDS and (count or _cores()) > 1):
+            if done == 1:
+                each, long_job = seconds, seconds > _WORTH_WORKERS_SECONDS
+            else:
+                after_first += seconds
+                each = after_first / (done - 1)
+                long_job = after_first > _TRIAL_SECONDS and each * (len(pairs) - done) > _WORTH_WORKERS_SECONDS
+            if workers.scheduler or (long_job and (workers.count or _cores()) > 1):
                 break
     if rest := pairs[done:]:
-        count, each = count or _cores(), later / (done - 1) if done > 1 else first
+        count = workers.count or _cores()
         size = max(1, min(math.ceil(len(rest) / (4 * count)), int(_BATCH_SECONDS / max(each, 1e-6))))
         batches = [rest[first : first + size] for first in range(0, len(rest), size)]
         task = partial(_on_one_thread, task)
@@ -170,6 +174,6 @@ def _cores() -> int:
     return int(cpu_count())
 
 
-def _count_from_environment() -> int | None:
+def _chosen_workers() -> _Workers:
     text = os.environ.get("FIELDKIT_WORKERS", "")
-    return int(text) if text.isdigit() and int(text) else None
+    return _workers.get() or _Workers(int(text) if text.isdigit() and int(text) else None)

@@ -29,7 +29,7 @@ def run(
     with use_workers(workers, scheduler), run_drawings():
         from fieldkit.study.file import read_study
 
-        run_and_tell(read_study(study, language), out, workers, scheduler)
+        run_and_tell(read_study(study, language), out)
 
 
 def run_and_tell(study: "Study", out: Path | None, workers: int | None = None, scheduler: str | None = None) -> None:
