@@ -44,7 +44,7 @@ class ChapterWriter:
 
 @contextmanager
 def chapter_writer(folder: Path, modules: Sequence[str]) -> Iterator[ChapterWriter]:
-    """When the block ends, nothing is still writing in ``folder``, and unless it was interrupted all is there."""
+    """End the block with `ChapterWriter.finish`. However it ends, nothing is then still writing in ``folder``."""
     with ThreadPoolExecutor(1) as keeper, run_drawings() as drawings:
         drawings.prepare(folder, modules)
         writer = ChapterWriter(folder, drawings, keeper)
@@ -53,4 +53,3 @@ def chapter_writer(folder: Path, modules: Sequence[str]) -> Iterator[ChapterWrit
         except InputError:
             writer.finish()  # The run after the correction starts from these chapters.
             raise
-        writer.finish()
