@@ -16,21 +16,17 @@ from fieldkit.errors import InputError
 from fieldkit.language import _, listing
 from fieldkit.study import Check, Context
 from fieldkit.tables import Column, Table, vocabulary
+from fieldkit.tables.column import known_as
 from fieldkit.tables.table import cell_error
 from fieldkit.tables.units import key
 
-
-def column(name: str, kind: Any, aliases: str) -> Column:
-    return Column(name, kind, tuple(aliases.split()))
-
-
-STOCK = column("stock", "text", "stock_id stock_name población pesquería estoque species especie recurso zone zona")
+STOCK = known_as("stock", "text", "stock_id stock_name población pesquería estoque species especie recurso zone zona")
 YEAR = replace(vocabulary.YEAR, required=True)
 CATCH = replace(vocabulary.CATCH_T, aliases=(*vocabulary.CATCH_T.aliases, "ct", "yield"), required=True)
-RESILIENCE = column("resilience", "text", "resiliencia")
-CATCH_CV = column("catch_cv", "number", "cv_catch cv_ct cv_captura cv_desembarque")
-INDEX = column("index", "number", "cpue cpuet índice abundance_index índice_abundancia rendimiento rendimento")
-INDEX_CV = column("index_cv", "number", "cv cv_index cv_cpue cpue_cv cv_índice")
+RESILIENCE = known_as("resilience", "text", "resiliencia")
+CATCH_CV = known_as("catch_cv", "number", "cv_catch cv_ct cv_captura cv_desembarque")
+INDEX = known_as("index", "number", "cpue cpuet índice abundance_index índice_abundancia rendimiento rendimento")
+INDEX_CV = known_as("index_cv", "number", "cv cv_index cv_cpue cpue_cv cv_índice")
 _STUDY_INDEX = "cpue_index"
 _MOST_YEARS = 300
 _SPIKE = 3

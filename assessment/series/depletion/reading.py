@@ -8,21 +8,22 @@ import numpy as np
 import pandas as pd
 
 from assessment.inputs import refuse_file_keys
-from assessment.series.reading import CATCH, STOCK, Stock, Stocks, column, refuse_bad_cells, split_stocks
+from assessment.series.reading import CATCH, STOCK, Stock, Stocks, refuse_bad_cells, split_stocks
 from assessment.series.settings import StocksSettings
 from fieldkit.errors import InputError
 from fieldkit.language import N_, _
 from fieldkit.settings import setting
 from fieldkit.study import Context
 from fieldkit.tables import Table, vocabulary
+from fieldkit.tables.column import known_as
 
 COLUMNS = (
     STOCK,
-    column("season", "text", "temporada safra"),
-    column("period", "number", "periodo day día week semana pass pasada"),
+    known_as("season", "text", "temporada safra"),
+    known_as("period", "number", "periodo day día week semana pass pasada"),
     vocabulary.DATE,
     replace(CATCH, required=False),
-    column("catch_n", "number", "catch_number catch_numbers captura_n captura_número captura_unidades"),
+    known_as("catch_n", "number", "catch_number catch_numbers captura_n captura_número captura_unidades"),
     replace(vocabulary.EFFORT, required=True),
 )
 _FREQUENCIES = {"day": "D", "week": "W", "month": "M"}

@@ -15,7 +15,7 @@ from assessment.fitting.reporting import add_interval, draw_series, in_words
 from assessment.series.comparison import drawn_on_by
 from assessment.series.labels import LABELS
 from assessment.series.panel.method import LAGS, PanelModel, panel_status, predictors, published_panel, refit_panel
-from assessment.series.reading import CATCH, STOCK, YEAR, column, read_stocks, refuse_bad_cells, split_stocks, stated
+from assessment.series.reading import CATCH, STOCK, YEAR, read_stocks, refuse_bad_cells, split_stocks, stated
 from assessment.series.series import Series, catch_series
 from assessment.series.settings import CatchSettings
 from assessment.series.status import BY_BIOMASS, extended, rising_catch_check
@@ -26,12 +26,13 @@ from fieldkit.report.style import GREY
 from fieldkit.settings import setting
 from fieldkit.study import Analysis, Check, Context, Estimates, Figure, Result, ResultTable
 from fieldkit.tables import Source
+from fieldkit.tables.column import known_as
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure as Canvas
 
-_CATEGORY = column("species_category", "text", "species_cat category categoría isscaap grupo")
-_STATUS = column("b_over_bmsy", "number", "b_bmsy bbmsy b_brms")
+_CATEGORY = known_as("species_category", "text", "species_cat category categoría isscaap grupo")
+_STATUS = known_as("b_over_bmsy", "number", "b_bmsy bbmsy b_brms")
 _LARGEST_FISHERY_T = 15e6
 
 
