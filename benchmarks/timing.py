@@ -18,7 +18,6 @@ FIELDKIT = [sys.executable, "-m", "fieldkit"]
 class Cost:
     seconds: float
     cpu_seconds: float
-    peak_mb: float = float("nan")
 
 
 def time_call(function: Callable[[], object], repeats: int = 3) -> Cost:
@@ -32,7 +31,7 @@ def time_call(function: Callable[[], object], repeats: int = 3) -> Cost:
 
 
 def time_process(command: list[object], repeats: int = 1) -> Cost:
-    """The quickest of several runs of a command, with its peak memory. Needs Linux."""
+    """The quickest of several runs of a command. Needs Linux."""
     costs = []
     for _ in range(repeats):
         start = time.perf_counter()
@@ -40,7 +39,7 @@ def time_process(command: list[object], repeats: int = 1) -> Cost:
         _, status, usage = os.wait4(process.pid, 0)
         if status:
             raise RuntimeError(f"{command} failed")
-        costs.append(Cost(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024))
+        costs.append(Cost(time.perf_counter() - start, usage.ru_utime + usage.ru_stime))
     return min(costs, key=lambda cost: cost.seconds)
 
 
