@@ -8,7 +8,7 @@ import numpy as np
 from assessment.age.catch_at_age import Assumptions, fit_catch_at_age
 from assessment.age.catch_at_age.uncertainty import summarise
 from benchmarks.timing import ROOT, report
-from fieldkit.parallel import parallel_map
+from fieldkit.core.parallel import parallel_map
 
 REPLICATES = 200
 BATCH = 50  # fits that share one graph

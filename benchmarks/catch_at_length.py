@@ -12,7 +12,7 @@ from assessment.fitting.batch import refit_together
 from assessment.fitting.optimiser import ROUGH
 from assessment.fitting.resampling import ResidualSampler
 from benchmarks.timing import ROOT, report, time_call
-from fieldkit.parallel import use_workers
+from fieldkit.core.parallel import use_workers
 
 M, WEIGHT, REFITS = 0.143, 3.4, 500
 

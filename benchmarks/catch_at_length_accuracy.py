@@ -11,7 +11,7 @@ import numpy as np
 from assessment.catch_at_length import fit_catch_at_length
 from assessment.catch_at_length.assess import is_usable
 from assessment.fitting import bootstrap
-from fieldkit.parallel import replicate
+from fieldkit.core.parallel import replicate
 from tests.assessment.catch_at_length.simulator import SCENARIOS, Fishery, fishery
 
 NAMES = ("vulnerable_abundance", "f")

@@ -11,8 +11,8 @@ from assessment.length.growth import fit_age_length
 from assessment.length.growth.analysis import GROWTH
 from assessment.length.mixture.analysis import MIXTURE
 from benchmarks.growth_stocks import Stock
+from fieldkit.core.parallel import replicate
 from fieldkit.lengths import LengthFrequencies
-from fieldkit.parallel import replicate
 from fieldkit.study import Analysis, Context, Result
 from fieldkit.study.species import LifeHistory, Species
 

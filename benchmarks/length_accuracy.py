@@ -19,10 +19,10 @@ from assessment.length.mortality.models import MortalityFromLengths
 from assessment.length.per_recruit.models import FromCohort, PerRecruitModel
 from assessment.length.uncertainty import Life, Quantity, assess, sample_of
 from assessment.length.uncertainty.life import draw_life
-from assessment.length.verdict import plan
-from assessment.length.verdict.judgement import judge
+from assessment.status.verdict import plan
+from assessment.status.verdict.judgement import judge
 from benchmarks.simulated_lengths import Stock, frequencies, port_sample, trip_shares
-from fieldkit.parallel import replicate
+from fieldkit.core.parallel import replicate
 from fieldkit.study.species import Trait
 
 STOCKS = {

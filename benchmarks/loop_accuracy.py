@@ -15,7 +15,7 @@ import numpy as np
 
 from benchmarks.loop_landings import CLUSTERING, QUANTITIES, SITES, STOCKS, TRIPS, Landings
 from benchmarks.timing import report
-from fieldkit.parallel import replicate
+from fieldkit.core.parallel import replicate
 from fieldkit.study.file import build_study
 from fieldkit.study.run import Run
 from fieldkit.study.runner import run_study

@@ -11,7 +11,7 @@ from assessment.length.mortality.settings import MortalitySettings
 from assessment.length.mortality.total import from_lengths
 from assessment.length.uncertainty import Interval, Life, Model, Quantity, assess, sample_of
 from benchmarks.simulated_lengths import Stock, frequencies, trip_shares
-from fieldkit.errors import InputError
+from fieldkit.core.errors import InputError
 from fieldkit.lengths import LengthFrequencies
 from fieldkit.sampling.estimation import Stage, estimate_composition, lengths, multistage_design
 from fieldkit.sampling.estimation.settings import EstimateSettings

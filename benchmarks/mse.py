@@ -2,12 +2,12 @@
 
 import sys
 
+from assessment.advice.mse import HockeyStick, evaluate, from_fit
 from assessment.age.catch_at_age import fit_catch_at_age
-from assessment.age.mse import HockeyStick, evaluate, from_fit
 from benchmarks.catch_at_age import sardine
 from benchmarks.timing import report, time_call
-from fieldkit.parallel import use_workers
-from fieldkit.progress import show_progress
+from fieldkit.core.parallel import use_workers
+from fieldkit.core.progress import show_progress
 
 
 def main(replicates: int = 200) -> None:

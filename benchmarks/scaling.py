@@ -8,8 +8,8 @@ from pathlib import Path
 
 from benchmarks.scaling_studies import STUDIES
 from benchmarks.timing import report, skip
-from fieldkit import registry
-from fieldkit.settings import Settings
+from fieldkit.core import registry
+from fieldkit.core.settings import Settings
 from fieldkit.study import Analysis, Context, Result
 from fieldkit.study.file import read_study
 from fieldkit.study.runner import run_study

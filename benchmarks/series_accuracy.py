@@ -8,7 +8,7 @@ import pandas as pd
 from assessment.series import LogNormal, catch_series, depletion_fit, production_bayesian, production_likelihood
 from assessment.series.cpue import standardize_cpue
 from benchmarks.timing import report
-from fieldkit.parallel import replicate
+from fieldkit.core.parallel import replicate
 
 Outcome = tuple[float, float]  # estimate over truth, and whether the 95 % interval held the truth
 

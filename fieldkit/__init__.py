@@ -1,8 +1,10 @@
 """From the field to clean estimates: sampling plans, forms, logbooks, density and length compositions."""
 
+import sys
 from typing import TYPE_CHECKING, Any
 
-from fieldkit.errors import InputError
+from fieldkit.core.errors import InputError
+from fieldkit.core.released import MovedModules
 
 if TYPE_CHECKING:
     from fieldkit.study.runner import run_study
@@ -10,6 +12,8 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = ["InputError", "run_study"]
+
+sys.meta_path.append(MovedModules())
 
 
 def __getattr__(name: str) -> Any:

@@ -1,4 +1,4 @@
-from fieldkit.cli import main
+from fieldkit.commands.main import main
 
 if __name__ == "__main__":
     raise SystemExit(main())

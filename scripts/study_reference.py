@@ -4,9 +4,9 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
-from fieldkit import registry
-from fieldkit.language import use_language
-from fieldkit.limits import Limits
+from fieldkit.core import registry
+from fieldkit.core.language import use_language
+from fieldkit.core.limits import Limits
 from fieldkit.study.analysis import load_analysis
 from fieldkit.study.file import Heading
 from fieldkit.study.reference import describe

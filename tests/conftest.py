@@ -35,7 +35,7 @@ def shared():
 @pytest.fixture
 def eager_workers(monkeypatch):
     """Workers take a job however short it is."""
-    monkeypatch.setattr("fieldkit.parallel._WORTH_WORKERS_SECONDS", 0)
+    monkeypatch.setattr("fieldkit.core.parallel._WORTH_WORKERS_SECONDS", 0)
 
 
 @pytest.fixture
@@ -45,7 +45,7 @@ def run_study(tmp_path):
     It returns a `Run`: ``run.estimate("biomass", "biomass_t", zone="A").se``, ``run["biomass"].checks``.
     Figures are slow, so the run folder is written only with ``write=True``, to tmp_path / "results".
     """
-    from fieldkit import storage
+    from fieldkit.core import storage
     from fieldkit.report.labels import unlabelled
     from fieldkit.study.runner import run_study
 

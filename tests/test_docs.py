@@ -9,8 +9,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from fieldkit import registry
-from fieldkit.cli import main
+from fieldkit.commands.main import main
+from fieldkit.core import registry
 from fieldkit.report import drawing
 from fieldkit.study.analysis import load_analysis
 from fieldkit.study.file import build_study

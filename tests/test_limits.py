@@ -6,7 +6,7 @@ import zipfile
 import pytest
 import xlsxwriter
 
-from fieldkit.errors import InputError
+from fieldkit.core.errors import InputError
 
 BILLION = 1_000_000_000
 SPECIES = '[species]\nlength_unit = "cm"\nlinf = 60\nk = 0.3\nm = 0.45\nmaturity_l50 = 36\nmaturity_l95 = 41\n'

@@ -20,7 +20,11 @@ def test_the_wheel_carries_every_data_file_and_no_results(tmp_path):
     (tmp_path / "examples/hake/results/report.html").touch()
     shipped = {Path(file.distribution_path).as_posix() for file in WheelBuilder(str(tmp_path)).recurse_included_files()}
     assert shipped == {name if name.startswith(PACKAGES) else f"fieldkit/{name}" for name in sources}
-    assert {"fieldkit/examples/hake/study.toml", "fieldkit/es.po", "fieldkit/report/templates/report.html"} <= shipped
+    assert {
+        "fieldkit/examples/hake/study.toml",
+        "fieldkit/core/es.po",
+        "fieldkit/report/templates/report.html",
+    } <= shipped
     assert not [name for name in shipped if re.search(r'(?i)[<>:"|?*]|[. ]$|/(con|prn|aux|nul)(\.|/|$)', name)]
 
 

@@ -7,9 +7,9 @@ from assessment.advice.outputs import LABELS, add_estimates, projection_figure, 
 from assessment.advice.projection import Stock
 from assessment.advice.quota import advise
 from assessment.advice.settings import MODELS, AdviceSettings
-from assessment.variance_sources import ignored_errors
-from fieldkit.errors import InputError
-from fieldkit.language import N_, _, listing
+from assessment.fitting.variance_sources import ignored_errors
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import N_, _, listing
 from fieldkit.study import Analysis, Context, Estimates, Figure, Result, ResultTable
 
 _MOST_FIGURES = 6

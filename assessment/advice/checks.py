@@ -2,8 +2,8 @@
 
 from assessment.advice.projection import Stock, allowable_catch
 from assessment.advice.quota import Advice
-from assessment.advice.stock import BiomassStock
-from fieldkit.language import _, listing
+from fieldkit.core.language import _, listing
+from fieldkit.data.fitted_stock import BiomassStock
 from fieldkit.study import Check
 
 

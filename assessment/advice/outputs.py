@@ -9,9 +9,9 @@ import pandas as pd
 
 from assessment.advice.projection import allowable_catch, f_for_catch
 from assessment.advice.quota import Advice, interval_of
-from assessment.advice.stock import StructuredStock
 from assessment.fitting.reporting import add_interval, draw_series, in_words
-from fieldkit.language import N_, _
+from fieldkit.core.language import N_, _
+from fieldkit.data.fitted_stock import StructuredStock
 from fieldkit.report.style import GREY
 from fieldkit.study import Estimates, Figure
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from assessment.advice.stock import BiomassStock, StructuredStock
 from assessment.biology import harvested_share
 from assessment.biology.curves import survivors_at_age
+from fieldkit.data.fitted_stock import BiomassStock, StructuredStock
 
 Stock = StructuredStock | BiomassStock
 

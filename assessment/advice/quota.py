@@ -6,11 +6,11 @@ import numpy as np
 
 from assessment.advice.projection import Projection, Stock, allowable_catch, project
 from assessment.advice.settings import AdviceSettings
-from assessment.advice.stock import BiomassStock
 from assessment.advice.targets import structured_reference_points, weighed
 from assessment.fitting.fit import Interval
-from fieldkit.errors import InputError
-from fieldkit.language import _
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _
+from fieldkit.data.fitted_stock import BiomassStock
 from fieldkit.study import Context
 
 

@@ -4,9 +4,9 @@ from typing import Literal, Self
 
 from pydantic import PositiveFloat, model_validator
 
-from fieldkit.errors import InputError
-from fieldkit.language import N_, _
-from fieldkit.settings import Settings, setting
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import N_, _
+from fieldkit.core.settings import Settings, setting
 
 # In order of preference: the models that draw on more data come first.
 Model = Literal[

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from assessment.advice.reference_points import AgeSchedule
-from assessment.advice.stock import StructuredStock
 from assessment.biology import logistic, weight_at_length
+from assessment.biology.reference_points import AgeSchedule
 from assessment.length.per_recruit.curves import thompson_bell
 from assessment.length.per_recruit.reference import reference_points
-from fieldkit import limits
+from fieldkit.core import limits
+from fieldkit.data.fitted_stock import StructuredStock
 from fieldkit.study.species import MILLIMETRES, LifeHistory
 
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from assessment.advice.stock import StructuredStock
 from assessment.age.key import catch_through_key
 from assessment.age.tables import (
     ANY_YEAR,
@@ -19,12 +18,13 @@ from assessment.age.tables import (
 )
 from assessment.biology import length_at_age, weight_at_length
 from assessment.biology.curves import survivors_at_age
-from assessment.inputs import refuse_file_keys, stated_multiple
-from fieldkit.errors import InputError
-from fieldkit.language import N_, _, listing
-from fieldkit.settings import setting
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import N_, _, listing
+from fieldkit.core.settings import setting
+from fieldkit.data.fitted_stock import StructuredStock
 from fieldkit.study import Check, Context
 from fieldkit.tables import Column, Source
+from fieldkit.tables.file_keys import refuse_file_keys, stated_multiple
 
 _RECENT_YEARS = 3
 _RECRUIT_YEARS = 10

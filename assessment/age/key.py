@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from assessment.age.tables import YEAR
-from assessment.length.source import length_frequencies
-from fieldkit.errors import InputError
-from fieldkit.language import _, listing
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _, listing
+from fieldkit.lengths.source import length_frequencies
 from fieldkit.study import Context
 from fieldkit.tables import Source, vocabulary
 

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from assessment.advice.stock import StructuredStock
 from assessment.age.catches import Catches
 from assessment.fitting.fit import Interval
 from assessment.fitting.reporting import add_interval, draw_series, in_words
-from fieldkit.language import N_, _
+from fieldkit.core.language import N_, _
+from fieldkit.data.fitted_stock import StructuredStock
 from fieldkit.study import Estimates, Figure
 
 if TYPE_CHECKING:

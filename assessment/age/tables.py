@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 
 from assessment.age import lowestoft
-from fieldkit.errors import InputError
-from fieldkit.language import _, listing
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _, listing
+from fieldkit.core.spelling import fold
 from fieldkit.lengths.headings import is_total
 from fieldkit.study import Context
 from fieldkit.tables import Column, RawTable, Reading, Source, Table, read_text, vocabulary
 from fieldkit.tables.matching import fits
 from fieldkit.tables.numbers import looks_numeric
-from fieldkit.tables.units import fold
 
 YEAR = replace(vocabulary.YEAR, blanks=False)
 AGE = replace(vocabulary.AGE, kind="text", blanks=False)  # text, for a plus group written 6+

@@ -6,9 +6,9 @@ import numpy as np
 from pydantic import model_validator
 
 from assessment.biology.curves import logistic, maths_for
-from fieldkit.errors import InputError
-from fieldkit.language import N_, _, listing
-from fieldkit.settings import Settings, setting
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import N_, _, listing
+from fieldkit.core.settings import Settings, setting
 
 _KEYS = {
     "logistic": ("l50", "l95"),

@@ -5,15 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from assessment import variance_sources as sources
 from assessment.biomass.checks import assumptions, biomass_checks, negative_zones
 from assessment.biomass.figures import biomass_figure
 from assessment.biomass.grounds import BiomassSettings, Inputs, gather
 from assessment.biomass.stock import Biomass, estimate_stock
-from assessment.variance_sources import Split
+from assessment.fitting import variance_sources as sources
+from assessment.fitting.variance_sources import Split
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import N_, _, listing
 from fieldkit.density.reporting import METHOD_LABELS, add_estimate, in_words, method_table
-from fieldkit.errors import InputError
-from fieldkit.language import N_, _, listing
 from fieldkit.study import Analysis, Context, Estimates, Result, ResultTable
 
 _UNITS = {"biomass_t": "t", "abundance": "individuals", "exploitation_rate": ""}

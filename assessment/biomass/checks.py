@@ -6,9 +6,9 @@ import numpy as np
 
 from assessment.biomass.grounds import Inputs
 from assessment.biomass.stock import Biomass
+from fieldkit.core.language import _, listing
 from fieldkit.density.reporting import METHOD_LABELS
 from fieldkit.density.survey import zone_label
-from fieldkit.language import _, listing
 from fieldkit.study import Check
 
 

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from assessment.biomass.stock import Biomass
+from fieldkit.core.language import _
 from fieldkit.density.reporting import METHOD_LABELS
-from fieldkit.language import _
 from fieldkit.report.style import BLUE, GREEN, ORANGE
 from fieldkit.study import Figure
 

@@ -9,13 +9,13 @@ from pydantic import NonNegativeFloat, PositiveFloat
 
 from assessment.biomass.stock import Ground
 from assessment.biomass.swept_area import Season, season_from_hauls
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import N_, _, listing
+from fieldkit.core.settings import setting
 from fieldkit.density import Estimate
 from fieldkit.density.densities import Densities
 from fieldkit.density.estimate import DRAWS, TAILS
 from fieldkit.density.survey import by_zone, zone_label
-from fieldkit.errors import InputError
-from fieldkit.language import N_, _, listing
-from fieldkit.settings import setting
 from fieldkit.study import Context
 from fieldkit.tables import Column, Source, vocabulary
 

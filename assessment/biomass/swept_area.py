@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _
 from fieldkit.density import Estimate
-from fieldkit.errors import InputError
-from fieldkit.language import _
 
 DAYS_A_YEAR = 365.25
 

@@ -8,8 +8,8 @@ from assessment.biology.curves import harvested_share
 from assessment.catch_at_length import parts
 from assessment.catch_at_length.data import Catches, Specification
 from assessment.fitting import Data
-from fieldkit.errors import InputError
-from fieldkit.language import _
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _
 
 
 def act(catches: Catches, specification: Specification) -> parts.Dynamics:

@@ -6,8 +6,6 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from assessment import variance_sources as sources
-from assessment.advice.stock import StructuredStock
 from assessment.catch_at_length import outputs
 from assessment.catch_at_length.assess import SERIES, compare_variants, fit_catch_at_length, is_usable, split_last_year
 from assessment.catch_at_length.checks import fit_checks, variant_check
@@ -17,11 +15,13 @@ from assessment.catch_at_length.preparation import Prepared, prepare
 from assessment.catch_at_length.settings import CatchAtLengthSettings
 from assessment.catch_at_length.stock import STATE, next_stock
 from assessment.fitting import Fit, bootstrap, profile, retrospective, self_test
+from assessment.fitting import variance_sources as sources
 from assessment.fitting.checks import bootstrap_check, is_sound, retrospective_check, self_test_check
 from assessment.fitting.reporting import draw_profile
-from assessment.length.source import SOURCES
-from fieldkit.errors import InputError
-from fieldkit.language import N_, _
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import N_, _
+from fieldkit.data.fitted_stock import StructuredStock
+from fieldkit.lengths.source import SOURCES
 from fieldkit.study import Analysis, Context, Figure, Result, ResultTable
 
 _SHORTEST_PEEL = 5  # years; a shorter series differs from the full one by its noise alone

@@ -11,12 +11,12 @@ import pandas as pd
 
 from assessment.catch_at_length.ancor import Correspondence, Points, correspondence_analysis
 from assessment.catch_at_length.preparation import compositions
-from assessment.length.source import SOURCES
-from fieldkit.errors import InputError
-from fieldkit.language import N_, _
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import N_, _
+from fieldkit.core.settings import setting
 from fieldkit.lengths.settings import FrequencySettings
+from fieldkit.lengths.source import SOURCES
 from fieldkit.report.style import BLUE, RED
-from fieldkit.settings import setting
 from fieldkit.study import Analysis, Context, Estimates, Figure, Result, ResultTable
 from fieldkit.study.results import key_text
 

@@ -9,8 +9,8 @@ from assessment.catch_at_length.data import Catches, Index, Specification
 from assessment.catch_at_length.model import build_model, fitted_indices
 from assessment.fitting import Fit
 from assessment.fitting.checks import believable_f
-from assessment.variance_sources import Split, split_variance
-from fieldkit.errors import InputError
+from assessment.fitting.variance_sources import Split, split_variance
+from fieldkit.core.errors import InputError
 
 SERIES = ("recruits", "abundance", "vulnerable_abundance", "f")
 CLEARLY_BETTER = 10  # in AIC

@@ -10,7 +10,7 @@ from assessment.catch_at_length.data import Catches, Specification
 from assessment.catch_at_length.model import INDEX_LABELS
 from assessment.fitting import Fit
 from assessment.fitting.checks import fishing_mortality_check, sanity_checks
-from fieldkit.language import _, listing
+from fieldkit.core.language import _, listing
 from fieldkit.study import Check
 
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from assessment.biology.curves import age_at_length, length_at_age
-from fieldkit import limits
-from fieldkit.errors import InputError
-from fieldkit.language import _
+from fieldkit.core import limits
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _
 
 
 def grown(length: np.ndarray, years: float | np.ndarray, linf: float, k: float) -> np.ndarray:

@@ -12,7 +12,7 @@ from assessment.catch_at_length.model import INDEX_LABELS, fitted_indices
 from assessment.catch_at_length.preparation import Prepared
 from assessment.catch_at_length.stock import selectivity_curve
 from assessment.fitting import Fit, Interval, Retrospective, reporting
-from fieldkit.language import _
+from fieldkit.core.language import _
 from fieldkit.report.style import BLUE, GREY
 from fieldkit.study import Figure
 

@@ -1,7 +1,7 @@
 """How the report names the quantities, columns and codes of ``catch_at_length``."""
 
-from assessment import variance_sources as sources
-from fieldkit.language import N_
+from assessment.fitting import variance_sources as sources
+from fieldkit.core.language import N_
 
 LABELS = {
     **sources.LABELS,

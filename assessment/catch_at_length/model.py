@@ -12,7 +12,7 @@ from assessment.catch_at_length.astv import astv
 from assessment.catch_at_length.data import Catches, Index, Specification
 from assessment.catch_at_length.seasonal import actg, ast
 from assessment.fitting import ARCSINE, PLAIN, Data, Equations, Model, Observation, Parameter, Scale
-from fieldkit.language import N_, _
+from fieldkit.core.language import N_, _
 
 INDEX_LABELS = {
     "cpue": N_("CPUE"),

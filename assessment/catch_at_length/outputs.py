@@ -10,7 +10,7 @@ from assessment.catch_at_length.model import INDEX_LABELS, fitted_indices
 from assessment.catch_at_length.preparation import Prepared
 from assessment.fitting import Bootstrap, Fit, Interval
 from assessment.fitting.reporting import add_interval, in_words
-from fieldkit.language import N_, _, listing, with_interval
+from fieldkit.core.language import N_, _, listing, with_interval
 from fieldkit.study import Estimates, ResultTable
 
 _LENGTHS = ("l50", "selection_range", "modal_length", "linf", "length_sd", "length_sd_alpha", "length_sd_beta")

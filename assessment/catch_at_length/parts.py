@@ -11,7 +11,7 @@ from assessment.biology.curves import LN_19, logistic
 from assessment.biology.selectivity import gillnet, power_logistic
 from assessment.catch_at_length.data import Catches, Shape
 from assessment.fitting import Data, Parameter
-from fieldkit.language import _
+from fieldkit.core.language import _
 
 START_F = 0.4
 _NO_F = 1e-12  # of a closed season: CPUE is catch over F, which needs F above zero

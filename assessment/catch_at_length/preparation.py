@@ -10,15 +10,15 @@ from assessment.catch_at_length.classes import are_cohort_classes, cohort_edges,
 from assessment.catch_at_length.data import Catches, Specification
 from assessment.catch_at_length.seasons import indices, read_seasons, season_fractions
 from assessment.catch_at_length.settings import CatchAtLengthSettings
-from assessment.inputs import refuse_file_keys, stated_multiple
-from assessment.length.source import length_frequencies
-from assessment.variance_sources import no_design_check
-from fieldkit.errors import InputError
-from fieldkit.language import _, listing
+from assessment.fitting.variance_sources import no_design_check
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _, listing
 from fieldkit.lengths import LengthFrequencies, moving_average, regroup
 from fieldkit.lengths.reading import read_frequencies
 from fieldkit.lengths.settings import FrequencySettings
+from fieldkit.lengths.source import length_frequencies
 from fieldkit.study import Check, Context
+from fieldkit.tables.file_keys import refuse_file_keys, stated_multiple
 
 _MOST_YEARS, _MOST_CLASSES = 100, 300
 

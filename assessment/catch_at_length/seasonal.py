@@ -9,7 +9,7 @@ from assessment.biology.curves import length_at_age
 from assessment.catch_at_length import parts
 from assessment.catch_at_length.data import Catches, Specification
 from assessment.fitting import Data, Parameter
-from fieldkit.language import _
+from fieldkit.core.language import _
 
 _MOST_HARVEST = 0.95
 

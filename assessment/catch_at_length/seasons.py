@@ -7,8 +7,8 @@ import pandas as pd
 
 from assessment.catch_at_length.data import Index
 from assessment.catch_at_length.settings import CatchAtLengthSettings
-from fieldkit.errors import InputError
-from fieldkit.language import _, listing
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _, listing
 from fieldkit.study import Context
 from fieldkit.tables import Column, vocabulary
 

@@ -5,10 +5,10 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from assessment.catch_at_length.data import SHAPES, ModelName, Shape
-from fieldkit.errors import InputError
-from fieldkit.language import N_, _, listing
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import N_, _, listing
+from fieldkit.core.settings import setting
 from fieldkit.lengths.settings import FrequencySettings
-from fieldkit.settings import setting
 from fieldkit.tables import Source
 
 _INDEXED = ("actg", "ast", "astv")

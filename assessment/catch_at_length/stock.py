@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from assessment.advice.stock import LengthSelectivity, StructuredStock
 from assessment.catch_at_length import parts
 from assessment.catch_at_length.preparation import Prepared
 from assessment.fitting import Bootstrap, Fit
-from fieldkit import limits
+from fieldkit.core import limits
+from fieldkit.data.fitted_stock import LengthSelectivity, StructuredStock
 
 STATE = ("next_numbers", "exposure", "recruits")
 _DRAWS = 1000

@@ -7,7 +7,7 @@ import typer
 
 from fieldkit.commands.options import Language, Workers
 from fieldkit.commands.run import run_and_tell
-from fieldkit.language import N_, _
+from fieldkit.core.language import N_, _
 
 
 def diagnose(
@@ -25,9 +25,9 @@ def diagnose(
         ),
     ] = None,
 ) -> None:
-    from assessment.length.verdict.study_file import write_study
-    from fieldkit.parallel import use_workers
-    from fieldkit.progress import show_progress
+    from assessment.status.verdict.study_file import write_study
+    from fieldkit.core.parallel import use_workers
+    from fieldkit.core.progress import show_progress
     from fieldkit.study.file import read_study
 
     with show_progress(), use_workers(workers):

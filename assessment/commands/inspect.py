@@ -7,8 +7,8 @@ import typer
 
 from fieldkit.commands.options import Language
 from fieldkit.commands.run import wrapped
-from fieldkit.errors import InputError
-from fieldkit.language import N_, _, use_language
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import N_, _, use_language
 
 if TYPE_CHECKING:
     from assessment.recognition.files import Found
@@ -38,7 +38,7 @@ def inspect(
     given = {name: value for name, value in locals().items() if value and name not in ("file", "language")}
     from assessment.recognition.files import listed_files, recognise, recognise_sheets
     from assessment.recognition.inspection import study_sources
-    from fieldkit.limits import use_limits
+    from fieldkit.core.limits import use_limits
     from fieldkit.study.file import is_study_file, read_study
     from fieldkit.study.validation import validate
     from fieldkit.tables import Source

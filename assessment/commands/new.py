@@ -8,8 +8,8 @@ import typer
 from fieldkit.commands.examples import copy_example, example_names
 from fieldkit.commands.options import Language
 from fieldkit.commands.run import wrapped
-from fieldkit.errors import InputError
-from fieldkit.language import N_, _, listing
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import N_, _, listing
 
 
 def new(
@@ -46,7 +46,7 @@ def _write_study(entries: list[str], path: Path) -> bool:
     """Say what the files are and write their study. Returns whether any of it runs as it is."""
     from assessment.recognition.files import listed_files, recognise_sheets
     from assessment.recognition.studies import draft_study
-    from fieldkit.progress import show_progress
+    from fieldkit.core.progress import show_progress
     from fieldkit.tables import Source
 
     for taken in (path, path.with_name(f"{path.name}.txt")):

@@ -4,9 +4,9 @@ from assessment.fitting.equations import ARCSINE, LOG, PLAIN, Data, Equations, O
 from assessment.fitting.fit import Fit, Interval
 from assessment.fitting.model import Model
 from assessment.fitting.parameters import Parameter, Prior
-from assessment.fitting.peels import Retrospective, retrospective
 from assessment.fitting.profiles import Profile, profile
 from assessment.fitting.resampling import Bootstrap, SelfTest, bootstrap, self_test, simulate
+from assessment.fitting.retrospectives import Retrospective, retrospective
 
 __all__ = [
     "ARCSINE",

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from assessment.fitting.fit import Fit
-from assessment.fitting.peels import Retrospective
 from assessment.fitting.resampling import Bootstrap, SelfTest
-from fieldkit.language import _, listing
+from assessment.fitting.retrospectives import Retrospective
+from fieldkit.core.language import _, listing
 from fieldkit.study import Check
 
 ABSURD_F = 3.0  # takes 95 % of the animals

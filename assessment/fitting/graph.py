@@ -12,8 +12,8 @@ import numpy as np
 from assessment.fitting.equations import Data, Equations
 from assessment.fitting.evaluation import Buffered, Evaluated, SweptHessian
 from assessment.fitting.parameters import Packed
-from fieldkit.errors import InputError
-from fieldkit.language import _
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _
 
 Statement = Callable[[dict[str, Any], Data], Equations]
 Shape = tuple[int, ...]

@@ -9,10 +9,10 @@ from assessment.fitting.fit import Fit
 from assessment.fitting.graph import Graph, Statement
 from assessment.fitting.parameters import Packed, Parameter
 from assessment.fitting.problem import Problem
-from fieldkit import limits
-from fieldkit.errors import InputError
-from fieldkit.language import _
-from fieldkit.parallel import parallel_map
+from fieldkit.core import limits
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _
+from fieldkit.core.parallel import parallel_map
 
 
 class Model:

@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from assessment.fitting.fit import Interval
-from assessment.fitting.peels import Retrospective
 from assessment.fitting.profiles import Profile
-from fieldkit.language import _, with_interval
+from assessment.fitting.retrospectives import Retrospective
+from fieldkit.core.language import _, with_interval
 from fieldkit.report.style import BLUE, GREY, RED
 from fieldkit.study import Estimates
 

@@ -12,9 +12,9 @@ from assessment.fitting.batch import refit_together
 from assessment.fitting.fit import Fit, Interval
 from assessment.fitting.optimiser import ROUGH
 from assessment.fitting.parameters import Parameter
-from fieldkit import limits
-from fieldkit.language import _
-from fieldkit.parallel import generator, parallel_map, replicate
+from fieldkit.core import limits
+from fieldkit.core.language import _
+from fieldkit.core.parallel import generator, parallel_map, replicate
 
 Simulator = Callable[[np.random.Generator], Mapping[str, ArrayLike]]
 _BLOCK = 50

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from fieldkit.errors import InputError
-from fieldkit.language import _, current_language
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _, current_language
 from fieldkit.study.analysis import load_analysis
 from fieldkit.study.file import FORMAT, build_study
 from fieldkit.study.reference import describe

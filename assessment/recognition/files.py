@@ -11,15 +11,16 @@ from assessment.recognition.headers import kind_of_table
 from assessment.recognition.kinds import Kind
 from fieldkit.collection import exports
 from fieldkit.collection.imports import open_input
-from fieldkit.errors import InputError
-from fieldkit.language import _, listing
-from fieldkit.maps import read_shapes
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _, listing
+from fieldkit.core.spelling import fold
+from fieldkit.report.maps import read_shapes
 from fieldkit.study import Context
 from fieldkit.study.species import LifeHistory, Species
 from fieldkit.tables import Column, RawTable, Source
 from fieldkit.tables.files import find_files, sheet_names
 from fieldkit.tables.matching import columns_named
-from fieldkit.tables.units import fold, words
+from fieldkit.tables.units import words
 
 _MAPS = (".shp", ".gpkg", ".geojson", ".json", ".kml", ".kmz")
 _SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg", ".qix", ".sbn", ".sbx", ".qmd")

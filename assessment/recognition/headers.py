@@ -7,11 +7,12 @@ import numpy as np
 from assessment.age.tables import AGE_LABEL
 from assessment.recognition import kinds
 from assessment.recognition.kinds import Kind
-from fieldkit.errors import InputError
+from fieldkit.core.errors import InputError
+from fieldkit.core.spelling import fold
 from fieldkit.lengths.headings import class_label, periods
 from fieldkit.tables import RawTable, Source
 from fieldkit.tables.matching import fits
-from fieldkit.tables.units import fold, key
+from fieldkit.tables.units import key
 
 _TOWING = "swept_area_km2 wing_spread_m headrope_m speed_kn distance_km"
 _GEAR_EFFORT = "traps hooks duration_h haul lat lat_start"

@@ -10,7 +10,7 @@ from assessment.age.vpa.inputs import TERMINAL_F
 from assessment.biomass import grounds
 from assessment.series import reading as series
 from assessment.series.depletion import reading as depletion
-from fieldkit.language import N_
+from fieldkit.core.language import N_
 from fieldkit.lengths import layouts
 from fieldkit.lengths.reading import GROUPS
 from fieldkit.logbook.columns import HAUL_COLUMNS, VESSEL_COLUMNS

@@ -7,7 +7,7 @@ from assessment.recognition import kinds
 from assessment.recognition.draft import BLANK, Draft, Section
 from assessment.recognition.files import Found
 from assessment.recognition.headers import Names
-from fieldkit.language import _, listing
+from fieldkit.core.language import _, listing
 from fieldkit.study.syntax import path_from, value_text
 from fieldkit.tables.matching import fits
 from fieldkit.tables.units import key, split_unit

@@ -12,7 +12,7 @@ import pandas as pd
 
 from assessment.series.labels import LABELS
 from assessment.series.upstream import SOURCES
-from fieldkit.language import _, listing
+from fieldkit.core.language import _, listing
 from fieldkit.report.style import BLUE, GREEN, GREY, ORANGE, PURPLE
 from fieldkit.study import Check, Figure, Result, ResultTable
 

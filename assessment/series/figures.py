@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from assessment.advice.figures import kobe_plot
 from assessment.fitting.fit import Interval
 from assessment.fitting.reporting import draw_index, draw_residuals, draw_series
 from assessment.series.dynamics import StockFit
 from assessment.series.labels import LABELS
 from assessment.series.series import Series
-from fieldkit.language import _
+from fieldkit.core.language import _
+from fieldkit.report.kobe import kobe_plot
 from fieldkit.report.style import BLUE, GREEN, GREY
 from fieldkit.study import Figure
 

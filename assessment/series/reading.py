@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from assessment.inputs import refuse_file_keys
 from assessment.series.series import catch_series
 from assessment.series.settings import CatchSettings, ProductionSettings
 from assessment.series.upstream import upstream_catch
-from fieldkit.errors import InputError
-from fieldkit.language import _, listing
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _, listing
 from fieldkit.study import Check, Context
 from fieldkit.tables import Column, Table, vocabulary
 from fieldkit.tables.column import known_as
+from fieldkit.tables.file_keys import refuse_file_keys
 from fieldkit.tables.table import cell_error
 from fieldkit.tables.units import key
 

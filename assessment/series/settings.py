@@ -6,9 +6,9 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, model_validator
 
 from assessment.series.dynamics import LogNormal, shape_for
-from fieldkit.errors import InputError
-from fieldkit.language import N_, _
-from fieldkit.settings import Settings, setting
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import N_, _
+from fieldkit.core.settings import Settings, setting
 from fieldkit.study.validation import validate
 from fieldkit.tables import Source
 from fieldkit.tables.units import key

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from assessment.advice.stock import BiomassStock
 from assessment.fitting.fit import Interval
 from assessment.fitting.reporting import add_interval, in_words
 from assessment.series.dynamics import StockFit, bmsy_over_k
@@ -16,7 +15,8 @@ from assessment.series.labels import LABELS
 from assessment.series.sampler import LEAST_EFFECTIVE, MOST_R_HAT
 from assessment.series.series import Series
 from assessment.series.stocks import Ranking
-from fieldkit.language import N_, _
+from fieldkit.core.language import N_, _
+from fieldkit.data.fitted_stock import BiomassStock
 from fieldkit.study import Check, Estimates, Result, ResultTable
 
 BY_BIOMASS = Ranking(

@@ -7,15 +7,15 @@ from typing import Any
 
 import pandas as pd
 
-from assessment.advice.stock import BiomassStock
 from assessment.fitting.checks import is_sound
 from assessment.series.comparison import METHODS, ranking_figure, side_by_side, status_paths
 from assessment.series.reading import Stock, Stocks
 from assessment.series.settings import StocksSettings
-from fieldkit.errors import InputError
-from fieldkit.language import _, listing
-from fieldkit.parallel import parallel_map
-from fieldkit.spelling import suggestion
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _, listing
+from fieldkit.core.parallel import parallel_map
+from fieldkit.core.spelling import suggestion
+from fieldkit.data.fitted_stock import BiomassStock
 from fieldkit.study import Check, Context, Estimates, Result, ResultTable
 
 _MOST_DRAWN = 4

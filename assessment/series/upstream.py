@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from fieldkit.errors import InputError
-from fieldkit.language import _, listing
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _, listing
 from fieldkit.study import Check, Context
 from fieldkit.tables.source import Range
 from fieldkit.tables.units import key

@@ -11,16 +11,16 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from fieldkit import limits
 from fieldkit.collection.definitions import FORMS
 from fieldkit.collection.model import COVER, FORM_ID, FORM_VERSION, REJECTED, STATUS, Form
 from fieldkit.collection.parts import Part, read_part, read_sheet
 from fieldkit.collection.workbook import links
-from fieldkit.errors import InputError
-from fieldkit.language import _
+from fieldkit.core import limits
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _
+from fieldkit.core.spelling import fold
 from fieldkit.tables import Source
 from fieldkit.tables.files import sheet_names
-from fieldkit.tables.units import fold
 
 Kind = Literal["kobo", "central", "workbook"]
 

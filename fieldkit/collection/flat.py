@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 from fieldkit.collection.exports import Export
 from fieldkit.collection.model import Form
 from fieldkit.collection.parts import Part
-from fieldkit.errors import InputError
-from fieldkit.language import _
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _
 from fieldkit.tables import Column, RawTable, Source, Table, vocabulary
 from fieldkit.tables.cells import Problem
 from fieldkit.tables.matching import fits

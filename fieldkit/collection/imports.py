@@ -8,8 +8,8 @@ from fieldkit.collection.exports import Layout, read_export, recognise
 from fieldkit.collection.flat import flatten
 from fieldkit.collection.model import FORM_ID, Form
 from fieldkit.collection.review import account, check_answers, left_out
-from fieldkit.errors import InputError
-from fieldkit.language import _, listing
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _, listing
 from fieldkit.study import Check, Context, ResultTable
 from fieldkit.tables import Column, RawTable, Source
 

@@ -11,8 +11,8 @@ from urllib.parse import quote, unquote
 import pyarrow as pa
 
 from fieldkit.collection.model import Field, Level
-from fieldkit.errors import InputError
-from fieldkit.language import _
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _
 from fieldkit.tables import Column, open_table, read_text, vocabulary
 from fieldkit.tables.labels import loose, parse_labels
 from fieldkit.tables.matching import fits

@@ -12,14 +12,14 @@ from numpy.typing import ArrayLike
 
 from fieldkit.collection.model import FORM_ID, FORM_VERSION, STATUS, Field, Level, Text
 from fieldkit.collection.names import chosen_name
-from fieldkit.errors import InputError
-from fieldkit.language import _, listing
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _, listing
+from fieldkit.core.spelling import fold
 from fieldkit.tables import Source
 from fieldkit.tables.cells import shown
 from fieldkit.tables.files import read_grid
 from fieldkit.tables.layout import find_header_row
 from fieldkit.tables.table import cell_error
-from fieldkit.tables.units import fold
 
 _folded = lru_cache(4096)(fold)
 # What the servers add, besides the headers that start with an underscore or with "meta".

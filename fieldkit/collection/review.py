@@ -8,12 +8,12 @@ import pandas as pd
 from fieldkit.collection.exports import Export
 from fieldkit.collection.flat import FlatSheet, FlatTable
 from fieldkit.collection.model import Form
-from fieldkit.language import _, current_language
+from fieldkit.core.language import _, current_language
+from fieldkit.core.spelling import fold
 from fieldkit.study import Check, ResultTable
 from fieldkit.tables import Column
 from fieldkit.tables.cells import Problem, shown
 from fieldkit.tables.matching import Match
-from fieldkit.tables.units import fold
 
 # Species weights may miss the total by this share before it is worth a look.
 _WEIGHT_TOLERANCE = 0.05

@@ -9,9 +9,9 @@ from fieldkit.collection.names import FormLists
 from fieldkit.collection.printable import printable_sheet
 from fieldkit.collection.workbook import typing_workbook
 from fieldkit.collection.xlsform import xlsform
-from fieldkit.errors import InputError
-from fieldkit.language import _
-from fieldkit.spelling import suggestion
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _
+from fieldkit.core.spelling import suggestion
 from fieldkit.tables.cells import is_blank
 from fieldkit.tables.workbooks import Workbook
 

@@ -7,11 +7,11 @@ from typing import Annotated, Any
 
 import typer
 
-from fieldkit import registry
 from fieldkit.commands.options import Language, Out, Scheduler, Workers
 from fieldkit.commands.run import run_and_tell
-from fieldkit.errors import InputError
-from fieldkit.language import N_, _
+from fieldkit.core import registry
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import N_, _
 from fieldkit.study.analysis import Analysis, load_analysis
 from fieldkit.study.file import FORMAT, build_study, is_study_file, read_tables
 from fieldkit.study.reference import describe

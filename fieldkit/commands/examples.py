@@ -3,8 +3,8 @@
 import shutil
 from pathlib import Path
 
-from fieldkit.errors import InputError
-from fieldkit.language import _, listing
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _, listing
 
 _PACKAGE = Path(__file__).resolve().parent.parent
 # Inside the package once installed; beside it in a checkout.

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 import typer
 
 from fieldkit.commands.run import wrapped
-from fieldkit.language import N_, _, current_language, listing
+from fieldkit.core.language import N_, _, current_language, listing
 
 
 def _names(summary: str) -> Any:

@@ -5,9 +5,9 @@ from typing import Any
 import typer
 from typer.core import TyperCommand, TyperGroup
 
-from fieldkit import registry
-from fieldkit.errors import InputError
-from fieldkit.language import _
+from fieldkit.core import registry
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _
 
 
 class TranslatedCommand(TyperCommand):
@@ -40,7 +40,7 @@ class TranslatedGroup(TyperGroup):
 
     def resolve_command(self, ctx: Any, args: list[str]) -> Any:
         if args[0] not in self.commands:
-            from fieldkit.spelling import suggestion
+            from fieldkit.core.spelling import suggestion
 
             hint = suggestion(args[0], [*self.commands, *registry.analyses()])
             raise InputError(_("{name} is not a command. {hint}", name=args[0], hint=hint))

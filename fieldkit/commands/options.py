@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from fieldkit.language import N_
+from fieldkit.core.language import N_
 
 Out = Annotated[
     Path | None,

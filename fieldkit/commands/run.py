@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fieldkit import registry
 from fieldkit.commands.options import Language, Out, Scheduler, Workers
-from fieldkit.language import N_, _, use_language
+from fieldkit.core import registry
+from fieldkit.core.language import N_, _, use_language
 
 if TYPE_CHECKING:
     from fieldkit.study.file import Study
@@ -23,7 +23,7 @@ def run(
     workers: Workers = None,
     scheduler: Scheduler = None,
 ) -> None:
-    from fieldkit.parallel import use_workers
+    from fieldkit.core.parallel import use_workers
     from fieldkit.report.drawing import run_drawings
 
     with use_workers(workers, scheduler), run_drawings():
@@ -34,7 +34,7 @@ def run(
 
 def run_and_tell(study: "Study", out: Path | None, workers: int | None = None, scheduler: str | None = None) -> None:
     """Run with progress on a terminal, then print the warnings, the answer and where the report is."""
-    from fieldkit.progress import show_progress
+    from fieldkit.core.progress import show_progress
     from fieldkit.report.page import trust_in_words
     from fieldkit.study.runner import run_study
 

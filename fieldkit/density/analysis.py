@@ -5,6 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from fieldkit.core.language import N_, _, listing
+from fieldkit.data.estimate import Estimate
 from fieldkit.density.checks import density_checks
 from fieldkit.density.densities import Densities, ZoneDensity
 from fieldkit.density.estimate import weighted_sum
@@ -14,9 +16,7 @@ from fieldkit.density.lognormal import has_land_limits
 from fieldkit.density.reporting import METHOD_LABELS, add_estimate, in_words, method_table
 from fieldkit.density.settings import DensitySettings
 from fieldkit.density.survey import estimate_zones, gather, zone_label
-from fieldkit.estimate import Estimate
-from fieldkit.language import N_, _, listing
-from fieldkit.maps import read_shapes
+from fieldkit.report.maps import read_shapes
 from fieldkit.study import Analysis, Context, Estimates, Result, ResultTable
 
 _MOST_NAMED = 4

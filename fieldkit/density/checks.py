@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
+from fieldkit.core.language import _, listing
 from fieldkit.density.densities import Densities
 from fieldkit.density.settings import DensitySettings
 from fieldkit.density.survey import LOGNORMAL_GAP, Survey, located, lognormal_ratio, zone_label
-from fieldkit.language import _, listing
 from fieldkit.study import Check
 
 _FEW = 10

@@ -5,8 +5,8 @@ from typing import Literal
 
 import pandas as pd
 
+from fieldkit.data.estimate import Estimate
 from fieldkit.density.grid import HaulGrid, SimulatedSurveys
-from fieldkit.estimate import Estimate
 
 AreaOrigin = Literal["setting", "polygon", "logbook", "cells"]
 

@@ -4,9 +4,9 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike, NDArray
 
-from fieldkit.errors import InputError
-from fieldkit.estimate import TAILS, Estimate
-from fieldkit.language import _
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _
+from fieldkit.data.estimate import TAILS, Estimate
 
 DRAWS = 4000
 _MOST_RESAMPLED = 1000

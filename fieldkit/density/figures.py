@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from fieldkit.core.language import _
 from fieldkit.density.densities import Densities
 from fieldkit.density.grid import HaulGrid
 from fieldkit.density.lognormal import has_land_limits
 from fieldkit.density.survey import Survey
-from fieldkit.language import _
-from fieldkit.maps import MOST_POINTS, draw_map, polygon_layer
+from fieldkit.report.maps import MOST_POINTS, draw_map, polygon_layer
 from fieldkit.report.style import BLUE, RED, SKY
 from fieldkit.study import Figure
 from fieldkit.tables.table import shorten

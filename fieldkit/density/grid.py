@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from fieldkit import limits
+from fieldkit.core import limits
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _
 from fieldkit.density.estimate import Seed, as_densities
-from fieldkit.errors import InputError
-from fieldkit.language import _
-from fieldkit.maps import central_longitude, longitudes_near
+from fieldkit.report.maps import central_longitude, longitudes_near
 
 
 @dataclass(frozen=True)

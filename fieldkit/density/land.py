@@ -4,9 +4,9 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike, NDArray
 
-from fieldkit.errors import InputError
-from fieldkit.estimate import TAILS
-from fieldkit.language import _
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _
+from fieldkit.data.estimate import TAILS
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(64)
 _LARGEST_LOG = 300.0  # Three scattered hauls can put a limit beyond any float.

@@ -4,10 +4,10 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
+from fieldkit.data.estimate import Estimate
 from fieldkit.density.estimate import DRAWS, Seed, as_densities
 from fieldkit.density.land import land_draws
 from fieldkit.density.normality import shapiro_wilk_p
-from fieldkit.estimate import Estimate
 
 _MOST_TESTED = 5000  # The Shapiro-Wilk p-value is calibrated up to here.
 

@@ -1,7 +1,7 @@
 """Rows and words that the density and biomass chapters share."""
 
-from fieldkit.estimate import Estimate
-from fieldkit.language import N_, _, with_interval
+from fieldkit.core.language import N_, _, with_interval
+from fieldkit.data.estimate import Estimate
 from fieldkit.study import Estimates, ResultTable
 
 METHOD_LABELS = {

@@ -4,8 +4,8 @@ from typing import Any, Literal
 
 from pydantic import PositiveFloat, field_validator
 
-from fieldkit.language import N_
-from fieldkit.settings import Settings, setting
+from fieldkit.core.language import N_
+from fieldkit.core.settings import Settings, setting
 
 Method = Literal["resampling", "mean", "delta_lognormal"]
 

@@ -10,18 +10,18 @@ from typing import Any, get_args
 import numpy as np
 import pandas as pd
 
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _, listing
+from fieldkit.core.parallel import parallel_map
+from fieldkit.core.progress import step
+from fieldkit.data.estimate import Estimate
+from fieldkit.data.hauls import Logbook
 from fieldkit.density.densities import AreaOrigin, Densities, ZoneDensity
 from fieldkit.density.estimate import bootstrap_mean, plain_mean
 from fieldkit.density.grid import SimulatedSurveys, grid_hauls, simulate_surveys
 from fieldkit.density.lognormal import delta_lognormal, lognormality_p
 from fieldkit.density.settings import DensitySettings, Method
-from fieldkit.density.zones import assign_zones, read_zones, zone_areas_km2
-from fieldkit.errors import InputError
-from fieldkit.estimate import Estimate
-from fieldkit.language import _, listing
-from fieldkit.logbook.hauls import Logbook
-from fieldkit.parallel import parallel_map
-from fieldkit.progress import step
+from fieldkit.logbook.zones import assign_zones, read_zones, zone_areas_km2
 from fieldkit.study import Context
 
 LOGNORMAL_GAP = 0.25  # Roa et al. 1996 saw 27 % between their estimators where lognormality failed.

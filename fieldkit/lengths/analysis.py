@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from fieldkit.language import N_, _, listing
+from fieldkit.core.language import N_, _, listing
+from fieldkit.data.lengths import LengthFrequencies
 from fieldkit.lengths.classes import moving_average
 from fieldkit.lengths.figures import overview, sample_keys, sample_name
-from fieldkit.lengths.frequencies import LengthFrequencies
 from fieldkit.lengths.raising import RAISING_COLUMNS, raised
 from fieldkit.lengths.reading import Tally, tally
 from fieldkit.lengths.settings import LengthsSettings

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fieldkit.language import _
-from fieldkit.lengths.frequencies import LengthFrequencies
+from fieldkit.core.language import _
+from fieldkit.data.lengths import LengthFrequencies
 from fieldkit.report.style import SKY
 from fieldkit.study import Figure
 from fieldkit.study.results import key_in_words, key_text

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fieldkit.core.spelling import fold
 from fieldkit.tables.dates import MONTHS, Order, evident_order, parse_date
-from fieldkit.tables.units import fold, words
+from fieldkit.tables.units import words
 
 _NUMBER = r"\d+(?:[.,]\d+)?"
 _CLASS = re.compile(

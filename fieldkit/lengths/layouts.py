@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from fieldkit.errors import InputError
-from fieldkit.language import _, listing
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _, listing
 from fieldkit.lengths.headings import ClassLabel, class_label, is_total, periods, samples_named
 from fieldkit.lengths.settings import FrequencySettings
 from fieldkit.tables import Column, RawTable, Table, matching, parse_number, vocabulary

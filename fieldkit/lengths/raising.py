@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from fieldkit.errors import InputError
-from fieldkit.language import _
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _
+from fieldkit.data.lengths import LengthFrequencies
 from fieldkit.lengths.classes import raise_to_catch
-from fieldkit.lengths.frequencies import LengthFrequencies
 from fieldkit.lengths.reading import Tally
 from fieldkit.lengths.settings import LengthsSettings
 from fieldkit.study.species import LifeHistory

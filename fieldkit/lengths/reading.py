@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from fieldkit import limits
-from fieldkit.errors import InputError
-from fieldkit.language import _, listing
+from fieldkit.core import limits
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _, listing
+from fieldkit.data.lengths import LengthFrequencies, group_rows
 from fieldkit.lengths.classes import DECIMALS, LABEL_POSITION, class_edges, even_edges, regroup
-from fieldkit.lengths.frequencies import LengthFrequencies, group_rows
 from fieldkit.lengths.layouts import COUNT, LENGTH, MEAN_WEIGHT, TIMES, WEIGHT, Records, list_records
 from fieldkit.lengths.settings import FrequencySettings
 from fieldkit.lengths.units import working_unit

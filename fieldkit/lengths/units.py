@@ -5,8 +5,8 @@ from pathlib import PurePath
 
 import numpy as np
 
-from fieldkit.errors import InputError
-from fieldkit.language import _
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _
 from fieldkit.study.species import MILLIMETRES, LifeHistory
 from fieldkit.tables.units import words
 

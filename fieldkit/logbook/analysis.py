@@ -2,18 +2,18 @@
 
 from functools import partial
 
-from fieldkit.errors import InputError
-from fieldkit.language import N_, _
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import N_, _
+from fieldkit.data.hauls import Logbook
 from fieldkit.logbook import outputs, wording
 from fieldkit.logbook.checks import logbook_checks
 from fieldkit.logbook.figures import logbook_figures
-from fieldkit.logbook.hauls import Logbook
 from fieldkit.logbook.labels import LABELS
 from fieldkit.logbook.prepare import prepare
 from fieldkit.logbook.reading import open_logbook, read_rows, read_vessels
 from fieldkit.logbook.settings import LogbookSettings
 from fieldkit.logbook.summaries import depth_band_width
-from fieldkit.maps import read_shapes
+from fieldkit.report.maps import read_shapes
 from fieldkit.study import Analysis, Context, Result
 from fieldkit.tables import Source
 
@@ -22,7 +22,7 @@ _MOST_ROWS_WRITTEN = 100_000
 
 
 def run(settings: LogbookSettings, context: Context) -> Result:
-    from fieldkit.density.zones import assign_zones, read_zones, zone_areas_km2
+    from fieldkit.logbook.zones import assign_zones, read_zones, zone_areas_km2
 
     vessels = read_vessels(settings, context)
     opened, settings = open_logbook(settings, context)

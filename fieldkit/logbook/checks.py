@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from fieldkit.language import N_, _, listing
+from fieldkit.core.language import N_, _, listing
 from fieldkit.logbook.prepare import Prepared
 from fieldkit.logbook.problems import PROBLEMS
 from fieldkit.logbook.settings import LogbookSettings

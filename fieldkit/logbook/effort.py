@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from fieldkit.errors import InputError
-from fieldkit.language import _
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _
 from fieldkit.logbook.frames import Floats, numbers, present
 from fieldkit.logbook.gear import first_known, wing_spreads
 from fieldkit.logbook.problems import Mask, Problems

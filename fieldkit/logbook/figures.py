@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from fieldkit.language import _
+from fieldkit.core.language import _
 from fieldkit.logbook.labels import rate_unit, unit_label
 from fieldkit.logbook.prepare import Prepared
-from fieldkit.maps import draw_map
+from fieldkit.report.maps import draw_map
 from fieldkit.report.style import BLUE, COLOURS, GREY, RED
 from fieldkit.study import Figure
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from fieldkit.tables.units import fold
+from fieldkit.core.spelling import fold
 
 Floats = NDArray[np.float64]
 

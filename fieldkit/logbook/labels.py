@@ -1,6 +1,6 @@
 """How the report names the logbook's quantities, columns, units and codes."""
 
-from fieldkit.language import N_, _
+from fieldkit.core.language import N_, _
 from fieldkit.logbook.problems import PROBLEMS
 
 UNITS = {

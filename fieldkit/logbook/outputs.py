@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fieldkit.language import _
+from fieldkit.core.language import _
 from fieldkit.logbook.frames import present
 from fieldkit.logbook.labels import rate_unit, unit_label
 from fieldkit.logbook.prepare import Prepared, Rows

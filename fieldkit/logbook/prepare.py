@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fieldkit.errors import InputError
-from fieldkit.language import _
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _
 from fieldkit.logbook import effort, screening
 from fieldkit.logbook.frames import Floats, as_names, catch_column, numbers
 from fieldkit.logbook.gear import listed_vessels

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from fieldkit.language import N_
+from fieldkit.core.language import N_
 
 Mask = NDArray[np.bool_]
 

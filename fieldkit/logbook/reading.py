@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from fieldkit.collection.imports import Input, open_input
-from fieldkit.errors import InputError
-from fieldkit.language import _, listing
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _, listing
 from fieldkit.logbook.columns import HAUL_COLUMNS, VESSEL_COLUMNS
 from fieldkit.logbook.effort import GEAR_EFFORT, effort_kind
 from fieldkit.logbook.frames import as_names, present

@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from fieldkit.logbook.frames import catch_column, group_codes, numbers, present
 from fieldkit.logbook.problems import Mask, Problems
-from fieldkit.maps import KM_PER_DEGREE, continuous_longitudes, longitudes_near
+from fieldkit.report.maps import KM_PER_DEGREE, continuous_longitudes, longitudes_near
 
 # The cells, in the rows at these positions, of the columns that the analysis does not read.
 OtherCells = Callable[[np.ndarray], pd.DataFrame]

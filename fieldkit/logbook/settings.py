@@ -4,9 +4,9 @@ from typing import Any, Literal, Self
 
 from pydantic import PositiveFloat, field_validator, model_validator
 
-from fieldkit.errors import InputError
-from fieldkit.language import N_, _
-from fieldkit.settings import Settings, setting
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import N_, _
+from fieldkit.core.settings import Settings, setting
 from fieldkit.tables import Source
 
 EffortKind = Literal[

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fieldkit.errors import InputError
-from fieldkit.language import _
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _
 
 KM_PER_NAUTICAL_MILE = 1.852
 

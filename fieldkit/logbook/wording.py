@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from fieldkit.language import _, format_number, listing
+from fieldkit.core.language import _, format_number, listing
 from fieldkit.logbook.labels import ORIGINS, unit_label
 from fieldkit.logbook.prepare import Prepared
 from fieldkit.logbook.problems import PROBLEMS

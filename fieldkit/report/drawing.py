@@ -24,8 +24,8 @@ from typing import TYPE_CHECKING
 
 import cloudpickle
 
-from fieldkit.language import current_language, use_language
-from fieldkit.parallel import has_spare_core
+from fieldkit.core.language import current_language, use_language
+from fieldkit.core.parallel import has_spare_core
 from fieldkit.report.style import save_figure
 
 if TYPE_CHECKING:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from fieldkit.language import N_, _
+from fieldkit.core.language import N_, _
 from fieldkit.study.results import SEX_LABELS, VALUE_COLUMNS
 from fieldkit.study.run import Chapter
 

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from fieldkit import __version__
-from fieldkit.language import _, format_number
+from fieldkit.core.language import _, format_number
 from fieldkit.study.results import VALUE_COLUMNS
 from fieldkit.study.run import Chapter, Run
 from fieldkit.study.species import LENGTH_TRAITS, trait_meaning

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fieldkit.language import format_number
+from fieldkit.core.language import format_number
 
 if TYPE_CHECKING:
     from matplotlib.axis import Axis

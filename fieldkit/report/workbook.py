@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 import xlsxwriter
 
-from fieldkit.language import _
+from fieldkit.core.language import _
 from fieldkit.study.run import Run
 
 MOST_ROWS = 5_000

@@ -4,8 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from fieldkit import registry
-from fieldkit.settings import Settings
+from fieldkit.core import registry
+from fieldkit.core.settings import Settings
 from fieldkit.study.context import Context
 from fieldkit.study.results import Result
 

@@ -10,7 +10,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from fieldkit import registry, storage
+from fieldkit.core import registry, storage
 from fieldkit.study.context import Context, file_hash, file_stamp
 from fieldkit.study.record import files_within, versions
 from fieldkit.study.run import Chapter

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from fieldkit.errors import InputError
-from fieldkit.language import _
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _
 from fieldkit.study.species import LifeHistory
 from fieldkit.tables import Column, RawTable, Reading, Source, Table, open_table, read_table
 from fieldkit.tables.files import find_files

@@ -6,18 +6,17 @@ from graphlib import TopologicalSorter
 from pathlib import Path
 from typing import Any, Literal
 
-from fieldkit import registry
-from fieldkit.errors import InputError
-from fieldkit.language import LANGUAGES, N_, _, current_language, use_language
-from fieldkit.limits import Limits
-from fieldkit.settings import Settings, setting
-from fieldkit.spelling import suggestion
+from fieldkit.core import registry
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import LANGUAGES, N_, _, current_language, use_language
+from fieldkit.core.limits import Limits
+from fieldkit.core.settings import Settings, setting
+from fieldkit.core.spelling import fold, suggestion
 from fieldkit.study.analysis import Analysis, load_analysis
 from fieldkit.study.species import Species
 from fieldkit.study.syntax import parse
 from fieldkit.study.validation import validate, with_plain_keys
 from fieldkit.tables import read_text
-from fieldkit.tables.units import fold
 
 FORMAT = 1
 

@@ -9,8 +9,8 @@ from contextlib import contextmanager
 from fnmatch import fnmatch
 from pathlib import Path
 
-from fieldkit.errors import InputError
-from fieldkit.language import _, listing
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _, listing
 from fieldkit.study.record import files_within, recorded_files
 
 # What Excel, LibreOffice, QGIS and file managers leave beside the files that they open.

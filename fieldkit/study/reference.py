@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
-from fieldkit.language import _
+from fieldkit.core.language import _
 from fieldkit.study.validation import choices_of
 
 

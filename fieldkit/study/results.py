@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from fieldkit.language import N_, _
+from fieldkit.core.language import N_, _
 from fieldkit.study.species import Trait
 
 if TYPE_CHECKING:
@@ -120,7 +120,7 @@ class Result:
 
     ``findings``: the answer in plain sentences, which open the report.
     ``headline``: the quantities that the report tabulates from ``estimates``; None for all.
-    ``layers``: GeoDataFrames or results of `fieldkit.maps.polygon_layer`, each written as ``<name>.gpkg``.
+    ``layers``: GeoDataFrames or results of `fieldkit.report.maps.polygon_layer`, each written as ``<name>.gpkg``.
     ``files``: other files, by their path within the analysis's folder.
     ``traits``: life-history values for later analyses.
     ``output``: what later analyses receive. It holds data only (frozen dataclasses, frames, arrays, numbers,

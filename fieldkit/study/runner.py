@@ -5,16 +5,17 @@ from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 
-from fieldkit.checkpoints import use_checkpoints
-from fieldkit.errors import InputError
-from fieldkit.language import _, use_language
-from fieldkit.limits import use_limits
-from fieldkit.parallel import use_workers
-from fieldkit.progress import step
+from fieldkit.core.checkpoints import use_checkpoints
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _, use_language
+from fieldkit.core.limits import use_limits
+from fieldkit.core.parallel import use_workers
+from fieldkit.core.progress import step
+from fieldkit.core.settings import Settings
 from fieldkit.report.labels import translated_labels
 from fieldkit.report.page import write_page
 from fieldkit.report.workbook import write_workbook
-from fieldkit.settings import Settings
+from fieldkit.report.writing import ChapterWriter, chapter_writer
 from fieldkit.study import cache
 from fieldkit.study.analysis import Analysis
 from fieldkit.study.context import Context
@@ -24,7 +25,6 @@ from fieldkit.study.record import write_record
 from fieldkit.study.results import Check, Result
 from fieldkit.study.run import Chapter, Run
 from fieldkit.study.species import LifeHistory, Species
-from fieldkit.study.writing import ChapterWriter, chapter_writer
 
 _REPLICATES = ".replicates"
 

@@ -6,10 +6,9 @@ from typing import Any, Literal, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 
-from fieldkit.errors import InputError
-from fieldkit.language import N_, _
-from fieldkit.spelling import suggestion
-from fieldkit.tables.units import fold
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import N_, _
+from fieldkit.core.spelling import fold, suggestion
 
 Model = TypeVar("Model", bound=BaseModel)
 

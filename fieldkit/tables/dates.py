@@ -9,9 +9,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fieldkit.language import _
+from fieldkit.core.language import _
+from fieldkit.core.spelling import fold
 from fieldkit.tables.cells import Cells, Parsed, distinct, is_missing, matches
-from fieldkit.tables.units import fold
 
 _MONTH_NAMES = (
     "january enero janeiro",

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from fieldkit import limits
-from fieldkit.errors import InputError
-from fieldkit.language import _
+from fieldkit.core import limits
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -10,8 +10,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from fieldkit.errors import InputError
-from fieldkit.language import _
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _
 from fieldkit.tables.cells import Grid, contains, flags, shown
 from fieldkit.tables.decoding import decode
 from fieldkit.tables.source import Source

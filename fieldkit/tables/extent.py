@@ -4,8 +4,8 @@ import re
 from contextlib import suppress
 from xml.parsers import expat
 
-from fieldkit import limits
-from fieldkit.language import _
+from fieldkit.core import limits
+from fieldkit.core.language import _
 
 # A cell that closes itself has a format but no value, and the reader skips it.
 _CELL = rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Za-z]{1,3})(\d+)["'][^>]*(?<!/)>"""

@@ -7,15 +7,14 @@ import zlib
 from collections.abc import Callable
 from pathlib import Path, PurePosixPath
 
-from fieldkit import limits
-from fieldkit.errors import InputError
-from fieldkit.language import _, listing
-from fieldkit.spelling import suggestion
+from fieldkit.core import limits
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _, listing
+from fieldkit.core.spelling import fold, suggestion
 from fieldkit.tables.cells import Grid
 from fieldkit.tables.decoding import read_bytes
 from fieldkit.tables.delimited import read_delimited
 from fieldkit.tables.source import Source
-from fieldkit.tables.units import fold
 from fieldkit.tables.workbooks import Workbook, read_parquet
 
 _OLE = b"\xd0\xcf\x11\xe0"

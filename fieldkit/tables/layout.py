@@ -9,8 +9,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fieldkit.errors import InputError
-from fieldkit.language import _, listing
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _, listing
 from fieldkit.tables.cells import Cells, Grid, as_text, contains, distinct, flags, is_blank, matches, shown
 from fieldkit.tables.numbers import Marks, looks_numeric, parse_numbers
 from fieldkit.tables.table import shorten

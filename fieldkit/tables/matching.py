@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 
-from fieldkit.errors import InputError
-from fieldkit.language import _, listing
-from fieldkit.spelling import suggestion
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _, listing
+from fieldkit.core.spelling import fold, suggestion
 from fieldkit.tables.column import Column
 from fieldkit.tables.positions import DEGREE_WORDS, hemisphere_of_header
-from fieldkit.tables.units import Unit, fold, key, split_unit, words
+from fieldkit.tables.units import Unit, key, split_unit, words
 
 # A remark that changes the size of the numbers must not be passed over.
 _SCALE = re.compile(r"(?i)[(\[].*(mil|thousand|000|10\s*[\^e]|%|\bmes|month)")

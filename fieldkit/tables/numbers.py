@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fieldkit.language import _
+from fieldkit.core.language import _
 from fieldkit.tables.cells import (
     SPREADSHEET_ERROR,
     Cells,

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from fieldkit import limits
-from fieldkit.errors import InputError
-from fieldkit.language import _, listing
+from fieldkit.core import limits
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _, listing
 from fieldkit.tables import matching
 from fieldkit.tables.cells import Grid, Parsed, Problem, flags
 from fieldkit.tables.column import Column, Kind

@@ -8,8 +8,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fieldkit.errors import InputError
-from fieldkit.language import _, listing
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _, listing
 from fieldkit.tables.cells import flags, shown
 from fieldkit.tables.column import Column
 from fieldkit.tables.dates import parse_date

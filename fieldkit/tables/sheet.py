@@ -9,7 +9,8 @@ from functools import cached_property
 import numpy as np
 import pyarrow as pa
 
-from fieldkit.language import _, listing
+from fieldkit.core.language import _, listing
+from fieldkit.core.spelling import fold
 from fieldkit.tables.cells import Cells, Parsed, Problem, as_text, distinct, matches, shown, stored_number
 from fieldkit.tables.dates import MONTHS, parse_dates
 from fieldkit.tables.labels import parse_labels
@@ -19,7 +20,7 @@ from fieldkit.tables.positions import joined_parts, later_parts, parse_positions
 from fieldkit.tables.source import Source
 from fieldkit.tables.table import cell_error
 from fieldkit.tables.times import from_hhmm, parse_times
-from fieldkit.tables.units import fold, key, words
+from fieldkit.tables.units import key, words
 
 _POSITION_WORDS = frozenset({"lat", "latitud", "latitude", "lon", "long", "longitud", "longitude"})
 _NEGATIVE_CODES = (-9, -99, -999, -9999, -99999, -99.9, -999.9, -99.99, -999.99)

@@ -8,9 +8,9 @@ from typing import Any, Literal
 
 from pydantic import field_validator, model_validator
 
-from fieldkit.errors import InputError
-from fieldkit.language import N_, _
-from fieldkit.settings import Settings, setting
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import N_, _
+from fieldkit.core.settings import Settings, setting
 
 Value = str | int | float | bool | datetime.date
 

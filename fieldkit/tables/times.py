@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 import pyarrow.compute as pc
 
-from fieldkit.language import _
+from fieldkit.core.language import _
 from fieldkit.tables.cells import Cells, Parsed, distinct, flags, floats, group, is_missing, matches
 
 _DATE_PART = r"^\d{1,4}[-/.]\w{1,9}[-/.]\d{1,4}(T|,?\s+)"

@@ -1,9 +1,10 @@
 """Units that a header or a column's name may end in."""
 
 import re
-import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
+
+from fieldkit.core.spelling import fold
 
 
 @dataclass(frozen=True)
@@ -72,11 +73,6 @@ _SPELLINGS = {
     for dimension, units in _TABLE.items()
 }
 _FILLERS = frozenset({"de", "del", "da", "do", "of", "la", "el", "en", "em", "in", "the", "per", "por"})
-
-
-def fold(text: str) -> str:
-    """``text`` without case or accents."""
-    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)).casefold()
 
 
 @lru_cache(maxsize=8192)

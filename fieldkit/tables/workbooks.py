@@ -16,9 +16,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from fieldkit import limits
-from fieldkit.errors import InputError
-from fieldkit.language import _
+from fieldkit.core import limits
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _
 from fieldkit.tables.cells import Cells, Grid, stored_number
 from fieldkit.tables.extent import check_extent, check_ods_xml, check_sheet_xml, column_number
 

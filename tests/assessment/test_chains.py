@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from assessment.inputs import stated_multiple
 from fieldkit import InputError
 from fieldkit.tables import Source
+from fieldkit.tables.file_keys import stated_multiple
 
 LOCO = '[species]\nlength_unit = "mm"\nlinf = 176\nk = 0.123\nm = 0.143\n'
 FIT = "starts = 1\ncompare_variants = false\nindex_weight = 3.4\n"

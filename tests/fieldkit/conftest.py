@@ -6,7 +6,7 @@ from types import ModuleType
 
 import pytest
 
-from fieldkit import registry
+from fieldkit.core import registry
 
 GUIDE = Path(__file__).resolve().parents[2] / "docs" / "adding-a-method.md"
 

@@ -7,8 +7,6 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from assessment import variance_sources as sources
-from assessment.advice.stock import StructuredStock
 from assessment.age.catch_at_age.checks import fit_checks, result_checks, stated_assumptions
 from assessment.age.catch_at_age.data import FISHERY, Assumptions, StockData
 from assessment.age.catch_at_age.figures import fit_figures, fleet_name
@@ -19,11 +17,13 @@ from assessment.age.catch_at_age.settings import CatchAtAgeSettings
 from assessment.age.catch_at_age.uncertainty import Summary, next_stock, summarise
 from assessment.age.vpa.retrospective import age_groups, deviation_table
 from assessment.fitting import Interval, Retrospective
+from assessment.fitting import variance_sources as sources
 from assessment.fitting.checks import is_sound, retrospective_check
 from assessment.fitting.reporting import add_interval, in_words
-from assessment.length.source import SOURCES
 from assessment.length.uncertainty.reporting import chance
-from fieldkit.language import N_, _, format_number
+from fieldkit.core.language import N_, _, format_number
+from fieldkit.data.fitted_stock import StructuredStock
+from fieldkit.lengths.source import SOURCES
 from fieldkit.study import Analysis, Check, Context, Estimates, Result, ResultTable
 
 _YEARLY = {

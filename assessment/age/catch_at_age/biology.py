@@ -9,8 +9,8 @@ from assessment.age.catch_at_age.data import Biology, Composition
 from assessment.age.catch_at_age.inputs import Inputs
 from assessment.age.tables import ANY_YEAR, MATURITY, NATURAL_MORTALITY, WEIGHT, on_grid, read_by_age
 from assessment.biology.curves import length_at_age, logistic, weight_at_length
-from fieldkit.errors import InputError
-from fieldkit.language import _
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _
 from fieldkit.study.species import LifeHistory
 from fieldkit.tables import Column
 

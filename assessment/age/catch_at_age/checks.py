@@ -8,8 +8,8 @@ from assessment.age.catch_at_age.model import AgeFit
 from assessment.age.catch_at_age.recruitment import DEFAULT_SPR
 from assessment.age.catch_at_age.uncertainty import Summary
 from assessment.fitting.checks import fishing_mortality_check, sanity_checks
-from assessment.variance_sources import no_design_check
-from fieldkit.language import _, listing
+from assessment.fitting.variance_sources import no_design_check
+from fieldkit.core.language import _, listing
 from fieldkit.study import Check
 
 _WORST_RESIDUAL_SD = 1.5

@@ -10,13 +10,13 @@ from assessment.age.catch_at_age.data import FISHERY, Composition
 from assessment.age.catch_at_age.inputs import FLEET, YEAR, Inputs
 from assessment.age.key import catch_through_key
 from assessment.age.tables import AGE, ANY_YEAR, by_year_and_age, lowestoft_text, read_by_age
-from assessment.length.source import optional_frequencies
-from fieldkit import limits
-from fieldkit.errors import InputError
-from fieldkit.language import _, listing
+from fieldkit.core import limits
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _, listing
+from fieldkit.core.spelling import fold
+from fieldkit.lengths.source import optional_frequencies
 from fieldkit.study.species import MILLIMETRES
 from fieldkit.tables import Column, Source, Table, vocabulary
-from fieldkit.tables.units import fold
 
 _FIRST_SIZE = 25.0  # where Francis weighting starts if no sample size is given
 _ALIASES = (*vocabulary.COUNT.aliases, "proportion", "proporción", "share", "catch_number")

@@ -5,7 +5,7 @@ from typing import Any, Literal, Self
 
 import numpy as np
 
-from assessment.advice.reference_points import AgeSchedule
+from assessment.biology.reference_points import AgeSchedule
 
 FISHERY = "fishery"
 Selectivity = Literal["logistic", "fishery", "mature", "all"] | tuple[float, float]

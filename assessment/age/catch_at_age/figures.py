@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from assessment.advice.figures import kobe_plot
 from assessment.age.catch_at_age.data import FISHERY
 from assessment.age.catch_at_age.model import AgeFit
 from assessment.age.catch_at_age.recruitment import relative_recruits
 from assessment.age.catch_at_age.uncertainty import Summary
 from assessment.fitting import Retrospective
 from assessment.fitting.reporting import draw_bubbles, draw_index, draw_retrospective, draw_series
-from fieldkit.language import _
+from fieldkit.core.language import _
+from fieldkit.report.kobe import kobe_plot
 from fieldkit.report.style import BLUE, GREEN, GREY, RED
 from fieldkit.study import Figure
 

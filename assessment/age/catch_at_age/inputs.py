@@ -8,8 +8,8 @@ import pandas as pd
 from assessment.age.catch_at_age.data import Composition
 from assessment.age.catch_at_age.equations import age_key
 from assessment.age.catch_at_age.settings import CatchAtAgeSettings
-from fieldkit.errors import InputError
-from fieldkit.language import _, listing
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _, listing
 from fieldkit.study import Check, Context
 from fieldkit.tables import Column, vocabulary
 from fieldkit.tables.units import key

@@ -8,7 +8,7 @@ from assessment.age.catch_at_age.data import FISHERY, Assumptions, StockData
 from assessment.age.catch_at_age.recruitment import compensation_ratio
 from assessment.biology.curves import logistic
 from assessment.fitting import Parameter, Prior
-from fieldkit.language import _
+from fieldkit.core.language import _
 
 NO_FISHING = 1e-12
 _START_F = 0.3

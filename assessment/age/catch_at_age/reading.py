@@ -10,8 +10,8 @@ from assessment.age.catch_at_age.compositions import read_compositions
 from assessment.age.catch_at_age.data import FISHERY, Assumptions, StockData, Survey
 from assessment.age.catch_at_age.inputs import FLEET, YEAR, Inputs
 from assessment.age.catch_at_age.settings import CatchAtAgeSettings
-from fieldkit.errors import InputError
-from fieldkit.language import _, listing
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _, listing
 from fieldkit.study import Context
 from fieldkit.tables import Column, vocabulary
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from assessment.advice.reference_points import AgeSchedule
+from assessment.biology.reference_points import AgeSchedule
 
 DEFAULT_SPR = 0.4
 LIMIT_SHARE = 0.5  # of the target biomass

@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from assessment.advice.stock import StructuredStock
 from assessment.age.catch_at_age.model import AgeFit
 from assessment.age.catch_at_age.recruitment import LIMIT_SHARE, Productivity
 from assessment.fitting import Interval
-from assessment.variance_sources import Split, split_variance
+from assessment.fitting.variance_sources import Split, split_variance
+from fieldkit.data.fitted_stock import StructuredStock
 
 _STEP = 1e-4
 _DRAWS = 500

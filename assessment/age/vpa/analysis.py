@@ -15,11 +15,11 @@ from assessment.age.vpa.inputs import VpaSettings, read_indices, read_terminal_f
 from assessment.age.vpa.retrospective import age_groups, deviation_table, deviations
 from assessment.age.vpa.tuning import Tuned, bootstrap, tune_on_biomass, tune_on_surveys, with_error_of_m
 from assessment.fitting.checks import fishing_mortality_check, is_sound, retrospective_check
-from assessment.fitting.peels import retrospective
-from assessment.length.source import SOURCES
-from assessment.variance_sources import ignored_errors
-from fieldkit.errors import InputError
-from fieldkit.language import N_, _, listing
+from assessment.fitting.retrospectives import retrospective
+from assessment.fitting.variance_sources import ignored_errors
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import N_, _, listing
+from fieldkit.lengths.source import SOURCES
 from fieldkit.study import Analysis, Check, Context, Estimates, Figure, Result, ResultTable
 
 _LABELS = populations.LABELS | {

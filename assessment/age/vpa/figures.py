@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from assessment.fitting.peels import Retrospective
 from assessment.fitting.reporting import draw_bubbles, draw_index, draw_retrospective
-from fieldkit.language import _
+from assessment.fitting.retrospectives import Retrospective
+from fieldkit.core.language import _
 from fieldkit.study import Figure
 
 if TYPE_CHECKING:

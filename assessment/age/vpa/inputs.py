@@ -19,9 +19,9 @@ from assessment.age.tables import (
     read_by_age,
     record_lowestoft,
 )
-from fieldkit.errors import InputError
-from fieldkit.language import N_, _, listing
-from fieldkit.settings import setting
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import N_, _, listing
+from fieldkit.core.settings import setting
 from fieldkit.study import Context
 from fieldkit.tables import Column, Source, vocabulary
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from assessment.age.vpa.cohorts import CatchAtAge, Population, back_calculate, geometric_mean
-from fieldkit.errors import InputError
-from fieldkit.language import _
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _
 
 _MOST_ROUNDS = 3000
 _TOLERANCE = 1e-8

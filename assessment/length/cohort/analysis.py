@@ -8,17 +8,17 @@ import numpy as np
 import pandas as pd
 
 from assessment.length.cohort.jones import JonesModel
-from assessment.length.source import length_frequencies, linf_doubts
 from assessment.length.uncertainty import Assessed, Quantity, Sample, assess, sample_of
 from assessment.length.uncertainty import reporting as told
 from assessment.length.uncertainty.life import WEIGHT, length_factor, life_of
 from assessment.length.uncertainty.sample import GroupedSettings, class_weights
-from fieldkit.errors import InputError
-from fieldkit.language import N_, _, percent
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import N_, _, percent
+from fieldkit.core.references import FAO_GUIDE
+from fieldkit.core.settings import setting
 from fieldkit.lengths.figures import length_label
-from fieldkit.references import FAO_GUIDE
+from fieldkit.lengths.source import length_frequencies, linf_doubts
 from fieldkit.report.style import BLUE, GREEN, ORANGE, SKY
-from fieldkit.settings import setting
 from fieldkit.study import Analysis, Check, Context, Estimates, Figure, Result, ResultTable
 
 if TYPE_CHECKING:

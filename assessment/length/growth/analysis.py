@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri, stdtrit
 
-from assessment.inputs import refuse_file_keys
 from assessment.length.growth.checks import beyond_linf_check, precision_check, search_checks
 from assessment.length.growth.figures import fish_figure, modal_figures
 from assessment.length.growth.modal import ModalFit, fit_modes, largest_length
@@ -21,13 +20,14 @@ from assessment.length.growth.single_fish import (
     add_maturity,
     read_fish,
 )
-from assessment.length.source import SOURCES, length_frequencies, optional_frequencies, replicate_count
-from fieldkit.errors import InputError
-from fieldkit.estimate import Estimate
-from fieldkit.language import N_, _, listing, with_interval
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import N_, _, listing, with_interval
+from fieldkit.data.estimate import Estimate
 from fieldkit.lengths import LengthFrequencies
+from fieldkit.lengths.source import SOURCES, length_frequencies, optional_frequencies, replicate_count
 from fieldkit.study import Analysis, Check, Context, Estimates, Result, ResultTable
 from fieldkit.study.species import LENGTH_TRAITS, MILLIMETRES, Trait
+from fieldkit.tables.file_keys import refuse_file_keys
 
 _TRAITS = ("linf", "k", "t0", "lw_a", "lw_b", "maturity_l50", "maturity_l95")
 _UNITS = {"k": "1/year", "t0": "years", "longevity": "years"}

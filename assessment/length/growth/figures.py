@@ -11,7 +11,7 @@ import pandas as pd
 from assessment.biology.curves import length_at_age, logistic, weight_at_length
 from assessment.length.growth.elefan import seasonal_age
 from assessment.length.growth.modal import ModalFit
-from fieldkit.language import _
+from fieldkit.core.language import _
 from fieldkit.lengths.figures import length_label
 from fieldkit.report.style import BLUE, GREY, RED, SKY
 from fieldkit.study import Figure

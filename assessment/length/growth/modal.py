@@ -9,11 +9,11 @@ from assessment.length.growth.elefan import Elefan
 from assessment.length.growth.nslca import Nslca, Progression
 from assessment.length.growth.search import Bounds, ScoredCurve, Surface, best_curve, response_surface, rival_peaks
 from assessment.length.growth.settings import GrowthSettings
-from assessment.length.source import replicate_count
-from fieldkit.errors import InputError
-from fieldkit.language import _
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _
+from fieldkit.core.parallel import parallel_map, replicate
 from fieldkit.lengths import LengthFrequencies
-from fieldkit.parallel import parallel_map, replicate
+from fieldkit.lengths.source import replicate_count
 from fieldkit.study import Context
 from fieldkit.study.species import LifeHistory
 

@@ -12,9 +12,9 @@ from assessment.length.growth.fish import Regression, fit_age_length, fit_length
 from assessment.length.growth.modal import given_bounds
 from assessment.length.growth.search import ScoredCurve
 from assessment.length.growth.settings import GrowthSettings
-from fieldkit.errors import InputError
-from fieldkit.estimate import Estimate
-from fieldkit.language import _, listing
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _, listing
+from fieldkit.data.estimate import Estimate
 from fieldkit.lengths.layouts import COUNT, LENGTH, WEIGHT
 from fieldkit.lengths.units import working_unit
 from fieldkit.study import Check, Context

@@ -7,16 +7,16 @@ import numpy as np
 import pandas as pd
 
 from assessment.length.indicators.model import IndicatorModel
-from assessment.length.source import length_frequencies, linf_doubts
 from assessment.length.uncertainty import Assessed, Quantity, assess, sample_of
 from assessment.length.uncertainty import reporting as told
 from assessment.length.uncertainty.life import length_factor, life_of
 from assessment.length.uncertainty.sample import GroupedSettings
-from fieldkit.errors import InputError
-from fieldkit.language import N_, _, percent
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import N_, _, percent
+from fieldkit.core.settings import setting
 from fieldkit.lengths.figures import length_label
+from fieldkit.lengths.source import length_frequencies, linf_doubts
 from fieldkit.report.style import GREEN, GREY, ORANGE, RED, SKY
-from fieldkit.settings import setting
 from fieldkit.study import Analysis, Check, Context, Estimates, Figure, Result, ResultTable
 
 if TYPE_CHECKING:

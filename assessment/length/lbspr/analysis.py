@@ -10,16 +10,16 @@ from assessment.biology.curves import logistic
 from assessment.length.lbspr.model import Lbspr, Structure
 from assessment.length.lbspr.populations import LONGEST_IN_SD
 from assessment.length.lbspr.scoring import MOST_F_OVER_M
-from assessment.length.source import length_frequencies, linf_doubts
 from assessment.length.uncertainty import Assessed, Quantity, assess, sample_of
 from assessment.length.uncertainty import reporting as told
 from assessment.length.uncertainty.life import life_of
 from assessment.length.uncertainty.sample import GroupedSettings
-from fieldkit.errors import InputError
-from fieldkit.language import N_, _, percent
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import N_, _, percent
+from fieldkit.core.settings import setting
 from fieldkit.lengths.figures import length_label
+from fieldkit.lengths.source import length_frequencies, linf_doubts
 from fieldkit.report.style import BLUE, GREEN, ORANGE, SKY
-from fieldkit.settings import setting
 from fieldkit.study import Analysis, Check, Context, Estimates, Figure, Result
 
 if TYPE_CHECKING:

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from assessment.length.mixture.samples import AgeGroups
-from fieldkit.errors import InputError
-from fieldkit.language import _, listing
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _, listing
 from fieldkit.lengths import LengthFrequencies
 from fieldkit.lengths.figures import sample_keys
 from fieldkit.study import Check

@@ -20,13 +20,13 @@ from assessment.length.mixture.samples import (
     with_ages,
 )
 from assessment.length.mixture.settings import MixtureSettings
-from assessment.length.source import SOURCES, independence_check, length_frequencies, replicate_count
-from fieldkit import limits
-from fieldkit.errors import InputError
-from fieldkit.language import N_, _, listing, with_interval
+from fieldkit.core import limits
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import N_, _, listing, with_interval
+from fieldkit.core.parallel import parallel_map
 from fieldkit.lengths import LengthFrequencies
 from fieldkit.lengths.figures import sample_keys, sample_name
-from fieldkit.parallel import parallel_map
+from fieldkit.lengths.source import SOURCES, independence_check, length_frequencies, replicate_count
 from fieldkit.study import Analysis, Context, Estimates, Result
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from assessment.length.mixture.samples import AgeGroups
-from fieldkit.language import _, listing
+from fieldkit.core.language import _, listing
 from fieldkit.study import Check
 
 _MISFIT = 0.01

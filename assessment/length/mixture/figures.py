@@ -9,7 +9,7 @@ import numpy as np
 from assessment.length.mixture.bhattacharya import log_slopes
 from assessment.length.mixture.model import class_shares
 from assessment.length.mixture.samples import AgeGroups
-from fieldkit.language import _
+from fieldkit.core.language import _
 from fieldkit.lengths import LengthFrequencies
 from fieldkit.lengths.figures import histograms, length_label
 from fieldkit.report.style import GREY, RED

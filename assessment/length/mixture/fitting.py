@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 from scipy.special import chdtrc, xlogy
 
 from assessment.length.mixture.model import MixtureModel, class_shares
-from fieldkit.errors import InputError
-from fieldkit.language import _
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _
 
 _STEP = 1e-5
 _TINY = 1e-12

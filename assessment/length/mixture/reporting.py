@@ -9,7 +9,7 @@ from scipy.special import expit, logit, ndtri, stdtrit
 
 from assessment.length.mixture.abundance import Abundance
 from assessment.length.mixture.samples import AgeGroups
-from fieldkit.language import _
+from fieldkit.core.language import _
 from fieldkit.lengths import LengthFrequencies
 from fieldkit.study import Estimates, ResultTable
 

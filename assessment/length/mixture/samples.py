@@ -12,8 +12,8 @@ from assessment.length.mixture.bhattacharya import Segment, find_segments, fit_s
 from assessment.length.mixture.fitting import MixtureFit, choose_groups, fit_mixture
 from assessment.length.mixture.model import MixtureModel, age_length_key
 from assessment.length.mixture.settings import MixtureSettings
-from fieldkit.errors import InputError
-from fieldkit.language import _, listing
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _, listing
 from fieldkit.lengths import LengthFrequencies
 from fieldkit.lengths.figures import sample_name
 from fieldkit.study.results import key_text

@@ -5,9 +5,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, PositiveFloat, model_validator
 
-from fieldkit.errors import InputError
-from fieldkit.language import N_, _
-from fieldkit.settings import Settings, setting
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import N_, _
+from fieldkit.core.settings import Settings, setting
 
 Groups = Annotated[int, Field(ge=1, le=15)]
 Age = Annotated[int, Field(ge=0)]

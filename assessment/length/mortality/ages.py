@@ -7,8 +7,8 @@ import pandas as pd
 
 from assessment.length.mortality.catch_curves import CatchCurve, catch_curve_on_ages, chapman_robson
 from assessment.length.mortality.settings import MortalitySettings
-from fieldkit.errors import InputError
-from fieldkit.language import _
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _
 from fieldkit.study import Context
 from fieldkit.tables import vocabulary
 

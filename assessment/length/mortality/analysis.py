@@ -12,12 +12,12 @@ from assessment.length.mortality.natural import NaturalMortality, choose_m
 from assessment.length.mortality.natural_rows import natural_results
 from assessment.length.mortality.settings import MortalitySettings
 from assessment.length.mortality.total import Total, add_curve, from_ages, from_lengths
-from assessment.length.source import length_frequencies, linf_doubts, optional_frequencies
 from assessment.length.uncertainty import Assessed, Quantity, Sample, assess
 from assessment.length.uncertainty import reporting as told
 from assessment.length.uncertainty.life import life_of
-from fieldkit.language import N_, _, listing, percent
-from fieldkit.references import FAO_GUIDE
+from fieldkit.core.language import N_, _, listing, percent
+from fieldkit.core.references import FAO_GUIDE
+from fieldkit.lengths.source import length_frequencies, linf_doubts, optional_frequencies
 from fieldkit.study import Analysis, Check, Context, Estimates, Result, ResultTable
 
 EXPLOITATION_LIMIT = 0.5

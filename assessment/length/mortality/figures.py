@@ -7,7 +7,7 @@ import numpy as np
 
 from assessment.length.mortality.catch_curves import CatchCurve
 from assessment.length.mortality.natural import NaturalMortality
-from fieldkit.language import _
+from fieldkit.core.language import _
 from fieldkit.report.style import BLUE, GREEN, GREY, ORANGE, RED
 from fieldkit.study import Figure
 

@@ -8,8 +8,8 @@ from assessment.biology.natural_mortality import estimate_m, needs_of
 from assessment.length.mortality.settings import MortalitySettings
 from assessment.length.uncertainty import Life, Values
 from assessment.length.uncertainty.life import standard_scores
-from fieldkit.errors import InputError
-from fieldkit.language import _, listing
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _, listing
 from fieldkit.study.species import MILLIMETRES, Trait
 
 # Hamel & Cope's (2022) error of ln M for the best of these formulas.

@@ -7,7 +7,7 @@ from assessment.biology.natural_mortality import ESTIMATORS_AT_LENGTH, estimate_
 from assessment.length.mortality.models import fishing
 from assessment.length.mortality.natural import NaturalMortality, estimator_inputs
 from assessment.length.uncertainty import Life, Sample
-from fieldkit.language import _
+from fieldkit.core.language import _
 from fieldkit.study import Estimates, ResultTable
 from fieldkit.study.species import MILLIMETRES
 

@@ -5,9 +5,9 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from assessment.length.uncertainty.sample import GroupedSettings
-from fieldkit.errors import InputError
-from fieldkit.language import N_, _
-from fieldkit.settings import setting
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import N_, _
+from fieldkit.core.settings import setting
 from fieldkit.tables import Source
 
 MMethod = Literal[

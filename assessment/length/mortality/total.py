@@ -11,8 +11,8 @@ from assessment.length.mortality.models import LENGTH_METHODS, MortalityFromLeng
 from assessment.length.mortality.settings import MortalitySettings
 from assessment.length.uncertainty import Group, Life, Model, Sample, sample_of
 from assessment.length.uncertainty.life import length_factor, standard_scores
-from fieldkit.errors import InputError
-from fieldkit.language import _
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _
 from fieldkit.lengths import LengthFrequencies
 from fieldkit.study import Context, Estimates
 

@@ -11,8 +11,8 @@ from assessment.length.per_recruit.settings import PerRecruitSettings
 from assessment.length.uncertainty import Assessed, Quantity, assess
 from assessment.length.uncertainty import reporting as told
 from assessment.length.uncertainty.intervals import Scale
-from fieldkit.errors import InputError
-from fieldkit.language import N_, _
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import N_, _
 from fieldkit.study import Analysis, Check, Context, Estimates, Result, ResultTable
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 from assessment.length.per_recruit.inputs import Inputs
 from assessment.length.per_recruit.models import FromFirstCapture
 from assessment.length.uncertainty import Assessed
-from fieldkit.language import _, format_number
+from fieldkit.core.language import _, format_number
 from fieldkit.report.style import BLUE, GREEN, GREY, ORANGE, RED
 from fieldkit.study import Figure
 

@@ -10,9 +10,9 @@ from assessment.length.per_recruit.models import FromCohort, FromFirstCapture, F
 from assessment.length.per_recruit.settings import PerRecruitSettings
 from assessment.length.uncertainty import Group, Life, Model, Sample
 from assessment.length.uncertainty.life import MATURITY, WEIGHT, length_factor, life_of
-from fieldkit import limits
-from fieldkit.errors import InputError
-from fieldkit.language import _
+from fieldkit.core import limits
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _
 from fieldkit.study import Context
 
 _TIMES_TODAY = np.linspace(0, 3, 13)

@@ -6,9 +6,9 @@ from pydantic import Field, model_validator
 
 from assessment.biology.selectivity import Selectivity
 from assessment.length.uncertainty.sample import ReplicateSettings
-from fieldkit.errors import InputError
-from fieldkit.language import N_, _, listing
-from fieldkit.settings import setting
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import N_, _, listing
+from fieldkit.core.settings import setting
 
 
 class PerRecruitSettings(ReplicateSettings):

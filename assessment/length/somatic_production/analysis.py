@@ -7,17 +7,17 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from assessment.length.somatic_production.model import ProductionModel
-from assessment.length.source import length_frequencies, linf_doubts
 from assessment.length.uncertainty import Assessed, Life, Quantity, assess, sample_of
 from assessment.length.uncertainty import reporting as told
 from assessment.length.uncertainty.life import draw_life, life_of, standard_scores
 from assessment.length.uncertainty.sample import ReplicateSettings, class_weights
-from fieldkit.errors import InputError
-from fieldkit.language import N_, _, listing, percent
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import N_, _, listing, percent
+from fieldkit.core.settings import setting
 from fieldkit.lengths import LengthFrequencies
 from fieldkit.lengths.figures import length_label
+from fieldkit.lengths.source import length_frequencies, linf_doubts
 from fieldkit.report.style import ORANGE, SKY
-from fieldkit.settings import setting
 from fieldkit.study import Analysis, Check, Context, Estimates, Figure, Result
 from fieldkit.study.species import Trait, Uncertain
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from fieldkit import limits
-from fieldkit.errors import InputError
-from fieldkit.language import _
+from fieldkit.core import limits
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _
 from fieldkit.study import Context
 from fieldkit.study.species import MILLIMETRES, Trait
 

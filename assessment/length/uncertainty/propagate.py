@@ -7,12 +7,12 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from assessment.fitting.variance_sources import Split
 from assessment.length.uncertainty.intervals import Interval, Quantity, interval, spread_about
 from assessment.length.uncertainty.life import Life, Values
 from assessment.length.uncertainty.sample import Group, Sample
-from assessment.variance_sources import Split
-from fieldkit.language import _
-from fieldkit.parallel import parallel_map
+from fieldkit.core.language import _
+from fieldkit.core.parallel import parallel_map
 
 _ROWS_AT_ONCE = 250
 _TURNS_FOR_SPLIT = 300

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from assessment import variance_sources as sources
-from assessment.length.source import SOURCES, independence_check
+from assessment.fitting import variance_sources as sources
 from assessment.length.uncertainty.intervals import Interval, Quantity
 from assessment.length.uncertainty.life import MATURITY_L95_OVER_L50, Life
 from assessment.length.uncertainty.propagate import Assessed
 from assessment.length.uncertainty.sample import FEWEST_FISH, Sample
-from fieldkit.language import N_, _, listing, percent, with_interval
+from fieldkit.core.language import N_, _, listing, percent, with_interval
+from fieldkit.lengths.source import SOURCES, independence_check
 from fieldkit.report.style import BLUE, RED
 from fieldkit.study import Check, Estimates, ResultTable
 from fieldkit.study.results import key_in_words, key_text

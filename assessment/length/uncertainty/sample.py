@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fieldkit import limits
-from fieldkit.errors import InputError
-from fieldkit.language import N_, _, listing
-from fieldkit.lengths.frequencies import LengthFrequencies
-from fieldkit.settings import Settings, setting
+from fieldkit.core import limits
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import N_, _, listing
+from fieldkit.core.settings import Settings, setting
+from fieldkit.data.lengths import LengthFrequencies
 
 DEFAULT_REPLICATES = 1000
 FEWEST_FISH = 100

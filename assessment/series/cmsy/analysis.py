@@ -14,9 +14,9 @@ from assessment.series.series import Series
 from assessment.series.settings import RESILIENCE_HELP, CatchSettings, DepletionRange, PositiveRange, Resilience
 from assessment.series.status import BY_BIOMASS, status_result
 from assessment.series.stocks import run_stocks
-from fieldkit.errors import InputError
-from fieldkit.language import N_, _, listing
-from fieldkit.settings import setting
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import N_, _, listing
+from fieldkit.core.settings import setting
 from fieldkit.study import Analysis, Check, Context, Result
 
 _DEPLETIONS = ("start_depletion", "middle_depletion", "end_depletion")

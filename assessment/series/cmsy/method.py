@@ -9,8 +9,8 @@ from assessment.series.cmsy.priors import CmsyPriors
 from assessment.series.cmsy.search import Search
 from assessment.series.dynamics import EVEN_SHARES, StockFit, Trajectories, summarise
 from assessment.series.series import Series
-from fieldkit.errors import InputError
-from fieldkit.language import _
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _
 
 _MOST_DRAWS = 2000
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from assessment.series.series import Series
-from fieldkit.errors import InputError
-from fieldkit.language import _
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _
 
 Range = tuple[float, float]
 

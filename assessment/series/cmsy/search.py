@@ -7,8 +7,8 @@ import numpy as np
 
 from assessment.series.cmsy.priors import CmsyPriors, Range, smoothed_catch
 from assessment.series.series import Series
-from fieldkit.errors import InputError
-from fieldkit.language import _
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _
 
 PROCESS_SD = 0.1
 _CATCH_CV = 0.1

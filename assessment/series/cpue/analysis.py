@@ -12,11 +12,11 @@ from pydantic import model_validator
 from assessment.series.cpue.checks import index_checks
 from assessment.series.cpue.figures import index_figures
 from assessment.series.cpue.index import MOST_COMBINATIONS, Family, StandardIndex, standardize_cpue
-from fieldkit.errors import InputError
-from fieldkit.language import N_, _, listing, with_interval
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import N_, _, listing, with_interval
+from fieldkit.core.settings import Settings, setting
+from fieldkit.data.hauls import Logbook
 from fieldkit.logbook.columns import HAUL_COLUMNS
-from fieldkit.logbook.hauls import Logbook
-from fieldkit.settings import Settings, setting
 from fieldkit.study import Analysis, Context, Estimates, Result, ResultTable
 from fieldkit.tables.matching import columns_named
 

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.special import chdtrc, ndtri
 
 from assessment.series.cpue.index import StandardIndex
-from fieldkit.language import _, listing
+from fieldkit.core.language import _, listing
 from fieldkit.study import Check
 
 _FEWEST_POSITIVE = 10

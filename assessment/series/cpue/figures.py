@@ -11,7 +11,7 @@ import pandas as pd
 from scipy.special import ndtri
 
 from assessment.series.cpue.index import StandardIndex
-from fieldkit.language import _
+from fieldkit.core.language import _
 from fieldkit.report.style import BLUE, GREY, ORANGE
 from fieldkit.study import Figure
 

@@ -11,8 +11,8 @@ from scipy import sparse
 from scipy.special import expit, gammainc, log_wright_bessel, ndtri
 
 from assessment.series.cpue.glm import Floats, Glm, Link, design_matrix, fit_glm
-from fieldkit.errors import InputError
-from fieldkit.language import _, listing
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _, listing
 
 Family = Literal["delta_lognormal", "delta_gamma", "tweedie"]
 

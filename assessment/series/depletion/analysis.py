@@ -14,8 +14,8 @@ from assessment.series.depletion.method import DepletionFit, depletion_fit
 from assessment.series.depletion.reading import DepletionSettings, Season, read_seasons
 from assessment.series.labels import LABELS
 from assessment.series.stocks import Ranking, run_stocks
-from fieldkit.errors import InputError
-from fieldkit.language import N_, _
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import N_, _
 from fieldkit.report.style import BLUE, GREY
 from fieldkit.study import Analysis, Check, Context, Estimates, Figure, Result
 

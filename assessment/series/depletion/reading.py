@@ -7,15 +7,15 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from assessment.inputs import refuse_file_keys
 from assessment.series.reading import CATCH, STOCK, Stock, Stocks, refuse_bad_cells, split_stocks
 from assessment.series.settings import StocksSettings
-from fieldkit.errors import InputError
-from fieldkit.language import N_, _
-from fieldkit.settings import setting
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import N_, _
+from fieldkit.core.settings import setting
 from fieldkit.study import Context
 from fieldkit.tables import Table, vocabulary
 from fieldkit.tables.column import known_as
+from fieldkit.tables.file_keys import refuse_file_keys
 
 COLUMNS = (
     STOCK,

@@ -20,10 +20,10 @@ from assessment.series.series import Series, catch_series
 from assessment.series.settings import CatchSettings
 from assessment.series.status import BY_BIOMASS, extended, rising_catch_check
 from assessment.series.stocks import run_stocks
-from fieldkit.errors import InputError
-from fieldkit.language import N_, _
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import N_, _
+from fieldkit.core.settings import setting
 from fieldkit.report.style import GREY
-from fieldkit.settings import setting
 from fieldkit.study import Analysis, Check, Context, Estimates, Figure, Result, ResultTable
 from fieldkit.tables import Source
 from fieldkit.tables.column import known_as

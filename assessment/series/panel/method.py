@@ -15,8 +15,8 @@ from scipy.special import ndtri
 
 from assessment.fitting.fit import Interval
 from assessment.series.series import Series
-from fieldkit.errors import InputError
-from fieldkit.language import _
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _
 from fieldkit.tables.units import key
 
 LAGS = 4

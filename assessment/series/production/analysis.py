@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING, Literal, Self
 import pandas as pd
 from pydantic import model_validator
 
-from assessment import variance_sources as sources
+from assessment.fitting import variance_sources as sources
 from assessment.fitting.checks import is_sound, retrospective_check, sanity_checks
-from assessment.fitting.peels import Retrospective, retrospective
 from assessment.fitting.reporting import draw_retrospective
+from assessment.fitting.retrospectives import Retrospective, retrospective
+from assessment.fitting.variance_sources import Split
 from assessment.series.comparison import drawn_on_by
 from assessment.series.dynamics import StockFit
 from assessment.series.labels import LABELS
@@ -24,10 +25,9 @@ from assessment.series.series import Series
 from assessment.series.settings import ProductionSettings, lognormal
 from assessment.series.status import BY_BIOMASS, curve_note, extended, status_result
 from assessment.series.stocks import run_stocks
-from assessment.variance_sources import Split
-from fieldkit.errors import InputError
-from fieldkit.language import N_, _
-from fieldkit.settings import setting
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import N_, _
+from fieldkit.core.settings import setting
 from fieldkit.study import Analysis, Check, Context, Figure, Result, ResultTable
 
 if TYPE_CHECKING:

@@ -8,8 +8,8 @@ from assessment.series.dynamics import FLOOR, LogNormal, StockFit, Trajectories,
 from assessment.series.posterior import IndexLikelihood, catch_draws, posterior_fit
 from assessment.series.sampler import sample, walkers_for
 from assessment.series.series import Series
-from fieldkit.errors import InputError
-from fieldkit.language import _
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _
 
 # Shape and rate of the gamma priors on the precisions.
 _PROCESS, _OBSERVATION = (4.0, 0.01), (0.001, 0.001)

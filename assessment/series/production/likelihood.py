@@ -13,8 +13,8 @@ from assessment.fitting.fit import Fit, Interval
 from assessment.series.dynamics import FLOOR, IndexFit, StockFit, Trajectories, bmsy_over_k, production
 from assessment.series.posterior import IndexLikelihood
 from assessment.series.series import Series
-from fieldkit.errors import InputError
-from fieldkit.language import _
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _
 
 # An index fitted more closely than this would take all the weight.
 _LEAST_SD = 0.01

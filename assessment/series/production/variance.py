@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from assessment.fitting.variance_sources import Split, split_variance
 from assessment.series.dynamics import StockFit
 from assessment.series.series import Series
-from assessment.variance_sources import Split, split_variance
 
 _HEADLINE = ("b_over_bmsy", "f_over_fmsy", "msy_t")
 

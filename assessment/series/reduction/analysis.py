@@ -13,9 +13,9 @@ from assessment.series.series import Series
 from assessment.series.settings import Prior, ProductionSettings, lognormal
 from assessment.series.status import BY_BIOMASS, curve_note, status_result
 from assessment.series.stocks import run_stocks
-from fieldkit.errors import InputError
-from fieldkit.language import N_, _
-from fieldkit.settings import setting
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import N_, _
+from fieldkit.core.settings import setting
 from fieldkit.study import Analysis, Check, Context, Result
 
 

@@ -11,9 +11,9 @@ from assessment.series.posterior import IndexLikelihood, catch_draws, posterior_
 from assessment.series.reduction.model import MOST_INITIAL, ReductionModel
 from assessment.series.sampler import Chains, sample, walkers_for
 from assessment.series.series import Series
-from fieldkit import limits
-from fieldkit.errors import InputError
-from fieldkit.language import _
+from fieldkit.core import limits
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _
 
 _UNFISHED = LogNormal.from_cv(1.01**-0.5, 0.1)  # its mean is 1
 _KEPT, _BLOCK, _FEWEST_VIABLE = 2000, 5000, 20

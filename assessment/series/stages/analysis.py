@@ -17,9 +17,9 @@ from assessment.series.settings import CatchSettings
 from assessment.series.stages.method import catch_stages
 from assessment.series.status import rising_catch_check
 from assessment.series.stocks import Ranking, run_stocks
-from fieldkit.language import N_, _
+from fieldkit.core.language import N_, _
+from fieldkit.core.settings import setting
 from fieldkit.report.style import BLUE, GREEN, GREY, ORANGE, RED, SKY
-from fieldkit.settings import setting
 from fieldkit.study import Analysis, Context, Estimates, Figure, Result
 
 if TYPE_CHECKING:

@@ -7,12 +7,12 @@ from itertools import chain
 import numpy as np
 import pandas as pd
 
-from fieldkit import limits
 from fieldkit.collection.imports import open_input
-from fieldkit.errors import InputError
-from fieldkit.language import N_, _
-from fieldkit.lengths.frequencies import LengthFrequencies
-from fieldkit.references import FAO_GUIDE
+from fieldkit.core import limits
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import N_, _
+from fieldkit.core.references import FAO_GUIDE
+from fieldkit.data.lengths import LengthFrequencies
 from fieldkit.sampling.estimation import rows as estimate_rows
 from fieldkit.sampling.estimation.checks import design_checks, dominance_checks, value_checks
 from fieldkit.sampling.estimation.columns import Columns, hints

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from fieldkit import limits
-from fieldkit.language import _
-from fieldkit.parallel import replicate
+from fieldkit.core import limits
+from fieldkit.core.language import _
+from fieldkit.core.parallel import replicate
 from fieldkit.sampling.estimation.design import Design, Level
 from fieldkit.sampling.estimation.variance import add_up, unit_totals
 

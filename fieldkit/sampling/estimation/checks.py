@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from fieldkit.language import N_, _, listing
+from fieldkit.core.language import N_, _, listing
 from fieldkit.sampling.estimation.columns import our_name
 from fieldkit.sampling.estimation.design import Design, by_unit, nest
 from fieldkit.sampling.estimation.domains import Grouping

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from fieldkit.errors import InputError
-from fieldkit.language import _
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _
 from fieldkit.sampling.estimation.settings import EstimateSettings
 from fieldkit.tables import Column, RawTable, Table, matching, vocabulary
 from fieldkit.tables.column import Kind

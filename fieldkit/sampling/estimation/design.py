@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from fieldkit.errors import InputError
-from fieldkit.language import _
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _
 
 SingleUnit = Literal["adjust", "average", "certainty", "error"]
 Refuse = Callable[[np.ndarray, int, str], None]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fieldkit.language import _
+from fieldkit.core.language import _
 from fieldkit.sampling.estimation.columns import Columns, our_name
 from fieldkit.sampling.estimation.design import by_unit
 from fieldkit.study.results import VALUE_COLUMNS, key_in_words

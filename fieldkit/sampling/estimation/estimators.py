@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import expit, logit, stdtrit
 
-from fieldkit.errors import InputError
-from fieldkit.language import _
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _
 from fieldkit.sampling.estimation.design import Design
 from fieldkit.sampling.estimation.variance import covariances, degrees_of_freedom, difference, variance_terms, variances
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fieldkit.language import _
+from fieldkit.core.language import _
 from fieldkit.lengths.figures import length_label
 from fieldkit.report.style import GREY, SKY
 from fieldkit.sampling.estimation.estimators import Composition

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fieldkit import limits
-from fieldkit.errors import InputError
-from fieldkit.language import _
+from fieldkit.core import limits
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _
+from fieldkit.data.lengths import LengthFrequencies
 from fieldkit.lengths.classes import check_class_count
-from fieldkit.lengths.frequencies import LengthFrequencies
 from fieldkit.sampling.estimation.bootstrap import bootstrap_totals
 from fieldkit.sampling.estimation.columns import KNOWN, Columns
 from fieldkit.sampling.estimation.design import Design

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fieldkit.language import _
+from fieldkit.core.language import _
 from fieldkit.sampling.estimation.columns import Columns
 from fieldkit.sampling.estimation.design import by_unit, nest
 from fieldkit.study import Check

@@ -4,10 +4,10 @@ from typing import Any, Self
 
 from pydantic import field_validator, model_validator
 
-from fieldkit.errors import InputError
-from fieldkit.language import N_, _
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import N_, _
+from fieldkit.core.settings import setting
 from fieldkit.sampling.estimation.design import SingleUnit
-from fieldkit.settings import setting
 from fieldkit.tables import Source
 
 

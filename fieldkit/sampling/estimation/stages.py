@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from fieldkit.errors import InputError
-from fieldkit.language import N_, _
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import N_, _
 from fieldkit.sampling.estimation.columns import Columns, as_list
 from fieldkit.sampling.estimation.design import Design, Stage, multistage_design, nest
 from fieldkit.sampling.estimation.raising import raise_by_weight

@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from fieldkit.language import _, listing
+from fieldkit.core.language import _, listing
+from fieldkit.core.spelling import fold
 from fieldkit.sampling.estimation.columns import Columns
 from fieldkit.sampling.estimation.design import Stage
 from fieldkit.sampling.estimation.stages import NamedStage
 from fieldkit.study import Check
 from fieldkit.tables import Column, Table, vocabulary
-from fieldkit.tables.units import fold
 
 VISITS = (
     vocabulary.STRATUM,

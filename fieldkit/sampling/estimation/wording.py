@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from fieldkit.language import N_, _, with_interval
+from fieldkit.core.language import N_, _, with_interval
 from fieldkit.sampling.estimation.settings import EstimateSettings
 from fieldkit.sampling.estimation.stages import Sample
 

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from fieldkit.language import N_, _, with_interval
+from fieldkit.core.language import N_, _, with_interval
+from fieldkit.core.settings import setting
 from fieldkit.sampling.landings import columns
 from fieldkit.sampling.landings.artfish import CELL, PERIOD, Expansion, expand_landings
 from fieldkit.sampling.landings.checks import coverage, frame_checks, landings_checks
@@ -12,7 +13,6 @@ from fieldkit.sampling.landings.effort import activity_rows, monthly_fleet
 from fieldkit.sampling.landings.figures import landings_figures
 from fieldkit.sampling.landings.inputs import Remarks, align, read, with_period
 from fieldkit.sampling.landings.trips import currency, landing_rows
-from fieldkit.settings import setting
 from fieldkit.study import Analysis, Context, Estimates, Result, ResultTable
 from fieldkit.tables import Source
 

@@ -14,8 +14,8 @@ import pandas as pd
 from scipy import sparse
 from scipy.special import stdtrit
 
-from fieldkit.errors import InputError
-from fieldkit.language import _
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _
 from fieldkit.sampling.estimation.design import by_unit, nest
 from fieldkit.sampling.estimation.estimators import divide
 

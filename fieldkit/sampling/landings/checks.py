@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from fieldkit.language import _, listing
+from fieldkit.core.language import _, listing
 from fieldkit.sampling.landings.artfish import CELL
 from fieldkit.study import Check
 

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from fieldkit.errors import InputError
-from fieldkit.language import _
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _
 from fieldkit.sampling.landings.artfish import CELL, PERIOD
 from fieldkit.sampling.landings.inputs import Remarks, refuse_other_than_days, require, site_days
 from fieldkit.study import Check

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from fieldkit.language import _
+from fieldkit.core.language import _
 from fieldkit.report.style import GREY, SKY
 from fieldkit.sampling.landings.trips import UNSPECIFIED
 from fieldkit.study import Figure

@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 
 from fieldkit.collection.imports import open_input
-from fieldkit.errors import InputError
-from fieldkit.language import _, listing
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _, listing
+from fieldkit.core.spelling import fold
 from fieldkit.study import Check, Context, ResultTable
 from fieldkit.tables import Column, Source, Table, vocabulary
 from fieldkit.tables.matching import fits
-from fieldkit.tables.units import fold, split_unit
+from fieldkit.tables.units import split_unit
 
 
 @dataclass

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from fieldkit.language import _, listing
+from fieldkit.core.language import _, listing
 from fieldkit.sampling.landings.artfish import CELL, PERIOD
 from fieldkit.sampling.landings.inputs import Remarks, catch_factor, refuse_other_than_days, require, site_days
 from fieldkit.study import Check

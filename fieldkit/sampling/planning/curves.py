@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fieldkit.language import _, format_number
+from fieldkit.core.language import _, format_number
 from fieldkit.report.style import BLUE, ORANGE, RED
 from fieldkit.sampling.planning.programme import Plan, Programme
 from fieldkit.sampling.planning.stages import per_unit

@@ -5,8 +5,8 @@ from typing import Literal
 
 import numpy as np
 
-from fieldkit.errors import InputError
-from fieldkit.language import _
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _
 from fieldkit.sampling.planning.programme import MOST_UNITS, Plan, Programme, Target, describe_programme
 from fieldkit.sampling.planning.search import SLACK, best_of, search, wins
 

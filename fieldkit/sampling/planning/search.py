@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fieldkit.errors import InputError
-from fieldkit.language import _
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _
 
 Measure = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
 

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from fieldkit.language import N_, _
+from fieldkit.core.language import N_, _
 from fieldkit.sampling.planning.programme import Plan
 from fieldkit.tables import Column, vocabulary
 from fieldkit.tables.matching import fits

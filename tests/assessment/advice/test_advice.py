@@ -7,9 +7,9 @@ import pytest
 from assessment.advice import AgeSchedule, BiomassStock, StructuredStock, allowable_catch, project
 from assessment.advice.analysis import AdviceSettings, run
 from assessment.advice.projection import f_for_catch
-from assessment.advice.stock import LengthSelectivity
 from assessment.age.populations import AgeAssessment
 from fieldkit import InputError
+from fieldkit.data.fitted_stock import LengthSelectivity
 from fieldkit.study import Context
 from fieldkit.study.species import LifeHistory, Species
 

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from shapely import box
 
-from fieldkit.errors import InputError
+from fieldkit.core.errors import InputError
 
 LOGBOOK = '[logbook]\nfile = "hauls.csv"\nstandardize = "none"\n'
 AREAS = "[density]\narea_km2 = { A = 100, B = 200 }\n"

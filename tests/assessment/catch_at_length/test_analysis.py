@@ -10,7 +10,7 @@ from assessment.catch_at_length.analysis import CATCH_AT_LENGTH
 from assessment.catch_at_length.checks import variant_check
 from assessment.catch_at_length.settings import CatchAtLengthSettings
 from assessment.series.cpue.analysis import CpueIndex
-from fieldkit.errors import InputError
+from fieldkit.core.errors import InputError
 from fieldkit.lengths import LengthFrequencies
 from fieldkit.study import Context
 from fieldkit.study.species import LifeHistory, Species

@@ -6,7 +6,7 @@ import pytest
 from assessment.catch_at_length import cohort_edges, correspondence_analysis, fit_catch_at_length
 from assessment.catch_at_length.assess import SERIES, split_last_year
 from assessment.catch_at_length.astv import Passage
-from fieldkit.errors import InputError
+from fieldkit.core.errors import InputError
 from tests.assessment.catch_at_length import simulator
 
 SITES = np.array([[12, 40, 31, 9, 2], [3, 22, 45, 20, 8], [25, 38, 14, 4, 1], [6, 15, 28, 30, 17]])

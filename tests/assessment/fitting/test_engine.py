@@ -28,7 +28,7 @@ from assessment.fitting import (
     self_test,
 )
 from assessment.fitting.checks import fishing_mortality_check, retrospective_check, sanity_checks
-from fieldkit.errors import InputError
+from fieldkit.core.errors import InputError
 
 X = np.linspace(0, 10, 25)
 Y = 2 + 0.5 * X + np.random.default_rng(1).normal(0, 0.6, len(X))

@@ -8,8 +8,8 @@ import xlsxwriter
 
 from assessment.recognition import kinds
 from assessment.recognition.files import recognise_sheets
-from fieldkit.cli import main
 from fieldkit.commands.examples import EXAMPLES, example_names
+from fieldkit.commands.main import main
 from fieldkit.study.file import read_study, read_tables
 from fieldkit.tables import Source
 

@@ -7,7 +7,7 @@ import pytest
 
 from assessment.recognition import kinds
 from assessment.recognition.files import listed_files, recognise_sheets
-from fieldkit.cli import main
+from fieldkit.commands.main import main
 from fieldkit.study.file import read_study
 from fieldkit.tables import Source, open_table
 

@@ -14,7 +14,7 @@ from assessment.series import (
 )
 from assessment.series.cmsy.method import _pretty_width
 from assessment.series.panel.method import predictors, published_panel
-from fieldkit.errors import InputError
+from fieldkit.core.errors import InputError
 from tests.assessment.series.stocks import K_T, R, simulated
 
 STOCK = simulated()

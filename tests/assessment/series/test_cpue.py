@@ -7,7 +7,7 @@ import statsmodels.api as sm
 from scipy.special import expit
 
 from assessment.series.cpue import standardize_cpue
-from fieldkit.errors import InputError
+from fieldkit.core.errors import InputError
 from tests.assessment.series.stocks import failed
 
 

@@ -4,7 +4,7 @@ import pytest
 from scipy import stats
 
 from assessment.series import depletion_fit
-from fieldkit.errors import InputError
+from fieldkit.core.errors import InputError
 from tests.assessment.series.stocks import failed
 
 CATCH, EFFORT = np.array([131, 69, 99, 78, 56, 76, 49, 42, 63, 47.0]), np.full(10, 7.0)

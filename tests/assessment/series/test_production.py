@@ -15,7 +15,7 @@ from assessment.series import (
 )
 from assessment.series.production.likelihood import fit_model
 from assessment.series.sampler import diagnose, sample
-from fieldkit.errors import InputError
+from fieldkit.core.errors import InputError
 from tests.assessment.series.stocks import K_T, R, simulated
 
 

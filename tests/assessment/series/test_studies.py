@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from assessment.series.upstream import upstream_catch
-from fieldkit.errors import InputError
+from fieldkit.core.errors import InputError
 from tests.assessment.series.stocks import K_T, R, failed, simulated
 from tests.conftest import ROOT
 

@@ -10,12 +10,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pyxform.xls2xform import convert
 
-from fieldkit.cli import main
 from fieldkit.collection import FORMS, FormLists, typing_workbook, write_forms
 from fieldkit.collection.names import choice_code, choice_label, chosen_name, read_lists
 from fieldkit.collection.printable import printable_sheet
 from fieldkit.collection.xlsform import edition, xlsform
-from fieldkit.errors import InputError
+from fieldkit.commands.main import main
+from fieldkit.core.errors import InputError
 from tests.fieldkit.collection import simulated
 
 READY_MADE = Path(__file__).parents[3] / "forms"

@@ -8,7 +8,7 @@ import pytest
 
 from fieldkit.collection import FORMS, FormLists
 from fieldkit.collection.imports import open_input
-from fieldkit.errors import InputError
+from fieldkit.core.errors import InputError
 from fieldkit.study import Context
 from fieldkit.tables import Column, RawTable, Source
 from tests.fieldkit.collection import simulated

@@ -6,8 +6,8 @@ import sys
 
 import pytest
 
-from fieldkit import registry
-from fieldkit.cli import main
+from fieldkit.commands.main import main
+from fieldkit.core import registry
 
 
 def test_run_prints_the_answer_and_the_failed_checks(mean_catch, capsys):
@@ -47,9 +47,8 @@ def test_errors_go_to_stderr_without_a_traceback(capsys, arguments, code, messag
 
 
 def test_help_loads_no_heavy_library_and_survives_a_narrow_code_page():
-    code = (
-        "import sys; from fieldkit.cli import main; main(['--help']); print({'numpy', 'pydantic'} & set(sys.modules))"
-    )
+    code = "import sys; from fieldkit.commands.main import main; main(['--help']); "
+    code += "print({'numpy', 'pydantic'} & set(sys.modules))"
     environment = os.environ | {"PYTHONIOENCODING": "ascii", "FIELDKIT_LANGUAGE": "es"}
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, env=environment, check=True)
     assert done.stdout.startswith("Uso:")

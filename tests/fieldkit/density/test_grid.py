@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from pyproj import Geod
 
+from fieldkit.core.errors import InputError
 from fieldkit.density import Estimate, bootstrap_mean, grid_hauls, plain_mean, simulate_surveys, weighted_sum
-from fieldkit.errors import InputError
 
 EARTH = Geod(ellps="WGS84")
 

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from scipy import integrate, special, stats
 
+from fieldkit.core.errors import InputError
 from fieldkit.density import delta_lognormal
 from fieldkit.density.land import land_draws, land_limits
 from fieldkit.density.lognormal import log_finney, lognormality_p
-from fieldkit.errors import InputError
 
 
 @pytest.mark.parametrize("m", [2, 3, 10, 200])

@@ -3,8 +3,8 @@ import numpy as np
 import pytest
 from shapely import Point, Polygon, box
 
-from fieldkit.density.zones import assign_zones, read_zones, zone_areas_km2
-from fieldkit.errors import InputError
+from fieldkit.core.errors import InputError
+from fieldkit.logbook.zones import assign_zones, read_zones, zone_areas_km2
 
 
 @pytest.fixture

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from fieldkit.errors import InputError
+from fieldkit.core.errors import InputError
 
 COUNTS = [[3, 9, 4, 0, 1], [0, 2, 8, 5, 2]]
 

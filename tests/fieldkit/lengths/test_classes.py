@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fieldkit.errors import InputError
+from fieldkit.core.errors import InputError
 from fieldkit.lengths import LengthFrequencies, class_edges, moving_average, raise_to_catch, regroup
 
 

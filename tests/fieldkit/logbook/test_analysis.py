@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fieldkit.errors import InputError
+from fieldkit.core.errors import InputError
 from fieldkit.logbook.outputs import haul_layer
 from tests.fieldkit.logbook.test_swept_area import PLAN
 

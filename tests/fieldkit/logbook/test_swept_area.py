@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from fieldkit.errors import InputError
+from fieldkit.core.errors import InputError
 from fieldkit.logbook import (
     distance_from_positions,
     distance_from_speed,

@@ -7,7 +7,7 @@ from functools import partial
 import pytest
 
 from fieldkit import run_study
-from fieldkit.language import _, use_language
+from fieldkit.core.language import _, use_language
 from fieldkit.report import drawing
 from fieldkit.study import Figure
 from fieldkit.study.record import files_within

@@ -8,9 +8,10 @@ from types import SimpleNamespace
 
 import pytest
 
-from fieldkit import InputError, checkpoints, registry, run_study
-from fieldkit.parallel import replicate
-from fieldkit.settings import Settings
+from fieldkit import InputError, run_study
+from fieldkit.core import checkpoints, registry
+from fieldkit.core.parallel import replicate
+from fieldkit.core.settings import Settings
 from fieldkit.study import Analysis, Estimates, Result, cache, folder
 from fieldkit.tables import Source, read_table, vocabulary
 

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fieldkit.errors import InputError
+from fieldkit.core.errors import InputError
 from fieldkit.tables import Column
 from fieldkit.tables.dates import parse_date
 from fieldkit.tables.vocabulary import DATE

@@ -6,9 +6,9 @@ import pytest
 import xlsxwriter
 import xlwt
 
-from fieldkit.errors import InputError
-from fieldkit.language import use_language
-from fieldkit.limits import Limits, use_limits
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import use_language
+from fieldkit.core.limits import Limits, use_limits
 from fieldkit.tables import Column, RawTable, Source, open_table, read_table, read_text
 from fieldkit.tables.files import sheet_names
 from fieldkit.tables.vocabulary import CATCH_KG, DATE, LENGTH, YEAR, ZONE

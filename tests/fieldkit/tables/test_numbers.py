@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fieldkit.errors import InputError
+from fieldkit.core.errors import InputError
 from fieldkit.tables import Column, parse_number
 from fieldkit.tables.vocabulary import CATCH_KG, EFFORT, MONTH, YEAR
 

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fieldkit.errors import InputError
+from fieldkit.core.errors import InputError
 from fieldkit.tables import Source
 from fieldkit.tables.positions import parse_positions
 from fieldkit.tables.vocabulary import LATITUDE, LONGITUDE

@@ -4,8 +4,8 @@ from datetime import date
 import numpy as np
 import pytest
 
-from fieldkit.errors import InputError
-from fieldkit.language import use_language
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import use_language
 from fieldkit.tables import Column, Source, open_table
 from fieldkit.tables.vocabulary import CATCH_KG, COUNT, DATE, DEPTH, LATITUDE, LENGTH, LONGITUDE, SITE, ZONE
 

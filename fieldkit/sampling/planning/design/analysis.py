@@ -7,8 +7,8 @@ from typing import Any, get_args
 import numpy as np
 import pandas as pd
 
-from fieldkit.language import N_, _, listing
-from fieldkit.references import FAO_GUIDE
+from fieldkit.core.language import N_, _, listing
+from fieldkit.core.references import FAO_GUIDE
 from fieldkit.sampling.planning.curves import draw_curves, draw_frontier
 from fieldkit.sampling.planning.design.checks import assumptions, pilot_checks, plan_checks
 from fieldkit.sampling.planning.design.pilot import Pilot, Variable, read_pilot

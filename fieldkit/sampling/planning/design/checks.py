@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fieldkit.language import _, listing
+from fieldkit.core.language import _, listing
 from fieldkit.sampling.planning.design.pilot import Pilot
 from fieldkit.sampling.planning.design.settings import DesignSettings
 from fieldkit.sampling.planning.programme import MOST_UNITS, Plan, Programme

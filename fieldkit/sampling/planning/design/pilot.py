@@ -6,10 +6,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from fieldkit import limits
 from fieldkit.collection.imports import open_input
-from fieldkit.errors import InputError
-from fieldkit.language import _, listing
+from fieldkit.core import limits
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _, listing
 from fieldkit.sampling.planning.components import VarianceComponents, nested_codes, variance_components
 from fieldkit.sampling.planning.design.settings import DesignSettings
 from fieldkit.sampling.planning.stages import stage_column

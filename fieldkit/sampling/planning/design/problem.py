@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from fieldkit.errors import InputError
-from fieldkit.estimate import TAILS
-from fieldkit.language import _
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _
+from fieldkit.core.spelling import suggestion
+from fieldkit.data.estimate import TAILS
 from fieldkit.sampling.planning.design.pilot import Pilot, Variable
 from fieldkit.sampling.planning.design.settings import DesignSettings, by_name
 from fieldkit.sampling.planning.programme import Plan, Programme, Target, describe_programme
-from fieldkit.spelling import suggestion
 
 
 @dataclass(frozen=True)

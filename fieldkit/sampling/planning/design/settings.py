@@ -4,10 +4,10 @@ from typing import Any, Literal, Self
 
 from pydantic import PositiveFloat, PositiveInt, field_validator, model_validator
 
-from fieldkit.errors import InputError
-from fieldkit.language import N_, _, listing
-from fieldkit.settings import Settings, setting
-from fieldkit.spelling import suggestion
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import N_, _, listing
+from fieldkit.core.settings import Settings, setting
+from fieldkit.core.spelling import suggestion
 from fieldkit.tables import Source
 
 TARGETS = ("target_cv", "target_se", "target_variance", "target_margin", "target_relative_margin")

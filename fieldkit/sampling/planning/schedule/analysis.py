@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from fieldkit.language import N_, _, listing
+from fieldkit.core.language import N_, _, listing
 from fieldkit.sampling.planning.programme import Plan
 from fieldkit.sampling.planning.schedule.calendars import HEADERS, calendar_files, in_use
 from fieldkit.sampling.planning.schedule.settings import ScheduleSettings

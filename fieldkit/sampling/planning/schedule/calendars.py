@@ -8,9 +8,9 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from fieldkit.language import N_, _
+from fieldkit.core.language import N_, _
+from fieldkit.core.spelling import fold
 from fieldkit.report.workbook import add_sheet, new_workbook
-from fieldkit.tables.units import fold
 
 HEADERS = {
     "date": N_("Date"),

@@ -5,9 +5,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, PositiveInt, model_validator
 
-from fieldkit.errors import InputError
-from fieldkit.language import N_, _
-from fieldkit.settings import setting
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import N_, _
+from fieldkit.core.settings import setting
 from fieldkit.tables import Source
 
 _MOST_DAYS = 3_660

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from fieldkit.collection.imports import open_input
-from fieldkit.errors import InputError
-from fieldkit.language import _, listing
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _, listing
 from fieldkit.sampling.planning.draw import draw_days, draw_units, inclusion_probabilities
 from fieldkit.sampling.planning.programme import Plan
 from fieldkit.sampling.planning.schedule.settings import ScheduleSettings

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from fieldkit.collection.imports import open_input
-from fieldkit.errors import InputError
-from fieldkit.language import N_, _, listing
-from fieldkit.references import FAO_GUIDE
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import N_, _, listing
+from fieldkit.core.references import FAO_GUIDE
+from fieldkit.core.settings import setting
 from fieldkit.sampling.planning.clusters import GROUP_NAMES, SiteTree, cluster_sites
 from fieldkit.sampling.planning.stages import SITE
 from fieldkit.sampling.planning.strata.figures import draw_costs, draw_dendrogram, draw_ordination
-from fieldkit.settings import setting
 from fieldkit.study import Analysis, Check, Context, Estimates, Figure, Result, ResultTable
 from fieldkit.tables import Column, Source, vocabulary
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from fieldkit.language import _
+from fieldkit.core.language import _
 from fieldkit.report.style import BLUE, COLOURS, GREY, RED
 from fieldkit.sampling.planning.clusters import GROUP_NAMES, SiteTree
 

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 
 from assessment.age.catch_at_age.reading import read_stock
 from assessment.age.catch_at_age.settings import CatchAtAgeSettings
-from fieldkit.errors import InputError
+from fieldkit.core.errors import InputError
 from fieldkit.lengths import LengthFrequencies
 from fieldkit.sampling.landings.analysis import Landings
 from fieldkit.study import Context

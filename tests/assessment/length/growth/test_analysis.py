@@ -8,7 +8,7 @@ from assessment.biology.curves import length_at_age, logistic
 from assessment.length.growth.analysis import GROWTH
 from benchmarks.growth_accuracy import analyse
 from benchmarks.growth_stocks import Stock
-from fieldkit.errors import InputError
+from fieldkit.core.errors import InputError
 
 
 def sample(stock, months, fish):

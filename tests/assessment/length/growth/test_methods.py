@@ -7,7 +7,7 @@ from assessment.biology.curves import length_at_age, logistic
 from assessment.length.growth import Elefan, Nslca, best_curve, fit_age_length, fit_length_weight, fit_maturity
 from assessment.length.growth.elefan import restructure
 from benchmarks.growth_stocks import Stock
-from fieldkit.errors import InputError
+from fieldkit.core.errors import InputError
 
 # Arreguín-Sánchez (2021), Table 2.
 FAO_COUNTS = [13, 75, 150, 122, 81, 55, 68, 92, 116, 120, 101, 83, 73, 51, 52, 58, 49, 42, 32, 16, 4]

@@ -7,7 +7,7 @@ import pytest
 from assessment.length.mixture.analysis import MIXTURE
 from benchmarks.growth_accuracy import analyse
 from benchmarks.growth_stocks import Stock
-from fieldkit.errors import InputError
+from fieldkit.core.errors import InputError
 
 EXAMPLE = Path(__file__).parents[4] / "examples" / "squat-lobster"
 LENGTHS = f"[lengths]\nfile = '{EXAMPLE / 'lengths.csv'}'\nlabels = 'upper'\n"

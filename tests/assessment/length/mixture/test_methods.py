@@ -10,7 +10,7 @@ from assessment.length.mixture import (
     fit_mixture,
     fit_segment,
 )
-from fieldkit.errors import InputError
+from fieldkit.core.errors import InputError
 from tests.assessment.length.growth.test_methods import FAO
 
 EDGES = np.arange(10.0, 61)

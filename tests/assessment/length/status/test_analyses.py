@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fieldkit.errors import InputError
+from fieldkit.core.errors import InputError
 from fieldkit.study.file import build_study, read_tables
 
 EXAMPLE = Path(__file__).parents[4] / "examples" / "fao-sample" / "study.toml"

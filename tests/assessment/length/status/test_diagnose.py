@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from assessment.length.verdict import plan
-from assessment.length.verdict.study_file import write_study
-from fieldkit.cli import main
-from fieldkit.errors import InputError
+from assessment.status.verdict import plan
+from assessment.status.verdict.study_file import write_study
+from fieldkit.commands.main import main
+from fieldkit.core.errors import InputError
 
 QUICK = [f"{name}.replicates=20" for name in ("growth", *plan.STATUS)]
 KNOWN = ["species.linf=60", "species.k=0.3", "species.m=0.45", "species.maturity_l50=36"]
@@ -62,5 +62,5 @@ def test_too_few_classes_are_refused_and_nothing_is_written(tmp_path):
 
 
 def test_help_lists_the_command_without_the_numerical_libraries():
-    code = "import sys, fieldkit.cli as c; c.main(['--help']); assert not {'numpy', 'pydantic'} & set(sys.modules)"
+    code = "import sys, fieldkit.commands.main as c; c.main(['-h']); assert not {'numpy', 'pydantic'} & {*sys.modules}"
     assert "diagnose" in subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout

@@ -7,7 +7,7 @@ from pytest import approx
 
 from fieldkit.collection.definitions import BIOLOGICAL_SAMPLE
 from fieldkit.collection.workbook import typing_workbook
-from fieldkit.errors import InputError
+from fieldkit.core.errors import InputError
 from fieldkit.sampling.estimation.variance import evenness
 from tests.fieldkit.sampling.estimation.simulated import STUDY, design_of, draw, population
 

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
-from fieldkit.errors import InputError
+from fieldkit.core.errors import InputError
 from fieldkit.sampling.estimation import (
     Stage,
     bootstrap,

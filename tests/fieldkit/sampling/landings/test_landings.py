@@ -7,7 +7,7 @@ from pytest import approx
 
 from fieldkit.collection.definitions import FORMS
 from fieldkit.collection.workbook import typing_workbook
-from fieldkit.errors import InputError
+from fieldkit.core.errors import InputError
 from fieldkit.sampling.landings import expand_landings
 from tests.fieldkit.sampling.landings.simulated import month_of_boats, survey
 

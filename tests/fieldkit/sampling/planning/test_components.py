@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import optimize
 
-from fieldkit.errors import InputError
+from fieldkit.core.errors import InputError
 from fieldkit.sampling.planning import variance_components
 
 

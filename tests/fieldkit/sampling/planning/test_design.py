@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from fieldkit.errors import InputError
+from fieldkit.core.errors import InputError
 
 COSTS = "costs = [120, 15, 0.2]\n"
 PILOT = '[design]\nfile = "pilot.csv"\n' + COSTS

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from fieldkit.errors import InputError
+from fieldkit.core.errors import InputError
 from fieldkit.sampling.planning import Target, best_plan, continuous_optimum, describe_programme, sample_size
 
 STAGES = ["site", "trip", "fish"]

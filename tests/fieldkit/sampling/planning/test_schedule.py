@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from icalendar import Calendar
 
-from fieldkit.errors import InputError
+from fieldkit.core.errors import InputError
 from fieldkit.sampling.planning import draw_units, inclusion_probabilities
 from fieldkit.sampling.planning.draw import draw_days
 

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from scipy.spatial.distance import pdist
 
-from fieldkit.errors import InputError
+from fieldkit.core.errors import InputError
 from fieldkit.sampling.planning import cluster_sites
 
 LINE = pd.DataFrame({"hake": [0, 10, 60, 160], "bream": [50, 90, 40, 40]}, index=list("abcd"))  # shares 0, .1, .6, .8

@@ -1,0 +1,97 @@
+"""Harvest control rules. A rule is any function that takes a `Situation` and returns a quota in tonnes."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from assessment.advice.mse.estimator import Assessment, EstimateFailed
+from assessment.age.catch_at_age.data import StockData
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _, listing
+
+
+@dataclass(frozen=True)
+class Situation:
+    """What a manager knows before ``year``. ``data`` is NaN from that year on, and must not be changed.
+
+    ``assess()`` runs the procedure's estimator, and ``spr(fish)`` LB-SPR on that many fish from last year's catch.
+    ``last_quota_t`` is the last landings at first, and never below 1 % of the mean landings of the past.
+    """
+
+    stock: str
+    year: int
+    data: StockData
+    last_quota_t: float
+    assess: Callable[[], Assessment]
+    spr: Callable[[int], float]
+
+
+@dataclass(frozen=True)
+class Procedure:
+    """A rule, and whether its assessments are ``perfect``. ``max_change`` bounds each change of quota but a closure."""
+
+    rule: Callable[[Situation], float]
+    perfect: bool = False
+    max_change: float | None = None
+
+
+@dataclass(frozen=True)
+class ConstantF:
+    """Fish at ``f`` (per year), or else at ``f_multiplier`` times the estimated target."""
+
+    f: float | None = None
+    f_multiplier: float = 1.0
+
+    def __call__(self, now: Situation) -> float:
+        if self.f == 0 or self.f_multiplier == 0:
+            return 0.0
+        found = now.assess()
+        return found.catch_at(self.rate(found))
+
+    def rate(self, found: Assessment) -> float:
+        return self.f_multiplier * (found.f_target if self.f is None else self.f)
+
+
+@dataclass(frozen=True)
+class HockeyStick(ConstantF):
+    """That F above ``trigger``, falling in a line to none at ``cutoff``; both are shares of the target biomass."""
+
+    trigger: float = 1.0
+    cutoff: float = 0.25
+
+    def rate(self, found: Assessment) -> float:
+        share = (found.spawning_t / found.target_t - self.cutoff) / (self.trigger - self.cutoff)
+        return super().rate(found) * min(max(share, 0.0), 1.0)
+
+
+@dataclass(frozen=True)
+class IndexRule:
+    """The last quota times the mean of an index's last two values over that of the three before."""
+
+    index: str | None = None
+
+    def __call__(self, now: Situation) -> float:
+        series = {survey.name: survey.index[np.isfinite(survey.index)] for survey in now.data.surveys}
+        values = series.get(self.index or next(iter(series)), np.empty(0))
+        if len(values) < 5:
+            usable = listing(name for name, each in series.items() if len(each) >= 5) or "–"
+            raise InputError(
+                _("The index rule needs an index with five values. Set index to one of: {names}.", names=usable)
+            )
+        return float(now.last_quota_t * values[-2:].mean() / values[-5:-2].mean())
+
+
+@dataclass(frozen=True)
+class LengthRule:
+    """The last quota times 1 + ``gain`` (SPR / ``spr_target`` - 1), with SPR by LB-SPR from ``fish`` lengths."""
+
+    spr_target: float = 0.4
+    gain: float = 0.3
+    fish: int = 500
+
+    def __call__(self, now: Situation) -> float:
+        spr = now.spr(self.fish)
+        if np.isnan(spr):
+            raise EstimateFailed
+        return now.last_quota_t * max(1 + self.gain * (spr / self.spr_target - 1), 0.0)

@@ -1,0 +1,236 @@
+"""The ``verdict`` analysis."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+import pandas as pd
+
+from assessment.fitting.variance_sources import TRAIT_NAMES, trait_name
+from assessment.length.lbspr.analysis import is_contradicted
+from assessment.length.uncertainty import Assessed
+from assessment.length.uncertainty import reporting as told
+from assessment.status.verdict.judgement import CONFIDENCE, Sensitivity, Verdict, judge
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import N_, _, format_number, listing, percent
+from fieldkit.core.settings import Settings, setting
+from fieldkit.report.style import BLUE, GREY, RED
+from fieldkit.study import Analysis, Check, Context, Estimates, Figure, Result, ResultTable
+from fieldkit.study.species import LENGTH_TRAITS
+
+if TYPE_CHECKING:
+    import matplotlib.figure
+
+_STATUS = {
+    "below_limit": N_("The stock is overfished, so heavily that too few spawners may be left to renew it."),
+    "overfished": N_("The stock is being overfished."),
+    "healthy": N_("The stock is not being overfished."),
+    "few_fish": N_("This sample cannot tell whether the stock is overfished: it has too few animals."),
+    "misfit": N_(
+        "This sample cannot tell whether the stock is overfished: its lengths do not fit the model and the "
+        "life history."
+    ),
+    "unsteady": N_(
+        "These samples cannot tell whether the stock is overfished: the lengths change more from year to year than "
+        "fishing could explain."
+    ),
+    "either_side": N_("This sample cannot tell whether the stock is overfished: it could be on either side."),
+    "fragile": N_(
+        "This sample cannot tell whether the stock is overfished: a small error in a guess would reverse it."
+    ),
+    "circular": N_(
+        "This sample cannot tell whether the stock is overfished. It looks healthy, but so would a stock that had "
+        "lost its large animals, since linf comes from these same lengths."
+    ),
+}
+_COLLECT = {
+    "linf": N_(
+        "Next, find linf: from ages or tags, from published studies, or from where the species is little fished."
+    ),
+    "m": N_("Next, find natural mortality: from the age of the oldest animals, or from lengths in an unfished area."),
+    "k": N_("Next, find the growth rate: age some animals, or measure lengths every month for a year."),
+    "maturity_l50": N_(
+        "Next, find the length at maturity: examine the gonads of some 200 animals in the spawning season."
+    ),
+    "sampling": N_("Next, measure animals from more trips and sites over a whole year, noting the trip of each."),
+}
+# Each method's figure that is judged against a reference point, and whether more of it is better.
+_EVIDENCE = {
+    "lbspr": ("spr", True),
+    "mortality": ("exploitation_rate", False),
+    "per_recruit": ("f_over_f_01", False),
+    "indicators": ("l_mean_over_l_f_equals_m", True),
+}
+
+
+class VerdictSettings(Settings):
+    guessed: list[Literal["linf", "k", "m", "m_over_k", "maturity_l50"]] = setting(
+        [], N_("The values of [species] that are guesses, not measurements.")
+    )
+    left_out: dict[str, str] = setting({}, N_("Analyses that the data could not bear, each with the reason to report."))
+
+
+def run(settings: VerdictSettings, context: Context) -> Result:
+    found: Assessed | None = context.output("lbspr") or context.output("mortality")
+    if found is None:
+        raise InputError(_("A verdict needs an [lbspr] table, or a [mortality] table with lengths or ages."))
+    growth = context.output("growth")
+    derived = ["mortality", *(["growth"] if growth and growth.method != "age_length" else [])]
+    unmeasured = [name for name, origin in found.life.origins.items() if name in settings.guessed or origin in derived]
+    # A fishery with no fishing mortality shows that the life history is wrong.
+    misfit = bool(found["f_over_m"].value < 0.01) or ("spr" in found and is_contradicted(found))
+    verdict = judge(found, unmeasured, misfit)
+    rows, main = Estimates(), found[verdict.quantity]
+    rows.add(verdict.quantity, main.value, se=main.se, lower=main.lower, upper=main.upper)
+    rows.add("probability_overfishing", verdict.probability)
+    rows.add("conclusive", float(verdict.status != "cannot_tell"))
+    for each in verdict.sensitivities:
+        rows.add("tipping_value", each.tipping, unit=_unit(found, each), variable=each.trait)
+    hangs = [_hangs_on(found, verdict, each, each.trait in unmeasured) for each in verdict.sensitivities[:1]]
+    return Result(
+        rows,
+        findings=[_answer(found, verdict, bool(unmeasured)), *hangs, _collect_next(found, verdict)],
+        headline=[],
+        checks=list(_checks(settings, found, verdict, unmeasured)),
+        assumptions=[
+            _(
+                "A verdict needs a chance of {confidence} on one side, and must survive one error in each value "
+                "that was not measured.",
+                confidence=percent(CONFIDENCE),
+            ),
+            _("The methods share one sample and one life history, so their agreement is no independent proof."),
+        ],
+        tables=[_evidence(context), _sensitivity_table(found, verdict)],
+        figures=[_figure(found, verdict)] if verdict.sensitivities else [],
+        output=verdict,
+    )
+
+
+def _answer(found: Assessed, verdict: Verdict, provisional: bool) -> str:
+    text = (
+        N_("The stock keeps {value} of its unfished spawning; the chance that this is below {reference} is {chance}.")
+        if verdict.quantity == "spr"
+        else N_("Fishing causes {value} of the deaths; the chance that this is above {reference} is {chance}.")
+    )
+    figures = _(
+        text,
+        value=told.in_words(found[verdict.quantity], 100, "%"),
+        reference=percent(found.references[verdict.quantity]),
+        chance=told.chance(verdict.probability),
+    )
+    status = _(_STATUS[verdict.reason or verdict.status])
+    if not verdict.reason and (provisional or any(each.tips_within_error for each in verdict.sensitivities)):
+        status += " " + _("This is provisional, since it rests on life history that is not well known.")
+    return f"{status} {told.in_group(found, figures)}"
+
+
+def _hangs_on(found: Assessed, verdict: Verdict, most: Sensitivity, unmeasured: bool) -> str:
+    def stated(value: float) -> str:
+        return f"{format_number(value)} {_unit(found, most)}".strip()
+
+    value, (low, high) = found.life.values[most.trait], most.ends
+    text = _(
+        "The answer hangs most on {trait}, taken as {value}: one plausible error either way gives {low} or {high}.",
+        trait=trait_name(most.trait),
+        value=stated(value) + (" " + _("without being measured") if unmeasured else ""),
+        low=percent(low),
+        high=percent(high),
+    )
+    if np.isnan(most.tipping):
+        return text
+    bad_above = (high < low) == (verdict.quantity == "spr")
+    side = (
+        N_("The stock is overfished if the true value is above {value}.")
+        if bad_above
+        else N_("The stock is overfished if the true value is below {value}.")
+    )
+    return f"{text} {_(side, value=stated(most.tipping))}"
+
+
+def _collect_next(found: Assessed, verdict: Verdict) -> str:
+    estimate, most = found[verdict.quantity], verdict.sensitivities[:1]
+    sampling = np.nan_to_num(estimate.se) * np.sqrt(np.nan_to_num(found.splits[verdict.quantity].shares()["sampling"]))
+    if verdict.reason in ("misfit", "unsteady"):
+        return _("Next, check linf and natural mortality, and sample one gear over a whole year.")
+    if verdict.reason == "few_fish" or not most or 2 * sampling > most[0].swing:
+        return _(_COLLECT["sampling"])
+    return _(_COLLECT[most[0].trait.removesuffix("_over_k")])
+
+
+def _checks(settings: VerdictSettings, found: Assessed, verdict: Verdict, unmeasured: list[str]) -> Iterator[Check]:
+    if names := [trait_name(name) for name in unmeasured if name in TRAIT_NAMES]:
+        detail = _("These were guessed, or derived from this sample: {names}.", names=listing(names))
+        yield Check(_("Life history"), False, detail, _("Put measured or published values in [species]."))
+    if verdict.status != "cannot_tell":
+        tipping = [trait_name(each.trait) for each in verdict.sensitivities if each.tips_within_error]
+        detail = _("One plausible error in any single value leaves the verdict as it is.")
+        if tipping:
+            detail = _("One plausible error would reverse the verdict, in: {names}.", names=listing(tipping))
+        yield Check(_("Firmness"), not tipping, detail, _("Give its standard error in [species], and run again."))
+    for name, reason in settings.left_out.items():
+        yield Check(_("Left out"), False, _("[{analysis}] was left out. {reason}", analysis=name, reason=reason))
+
+
+def _evidence(context: Context) -> ResultTable:
+    rows = []
+    for analysis, (name, more_is_better) in _EVIDENCE.items():
+        if (found := context.output(analysis)) and name in found:
+            each, reference = found[name], found.references[name]
+            below = each.probability_below(reference)
+            chance = np.round(100 * (below if more_is_better else 1 - below))
+            rows.append((name, *map(float, (each.value, each.lower, each.upper, reference, chance))))
+    frame = pd.DataFrame(rows, columns=["quantity", "estimate", "lower", "upper", "reference", "chance_beyond"])
+    return ResultTable("evidence", _("What each method finds."), frame)
+
+
+def _sensitivity_table(found: Assessed, verdict: Verdict) -> ResultTable:
+    rows = [(each.trait, found.life.values[each.trait], *each.ends, each.tipping) for each in verdict.sensitivities]
+    frame = pd.DataFrame(rows, columns=["variable", "value", "one_error_below", "one_error_above", "tipping_value"])
+    caption = _("{quantity} when one value is wrong.", quantity=_(VERDICT.labels[verdict.quantity]))
+    return ResultTable("sensitivity", caption, frame)
+
+
+def _unit(found: Assessed, sensitivity: Sensitivity) -> str:
+    return found.unit if sensitivity.trait in LENGTH_TRAITS else ""
+
+
+def _figure(found: Assessed, verdict: Verdict) -> Figure:
+    def draw(figure: "matplotlib.figure.Figure") -> None:
+        panels = figure.subplots(1, len(verdict.sensitivities), sharey=True, squeeze=False)[0]
+        for axes, each in zip(panels, verdict.sensitivities, strict=True):
+            axes.axvspan(*np.quantile(each.values, [1 / 3, 2 / 3]), color=GREY, alpha=0.15, linewidth=0)
+            axes.plot(each.values, each.results, color=BLUE)
+            axes.plot(found.life.values[each.trait], found[verdict.quantity].value, "o", color=BLUE)
+            axes.axhline(found.references[verdict.quantity], color=RED, linestyle="--", linewidth=1)
+            axes.set(xlabel=f"{each.trait} ({_unit(found, each)})".removesuffix(" ()"), ylim=(0, 1.02))
+        panels[0].set(ylabel="SPR" if verdict.quantity == "spr" else "F/Z")
+
+    caption = _(
+        "How the answer moves with each value. The band is one error to each side; the dashed line, the reference."
+    )
+    return Figure("sensitivity", caption, draw, (7.5, 3.0))
+
+
+VERDICT = Analysis(
+    name="verdict",
+    title=N_("Verdict"),
+    summary=N_(
+        "The state of the stock in plain words, the assumption that it hangs on most, and what to collect next."
+    ),
+    settings=VerdictSettings,
+    run=run,
+    concludes=True,
+    uses=("lbspr", "mortality", "per_recruit", "indicators", "growth"),
+    labels=told.LABELS
+    | {
+        "exploitation_rate": N_("Exploitation rate (E = F/Z)"),
+        "f_over_f_01": N_("F/F0.1"),
+        "l_mean_over_l_f_equals_m": N_("Mean length / that at F = M"),
+        "reference": N_("Reference"),
+        "chance_beyond": N_("Chance of being on the wrong side (%)"),
+        "value": N_("Value used"),
+        "one_error_below": N_("One error below"),
+        "one_error_above": N_("One error above"),
+        "tipping_value": N_("Value that tips the answer"),
+    },
+)

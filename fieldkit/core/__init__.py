@@ -1,0 +1,1 @@
+"""What every other part stands on: errors, language, settings, limits, storage and the parallel map."""

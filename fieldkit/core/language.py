@@ -1,0 +1,135 @@
+"""Messages and numbers in the reader's language.
+
+Each folder keeps its gettext catalogue, ``es.po``, beside its code.
+"""
+
+import locale
+import math
+import os
+import string
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import cache
+from numbers import Integral, Real
+from pathlib import Path
+from typing import Any
+
+from fieldkit.core import registry
+
+LANGUAGES = ("en", "es")
+
+_language: ContextVar[str | None] = ContextVar("language", default=None)
+_SPANISH_MARKS = str.maketrans({",": "\N{NO-BREAK SPACE}", ".": ","})
+
+
+def system_language() -> str:
+    """Spanish if the environment or Windows asks for it; otherwise English."""
+    for variable in ("FIELDKIT_LANGUAGE", "LANGUAGE", "LC_ALL", "LC_MESSAGES", "LANG"):
+        if name := os.environ.get(variable):
+            return "es" if name.lower().startswith("es") else "en"
+    if sys.platform == "win32":
+        import ctypes
+
+        name = locale.windows_locale.get(ctypes.windll.kernel32.GetUserDefaultUILanguage(), "")
+    else:
+        name = locale.getlocale()[0] or ""
+    return "es" if name.startswith("es") else "en"
+
+
+def current_language() -> str:
+    return _language.get() or system_language()
+
+
+@contextmanager
+def use_language(language: str | None) -> Iterator[None]:
+    """Write messages in ``language`` inside the block; None keeps the present one."""
+    token = _language.set(language or _language.get())
+    try:
+        yield
+    finally:
+        _language.reset(token)
+
+
+def _(message: str, /, **values: Any) -> str:
+    """Translate ``message`` and fill its ``{fields}``; numbers are written by `format_number`."""
+    text = _translate(message, current_language())
+    return _Formatter().format(text, **values) if values else text
+
+
+def N_(message: str) -> str:
+    """Mark a message for the catalogue where it is defined; `_` translates it where it is shown."""
+    return message
+
+
+def format_number(value: float, spec: str = "") -> str:
+    """A number for people to read: by ``spec``, or else to three significant figures or whole units.
+
+    Whole numbers below 10,000 are not grouped, so that years stay years.
+    """
+    if not math.isfinite(value):
+        return "–" if math.isnan(value) else "∞" if value > 0 else "-∞"
+    if spec:
+        text = format(value, spec).replace("%", " %")
+    elif isinstance(value, Integral) or abs(value) >= 99.95:
+        text = format(value, ",.0f" if abs(value) >= 10_000 else ".0f")
+    else:
+        text = format(value, ".3g")
+    return text.translate(_SPANISH_MARKS) if current_language() == "es" else text
+
+
+def percent(share: float) -> str:
+    """A share between 0 and 1, as in "35 %"."""
+    return format_number(float(share), ".0%")
+
+
+def with_interval(value: float, lower: float, upper: float, unit: str = "", spec: str = "") -> str:
+    """An estimate as in "75,311 t (95 % interval 71,434 to 79,135)", or the value alone if it has no limits."""
+    shown, low, high = (format_number(float(number), spec) for number in (value, lower, upper))
+    shown = f"{shown} {unit}".strip()
+    if math.isnan(lower) or math.isnan(upper):
+        return shown
+    if math.isinf(upper):
+        return _("{value} (95 % interval {lower} or more)", value=shown, lower=low)
+    return _("{value} (95 % interval {lower} to {upper})", value=shown, lower=low, upper=high)
+
+
+def listing(items: Iterable[object], most: int = 8) -> str:
+    """Items joined by commas, cut short after ``most``."""
+    names = [str(item) for item in items]
+    shown = ", ".join(names[:most])
+    return shown if len(names) <= most else _("{items} and {more} more", items=shown, more=len(names) - most)
+
+
+class _Formatter(string.Formatter):
+    def format_field(self, value: Any, format_spec: str) -> str:
+        if isinstance(value, Real) and not isinstance(value, bool):
+            return format_number(value, format_spec)  # type: ignore[arg-type]
+        return format(value, format_spec)
+
+
+@cache
+def _translate(message: str, language: str) -> str:
+    if language == "en":
+        return message
+    # Catalogues load one by one, outermost first, so that --help reads few of them.
+    for path in _catalogue_paths(language):
+        if text := _catalogue(path).get(message):
+            return text
+    return message
+
+
+@cache
+def _catalogue_paths(language: str) -> list[Path]:
+    paths: list[Path] = []
+    for folder in registry.package_folders():
+        paths += sorted(folder.rglob(f"{language}.po"), key=lambda path: (len(path.parts), path))
+    return paths
+
+
+@cache
+def _catalogue(path: Path) -> dict[str, str]:
+    import polib
+
+    return {entry.msgid: entry.msgstr for entry in polib.pofile(str(path), encoding="utf-8")}

@@ -1,0 +1,1 @@
+"""The typed data that analyses pass to each other."""

@@ -1,0 +1,42 @@
+from math import inf, nan
+
+import pytest
+
+from fieldkit.core.language import _, format_number, system_language, use_language, with_interval
+from scripts import translations
+
+
+@pytest.mark.parametrize("folder", translations.folders(translations.PACKAGES), ids=lambda folder: folder.name)
+def test_every_message_has_spanish_with_the_same_fields(folder):
+    catalogue = translations.catalogue(folder)
+    assert set(catalogue) == set(translations.messages(folder)), "run scripts/translations.py"
+    assert [m for m, text in catalogue.items() if translations.fields(m) != translations.fields(text)] == []
+
+
+@pytest.mark.parametrize(
+    ("value", "english", "spanish"),
+    [(1995, "1995", "1995"), (81459.4, "81,459", "81\xa0459"), (0.64912, "0.649", "0,649"), (99.97, "100", "100")],
+)
+def test_numbers_follow_the_language(value, english, spanish):
+    assert format_number(value) == english
+    with use_language("es"):
+        assert format_number(value) == spanish
+
+
+def test_an_estimate_is_told_with_the_limits_that_it_has():
+    assert with_interval(75311.2, 71434, 79135, "t") == "75,311 t (95 % interval 71,434 to 79,135)"
+    assert with_interval(0.5, nan, nan) == "0.5"
+    assert with_interval(2, 1, inf) == "2 (95 % interval 1 or more)"
+    with use_language("es"):
+        assert with_interval(0.5, 0.25, 1, spec=".2f") == "0,50 (intervalo del 95 %: 0,25 a 1,00)"
+
+
+def test_users_text_is_never_a_template():
+    assert _("{name} is missing.", name="{0.__class__}") == "{0.__class__} is missing."
+
+
+def test_the_language_follows_the_system(monkeypatch):
+    for variable in ("FIELDKIT_LANGUAGE", "LANGUAGE", "LC_ALL", "LC_MESSAGES"):
+        monkeypatch.delenv(variable, raising=False)
+    monkeypatch.setenv("LANG", "es_CL.UTF-8")
+    assert system_language() == "es"
