@@ -13,8 +13,8 @@ from assessment.age.catch_at_age.reading import read_stock
 from assessment.age.catch_at_age.settings import CatchAtAgeSettings
 from assessment.age.catch_at_age.uncertainty import summarise
 from benchmarks.timing import ROOT, report, skip, time_call
+from fieldkit.data.life_history import LifeHistory, Species
 from fieldkit.study import Context
-from fieldkit.study.species import LifeHistory, Species
 
 
 def sardine(**options: object) -> tuple[StockData, Assumptions]:

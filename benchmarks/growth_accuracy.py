@@ -12,9 +12,9 @@ from assessment.length.growth.analysis import GROWTH
 from assessment.length.mixture.analysis import MIXTURE
 from benchmarks.growth_stocks import Stock
 from fieldkit.core.parallel import replicate
+from fieldkit.data.life_history import LifeHistory, Species
 from fieldkit.lengths import LengthFrequencies
 from fieldkit.study import Analysis, Context, Result
-from fieldkit.study.species import LifeHistory, Species
 
 ALTERNATE_MONTHS = [1, 3, 5, 7, 9, 11]
 MODERATE, SLOW = Stock(60, 0.5, 1.0), Stock(100, 0.2, 0.5)

@@ -10,8 +10,8 @@ import pandas as pd
 
 from assessment.length.lbspr import fit_lbspr, simulate_lbspr
 from benchmarks.timing import ROOT, report, skip, time_call
+from fieldkit.running import run_study
 from fieldkit.study.file import build_study, read_tables
-from fieldkit.study.runner import run_study
 
 LIFE = {"linf": 100, "m_over_k": 1.5, "maturity_l50": 66, "maturity_l95": 70}
 

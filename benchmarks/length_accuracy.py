@@ -23,7 +23,7 @@ from assessment.status.verdict import plan
 from assessment.status.verdict.judgement import judge
 from benchmarks.simulated_lengths import Stock, frequencies, port_sample, trip_shares
 from fieldkit.core.parallel import replicate
-from fieldkit.study.species import Trait
+from fieldkit.data.life_history import Trait
 
 STOCKS = {
     "M/K 0.8, F/M 0.5": Stock(0.8, 0.5, maturity_l50=42),

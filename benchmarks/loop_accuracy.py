@@ -16,9 +16,9 @@ import numpy as np
 from benchmarks.loop_landings import CLUSTERING, QUANTITIES, SITES, STOCKS, TRIPS, Landings
 from benchmarks.timing import report
 from fieldkit.core.parallel import replicate
+from fieldkit.running import run_study
 from fieldkit.study.file import build_study
 from fieldkit.study.run import Run
-from fieldkit.study.runner import run_study
 
 PROGRAMME = (16, 4, 30)
 # A pilot so large that its luck hardly enters the promise.

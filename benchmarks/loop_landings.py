@@ -12,11 +12,11 @@ from assessment.length.mortality.total import from_lengths
 from assessment.length.uncertainty import Interval, Life, Model, Quantity, assess, sample_of
 from benchmarks.simulated_lengths import Stock, frequencies, trip_shares
 from fieldkit.core.errors import InputError
+from fieldkit.data.life_history import LifeHistory, Species
 from fieldkit.lengths import LengthFrequencies
 from fieldkit.sampling.estimation import Stage, estimate_composition, lengths, multistage_design
 from fieldkit.sampling.estimation.settings import EstimateSettings
 from fieldkit.study import Context
-from fieldkit.study.species import LifeHistory, Species
 
 SITES, TRIPS = 1000, 40
 STOCKS = {

@@ -10,9 +10,9 @@ from benchmarks.scaling_studies import STUDIES
 from benchmarks.timing import report, skip
 from fieldkit.core import registry
 from fieldkit.core.settings import Settings
+from fieldkit.running import run_study
 from fieldkit.study import Analysis, Context, Result
 from fieldkit.study.file import read_study
-from fieldkit.study.runner import run_study
 
 # Ten times the work, with room for a sort and for the noise of timing.
 MOST = 15

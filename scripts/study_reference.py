@@ -7,10 +7,11 @@ from pydantic import BaseModel
 from fieldkit.core import registry
 from fieldkit.core.language import use_language
 from fieldkit.core.limits import Limits
-from fieldkit.study.analysis import load_analysis
-from fieldkit.study.file import Heading
+from fieldkit.data.life_history import Uncertain
+from fieldkit.study.analysis import load_analysis, providers
+from fieldkit.study.file import Heading, StockTables, takes_stock_settings
 from fieldkit.study.reference import describe
-from fieldkit.study.species import Species, Uncertain
+from fieldkit.study.species import SpeciesSettings
 from fieldkit.study.validation import nested_models
 from fieldkit.tables import Source
 
@@ -31,8 +32,9 @@ def rows(model: type[BaseModel], prefix: str = "") -> list[str]:
     return list(dict.fromkeys(lines))
 
 
-def section(title: str, introduction: str, model: type[BaseModel]) -> str:
-    table = ["", "| key | meaning |", "|---|---|", *rows(model)] if rows(model) else []
+def section(title: str, introduction: str, *models: type[BaseModel]) -> str:
+    lines = [line for model in models for line in rows(model)]
+    table = ["", "| key | meaning |", "|---|---|", *lines] if lines else []
     return "\n".join([f"## {title}", "", introduction, *table, ""])
 
 
@@ -44,17 +46,26 @@ def page() -> str:
             "[Studies and results](studies.md) explains the file.\n",
             section("First lines", "These keys stand above the first table.", Heading),
             section("Inputs", "An input is a path, a pattern, a list of paths, or a table of these keys.", Source),
-            section("[species]", "Life history. A number may carry its error: `{ value = 58, se = 3 }`.", Species),
+            section(
+                "[species]",
+                "Life history. A number may carry its error: `{ value = 58, se = 3 }`. The keys of an [input](#inputs) "
+                "name a table with a row for each stock.",
+                SpeciesSettings,
+            ),
             section("[limits]", "Sizes beyond which a run stops at once.", Limits),
         ]
         for analysis in map(load_analysis, sorted(registry.analyses())):
             words = [analysis.summary]
             if issubclass(analysis.settings, Source):
                 words.append("Takes the keys of an [input](#inputs) directly.")
-            for lead, names in (("Needs", analysis.needs), ("Uses, if present,", analysis.uses)):
-                if names:
+            if analysis.together:
+                words.append("Takes all stocks together.")
+            for lead, kinds in (("Needs", analysis.needs), ("Uses, if present,", analysis.uses)):
+                givers = (each.name for kind in kinds for each in providers(kind) if each is not analysis)
+                if names := dict.fromkeys(givers):
                     words.append(f"{lead} {', '.join(f'`{name}`' for name in names)}.")
-            parts.append(section(f"[{analysis.name}]", " ".join(words), analysis.settings))
+            own = [StockTables] if takes_stock_settings(analysis) else []
+            parts.append(section(f"[{analysis.name}]", " ".join(words), analysis.settings, *own))
     return "\n".join(parts)
 
 

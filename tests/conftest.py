@@ -46,8 +46,8 @@ def run_study(tmp_path):
     Figures are slow, so the run folder is written only with ``write=True``, to tmp_path / "results".
     """
     from fieldkit.core import storage
-    from fieldkit.report.labels import unlabelled
-    from fieldkit.study.runner import run_study
+    from fieldkit.running import run_study
+    from fieldkit.study.labels import unlabelled
 
     def run(study, *, write=False, language=None):
         if isinstance(study, str):

@@ -12,7 +12,7 @@ import pytest
 from fieldkit.commands.main import main
 from fieldkit.core import registry
 from fieldkit.report import drawing
-from fieldkit.study.analysis import load_analysis
+from fieldkit.study.analysis import load_analysis, providers
 from fieldkit.study.file import build_study
 from scripts import public_names, study_reference
 
@@ -79,5 +79,6 @@ def test_code_runs(page, blocks, users_folder):
 def test_study_files_are_valid(page, blocks):
     for block in blocks:
         tables = {"format": 1, "logbook": {}} | tomllib.loads(block)
-        needs = {need for name in tables if name in registry.analyses() for need in load_analysis(name).needs}
+        kinds = [need for name in tables if name in registry.analyses() for need in load_analysis(name).needs]
+        needs = {providers(kind)[0].name for kind in kinds}
         assert build_study({name: {} for name in needs} | tables, page).steps

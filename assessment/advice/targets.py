@@ -10,7 +10,7 @@ from assessment.length.per_recruit.curves import thompson_bell
 from assessment.length.per_recruit.reference import reference_points
 from fieldkit.core import limits
 from fieldkit.data.fitted_stock import StructuredStock
-from fieldkit.study.species import MILLIMETRES, LifeHistory
+from fieldkit.data.life_history import MILLIMETRES, LifeHistory
 
 
 def weighed(stock: StructuredStock, species: LifeHistory) -> StructuredStock:

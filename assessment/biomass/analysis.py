@@ -8,11 +8,12 @@ import pandas as pd
 from assessment.biomass.checks import assumptions, biomass_checks, negative_zones
 from assessment.biomass.figures import biomass_figure
 from assessment.biomass.grounds import BiomassSettings, Inputs, gather
-from assessment.biomass.stock import Biomass, estimate_stock
+from assessment.biomass.stock import estimate_stock
 from assessment.fitting import variance_sources as sources
 from assessment.fitting.variance_sources import Split
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _, listing
+from fieldkit.data.biomass import Biomass
 from fieldkit.density.reporting import METHOD_LABELS, add_estimate, in_words, method_table
 from fieldkit.study import Analysis, Context, Estimates, Result, ResultTable
 
@@ -120,6 +121,7 @@ BIOMASS: Analysis = Analysis(
     summary=N_("Biomass, numbers and exploitation rate, by zone and in total, from density and area."),
     settings=BiomassSettings,
     run=run,
+    gives=[Biomass],
     concludes=True,
     uses=["density"],
     labels={

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from assessment.biomass.grounds import Inputs
-from assessment.biomass.stock import Biomass
 from fieldkit.core.language import _, listing
+from fieldkit.data.biomass import Biomass
 from fieldkit.density.reporting import METHOD_LABELS
 from fieldkit.density.survey import zone_label
 from fieldkit.study import Check

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from assessment.biomass.swept_area import Season, abundance, exploitation_rate, swept_area_biomass
+from fieldkit.data.biomass import Biomass, StandingStock
 from fieldkit.density import Estimate, weighted_sum
 from fieldkit.density.estimate import DRAWS, Seed
 
@@ -19,28 +20,6 @@ class Ground:
     catchability: float = 1.0
     mean_weight_g: float | None = None
     mean_weight_cv: float = 0.0
-
-
-@dataclass(frozen=True)
-class Stock:
-    """One zone or the total. The draws of the zones add up to those of the total, but for the cut at zero.
-
-    ``life_history`` holds, by quantity and trait, the part of the variance that the trait's error gives.
-    """
-
-    biomass_t: Estimate
-    abundance: Estimate | None = None
-    exploitation_rate: Estimate | None = None
-    life_history: dict[str, dict[str, float]] = field(default_factory=dict)
-
-
-@dataclass(frozen=True)
-class Biomass:
-    """The headline method's results. ``zones`` has the one zone "" when there are none."""
-
-    zones: dict[str, Stock]
-    total: Stock
-    method: str
 
 
 def estimate_stock(
@@ -59,7 +38,7 @@ def estimate_stock(
         found = swept_area_biomass(density, ground.area_km2, ground.season, m=m, catchability=ground.catchability)
         biomass[name] = found if found.value >= 0 else Estimate(np.nan)
 
-    def join(names: list[str]) -> Stock:
+    def join(names: list[str]) -> StandingStock:
         parts, inputs = [biomass[name] for name in names], [grounds[name] for name in names]
         tonnes = np.array([part.value for part in parts])
         years, catch = np.array([(g.season.years, g.season.catch_to_midseason_t) for g in inputs]).T
@@ -77,7 +56,7 @@ def estimate_stock(
             grown_back = weighted_sum(parts, np.exp(m * years / 2))
             rate = exploitation_rate(grown_back, Season(0, catch.sum()))
         variances = {name: {trait: float(e**2) for trait, e in each.items()} for name, each in effects.items()}
-        return Stock(_with_error(weighted_sum(parts), m_effect.sum(), m_shock), numbers, rate, variances)
+        return StandingStock(_with_error(weighted_sum(parts), m_effect.sum(), m_shock), numbers, rate, variances)
 
     return Biomass({name: join([name]) for name in grounds}, join(list(grounds)), method)
 

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from fieldkit.core.language import N_, _, listing, percent
+from fieldkit.data.life_history import LifeHistory
 from fieldkit.study import Check, ResultTable
-from fieldkit.study.species import LifeHistory
 
 LABELS = {
     "sampling": N_("Sampling (%)"),

@@ -7,11 +7,11 @@ from typing import Any
 
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _, current_language
+from fieldkit.data.life_history import Species
+from fieldkit.running import run_study
 from fieldkit.study.analysis import load_analysis
 from fieldkit.study.file import FORMAT, build_study
 from fieldkit.study.reference import describe
-from fieldkit.study.runner import run_study
-from fieldkit.study.species import Species
 from fieldkit.study.syntax import comment_lines, pair_text
 
 # Stands where the user must type a value. It is not valid TOML, so a line cannot run with a made-up number.

@@ -14,9 +14,9 @@ from fieldkit.collection.imports import open_input
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _, listing
 from fieldkit.core.spelling import fold
+from fieldkit.data.life_history import LifeHistory, Species
 from fieldkit.report.maps import read_shapes
 from fieldkit.study import Context
-from fieldkit.study.species import LifeHistory, Species
 from fieldkit.tables import Column, RawTable, Source
 from fieldkit.tables.files import find_files, sheet_names
 from fieldkit.tables.matching import columns_named

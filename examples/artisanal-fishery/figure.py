@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 
 from assessment.length.uncertainty import Life, Quantity, assess, sample_of
 from fieldkit.report.style import BLUE, GREY, RED, SKY, save_figure
+from fieldkit.running import run_study
 from fieldkit.study.run import Run
-from fieldkit.study.runner import run_study
 
 FOLDER = Path(__file__).resolve().parent
 

@@ -8,8 +8,8 @@ import pandas as pd
 
 from assessment.length.lbspr import fit_lbspr, simulate_lbspr
 from fieldkit.collection import FORMS, FormLists, typing_workbook
+from fieldkit.running import run_study
 from fieldkit.study.file import build_study, read_tables
-from fieldkit.study.runner import run_study
 
 FOLDER = Path(__file__).resolve().parent
 SPECIES, GEAR = "Corvina", "Espinel"

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fieldkit.collection import FORMS, FormLists, typing_workbook
-from fieldkit.study.runner import run_study
+from fieldkit.running import run_study
 
 FOLDER = Path(__file__).resolve().parent
 SPECIES = ["Corvina", "Jurel", "Pejerrey", "Congrio"]

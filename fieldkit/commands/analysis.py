@@ -12,8 +12,9 @@ from fieldkit.commands.run import run_and_tell
 from fieldkit.core import registry
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _
-from fieldkit.study.analysis import Analysis, load_analysis
-from fieldkit.study.file import FORMAT, build_study, is_study_file, read_tables
+from fieldkit.study.analysis import Analysis, Wanted, load_analysis, providers
+from fieldkit.study.file import FORMAT, StockTables, build_study, is_study_file, read_tables, takes_stock_settings
+from fieldkit.study.order import runs_before
 from fieldkit.study.reference import describe
 from fieldkit.study.syntax import typed_value
 from fieldkit.tables import Source
@@ -59,7 +60,8 @@ def analysis_command(name: str) -> tuple[Callable[..., None], str]:
 def _options(analysis: Analysis) -> list[inspect.Parameter]:
     reading = Source.model_fields if issubclass(analysis.settings, Source) else {}
     options = []
-    for key, field in sorted(analysis.settings.model_fields.items(), key=lambda item: item[0] in reading):
+    fields = analysis.settings.model_fields | (StockTables.model_fields if takes_stock_settings(analysis) else {})
+    for key, field in sorted(fields.items(), key=lambda item: item[0] in reading):
         if key != "file":
             panel = N_("Reading the file") if key in reading else N_("Settings, written as in a study file")
             option = typer.Option(f"--{key.replace('_', '-')}", help=describe(field), rich_help_panel=panel)
@@ -85,15 +87,29 @@ def _starting_tables(analysis: Analysis, file: str | None) -> tuple[dict[str, An
     if file:
         readers = [name for name in tables if "file" in load_analysis(name).settings.model_fields]
         # An analysis that reads no file of its own takes the data through the first one that it uses.
-        reader = readers[-1] if readers else next(iter(analysis.uses), analysis.name)
+        reader = readers[-1] if readers else _provider(analysis.uses[0]) if analysis.uses else analysis.name
         tables.setdefault(reader, {})["file"] = file
     return {"format": FORMAT, **tables}, Path(f"fieldkit {analysis.name}")
 
 
 def _chain(analysis: Analysis, tables: dict[str, Any]) -> list[str]:
-    earlier = [*analysis.needs, *(name for name in analysis.uses if name in tables)]
-    names = [name for each in earlier for name in _chain(load_analysis(each), tables)]
-    return list(dict.fromkeys([*names, analysis.name]))
+    """The analyses that it draws on, directly or not, in the study's order; and last itself."""
+    present = [load_analysis(name) for name in tables if name in registry.analyses()]
+    found, waiting = {analysis.name}, [analysis]
+    while waiting:
+        later = waiting.pop()
+        lacking = [_provider(need) for need in later.needs if not providers(need, present)]
+        present += map(load_analysis, lacking)
+        earlier = [each for each in present if each.name not in found and runs_before(each, later, [*present, later])]
+        found |= {each.name for each in earlier}
+        waiting += earlier
+    return [*(each.name for each in present if each.name in found - {analysis.name}), analysis.name]
+
+
+def _provider(wanted: Wanted) -> str:
+    """The analysis that usually gives a type. Those of fieldkit itself load quickly, so they are tried first."""
+    own = (entry.load() for entry in registry.analyses().values() if entry.module.startswith("fieldkit."))
+    return wanted if isinstance(wanted, str) else (providers(wanted, own) or providers(wanted))[0].name
 
 
 def assign(tables: dict[str, Any], assignment: str) -> None:

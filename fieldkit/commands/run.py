@@ -35,8 +35,9 @@ def run(
 def run_and_tell(study: "Study", out: Path | None, workers: int | None = None, scheduler: str | None = None) -> None:
     """Run with progress on a terminal, then print the warnings, the answer and where the report is."""
     from fieldkit.core.progress import show_progress
+    from fieldkit.report.overview import named, stock_lines
     from fieldkit.report.page import trust_in_words
-    from fieldkit.study.runner import run_study
+    from fieldkit.running import run_study
 
     out = out or study.path.parent / "results"
     with use_language(study.language):
@@ -46,14 +47,18 @@ def run_and_tell(study: "Study", out: Path | None, workers: int | None = None, s
         except KeyboardInterrupt:
             print(_("Interrupted. The inputs and any earlier results are as they were."), file=sys.stderr)
             raise
-        doubts = [check for _chapter, check in done.doubts()]
-        for check in doubts:
-            if check.serious:
-                print(wrapped(f"{_('Warning').upper()}: {check.detail} {check.next_step}"), file=sys.stderr)
+        doubts = [check for _chapter, check in done.doubts() if check.level != "note"]
+        for check in (check for check in doubts if check.serious):
+            warning = named(done, check.stock, f"{check.detail} {check.next_step}")
+            print(wrapped(f"{_('Warning').upper()}: {warning}"), file=sys.stderr)
+        several = bool(done.stocks)
         for chapter in done.chapters:
-            print(chapter.title, *(wrapped(text, "  ") for text in chapter.findings), sep="\n")
-        print(f"\n{trust_in_words(done)}")
-        for check in doubts:
+            if not several or (chapter.findings and not chapter.stock):
+                print(chapter.title, *(wrapped(text, "  ") for text in chapter.findings), sep="\n")
+        for line in stock_lines(done):
+            print(wrapped(line, hanging="  "))
+        print(f"\n{wrapped(trust_in_words(done))}")
+        for check in (check for check in doubts if not (several and check.stock)):
             print(wrapped(f"- {check.detail}", "  "))
         print(_("Report: {file}", file=out / "report.html"))
 

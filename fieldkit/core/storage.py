@@ -63,6 +63,10 @@ class _Writer:
             return self._frame(value)
         if isinstance(value, pd.Series):
             return ["series", self._frame(value.to_frame("values")), self.encode(value.name)]
+        if isinstance(value, bytes):
+            with self._member() as member:
+                member.write(value)
+            return ["bytes", str(self._members)]
         if isinstance(value, Path):
             return ["path", str(value)]
         if isinstance(value, Mapping):
@@ -154,6 +158,8 @@ def _decode(node: Any, archive: zipfile.ZipFile) -> Any:
             return pd.Timestamp(text)
         case ["date", text]:
             return datetime.date.fromisoformat(text)
+        case ["bytes", member]:
+            return archive.read(member)
         case ["path", text]:
             return Path(text)
         case ["small", dtype, shape, *items]:

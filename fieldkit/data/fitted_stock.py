@@ -1,12 +1,16 @@
-"""What a model hands to `advice`, as the field ``stock`` of its output.
+"""A fitted stock: what any model gives, and `advice` takes.
 
-That field holds one of these, a dict of them by stock name, or None. In every array that starts with ``draws``,
-row 0 is the estimate and the other rows, if any, are draws from its uncertainty (500 to 2,000 are enough).
+In every array that starts with ``draws``, row 0 is the estimate and the other rows, if any, are draws from its
+uncertainty (500 to 2,000 are enough).
 """
 
 from dataclasses import dataclass
 
 import numpy as np
+
+
+class FittedStock:
+    """A stock as a model estimates it, ready to be projected: a `StructuredStock` or a `BiomassStock`."""
 
 
 @dataclass(frozen=True)
@@ -19,7 +23,7 @@ class LengthSelectivity:
 
 
 @dataclass(frozen=True)
-class StructuredStock:
+class StructuredStock(FittedStock):
     """Numbers by age or by length class at the start of ``year``, the first year without data.
 
     ``classes`` are ages, or mid-lengths in ``length_unit``. ``numbers`` and ``selectivity`` are draws x classes;
@@ -52,7 +56,7 @@ class StructuredStock:
 
 
 @dataclass(frozen=True)
-class BiomassStock:
+class BiomassStock(FittedStock):
     """Biomass at the start of ``year``, the first year without data, under Pella-Tomlinson production.
 
     ``biomass_t``, ``k_t`` and ``f_msy`` (MSY / Bmsy) have one value for each draw. Production is

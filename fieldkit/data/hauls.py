@@ -8,7 +8,7 @@ from fieldkit.tables import Source
 
 
 @dataclass(frozen=True)
-class Logbook:
+class Hauls:
     """Checked hauls with their standardised effort.
 
     ``hauls`` has one row a haul and a plain 0..n-1 index. It always holds

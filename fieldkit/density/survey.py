@@ -15,7 +15,7 @@ from fieldkit.core.language import _, listing
 from fieldkit.core.parallel import parallel_map
 from fieldkit.core.progress import step
 from fieldkit.data.estimate import Estimate
-from fieldkit.data.hauls import Logbook
+from fieldkit.data.hauls import Hauls
 from fieldkit.density.densities import AreaOrigin, Densities, ZoneDensity
 from fieldkit.density.estimate import bootstrap_mean, plain_mean
 from fieldkit.density.grid import SimulatedSurveys, grid_hauls, simulate_surveys
@@ -43,7 +43,7 @@ class Survey:
     polygons: Any = None
 
 
-def gather(logbook: Logbook, settings: DensitySettings, context: Context) -> Survey:
+def gather(logbook: Hauls, settings: DensitySettings, context: Context) -> Survey:
     hauls = _with_density(logbook, context).reindex(columns=_COLUMNS)
     hauls["used"] &= hauls["density_t_km2"].notna()
     polygons = None
@@ -207,7 +207,7 @@ def _methods(survey: Survey, settings: DensitySettings) -> tuple[str, ...]:
     return tuple(methods)
 
 
-def _with_density(logbook: Logbook, context: Context) -> pd.DataFrame:
+def _with_density(logbook: Hauls, context: Context) -> pd.DataFrame:
     hauls = logbook.hauls
 
     def known(column: str) -> bool:

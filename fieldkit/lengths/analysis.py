@@ -147,6 +147,7 @@ LENGTHS: Analysis = Analysis(
     summary=N_("Numbers at length from single fish or from tables, regrouped and raised to the catch."),
     settings=LengthsSettings,
     run=run,
+    gives=[LengthFrequencies],
     labels={
         "samples": N_("Samples"),
         "classes": N_("Length classes"),

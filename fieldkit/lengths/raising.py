@@ -7,10 +7,10 @@ import numpy as np
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _
 from fieldkit.data.lengths import LengthFrequencies
+from fieldkit.data.life_history import LifeHistory
 from fieldkit.lengths.classes import raise_to_catch
 from fieldkit.lengths.reading import Tally
 from fieldkit.lengths.settings import LengthsSettings
-from fieldkit.study.species import LifeHistory
 from fieldkit.tables import Column, vocabulary
 from fieldkit.tables.table import cell_error
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _
-from fieldkit.study.species import MILLIMETRES, LifeHistory
+from fieldkit.data.life_history import MILLIMETRES, LifeHistory
 from fieldkit.tables.units import words
 
 # Animals that are measured in millimetres, in English, Spanish and Portuguese.

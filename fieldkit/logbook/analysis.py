@@ -4,7 +4,7 @@ from functools import partial
 
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _
-from fieldkit.data.hauls import Logbook
+from fieldkit.data.hauls import Hauls
 from fieldkit.logbook import outputs, wording
 from fieldkit.logbook.checks import logbook_checks
 from fieldkit.logbook.figures import logbook_figures
@@ -61,7 +61,7 @@ def run(settings: LogbookSettings, context: Context) -> Result:
         ],
         figures=logbook_figures(prepared, summaries, band_m, coast, zones),
         layers={"hauls": outputs.haul_layer(hauls)} if mapped else {},
-        output=Logbook(
+        output=Hauls(
             hauls,
             effort_unit=prepared.effort_unit,
             coastline=str(coast_path) if coast_path else None,
@@ -78,6 +78,7 @@ LOGBOOK = Analysis(
     summary=N_("Check the hauls, work out swept area or other effort, and summarise catch and effort."),
     settings=LogbookSettings,
     run=run,
+    gives=[Hauls],
     labels=LABELS,
     references=(
         "Roa, R., Pool, H. & Rivera, J. (1996). Informe FIP-IT/95-13. Fondo de Investigación Pesquera, Chile.",

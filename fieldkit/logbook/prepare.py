@@ -35,7 +35,7 @@ class Rows:
 
 @dataclass(frozen=True)
 class Prepared:
-    """``hauls`` is as in `Logbook`.
+    """``hauls`` is as in `Hauls`.
 
     ``bycatch`` has ``haul`` (a position), ``species`` and ``catch_kg``. ``row_account`` is None unless several
     rows made one haul. ``power`` is None without standardisation.

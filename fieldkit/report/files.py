@@ -1,5 +1,6 @@
 """An analysis's own folder: estimates, tables and layers."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -8,23 +9,27 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from fieldkit.study.results import Result
 from fieldkit.study.run import Chapter
 
 _FORMULA = r"^\s*[=+\-@]"
 _NUMBER = r"^[+-]?\d+\.?\d*([eE][+-]?\d+)?$"
 
 
-def write_chapter_files(chapter: Chapter, result: Result, folder: Path) -> None:
+def write_tables(chapter: Chapter, folder: Path) -> None:
+    folder.mkdir()
     write_csv(chapter.estimates, folder / "estimates.csv")
-    for table in result.tables:
+    for table in chapter.tables:
         write_csv(table.frame, folder / f"{table.name}.csv")
-    for name, layer in result.layers.items():
+
+
+def write_files(layers: Mapping[str, Any], contents: Mapping[str, bytes], folder: Path) -> None:
+    folder.mkdir(exist_ok=True)
+    for name, layer in layers.items():
         _write_layer(layer, folder / f"{name}.gpkg")
-    for name, content in result.files.items():
+    for name, content in contents.items():
         path = folder / name
         if not path.resolve().is_relative_to(folder.resolve()):
-            raise ValueError(f"{name!r} lies outside the folder of {chapter.name}")
+            raise ValueError(f"{name!r} lies outside the folder of {folder.name}")
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(content)
 

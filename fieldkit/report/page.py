@@ -13,10 +13,12 @@ import numpy as np
 import pandas as pd
 
 from fieldkit import __version__
-from fieldkit.core.language import _, format_number
+from fieldkit.core.language import _, format_number, listing
+from fieldkit.data.life_history import LENGTH_TRAITS, trait_meaning
+from fieldkit.report.overview import shown_columns, stock_sheets
+from fieldkit.study.mapping import MOST_STOCKS_IN_FULL
 from fieldkit.study.results import VALUE_COLUMNS
 from fieldkit.study.run import Chapter, Run
-from fieldkit.study.species import LENGTH_TRAITS, trait_meaning
 
 MOST_ROWS = 60
 
@@ -40,22 +42,38 @@ def write_page(run: Run, folder: Path) -> None:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    sheets, stocks = list(stock_sheets(run)), set(run.stocks)
     page = environment.get_template("report.html").render(
         _=_,
         run=run,
-        title=run.study.title or run.study.species.name or _("Fishery report"),
+        title=run.study.title or (not sheets and run.study.species.name) or _("Fishery report"),
         version=__version__,
         today=date.today().isoformat(),
         trust=trust_in_words(run),
+        sheets=sheets,
+        columns=shown_columns(run),
+        general=[each for each in run.chapters if not each.stock and (not each.stocks or _has_contents(each))],
+        abridged=not run.study.all_figures and any(len(each.stocks) > MOST_STOCKS_IN_FULL for each in run.chapters),
+        doubts=[(chapter, check) for chapter, check in run.doubts() if check.stock not in stocks],
+        levels={"serious": _("Serious"), "caution": _("Caution"), "note": _("Note")},
         grids=_grids,
         traits=lambda chapter: _trait_grid(chapter, run),
-        picture=lambda chapter, name: _data_url(folder / chapter.name / f"{name}.png"),
+        picture=lambda chapter, name: _data_url(folder / chapter.folder / f"{name}.png"),
     )
     (folder / "report.html").write_text(page, encoding="utf-8")
 
 
 def trust_in_words(run: Run) -> str:
-    doubts = [check for _chapter, check in run.doubts()]
+    doubts = [check for _chapter, check in run.doubts() if check.level != "note"]
+    doubted = {check.stock for check in doubts if check.serious}
+    if run.stocks and "" not in doubted:
+        if not doubted:
+            return _("The study has {count} stocks. None has a serious warning.", count=len(run.stocks))
+        return _(
+            "The study has {count} stocks. Read the serious warnings before you use the results of {names}.",
+            count=len(run.stocks),
+            names=listing(name for name in run.stocks if name in doubted),
+        )
     total = len(doubts) + sum(bool(check.passed) for chapter in run.chapters for check in chapter.checks)
     if any(check.serious for check in doubts):
         return _("Do not use these results until you have read the warnings.")
@@ -68,12 +86,18 @@ def trust_in_words(run: Run) -> str:
     return _("No check failed. The results still rest on the assumptions listed in each chapter.")
 
 
+def _has_contents(overall: Chapter) -> bool:
+    """Whether an analysis of several stocks has anything to show beside their own chapters."""
+    shown = any(table.show for table in overall.tables) or any(not check.stock for check in overall.checks)
+    return bool(shown or overall.findings or overall.figures)
+
+
 def _data_url(path: Path) -> str:
     return "data:image/png;base64," + base64.b64encode(path.read_bytes()).decode("ascii")
 
 
 def _grids(chapter: Chapter) -> list[_Grid]:
-    estimates = chapter.estimates
+    estimates = chapter.estimates.drop(columns="stock") if chapter.stock else chapter.estimates
     if chapter.headline is not None:
         estimates = estimates[estimates["quantity"].isin(chapter.headline)]
     keys = [name for name in estimates if name not in VALUE_COLUMNS]
@@ -136,7 +160,7 @@ def _trait_grid(chapter: Chapter, run: Run) -> _Grid:
             trait_meaning(name),
             f"{format_number(trait.value, '.5g')} {trait.length_unit if name in LENGTH_TRAITS else ''}",
             format_number(trait.se) if trait.se else "",
-            origins.get(trait.origin, trait.origin),
+            trait.given_in or origins.get(trait.origin, trait.origin),
         )
         for name, trait in chapter.traits_used.items()
     ]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import IO, TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -41,7 +41,7 @@ _STYLE: dict[Any, Any] = {
 }
 
 
-def save_figure(draw: Callable[[Figure], object], size: tuple[float, float], path: Path) -> None:
+def save_figure(draw: Callable[[Figure], object], size: tuple[float, float], path: Path | IO[bytes]) -> None:
     """Draw in the house style, with tick numbers in the reader's language, and write a PNG."""
     import matplotlib
     from matplotlib.backends.backend_agg import FigureCanvasAgg

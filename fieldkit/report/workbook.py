@@ -13,6 +13,7 @@ import pandas as pd
 import xlsxwriter
 
 from fieldkit.core.language import _
+from fieldkit.report.overview import named, stock_table
 from fieldkit.study.run import Run
 
 MOST_ROWS = 5_000
@@ -42,9 +43,10 @@ def add_sheet(workbook: xlsxwriter.Workbook, name: str, frame: pd.DataFrame) -> 
 
 
 def write_workbook(run: Run, path: Path) -> None:
-    sheets, contents = {}, []
+    sheets, contents = {"stocks": stock_table(run)} if run.stocks else {}, []
     for chapter in run.chapters:
-        contents += [(chapter.title, finding) for finding in chapter.findings]
+        for each in (chapter, *chapter.stocks.values()):
+            contents += [(chapter.title, named(run, each.stock, finding)) for finding in each.findings]
         tables = {"estimates": chapter.estimates} | {table.name: table.frame for table in chapter.tables}
         for name, frame in tables.items():
             if len(frame) > MOST_ROWS:
@@ -56,7 +58,12 @@ def write_workbook(run: Run, path: Path) -> None:
                 contents.append((chapter.title, note))
             else:
                 sheets[chapter.name if name == "estimates" else f"{chapter.name} {name}"] = frame
-    doubts = [(_("Warning"), f"{check.detail} {check.next_step}".strip()) for _chapter, check in run.doubts()]
+    sheets["checks"] = run.checks
+    doubts = [
+        (_("Warning"), named(run, check.stock, f"{check.detail} {check.next_step}".strip()))
+        for _chapter, check in run.doubts()
+        if check.level != "note"
+    ]
     with new_workbook(path) as workbook:
         add_sheet(workbook, _("Summary"), pd.DataFrame(doubts + contents, columns=[_("Analysis"), _("Result")]))
         for name, frame in sheets.items():

@@ -1,6 +1,7 @@
 """Write and cache each chapter, on a spare core if there is one, while the next analysis runs."""
 
-from collections.abc import Iterator, Sequence
+import io
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import copy_context
@@ -9,11 +10,10 @@ from pathlib import Path
 
 from fieldkit.core.errors import InputError
 from fieldkit.report.drawing import Drawings, run_drawings
-from fieldkit.report.files import write_chapter_files
-from fieldkit.study import cache
-from fieldkit.study.context import Context
-from fieldkit.study.results import Result
-from fieldkit.study.run import Chapter
+from fieldkit.report.files import write_files, write_tables
+from fieldkit.report.style import save_figure
+from fieldkit.study.mapping import Draw, Mapped
+from fieldkit.study.results import Figure
 
 
 @dataclass(frozen=True)
@@ -23,16 +23,21 @@ class ChapterWriter:
     _keeper: ThreadPoolExecutor
     _kept: list[Future[None]] = field(default_factory=list)
 
-    def write(self, chapter: Chapter, result: Result, key: str, context: Context) -> None:
-        folder = self.folder / chapter.name
-        folder.mkdir()
-        figures = [self._drawings.add(figure, folder / f"{figure.name}.png") for figure in result.figures]
-        write_chapter_files(chapter, result, folder)
+    @property
+    def draw(self) -> Draw:
+        return _picture
+
+    def write(self, mapped: Mapped, then: Callable[[], None]) -> None:
+        figures = []
+        write_tables(mapped.chapter, self.folder / mapped.chapter.name)
+        for name, files in mapped.files.items():
+            write_files(files.layers, files.contents, self.folder / name)
+            figures += [self._drawings.add(each, self.folder / name / f"{each.name}.png") for each in files.figures]
 
         def keep() -> None:
             for figure in figures:
                 figure.result()
-            cache.keep(chapter, key, context, self.folder)
+            then()
 
         self._kept.append(self._keeper.submit(copy_context().run, keep))
 
@@ -40,6 +45,11 @@ class ChapterWriter:
         self._drawings.finish()
         for kept in self._kept:
             kept.result()
+
+
+def _picture(figure: Figure) -> bytes:
+    save_figure(figure.draw, figure.size, buffer := io.BytesIO())
+    return buffer.getvalue()
 
 
 @contextmanager

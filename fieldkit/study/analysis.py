@@ -1,13 +1,21 @@
-"""The one declaration from which an analysis gets its study table, command, chapter and reference page."""
+"""The one declaration from which an analysis gets its study table, command, function, chapter and reference page."""
 
-from collections.abc import Callable, Mapping, Sequence
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from fieldkit.core import registry
 from fieldkit.core.settings import Settings
 from fieldkit.study.context import Context
 from fieldkit.study.results import Result
+
+if TYPE_CHECKING:
+    from fieldkit.study.run import Chapter
+
+# A type of data. The name of an analysis, as released declarations give it, stands for all that it gives.
+Wanted = type | str
 
 
 @dataclass(frozen=True)
@@ -15,11 +23,14 @@ class Analysis:
     """An analysis, registered under the entry-point group ``fieldkit.analyses``.
 
     ``title``, ``summary`` and the values of ``labels`` are marked with `N_`.
-    ``needs``: analyses that the study must have. ``uses``: those that run first if it has them, whether for
-    their output or for the life history that they estimate.
-    ``without_file``: those of ``uses`` that stand in for its input, and are left aside when it names a file.
+    ``run`` assesses one stock, and the study calls it for each, unless it is about all of them ``together``.
+    ``needs``: the types of data that another analysis of the study must give. ``uses``: those that it takes if one
+    does. ``without_file``: those of ``uses`` that stand in for its input, and are left aside when it names a file.
+    ``gives``: the types in its output. Where several analyses give a type, that of the highest ``priority`` is taken.
     ``labels``: how the report names each quantity, table column and coded value.
     ``concludes``: its findings are what a study is run for, so they come first in the report.
+    ``key_quantities``: those that the table of all stocks shows.
+    ``across_stocks``: given the chapter of each of several stocks, what there is to say of them side by side.
     """
 
     name: str
@@ -27,20 +38,38 @@ class Analysis:
     summary: str
     settings: type[Settings]
     run: Callable[[Any, Context], Result]
-    needs: Sequence[str] = ()
-    uses: Sequence[str] = ()
+    needs: Sequence[Wanted] = ()
+    uses: Sequence[Wanted] = ()
     labels: Mapping[str, str] = field(default_factory=dict)
     references: Sequence[str] = ()
     concludes: bool = False
-    without_file: Sequence[str] = ()
+    without_file: Sequence[Wanted] = ()
+    gives: Sequence[type] = ()
+    priority: int = 0
+    together: bool = False
+    key_quantities: Sequence[str] = ()
+    across_stocks: Callable[[Mapping[str, Chapter]], Result] | None = None
 
-    def for_table(self, table: Mapping[str, Any]) -> "Analysis":
+    @property
+    def takes(self) -> tuple[Wanted, ...]:
+        return (*self.needs, *self.uses)
+
+    def provides(self, wanted: Wanted) -> bool:
+        return wanted == self.name if isinstance(wanted, str) else any(issubclass(each, wanted) for each in self.gives)
+
+    def for_table(self, table: Mapping[str, Any]) -> Analysis:
         """The analysis as this table of a study runs it."""
         if not (self.without_file and table.get("file")):
             return self
-        return replace(self, uses=[name for name in self.uses if name not in self.without_file])
+        return replace(self, uses=[wanted for wanted in self.uses if wanted not in self.without_file])
 
 
 def load_analysis(name: str) -> Analysis:
     analysis: Analysis = registry.analyses()[name].load()
     return analysis
+
+
+def providers(wanted: Wanted, among: Iterable[Analysis] | None = None) -> list[Analysis]:
+    """The analyses that give a type, from the highest priority; by default among all that are installed."""
+    among = map(load_analysis, registry.analyses()) if among is None else among
+    return sorted((each for each in among if each.provides(wanted)), key=lambda each: -each.priority)

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import shutil
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
@@ -19,6 +19,9 @@ from fieldkit.tables.files import find_files
 
 CACHE = ".cache"
 
+# By stock, what each trait that an analysis asked for was.
+Answers = dict[str, dict[str, str]]
+
 
 @dataclass(frozen=True)
 class _Entry:
@@ -26,18 +29,18 @@ class _Entry:
 
     chapter: Chapter
     sources: list[Source]
-    matched: list[str]
+    matched: set[str]
     written: dict[str, tuple[int, int]]
-    life_history: dict[str, str]
+    life_history: Answers
 
 
 def fingerprint(*parts: Any) -> str:
     return hashlib.sha256(json.dumps([_program(), *parts], default=str).encode()).hexdigest()[:16]
 
 
-def keep(chapter: Chapter, key: str, context: Context, folder: Path) -> None:
+def keep(chapter: Chapter, key: str, reads: Context, life_history: Answers, folder: Path) -> None:
     """Store a finished chapter in the run folder. One whose output is not data is computed on every run."""
-    entry = _Entry(chapter, context.sources, context.matched, _stamps(folder / chapter.name), context.species.answers())
+    entry = _Entry(chapter, reads.sources, set(reads.matched), _stamps(folder / chapter.name), life_history)
     path = _path(folder, chapter.name, key)
     path.parent.mkdir(exist_ok=True)
     try:
@@ -46,34 +49,37 @@ def keep(chapter: Chapter, key: str, context: Context, folder: Path) -> None:
         path.unlink()
 
 
-def reuse(key: str, context: Context, earlier: Sequence[Path], folder: Path) -> Chapter | None:
-    """Copy into ``folder`` the chapter from the first ``earlier`` run folder where it still holds."""
-    name = context.name
+def reuse(
+    name: str, key: str, answers: Callable[[Answers], Answers], inputs: Path, earlier: Sequence[Path], folder: Path
+) -> tuple[Chapter, Answers] | None:
+    """Copy into ``folder`` the chapter from the first ``earlier`` run folder where it still holds.
+
+    ``answers`` gives today's values of the same traits, and ``inputs`` is the study's folder.
+    """
     for run in earlier:
         with suppress(*storage.UNREADABLE):
             entry: _Entry = storage.load(_path(run, name, key))
             if (
                 entry.written == _stamps(run / name)
-                and entry.matched == _matched(entry.sources, context.folder)
-                and entry.life_history == context.species.answers(entry.life_history)
+                and entry.matched == _matched(entry.sources, inputs)
+                and entry.life_history == answers(entry.life_history)
                 and all(file_hash(Path(path)) == digest for path, digest in entry.chapter.inputs.items())
             ):
                 break
     else:
         return None
-    context.species.asked.update(entry.life_history)
     shutil.copytree(run / name, folder / name)
     (folder / CACHE).mkdir(exist_ok=True)
     shutil.copy2(_path(run, name, key), _path(folder, name, key))
-    return entry.chapter
+    return entry.chapter, entry.life_history
 
 
 def _path(folder: Path, name: str, key: str) -> Path:
     return folder / CACHE / f"{name}-{key}.zip"
 
 
-def _matched(sources: list[Source], folder: Path) -> list[str]:
-    return [str(path) for source in sources for path in find_files(source, folder)]
+def _matched(sources: list[Source], folder: Path) -> set[str]:
+    return {str(path) for source in sources for path in find_files(source, folder)}
 
 
 def _stamps(folder: Path) -> dict[str, tuple[int, int]]:

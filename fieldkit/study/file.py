@@ -1,10 +1,11 @@
 """The study file: read it, check it, and put its analyses in order of need."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from graphlib import TopologicalSorter
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
+
+from pydantic import field_validator
 
 from fieldkit.core import registry
 from fieldkit.core.errors import InputError
@@ -13,7 +14,8 @@ from fieldkit.core.limits import Limits
 from fieldkit.core.settings import Settings, setting
 from fieldkit.core.spelling import fold, suggestion
 from fieldkit.study.analysis import Analysis, load_analysis
-from fieldkit.study.species import Species
+from fieldkit.study.order import in_order
+from fieldkit.study.species import LIFE_TABLE, SpeciesSettings
 from fieldkit.study.syntax import parse
 from fieldkit.study.validation import validate, with_plain_keys
 from fieldkit.tables import read_text
@@ -28,19 +30,39 @@ class Heading(Settings):
     seed: int = setting(1, N_("Seed of all random numbers. The same seed gives the same results."), ge=0)
     title: str | None = setting(None, N_("Title of the report."))
     language: Literal["en", "es"] | None = setting(None, N_("Language of the report; by default, the system's."))
+    stocks_by: list[str] | None = setting(
+        None,
+        N_('The columns that name a stock, such as ["species", "zone"]; [] pools all. By default, stock or species.'),
+    )
+    all_figures: bool = setting(False, N_("Draw every figure of every stock, even when there are more than twelve."))
+
+    @field_validator("stocks_by", mode="before")
+    @classmethod
+    def _one_or_several(cls, value: Any) -> Any:
+        return [value] if isinstance(value, str) else value
+
+
+class StockTables(Settings):
+    stocks: dict[str, dict[str, Any]] = setting({}, N_("Settings that differ for one stock, under its name."))
 
 
 @dataclass(frozen=True)
 class Study:
-    """A checked study. ``path`` is where its file is, or would be: inputs are relative to its folder."""
+    """A checked study. ``path`` is where its file is, or would be: inputs are relative to its folder.
+
+    ``steps`` has each analysis with its settings, and ``stock_settings`` those of single stocks, by analysis.
+    """
 
     path: Path
     seed: int
     title: str | None
     language: str
-    species: Species
+    species: SpeciesSettings
     limits: Limits
-    steps: tuple[tuple[Analysis, Settings], ...]
+    steps: tuple[tuple[Analysis, Any], ...]
+    stocks_by: tuple[str, ...] | None = None
+    all_figures: bool = False
+    stock_settings: Mapping[str, Mapping[str, Settings]] = field(default_factory=dict)
 
 
 def read_study(path: Path, language: str | None = None) -> Study:
@@ -95,19 +117,27 @@ def build_study(tables: Mapping[str, Any], path: Path, language: str | None = No
         def checked(model: Any, name: str) -> Any:
             return validate(model, tables.get(name, {}), f"{path.name} [{name}]")
 
+        species = checked(SpeciesSettings, "species")
+        steps: list[tuple[Analysis, Any]] = [(LIFE_TABLE, species)] if species.file else []
+        stock_settings = {}
+        for analysis in in_order(_analyses(names, tables, path.name), path.name):
+            settings, stock_settings[analysis.name] = _settings(analysis, tables[analysis.name], path.name)
+            steps.append((analysis, settings))
         return Study(
             path=path.resolve(),
             seed=heading.seed,
             title=heading.title,
             language=current_language(),
-            species=checked(Species, "species"),
+            species=species,
             limits=checked(Limits, "limits"),
-            steps=tuple((each, checked(each.settings, each.name)) for each in _in_order(names, tables, path.name)),
+            steps=tuple(steps),
+            stocks_by=None if heading.stocks_by is None else tuple(heading.stocks_by),
+            all_figures=heading.all_figures,
+            stock_settings=stock_settings,
         )
 
 
-def _in_order(names: list[str], tables: Mapping[str, Any], file: str) -> list[Analysis]:
-    """The analyses in the file's order, except that each comes after those that it draws on."""
+def _analyses(names: list[str], tables: Mapping[str, Any], file: str) -> list[Analysis]:
     if not names:
         message = _("{file} names no analysis. Add a table such as [logbook], or remove the # before one.", file=file)
         raise InputError(message)
@@ -115,19 +145,26 @@ def _in_order(names: list[str], tables: Mapping[str, Any], file: str) -> list[An
         if name not in registry.analyses():
             hint = suggestion(name, ["species", "limits", *registry.analyses()])
             raise InputError(_("{file}: [{name}] is not an analysis. {hint}", file=file, name=name, hint=hint))
-    analyses = {name: load_analysis(name).for_table(tables[name]) for name in names}
-    sorter: TopologicalSorter[str] = TopologicalSorter()
-    for name, analysis in analyses.items():
-        for need in analysis.needs:
-            if need not in analyses:
-                message = _("{file}: [{name}] needs a [{need}] table. Add one.", file=file, name=name, need=need)
-                raise InputError(message)
-        sorter.add(name, *(earlier for earlier in (*analysis.needs, *analysis.uses) if earlier in analyses))
-    sorter.prepare()
-    ready: list[str] = []
-    ordered = []
-    while sorter.is_active():
-        ready = sorted([*ready, *sorter.get_ready()], key=names.index)
-        ordered.append(analyses[ready[0]])
-        sorter.done(ready.pop(0))
-    return ordered
+    return [load_analysis(name).for_table(tables[name]) for name in names]
+
+
+def takes_stock_settings(analysis: Analysis) -> bool:
+    return not analysis.together and "stocks" not in analysis.settings.model_fields
+
+
+def _settings(analysis: Analysis, table: Mapping[str, Any], file: str) -> tuple[Settings | None, dict[str, Settings]]:
+    """The settings for all stocks, and for each that has its own. The first are None if incomplete without these."""
+    place = f"{file} [{analysis.name}]"
+    if "stocks" not in table or not takes_stock_settings(analysis):
+        return validate(analysis.settings, table, place), {}
+    general = {key: value for key, value in table.items() if key != "stocks"}
+    own = {}
+    for name, keys in validate(StockTables, {"stocks": table["stocks"]}, place).stocks.items():
+        own_place = f"{file} [{analysis.name}.stocks.{name}]"
+        own[name] = validate(analysis.settings, general | with_plain_keys(keys, own_place), own_place)
+    try:
+        return validate(analysis.settings, general, place), own
+    except InputError:
+        if not own:
+            raise
+        return None, own

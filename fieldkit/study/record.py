@@ -2,13 +2,16 @@
 
 import json
 import platform
+from collections.abc import Mapping
 from contextlib import suppress
 from datetime import UTC, datetime
 from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
+from typing import Any
 
 from fieldkit import __version__
+from fieldkit.core.settings import Settings
 from fieldkit.study.file import FORMAT
 from fieldkit.study.run import Run
 
@@ -32,14 +35,20 @@ def write_record(run: Run, folder: Path) -> None:
         "title": study.title,
         "language": study.language,
         "seed": study.seed,
+        "stocks_by": study.stocks_by,
         "settings": {
-            "species": study.species.model_dump(mode="json", exclude_none=True),
-            **{each.name: given.model_dump(mode="json", exclude_none=True) for each, given in study.steps},
+            "species": _stated(study.species),
+            **{each.name: _stated(given, study.stock_settings.get(each.name)) for each, given in study.steps},
         },
         "inputs": {_shown(path, study.path.parent): digest for path, digest in inputs.items()},
         "files": files_within(folder),
     }
     (folder / RECORD).write_text(json.dumps(record, indent=2, ensure_ascii=False), encoding="utf-8")
+
+
+def _stated(settings: Settings | None, by_stock: Mapping[str, Settings] | None = None) -> dict[str, Any]:
+    stated = settings.model_dump(mode="json", exclude_none=True) if settings else {}
+    return stated | ({"stocks": {name: _stated(own) for name, own in by_stock.items()}} if by_stock else {})
 
 
 def recorded_files(folder: Path) -> set[str] | None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -11,7 +11,8 @@ import numpy as np
 import pandas as pd
 
 from fieldkit.core.language import N_, _
-from fieldkit.study.species import Trait
+from fieldkit.data.checks import Check
+from fieldkit.data.life_history import Trait
 
 if TYPE_CHECKING:
     import matplotlib.figure
@@ -71,22 +72,6 @@ def key_text(key: Any) -> str:
 
 
 @dataclass(frozen=True)
-class Check:
-    """One line of the sanity list.
-
-    ``detail`` says what was found, in a sentence that stands alone; ``next_step`` what to do if it failed.
-    A failed ``serious`` check means that the result must not be used as it is: it opens the report and the
-    command's output.
-    """
-
-    name: str
-    passed: bool
-    detail: str
-    next_step: str = ""
-    serious: bool = False
-
-
-@dataclass(frozen=True)
 class ResultTable:
     """A table written as ``<name>.csv`` and to the workbook, and shown in the report if ``show``.
 
@@ -123,10 +108,12 @@ class Result:
     ``layers``: GeoDataFrames or results of `fieldkit.report.maps.polygon_layer`, each written as ``<name>.gpkg``.
     ``files``: other files, by their path within the analysis's folder.
     ``traits``: life-history values for later analyses.
-    ``output``: what later analyses receive. It holds data only (frozen dataclasses, frames, arrays, numbers,
-    text, settings, and tuples or dicts of these), so that it can be stored without pickling.
+    ``output``: what later analyses receive: one of the types that the analysis ``gives``, or a tuple of them. It
+    holds data only (frozen dataclasses, frames, arrays, numbers, text, settings, and tuples or dicts of these), so
+    that it can be stored without pickling.
     ``replaces``: names of figures, tables and checks that this result brings up to date; the report leaves them
     out of the chapters that it draws on.
+    ``status``: the stock's state in a few words, for the table of all stocks.
     """
 
     estimates: Estimates
@@ -141,8 +128,4 @@ class Result:
     traits: Mapping[str, Trait] = field(default_factory=dict)
     output: Any = None
     replaces: Sequence[str] = ()
-
-
-def failed(checks: Iterable[Check]) -> list[Check]:
-    """The checks that failed, the serious ones first."""
-    return sorted((check for check in checks if not check.passed), key=lambda check: not check.serious)
+    status: str = ""

@@ -1,14 +1,16 @@
-"""A finished run: one chapter for each analysis."""
+"""A finished run: one chapter for each analysis, and within it one for each stock."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import pandas as pd
 
+from fieldkit.data.checks import LEVELS, Check, failed
+from fieldkit.data.life_history import Trait
+from fieldkit.data.stocks import find_stock
 from fieldkit.study.file import Study
-from fieldkit.study.results import VALUE_COLUMNS, Check, ResultTable, failed, key_text
-from fieldkit.study.species import Trait
+from fieldkit.study.results import VALUE_COLUMNS, Figure, ResultTable, key_text
 from fieldkit.tables import Reading
 
 
@@ -17,6 +19,9 @@ class Chapter:
     """An analysis's result as plain data, with its text in the run's language.
 
     ``figures`` maps each picture's name to its caption, and ``inputs`` each file read to its SHA-256.
+    With several stocks, ``stocks`` has the chapter of each, and ``skipped`` the reason why any has none; the
+    estimates, tables and checks here are then those of them all. ``folder`` is where its files are in the run's.
+    ``inherited`` holds the serious failures of what it draws on.
     """
 
     name: str
@@ -36,14 +41,36 @@ class Chapter:
     inputs: Mapping[str, str]
     traits_used: Mapping[str, Trait]
     traits: Mapping[str, Trait]
-    output: Any
+    data: tuple[Any, ...]
     replaces: tuple[str, ...] = ()
+    stock: str = ""
+    stocks: Mapping[str, "Chapter"] = field(default_factory=dict)
+    skipped: Mapping[str, str] = field(default_factory=dict)
+    folder: str = ""
+    status: str = ""
+    inherited: Mapping[str, tuple[Check, ...]] = field(default_factory=dict)
+
+    @property
+    def output(self) -> Any:
+        """The first of the typed ``data`` that it gives to later analyses."""
+        return next(iter(self.data), None)
+
+    @property
+    def by_stock(self) -> Mapping[str, "Chapter"]:
+        """The chapter of each stock that has a name, be there one or several."""
+        return self.stocks or ({self.stock: self} if self.stock else {})
 
     def table(self, name: str) -> pd.DataFrame:
         return {table.name: table.frame for table in self.tables}[name]
 
-    def without(self, names: tuple[str, ...]) -> "Chapter":
-        """The chapter less the figures, tables and checks of these names."""
+    def without(self, names: Sequence[str], stock: str | None = None) -> "Chapter":
+        """The chapter less the figures, tables and checks of these names; of several stocks, less one's."""
+        if not names:
+            return self
+        if self.stocks:
+            stocks = {name: each.without(names) if name == stock else each for name, each in self.stocks.items()}
+            checks = tuple(check for check in self.checks if check.stock != stock or check.name not in names)
+            return replace(self, stocks=stocks, checks=checks)
         return replace(
             self,
             figures={name: caption for name, caption in self.figures.items() if name not in names},
@@ -54,38 +81,65 @@ class Chapter:
 
 @dataclass(frozen=True)
 class Run:
-    """The results of a study; ``run["biomass"]`` is that analysis's chapter."""
+    """The results of a study: ``run["biomass"]`` is that analysis's chapter, ``run["biomass"].stocks[name]`` a stock's.
+
+    A run that writes no folder keeps its ``figures`` undrawn, by the ``folder`` of their chapter.
+    """
 
     study: Study
     chapters: tuple[Chapter, ...]
+    figures: Mapping[str, Sequence[Figure]] = field(default_factory=dict)
 
     def __getitem__(self, name: str) -> Chapter:
         return {chapter.name: chapter for chapter in self.chapters}[name]
 
+    @property
+    def stocks(self) -> list[str]:
+        """The stocks of a study that has several, assessed or not."""
+        if not any(chapter.stocks for chapter in self.chapters):
+            return []
+        return list(dict.fromkeys(name for each in self.chapters for name in (*each.by_stock, *each.skipped)))
+
     def estimate(self, analysis: str, quantity: str, **keys: Any) -> pd.Series:
         """The row of ``estimates.csv`` with these keys and, among several, the fewest others."""
         rows = self[analysis].estimates
-        rows = rows[rows["quantity"] == quantity]
-        for key, value in keys.items():
-            rows = rows[rows[key] == key_text(value)]
-        filled = (rows.drop(columns=list(VALUE_COLUMNS)) != "").sum(axis=1)
-        rows = rows[filled == filled.min()]
+        if "stock" in keys and "stock" in rows:
+            keys["stock"] = find_stock(key_text(keys["stock"]), rows["stock"].unique()) or keys["stock"]
+        rows = plainest(rows[rows["quantity"] == quantity], keys)
         if len(rows) != 1:
             raise LookupError(f"{len(rows)} rows of {analysis} have quantity {quantity!r} and {keys}")
         return rows.iloc[0]
 
-    def answers(self) -> list[Chapter]:
+    def answers(self, chapters: Sequence[Chapter] | None = None) -> list[Chapter]:
         """The chapters with findings: those that conclude a study, then the rest, each from the last to the first."""
         concluding = {analysis.name for analysis, _settings in self.study.steps if analysis.concludes}
-        return sorted(
-            (each for each in self.chapters[::-1] if each.findings), key=lambda each: each.name not in concluding
-        )
+        found = (each for each in (self.chapters if chapters is None else chapters)[::-1] if each.findings)
+        return sorted(found, key=lambda each: each.name not in concluding)
 
     def doubts(self) -> list[tuple[Chapter, Check]]:
-        """Every failed check with its chapter, the serious ones first; one that several share comes once."""
+        """Every failed check with its chapter, from the most serious; one that several share comes once."""
         first: dict[Check, Chapter] = {}
         for chapter in self.chapters:
             for check in failed(chapter.checks):
                 first.setdefault(check, chapter)
         found = [(chapter, check) for check, chapter in first.items()]
-        return sorted(found, key=lambda pair: not pair[1].serious)
+        return sorted(found, key=lambda pair: LEVELS.index(pair[1].level))
+
+    @property
+    def checks(self) -> pd.DataFrame:
+        """The rows of ``checks.csv``."""
+        rows = [
+            (chapter.name, check.stock, check.level, bool(check.passed), check.name, check.detail, check.next_step)
+            for chapter in self.chapters
+            for check in chapter.checks
+        ]
+        frame = pd.DataFrame(rows, columns=["analysis", "stock", "level", "passed", "name", "detail", "next_step"])
+        return frame.assign(next_step=frame["next_step"].mask(frame["passed"].astype(bool), ""))
+
+
+def plainest(rows: pd.DataFrame, keys: Mapping[str, Any]) -> pd.DataFrame:
+    """The estimates with these keys and the fewest others."""
+    for key, value in keys.items():
+        rows = rows[rows[key] == key_text(value)]
+    filled = (rows.drop(columns=list(VALUE_COLUMNS)) != "").sum(axis=1)
+    return rows[filled == filled.min()]

@@ -1,171 +1,210 @@
-"""Life history: what the study file gives, completed by earlier analyses."""
+"""The ``[species]`` table: life history for all stocks, from a table with a row for each, and for single stocks."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
-from typing import Any, Literal, Self
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Self
 
-import numpy as np
+import pandas as pd
 from pydantic import model_validator
 
 from fieldkit.core.errors import InputError
-from fieldkit.core.language import N_, _
-from fieldkit.core.settings import Settings, setting
-
-LENGTH_TRAITS = ("linf", "maturity_l50", "maturity_l95")
-MILLIMETRES = {"mm": 1.0, "cm": 10.0}
-_MAY_BE_NEGATIVE = ("t0", "temperature_c")
-# No fished animal comes near these, so a larger value is a slip. Lengths are in millimetres.
-_LARGEST = {"k": 100, "t0": 100, "m": 200, "m_over_k": 200, "lw_a": 100, "lw_b": 6, "max_age": 1000}
-_LARGEST |= dict.fromkeys(LENGTH_TRAITS, 30_000)
-
-
-class Uncertain(Settings):
-    """A number, or ``{ value = 58, se = 3 }``."""
-
-    value: float
-    se: float = setting(0.0, N_("Standard error."), ge=0)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_number(cls, given: Any) -> Any:
-        return given if isinstance(given, dict | cls) else {"value": given}
+from fieldkit.core.language import N_, _, listing
+from fieldkit.core.settings import setting
+from fieldkit.data.checks import Check
+from fieldkit.data.life_columns import LIFE_COLUMNS, TRAIT_COLUMNS
+from fieldkit.data.life_history import LENGTH_TRAITS, MILLIMETRES, LifeHistory, Species, Trait, Uncertain
+from fieldkit.data.stocks import for_stock, stock_key
+from fieldkit.study.analysis import Analysis
+from fieldkit.study.context import Context
+from fieldkit.study.results import Estimates, Result, ResultTable
+from fieldkit.study.stocks import STOCK_COLUMNS, Naming
+from fieldkit.study.validation import validate
+from fieldkit.tables import Source, Table, vocabulary
+from fieldkit.tables.matching import fits
+from fieldkit.tables.table import cell_error
 
 
-class Species(Settings):
-    """The ``[species]`` table of a study."""
+class StockSpecies(Species):
+    """``[species.stocks.NAME]``. Its values are checked together with those for all stocks."""
 
-    name: str | None = setting(None, N_("Name of the species, for the report."))
-    length_unit: Literal["mm", "cm"] | None = setting(None, N_("Unit of every length in the study file."))
-    linf: Uncertain | None = setting(None, N_("Asymptotic length."))
-    k: Uncertain | None = setting(None, N_("Growth coefficient, per year."))
-    t0: Uncertain | None = setting(None, N_("Age at length zero, in years."))
-    m: Uncertain | None = setting(None, N_("Natural mortality, per year."))
-    m_over_k: Uncertain | None = setting(None, N_("Ratio of natural mortality to the growth coefficient."))
-    lw_a: Uncertain | None = setting(None, N_("Factor a of weight = a × length^b, for weight in grams."))
-    lw_b: Uncertain | None = setting(None, N_("Exponent b of weight = a × length^b."))
-    maturity_l50: Uncertain | None = setting(None, N_("Length at which 50 % are mature."))
-    maturity_l95: Uncertain | None = setting(None, N_("Length at which 95 % are mature."))
-    max_age: Uncertain | None = setting(None, N_("Greatest age, in years."))
-    mean_weight_g: Uncertain | None = setting(None, N_("Mean weight of one animal, in grams."))
-    temperature_c: Uncertain | None = setting(None, N_("Mean water temperature, in °C."))
-
-    def given(self) -> dict[str, Uncertain]:
-        return {name: value for name, value in self if isinstance(value, Uncertain)}
+    other_names: list[str] = setting([], N_("Other names in the data, whose rows are added to this stock's."))
 
     @model_validator(mode="after")
     def _is_coherent(self) -> Self:
-        values = {name: given.value for name, given in self.given().items()}
-        for name, value in values.items():
-            if name not in _MAY_BE_NEGATIVE and (value < 0 or (value == 0 and name != "m")):
-                raise InputError(_("{name} must be above zero, not {value}.", name=name, value=value))
-        if self.length_unit is None and values.keys() & {*LENGTH_TRAITS, "lw_a"}:
-            raise InputError(_('Say what the lengths are in: add length_unit = "cm" or "mm".'))
-        for name, value in values.items():
-            most = _LARGEST.get(name, np.inf) / (MILLIMETRES[self.length_unit or "mm"] if name in LENGTH_TRAITS else 1)
-            if abs(value) > most:
-                message = N_("{name} = {value:g} is beyond any animal's (at most {most:g}). Check its unit and digits.")
-                raise InputError(_(message, name=name, value=value, most=most))
-        if not -3 <= values.get("temperature_c", 0) <= 45:
-            raise InputError(_("temperature_c must be from -3 to 45: it is the water's, in °C."))
-        if self.maturity_l50 and self.maturity_l95 and self.maturity_l95.value <= self.maturity_l50.value:
-            raise InputError(_("maturity_l95 must be above maturity_l50."))
-        if values.keys() >= {"m", "k", "m_over_k"}:
-            ratio = values["m"] / values["k"]
-            if abs(ratio / values["m_over_k"] - 1) > 0.02:
-                raise InputError(_("m / k is {ratio}, unlike m_over_k. Keep two of the three.", ratio=ratio))
         return self
 
 
+class SpeciesSettings(Species, Source):
+    stocks: dict[str, StockSpecies] = setting({}, N_("Life history of one stock, under its name."))
+
+
 @dataclass(frozen=True)
-class Trait:
-    """One life-history value. ``length_unit`` applies to lengths and to ``lw_a``; ``origin`` is an analysis.
+class LifeTable:
+    """By stock: its ``values`` (lengths in ``length_unit``), its ``places`` in the file, and why any is unusable."""
 
-    ``draws`` holds the value estimated on each replicate of the length sample, in turn; NaN where that failed.
-    """
-
-    value: float
-    se: float = 0.0
+    values: dict[str, dict[str, Uncertain]] = field(default_factory=dict)
+    places: dict[str, str] = field(default_factory=dict)
+    faults: dict[str, str] = field(default_factory=dict)
     length_unit: str | None = None
-    origin: str = ""
-    draws: np.ndarray | None = field(default=None, compare=False, repr=False)
-
-    def scaled(self, factor: float) -> "Trait":
-        draws = None if self.draws is None else self.draws * factor
-        return replace(self, value=self.value * factor, se=self.se * factor, draws=draws)
-
-    def found_by(self, analysis: str) -> "Trait":
-        return replace(self, origin=analysis)
 
 
-class LifeHistory:
-    """The values at hand for one analysis. It notes which were ``used``, so the report can give their origin."""
+@dataclass(frozen=True)
+class StudySpecies:
+    """All that a study states of life history."""
 
-    def __init__(self, species: Species, estimated: Mapping[str, Trait]) -> None:
-        self.name = species.name
-        self.length_unit = species.length_unit
-        self.used: dict[str, Trait] = {}
-        self.asked: set[str] = set()
-        self._traits = dict(estimated) | {
-            name: Trait(given.value, given.se, species.length_unit, "species")
-            for name, given in species.given().items()
-        }
-        if self._traits.keys() >= {"k", "m_over_k"} and species.m is None and species.m_over_k:
-            # The user's ratio outranks an M that an analysis only estimated.
-            self._traits.pop("m", None)
+    settings: SpeciesSettings
+    table: LifeTable = field(default_factory=LifeTable)
 
-    def trait(self, name: str, length_unit: str | None = None) -> Trait | None:
-        """The value with its error and origin, converted to ``length_unit`` if given; None if unknown."""
-        self.asked.add(name)
-        trait = self._traits.get(name)
-        if trait is None:
-            return self._from_ratio(name)
-        self.used[name] = trait
-        if not (length_unit and trait.length_unit) or length_unit == trait.length_unit:
-            return trait
-        factor = MILLIMETRES[trait.length_unit] / MILLIMETRES[length_unit]
-        if name == "lw_a":
-            factor **= -self.require("lw_b")
-        elif name not in LENGTH_TRAITS:
-            return trait
-        return replace(trait.scaled(factor), length_unit=length_unit)
+    @property
+    def stocks(self) -> list[str]:
+        return list({stock_key(name): name for name in [*self.settings.stocks, *self.table.values]}.values())
 
-    def get(self, name: str, length_unit: str | None = None) -> float | None:
-        trait = self.trait(name, length_unit)
-        return trait.value if trait else None
+    @property
+    def length_unit(self) -> str | None:
+        own = (each.length_unit for each in self.settings.stocks.values())
+        return self.settings.length_unit or self.table.length_unit or next(filter(None, own), None)
 
-    def require(self, name: str, length_unit: str | None = None) -> float:
-        value = self.get(name, length_unit)
-        if value is None:
-            raise InputError(
-                _(
-                    "{name} is needed ({meaning}). Add it to the [species] table.",
-                    name=name,
-                    meaning=trait_meaning(name),
-                )
-            )
-        return value
+    def other_names(self) -> dict[str, str]:
+        return {stock_key(other): name for name, own in self.settings.stocks.items() for other in own.other_names}
 
-    def answers(self, names: Iterable[str] | None = None) -> dict[str, str]:
-        """What each name gives, or that it is unknown; by default for those asked so far. The cache compares these."""
-        return {name: repr(self._traits.get(name)) for name in sorted(self.asked if names is None else names)}
-
-    def __getstate__(self) -> dict[str, Any]:
-        self.asked.update(Species.model_fields)  # What another process asks is never noted here.
-        return self.__dict__
-
-    def _from_ratio(self, name: str) -> Trait | None:
-        """M from M/K and K, or M/K from M and K, with their errors taken as independent."""
-        other = {"m": "m_over_k", "m_over_k": "m"}.get(name, "")
-        if other:
-            self.asked |= {other, "k"}
-        if not self._traits.keys() >= {other, "k"}:
-            return None
-        known, k = self._traits[other], self._traits["k"]
-        self.used |= {other: known, "k": k}
-        scaled = known.scaled(k.value if name == "m" else 1 / k.value)
-        return replace(scaled, se=(scaled.se**2 + (scaled.value * k.se / k.value) ** 2) ** 0.5)
+    def life_history(self, stock: str, estimated: Mapping[str, Trait]) -> LifeHistory:
+        """The stock's own table outranks its row of the file, and that the values for all."""
+        name = stock or self.settings.name or ""
+        if not stock and len(self.stocks) == 1:
+            name = self.stocks[0]
+        own, row = for_stock(name, self.settings.stocks), for_stock(name, self.table.values) or {}
+        unit = self.length_unit
+        layers = [
+            (self.settings.given(), ""),
+            (row, for_stock(name, self.table.places) or ""),
+            (_in_unit(own.given(), own.length_unit or unit, unit) if own else {}, f"[species.stocks.{name}]"),
+        ]
+        values: dict[str, Uncertain] = {}
+        places: dict[str, str] = {}
+        for given, place in layers:
+            # M and M/K say one thing, so the nearer replaces both.
+            if given.keys() & {"m", "m_over_k"}:
+                values = {key: value for key, value in values.items() if key not in ("m", "m_over_k")}
+            values |= given
+            places |= dict.fromkeys(given, place)
+        named = {"name": (own and own.name) or stock or self.settings.name, "length_unit": unit}
+        fault = for_stock(name, self.table.faults) or ""
+        if not name and len(self.stocks) > 1:
+            fault = _('The data name no stock, and [species] has several. Say which they are of with name = "...".')
+        try:
+            place = next((place for given, place in reversed(layers) if given and place), "[species]")
+            return LifeHistory(validate(Species, named | values, place), estimated, places, fault)
+        except InputError as error:
+            return LifeHistory(Species.model_validate(named), estimated, fault=fault or str(error))
 
 
-def trait_meaning(name: str) -> str:
-    key = Species.model_fields.get(name)
-    return _(key.description).rstrip(".") if key and key.description else name
+def _in_unit(values: dict[str, Uncertain], unit: str | None, wanted: str | None) -> dict[str, Uncertain]:
+    if not (unit and wanted) or unit == wanted:
+        return values
+    factor = MILLIMETRES[unit] / MILLIMETRES[wanted]
+    factors = dict.fromkeys(LENGTH_TRAITS, factor)
+    if "lw_a" in values:
+        if "lw_b" not in values:
+            raise InputError(_("lw_a is for lengths in {unit}, and needs lw_b beside it to be converted.", unit=unit))
+        factors["lw_a"] = factor ** -values["lw_b"].value
+    return {
+        name: Uncertain(value=each.value * factors.get(name, 1), se=each.se * factors.get(name, 1))
+        for name, each in values.items()
+    }
+
+
+def read_life_table(settings: SpeciesSettings, context: Context) -> Result:
+    raw = context.open(settings, [vocabulary.SPECIES, *LIFE_COLUMNS])
+    table = raw.select(LIFE_COLUMNS, lenient=True)
+    stocks = context.stocks_of(raw)
+    stocks = Naming().of_rows(raw) if stocks is None else stocks
+    context.record(raw.readings)
+    frame, file = table.frame, raw.readings[0].file
+    if not any(column.name in frame for column in TRAIT_COLUMNS.values()):
+        raise InputError(_("{file} has no column of life history, such as linf, k or m.", file=file))
+    if stocks is None:
+        if len(frame) > 1:
+            raise InputError(_("{file} has several rows, but no column that names their species.", file=file))
+        stocks = pd.Series([settings.name or ""])
+    table.refuse(stocks.isna(), "species", _("a name is needed here. Fill it in"))
+    table.refuse(stocks.duplicated(), "species", _("this stock has an earlier row. Keep one"))
+    unit = _unit_of(table, settings, file)
+    found = LifeTable(length_unit=settings.length_unit or unit)
+    for position, stock in enumerate(stocks):
+        found.places[stock] = _("{file}, row {row}", file=file, row=str(frame["source_row"].iloc[position]))
+        try:
+            found.values[stock] = _in_unit(_row(table, position, unit), unit, found.length_unit)
+        except InputError as error:
+            found.values[stock], found.faults[stock] = {}, str(error)
+    stated = StudySpecies(settings, found)
+    faults = {stock: stated.life_history(stock, {}).fault for stock in found.values}
+    rows = Estimates()
+    for stock, values in found.values.items():
+        for name, each in values.items():
+            own_unit = found.length_unit if name in LENGTH_TRAITS else None
+            rows.add(name, each.value, se=each.se or float("nan"), unit=own_unit or "", stock=stock)
+    wide = pd.DataFrame([{"stock": s} | {k: v.value for k, v in values.items()} for s, values in found.values.items()])
+    return Result(
+        rows,
+        headline=[],
+        checks=[
+            *(Check(_("Life history"), False, fault, stock=stock) for stock, fault in faults.items() if fault),
+            *_unread(table, raw.headers, file),
+        ],
+        tables=[ResultTable("life_history", _("The life history of each stock, as read."), wide)],
+        output=found,
+    )
+
+
+def _unit_of(table: Table, settings: SpeciesSettings, file: str) -> str | None:
+    """The unit of the table's lengths, which is also that of its lw_a."""
+    lengths = [TRAIT_COLUMNS[name].name for name in LENGTH_TRAITS]
+    stated = {unit for name in lengths if (unit := table.units.get(name))}
+    unit = next(iter(stated)) if len(stated) == 1 and stated <= MILLIMETRES.keys() else settings.length_unit
+    given = table.frame.reindex(columns=[*lengths, "lw_a"]).notna().any().any()
+    if unit is None and given and not stated:
+        raise InputError(f"{file}: " + _('Say what the lengths are in: add length_unit = "cm" or "mm".'))
+    return unit or ("cm" if stated else None)
+
+
+def _row(table: Table, position: int, unit: str | None) -> dict[str, Uncertain]:
+    row: Any = table.frame.iloc[position]
+    for cell in table.unreadable[table.unreadable["position"] == position].head(1).itertuples():
+        raise cell_error(row["source_file"], row["source_row"], table.headers[cell.column], cell.text, cell.problem, 0)
+
+    def number(column: str, like: str = "") -> float:
+        # The reader gives in cm a length whose header states its unit. An error without one is in its value's.
+        if not (column.endswith("_cm") and unit and column in row):
+            return float(row.get(column, "nan"))
+        stated = "cm" if table.units[column] else table.units.get(like)
+        return float(row[column]) * MILLIMETRES.get(stated or unit, MILLIMETRES[unit]) / MILLIMETRES[unit]
+
+    values = {}
+    for name, column in TRAIT_COLUMNS.items():
+        value = number(column.name)
+        error = number(f"{name}_se_cm" if name in LENGTH_TRAITS else f"{name}_se", column.name)
+        if pd.notna(value):
+            values[name] = Uncertain(value=round(value, 12), se=round(error, 12) if pd.notna(error) else 0.0)
+    return values
+
+
+def _unread(table: Table, headers: list[str], file: str) -> Iterator[Check]:
+    """A trait under a header that is not known would otherwise be guessed or estimated in its place."""
+    known = {*table.headers.values(), *(h for h in headers if any(fits(h, each) for each in STOCK_COLUMNS))}
+    if unread := [header for header in headers if header and header not in known]:
+        detail = _(
+            "{file}: these columns were not read as life history: {headers}.", file=file, headers=listing(unread)
+        )
+        step = _('If one is, name it in [species], as in columns = { linf = "..." }.')
+        yield Check(_("Columns of life history"), False, detail, step, note=True)
+
+
+LIFE_TABLE = Analysis(
+    name="species",
+    title=N_("Life history"),
+    summary=N_("The table of life history, with a row for each stock."),
+    settings=SpeciesSettings,
+    run=read_life_table,
+    gives=[LifeTable],
+    together=True,
+)

@@ -1,9 +1,10 @@
 """Open a source's files as one table, and parse the columns that an analysis asks for."""
 
 from collections.abc import Sequence
+from copy import copy, deepcopy
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -115,6 +116,28 @@ class RawTable:
         """The row of totals under the table, by header; empty if none covers exactly the selected rows."""
         sheet = self._sheets[0]
         return dict(zip(sheet.headers, sheet.totals, strict=False)) if len(self) == len(sheet.rows) else {}
+
+    def headers_for(self, column: Column) -> list[str]:
+        """The header that the ``columns`` setting gives for a column, or else all that could be its."""
+        named = self._source.columns
+        if given := [header for name, header in named.items() if matching.columns_named(name, [column])]:
+            return [header for header in given if header != "-"]
+        taken = set(map(key, named.values()))
+        return [header for header in self.headers if key(header) not in taken and matching.fits(header, column)]
+
+    def take(self, positions: np.ndarray | None = None) -> Self:
+        """The rows at these rising positions, or all, as a table with its own account of how it is read.
+
+        The parts of one table parse each column only once between them.
+        """
+        part, start = copy(self), 0
+        part._sheets, part._matched, part._used = [], deepcopy(self._matched), deepcopy(self._used)
+        for sheet in self._sheets:
+            end = start + len(sheet.selected_rows)
+            own = None if positions is None else positions[(positions >= start) & (positions < end)] - start
+            part._sheets.append(sheet.take(own))
+            start = end
+        return part
 
     def cells(self, positions: np.ndarray | None = None) -> pd.DataFrame:
         """The selected rows as text under the user's headers, with ``source_file`` and ``source_row``.

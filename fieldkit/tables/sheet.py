@@ -3,8 +3,10 @@
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
+from copy import copy
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 import pyarrow as pa
@@ -46,6 +48,8 @@ class Sheet:
     signed: set[int] = field(default_factory=set)
     # Columns of minutes and seconds that were read with their degrees.
     joined: set[int] = field(default_factory=set)
+    # Whole columns, kept only for a sheet that is read in parts.
+    parsed: dict[Match, Parsed] | None = None
 
     @property
     def selected_rows(self) -> np.ndarray:
@@ -65,8 +69,25 @@ class Sheet:
     def marks(self) -> Marks:
         return Marks(self.source.decimal, prevailing_mark(self._sample), self.separator)
 
+    def take(self, positions: np.ndarray | None) -> Self:
+        """The sheet with only these of its selected rows, or all."""
+        if positions is not None and self.parsed is None:
+            self.parsed = {}
+        part = copy(self)
+        part.notes, part.warnings = list(self.notes), list(self.warnings)
+        if positions is not None:
+            part.selected = positions if self.selected is None else self.selected[positions]
+        return part
+
     def parse(self, match: Match) -> Parsed:
         """The selected rows of a column, in our unit. All rows are parsed: any may settle a doubt."""
+        if self.parsed is None or self.selected is None:
+            parsed = self._parse(match)
+        else:
+            parsed = self.parsed.get(match) or self.parsed.setdefault(match, self._parse(match))
+        return parsed if self.selected is None else parsed.take(self.selected)
+
+    def _parse(self, match: Match) -> Parsed:
         column, cells, source = match.column, self.columns[match.index], self.source
         header = self.headers[match.index]
         hhmm = any(key(name) == key(header) or fits(name, column) for name in source.hhmm)
@@ -96,11 +117,11 @@ class Sheet:
             if column.maximum is not None:
                 problem = _("this must be at most {limit}", limit=column.maximum)
                 parsed.reject(parsed.values > column.maximum, problem)
-        return parsed if self.selected is None else parsed.take(self.selected)
+        return parsed
 
     def parse_all(self, wanted: Iterable[Match]) -> dict[Match, Parsed]:
         """Several columns, side by side if they are long: pyarrow and numpy release the GIL."""
-        if len(self.rows) < 50_000:
+        if len(self.rows) < 50_000 or self.parsed:
             return {match: self.parse(match) for match in wanted}
         with ThreadPoolExecutor(min(pa.cpu_count(), 4)) as pool:
             futures = {match: pool.submit(copy_context().run, self.parse, match) for match in wanted}

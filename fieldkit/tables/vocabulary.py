@@ -36,6 +36,7 @@ SITE = known_as(
 STRATUM = known_as("stratum", "text", "estrato strata")
 GEAR = known_as("gear", "text", "arte arte_pesca aparejo fishing_gear gear_type petrecho apetrecho")
 SPECIES = known_as("species", "text", "especie especies recurso species_name nombre_especie")
+STOCK = known_as("stock", "text", "stock_id stock_name estoque")
 SEX = known_as("sex", "text", "sexo")
 AGE = known_as("age", "number", "edad idade age_years edad_años idade_anos")
 LATITUDE = known_as("lat", "latitude", "latitude latitud")

@@ -169,6 +169,7 @@ MSE: Analysis = Analysis(
     summary=N_("Catch and risk under harvest control rules, in a closed loop with the estimator inside it."),
     settings=MseSettings,
     run=run,
+    together=True,
     uses=("catch_at_age", "growth", "mortality"),
     labels={**_MEASURES, "procedure": N_("Procedure")},
     references=("Punt, A. E. et al. (2016). Management strategy evaluation: best practices. Fish and Fisheries 17.",),

@@ -10,7 +10,7 @@ from assessment.age.catch_at_age.settings import CatchAtAgeSettings
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _, listing
 from fieldkit.core.settings import Settings, setting
-from fieldkit.study.species import Species
+from fieldkit.data.life_history import Species
 
 _RULES: dict[str, Any] = {
     "constant_f": ConstantF,

@@ -15,8 +15,8 @@ from assessment.biology.curves import age_at_length
 from assessment.fitting.variance_sources import ignored_errors
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _
+from fieldkit.data.life_history import LifeHistory, Species
 from fieldkit.study import Check, Context
-from fieldkit.study.species import LifeHistory, Species
 
 _MOST_DRAWS = 1000
 

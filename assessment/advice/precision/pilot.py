@@ -19,6 +19,7 @@ from fieldkit.sampling.estimation.columns import Columns, hints
 from fieldkit.sampling.estimation.settings import EstimateSettings
 from fieldkit.sampling.planning.stages import meaning, stage_column
 from fieldkit.study import Check, Context
+from fieldkit.study.context import parts
 
 _ASSESSMENTS = {"lbspr": LBSPR, "mortality": MORTALITY}
 
@@ -39,11 +40,11 @@ def assess_pilot(settings: PrecisionSettings, context: Context) -> AssessedPilot
     if sample is None or sample.frequencies is None:
         raise InputError(_('A pilot with lengths is needed. Add file = "...", or an [estimate] table.'))
     name, options = settings.analysis, getattr(settings, settings.analysis)
-    found = None if options else context.output(name)
+    found = None if options else context.all(Assessed).get(name)
     if found is None:
         analysis = _ASSESSMENTS[name]
         result = analysis.run(options or analysis.settings(), replace(context, outputs={"estimate": sample}))
-        found, checks = result.output, [*checks, *result.checks]
+        found, checks = parts(result.output)[0], [*checks, *result.checks]
     if not found.unit:
         raise InputError(_("[mortality] works from ages here, which a sample of lengths cannot make more precise."))
     if settings.figure not in found:
@@ -77,8 +78,8 @@ def _read(settings: PrecisionSettings, context: Context) -> tuple[SampleEstimate
     # `estimate` knows a day by its date.
     stages = [("date" if opened.form else day or name) if meaning(name) == "day" else name for name in stages]
     result = ESTIMATE.run(estimate.model_copy(update={"stages": stages}), context)
-    named = tuple("date" if name == day else name for name in result.output.stages)
-    return replace(result.output, stages=named), list(result.checks)
+    named = tuple("date" if name == day else name for name in result.output[0].stages)
+    return replace(result.output[0], stages=named), list(result.checks)
 
 
 def _has(stage: str, day: str | None, columns: Columns) -> bool:

@@ -11,7 +11,7 @@ from assessment.age.tables import ANY_YEAR, MATURITY, NATURAL_MORTALITY, WEIGHT,
 from assessment.biology.curves import length_at_age, logistic, weight_at_length
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _
-from fieldkit.study.species import LifeHistory
+from fieldkit.data.life_history import LifeHistory
 from fieldkit.tables import Column
 
 STOCK_WEIGHT = Column("stock_weight_g", aliases=("weight", "peso_stock", "peso_inicial", *WEIGHT.aliases), minimum=0)

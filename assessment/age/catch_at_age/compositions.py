@@ -14,8 +14,8 @@ from fieldkit.core import limits
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _, listing
 from fieldkit.core.spelling import fold
+from fieldkit.data.life_history import MILLIMETRES
 from fieldkit.lengths.source import optional_frequencies
-from fieldkit.study.species import MILLIMETRES
 from fieldkit.tables import Column, Source, Table, vocabulary
 
 _FIRST_SIZE = 25.0  # where Francis weighting starts if no sample size is given

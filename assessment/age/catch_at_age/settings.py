@@ -8,7 +8,7 @@ from assessment.age.catch_at_age.data import FISHERY
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _
 from fieldkit.core.settings import Settings, setting
-from fieldkit.study.species import Uncertain
+from fieldkit.data.life_history import Uncertain
 from fieldkit.tables import Source
 
 

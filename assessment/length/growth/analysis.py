@@ -11,7 +11,6 @@ from assessment.length.growth.checks import beyond_linf_check, precision_check, 
 from assessment.length.growth.figures import fish_figure, modal_figures
 from assessment.length.growth.modal import ModalFit, fit_modes, largest_length
 from assessment.length.growth.nslca import Nslca
-from assessment.length.growth.output import Growth
 from assessment.length.growth.settings import GrowthSettings, Range
 from assessment.length.growth.single_fish import (
     Found,
@@ -23,10 +22,10 @@ from assessment.length.growth.single_fish import (
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _, listing, with_interval
 from fieldkit.data.estimate import Estimate
+from fieldkit.data.life_history import LENGTH_TRAITS, MILLIMETRES, Growth, Trait
 from fieldkit.lengths import LengthFrequencies
 from fieldkit.lengths.source import SOURCES, length_frequencies, optional_frequencies, replicate_count
 from fieldkit.study import Analysis, Check, Context, Estimates, Result, ResultTable
-from fieldkit.study.species import LENGTH_TRAITS, MILLIMETRES, Trait
 from fieldkit.tables.file_keys import refuse_file_keys
 
 _TRAITS = ("linf", "k", "t0", "lw_a", "lw_b", "maturity_l50", "maturity_l95")
@@ -225,6 +224,7 @@ GROWTH: Analysis = Analysis(
     summary=N_("The growth curve from length frequencies or aged fish; weight and maturity at length."),
     settings=GrowthSettings,
     run=run,
+    gives=[Growth],
     uses=SOURCES,
     labels={
         "linf": N_("Asymptotic length, Linf"),

@@ -12,10 +12,10 @@ from assessment.length.growth.settings import GrowthSettings
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _
 from fieldkit.core.parallel import parallel_map, replicate
+from fieldkit.data.life_history import LifeHistory
 from fieldkit.lengths import LengthFrequencies
 from fieldkit.lengths.source import replicate_count
 from fieldkit.study import Context
-from fieldkit.study.species import LifeHistory
 
 _MOST_SAMPLES = 36
 _BLANKS = 39

@@ -9,14 +9,14 @@ import numpy as np
 from assessment.length.mixture.samples import AgeGroups
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _, listing
+from fieldkit.data.life_history import LifeHistory
 from fieldkit.lengths import LengthFrequencies
 from fieldkit.lengths.figures import sample_keys
 from fieldkit.study import Check
-from fieldkit.study.species import LifeHistory
 from fieldkit.tables.units import key
 
 if TYPE_CHECKING:
-    from assessment.biomass.stock import Biomass, Stock
+    from fieldkit.data.biomass import Biomass, StandingStock
 
 _DRAWS = 4000
 
@@ -81,7 +81,7 @@ def abundance_at_age(
 
 
 def _animals(
-    stock: "Stock", frequencies: LengthFrequencies, rows: np.ndarray, species: LifeHistory
+    stock: "StandingStock", frequencies: LengthFrequencies, rows: np.ndarray, species: LifeHistory
 ) -> tuple[float, np.ndarray | float]:
     """The zone's numbers and their draws; without a mean weight in `biomass`, by that of the length sample."""
     estimate, factor = stock.abundance or stock.biomass_t, 1.0

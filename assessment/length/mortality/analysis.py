@@ -17,6 +17,7 @@ from assessment.length.uncertainty import reporting as told
 from assessment.length.uncertainty.life import life_of
 from fieldkit.core.language import N_, _, listing, percent
 from fieldkit.core.references import FAO_GUIDE
+from fieldkit.data.life_history import EstimatedM
 from fieldkit.lengths.source import length_frequencies, linf_doubts, optional_frequencies
 from fieldkit.study import Analysis, Check, Context, Estimates, Result, ResultTable
 
@@ -41,7 +42,9 @@ def run(settings: MortalitySettings, context: Context) -> Result:
     tables = natural_results(
         rows, natural, total.sample if total and frequencies else None, total.z if total else np.nan
     )
-    result = Result(rows, [_natural_finding(natural, settings)], [], tables=tables, traits=natural.traits())
+    result = Result(
+        rows, [_natural_finding(natural, settings)], [], tables=tables, traits=natural.traits(), output=EstimatedM()
+    )
     if total:
         return _with_fishing(result, total, natural)
     return replace(result, figures=[mortality_figure(None, "", natural, np.nan, MORTALITY.labels)] if tables else [])
@@ -86,7 +89,7 @@ def _with_fishing(result: Result, total: Total, natural: NaturalMortality) -> Re
             told.split_table(found, varied),
         ],
         figures=[mortality_figure(curve, label, natural, total.z, MORTALITY.labels)],
-        output=found,
+        output=(found, EstimatedM()),
     )
 
 
@@ -191,6 +194,7 @@ MORTALITY = Analysis(
     summary=N_("Natural, total and fishing mortality, and the share of deaths that fishing causes."),
     settings=MortalitySettings,
     run=run,
+    gives=[EstimatedM],
     uses=(*told.UPSTREAM, "mixture"),
     labels=told.LABELS
     | {

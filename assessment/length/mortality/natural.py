@@ -10,7 +10,7 @@ from assessment.length.uncertainty import Life, Values
 from assessment.length.uncertainty.life import standard_scores
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _, listing
-from fieldkit.study.species import MILLIMETRES, Trait
+from fieldkit.data.life_history import MILLIMETRES, Trait
 
 # Hamel & Cope's (2022) error of ln M for the best of these formulas.
 _LEAST_ERROR = 0.31

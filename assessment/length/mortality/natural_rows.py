@@ -8,8 +8,8 @@ from assessment.length.mortality.models import fishing
 from assessment.length.mortality.natural import NaturalMortality, estimator_inputs
 from assessment.length.uncertainty import Life, Sample
 from fieldkit.core.language import _
+from fieldkit.data.life_history import MILLIMETRES
 from fieldkit.study import Estimates, ResultTable
-from fieldkit.study.species import MILLIMETRES
 
 _UNITS = {"m": "1/year", "m_over_k": "", "f": "1/year", "exploitation_rate": "", "harvest_rate": ""}
 

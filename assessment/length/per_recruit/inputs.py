@@ -1,6 +1,7 @@
 """From the study to the per-recruit model that it asks for."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from assessment.length.cohort.analysis import terminal_variants
 from assessment.length.mortality.models import LENGTH_METHODS, MortalityFromLengths
 from assessment.length.per_recruit.models import FromCohort, FromFirstCapture, FromSelectivity, PerRecruitModel
 from assessment.length.per_recruit.settings import PerRecruitSettings
-from assessment.length.uncertainty import Group, Life, Model, Sample
+from assessment.length.uncertainty import Assessed, Group, Life, Model, Sample
 from assessment.length.uncertainty.life import MATURITY, WEIGHT, length_factor, life_of
 from fieldkit.core import limits
 from fieldkit.core.errors import InputError
@@ -48,7 +49,7 @@ def gather(settings: PerRecruitSettings, context: Context) -> Inputs:
                 key="lc",
             )
         )
-    earlier = context.output("cohort" if relative else "mortality") if settings.current_f is None else None
+    earlier: Any = context.all(Assessed).get("cohort" if relative else "mortality") if settings.current_f is None else None
     unit = (earlier and earlier.sample.unit) or context.species.length_unit or _unit_of_growth(context)
     required, optional = ["linf", "m"] if relative else ["linf", "k", "m"], ["k", *WEIGHT, *MATURITY]
     optional += ["t0"] if settings.model == "beverton_holt" else []

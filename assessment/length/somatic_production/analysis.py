@@ -14,12 +14,12 @@ from assessment.length.uncertainty.sample import ReplicateSettings, class_weight
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _, listing, percent
 from fieldkit.core.settings import setting
+from fieldkit.data.life_history import Trait, Uncertain
 from fieldkit.lengths import LengthFrequencies
 from fieldkit.lengths.figures import length_label
 from fieldkit.lengths.source import length_frequencies, linf_doubts
 from fieldkit.report.style import ORANGE, SKY
 from fieldkit.study import Analysis, Check, Context, Estimates, Figure, Result
-from fieldkit.study.species import Trait, Uncertain
 
 if TYPE_CHECKING:
     import matplotlib.figure

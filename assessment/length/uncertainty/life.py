@@ -10,8 +10,8 @@ import pandas as pd
 from fieldkit.core import limits
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _
+from fieldkit.data.life_history import MILLIMETRES, Trait
 from fieldkit.study import Context
-from fieldkit.study.species import MILLIMETRES, Trait
 
 Values = dict[str, np.ndarray]
 

@@ -1,7 +1,6 @@
 """The ``cpue_index`` analysis."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import pairwise
 from typing import Self
 
@@ -15,7 +14,8 @@ from assessment.series.cpue.index import MOST_COMBINATIONS, Family, StandardInde
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _, listing, with_interval
 from fieldkit.core.settings import Settings, setting
-from fieldkit.data.hauls import Logbook
+from fieldkit.data.hauls import Hauls
+from fieldkit.data.series import AbundanceIndex
 from fieldkit.logbook.columns import HAUL_COLUMNS
 from fieldkit.study import Analysis, Context, Estimates, Result, ResultTable
 from fieldkit.tables.matching import columns_named
@@ -45,15 +45,8 @@ class CpueIndexSettings(Settings):
         return self
 
 
-@dataclass(frozen=True)
-class CpueIndex:
-    """``series`` has ``year``, ``index`` (relative to its mean, above zero) and ``cv``, by rising year."""
-
-    series: pd.DataFrame
-
-
 def run(settings: CpueIndexSettings, context: Context) -> Result:
-    logbook: Logbook = context.output("logbook")
+    logbook: Hauls = context.output("logbook")
     hauls = logbook.hauls[logbook.hauls["used"]]
     if "year" not in hauls:
         raise InputError(_('The logbook has no dates. Name their column with columns = { year = "your header" }.'))
@@ -93,13 +86,11 @@ def run(settings: CpueIndexSettings, context: Context) -> Result:
             ResultTable("influence", _("Influence of each factor."), found.influence, show=False),
         ],
         figures=list(index_figures(found, relative, year, titles)),
-        output=CpueIndex(series[series["index"] > 0].reset_index(drop=True)),
+        output=AbundanceIndex(series[series["index"] > 0].reset_index(drop=True)),
     )
 
 
-def _factor(
-    name: str, breaks: list[float] | None, hauls: pd.DataFrame, logbook: Logbook, context: Context
-) -> pd.Series:
+def _factor(name: str, breaks: list[float] | None, hauls: pd.DataFrame, logbook: Hauls, context: Context) -> pd.Series:
     """A factor's levels, from the checked hauls or else from the logbook's file; missing where blank."""
     ours = [column.name for column in columns_named(name, HAUL_COLUMNS) if column.name in hauls and not column.unit]
     if name in hauls or (ours and ours[0] != "zone"):
@@ -168,7 +159,7 @@ def _findings(found: StandardIndex, relative: pd.DataFrame, titles: dict[str, st
         )
 
 
-def _assumptions(found: StandardIndex, settings: CpueIndexSettings, logbook: Logbook, by_trip: bool) -> Iterator[str]:
+def _assumptions(found: StandardIndex, settings: CpueIndexSettings, logbook: Hauls, by_trip: bool) -> Iterator[str]:
     yield _(
         "Model: {family}, on {factors}. A year's index is the mean over all combinations of the other factors' "
         "levels, each with the same weight.",
@@ -195,6 +186,7 @@ CPUE_INDEX = Analysis(
     summary=N_("A yearly index from the logbook's catch rates, corrected for who fished, where and when."),
     settings=CpueIndexSettings,
     run=run,
+    gives=[AbundanceIndex],
     needs=["logbook"],
     labels={
         "relative_index": N_("Relative index"),

@@ -14,9 +14,9 @@ from assessment.status.verdict.judgement import CONFIDENCE, Sensitivity, Verdict
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _, format_number, listing, percent
 from fieldkit.core.settings import Settings, setting
+from fieldkit.data.life_history import LENGTH_TRAITS
 from fieldkit.report.style import BLUE, GREY, RED
 from fieldkit.study import Analysis, Check, Context, Estimates, Figure, Result, ResultTable
-from fieldkit.study.species import LENGTH_TRAITS
 
 if TYPE_CHECKING:
     import matplotlib.figure
@@ -71,7 +71,7 @@ class VerdictSettings(Settings):
 
 
 def run(settings: VerdictSettings, context: Context) -> Result:
-    found: Assessed | None = context.output("lbspr") or context.output("mortality")
+    found: Assessed | None = context.output("lbspr") or context.all(Assessed).get("mortality")
     if found is None:
         raise InputError(_("A verdict needs an [lbspr] table, or a [mortality] table with lengths or ages."))
     growth = context.output("growth")
@@ -174,7 +174,7 @@ def _checks(settings: VerdictSettings, found: Assessed, verdict: Verdict, unmeas
 def _evidence(context: Context) -> ResultTable:
     rows = []
     for analysis, (name, more_is_better) in _EVIDENCE.items():
-        if (found := context.output(analysis)) and name in found:
+        if (found := context.all(Assessed).get(analysis)) and name in found:
             each, reference = found[name], found.references[name]
             below = each.probability_below(reference)
             chance = np.round(100 * (below if more_is_better else 1 - below))

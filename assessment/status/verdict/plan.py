@@ -10,11 +10,11 @@ import numpy as np
 
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _
+from fieldkit.data.life_history import MILLIMETRES
 from fieldkit.lengths import LengthFrequencies
+from fieldkit.running import run_study
 from fieldkit.study.file import build_study
 from fieldkit.study.run import Run
-from fieldkit.study.runner import run_study
-from fieldkit.study.species import MILLIMETRES
 
 Tables = dict[str, Any]
 

@@ -112,7 +112,7 @@ def run(settings: EstimateSettings, context: Context) -> Result:
         assumptions=list(assumptions(sample, settings, columns.rows is not None)),
         tables=[*_tables(sample, estimates), *opened.tables],
         figures=figures,
-        output=_output(sample, handed, lengths, weight_g, finest),
+        output=(_output(sample, handed, lengths, weight_g, finest), handed),
     )
 
 
@@ -214,6 +214,8 @@ ESTIMATE = Analysis(
     summary=N_("Means, totals, ratios and length compositions from a stratified multistage sample."),
     settings=EstimateSettings,
     run=run,
+    gives=[SampleEstimates, LengthFrequencies],
+    priority=-1,
     labels={
         **ORIGINS,
         "mean": N_("Mean"),

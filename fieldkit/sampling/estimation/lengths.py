@@ -9,6 +9,7 @@ from fieldkit.core import limits
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _
 from fieldkit.data.lengths import LengthFrequencies
+from fieldkit.data.life_history import MILLIMETRES
 from fieldkit.lengths.classes import check_class_count
 from fieldkit.sampling.estimation.bootstrap import bootstrap_totals
 from fieldkit.sampling.estimation.columns import KNOWN, Columns
@@ -16,7 +17,6 @@ from fieldkit.sampling.estimation.design import Design
 from fieldkit.sampling.estimation.estimators import Composition, divide, estimate_mean
 from fieldkit.sampling.estimation.settings import EstimateSettings
 from fieldkit.sampling.estimation.variance import evenness
-from fieldkit.study.species import MILLIMETRES
 from fieldkit.tables import matching
 from fieldkit.tables.units import split_unit
 

@@ -165,6 +165,7 @@ LANDINGS = Analysis(
     summary=N_("Catch, effort and value of the whole fleet by FAO's ARTFISH scheme, with intervals."),
     settings=LandingsSettings,
     run=run,
+    together=True,
     labels={
         "catch_kg": N_("Catch"),
         "catch_n": N_("Catch in numbers"),

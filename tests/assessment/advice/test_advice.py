@@ -10,8 +10,8 @@ from assessment.advice.projection import f_for_catch
 from assessment.age.populations import AgeAssessment
 from fieldkit import InputError
 from fieldkit.data.fitted_stock import LengthSelectivity
+from fieldkit.data.life_history import LifeHistory, Species
 from fieldkit.study import Context
-from fieldkit.study.species import LifeHistory, Species
 
 # Fondo de Investigación Pesquera (1997), annex 5, Table Xh: loco of region X on 1 January 1997.
 LOWER_MM = np.array([88, 98, 107, 115, 122, 128, 134, 139, 143, 147, 150, 153, 156, 158, 160, 176])

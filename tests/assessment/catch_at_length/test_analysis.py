@@ -9,11 +9,11 @@ import pytest
 from assessment.catch_at_length.analysis import CATCH_AT_LENGTH
 from assessment.catch_at_length.checks import variant_check
 from assessment.catch_at_length.settings import CatchAtLengthSettings
-from assessment.series.cpue.analysis import CpueIndex
 from fieldkit.core.errors import InputError
+from fieldkit.data.life_history import LifeHistory, Species
+from fieldkit.data.series import AbundanceIndex
 from fieldkit.lengths import LengthFrequencies
 from fieldkit.study import Context
-from fieldkit.study.species import LifeHistory, Species
 from tests.assessment.catch_at_length import simulator
 
 LOCO = Path(__file__).parents[3] / "examples/loco"
@@ -192,7 +192,7 @@ def test_compositions_weights_and_index_come_from_earlier_analyses(tmp_path):
     samples.assign(catch_t=true.catch @ weights / 1e6, season_fraction=0.2).to_csv(tmp_path / "s.csv", index=False)
     index = samples.assign(index=true.indices["cpue"].to_numpy(), cv=[0.1, 0.2] * 4)
     species = LifeHistory(Species(length_unit="mm", m=0.143, lw_a=0.001487, lw_b=2.627), {})
-    context = Context(NAME, tmp_path, 1, species, {"lengths": lengths, "cpue_index": CpueIndex(index)})
+    context = Context(NAME, tmp_path, 1, species, {"lengths": lengths, "cpue_index": AbundanceIndex(index)})
     result = CATCH_AT_LENGTH.run(CatchAtLengthSettings(seasons="s.csv", compare_variants=False, peels=0), context)
     rows = result.estimates.frame()
     assert rows["estimate"][rows["quantity"] == "abundance"].tolist() == pytest.approx(true.truth["abundance"], 0.01)

@@ -13,7 +13,7 @@ from fieldkit.core import checkpoints, registry
 from fieldkit.core.parallel import replicate
 from fieldkit.core.settings import Settings
 from fieldkit.study import Analysis, Estimates, Result, cache, folder
-from fieldkit.tables import Source, read_table, vocabulary
+from fieldkit.tables import Source, open_table, vocabulary
 
 
 class Draws(Settings):
@@ -87,12 +87,12 @@ def test_life_history_reaches_only_the_analyses_that_ask_for_it(study):
 @pytest.mark.parametrize("name", ["a.csv", "b.csv"])
 def test_an_input_saved_during_a_run_is_not_taken_as_read(study, tmp_path, monkeypatch, name):
     def read_then_save(*arguments):
-        table = read_table(*arguments)
+        table = open_table(*arguments)
         (tmp_path / name).write_text("trip,catch_kg\n2,5000\n")
         return table
 
     with monkeypatch.context() as patch:
-        patch.setattr("fieldkit.study.context.read_table", read_then_save)
+        patch.setattr("fieldkit.study.context.open_table", read_then_save)
         with pytest.raises(InputError, match="changed while") if name == "a.csv" else nullcontext():
             study()
     assert study() == study(out="fresh")

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from fieldkit import InputError, run_study
-from fieldkit.study import Estimates, runner
+from fieldkit.study import Estimates
 
 
 def contents(folder):
@@ -43,7 +43,7 @@ def test_an_interrupted_or_failed_run_changes_nothing(mean_catch, tmp_path, monk
     def fail(*arguments):
         raise fault
 
-    monkeypatch.setattr(runner, "write_workbook", fail)
+    monkeypatch.setattr("fieldkit.running.write_workbook", fail)
     with pytest.raises(fault):
         run_study(mean_catch, tmp_path / "out")
     assert contents(tmp_path) == before

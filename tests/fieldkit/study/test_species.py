@@ -1,8 +1,8 @@
 import pytest
 
 from fieldkit import InputError
+from fieldkit.data.life_history import LifeHistory, Species
 from fieldkit.study import Trait
-from fieldkit.study.species import LifeHistory, Species
 
 
 def test_the_study_file_outranks_an_earlier_analysis_and_origins_are_kept():

@@ -212,6 +212,7 @@ DESIGN = Analysis(
     summary=N_("How many sites, trips and fish to sample, for a budget or a target precision."),
     settings=DesignSettings,
     run=run,
+    together=True,
     uses=["strata"],
     labels={
         **STAGE_LABELS,

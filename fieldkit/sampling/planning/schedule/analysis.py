@@ -150,6 +150,7 @@ SCHEDULE = Analysis(
     summary=N_("Draw sites and days at random from a frame, and write a calendar for each sampler."),
     settings=ScheduleSettings,
     run=run,
+    together=True,
     uses=["strata", "design", "precision"],
     labels={
         **HEADERS,

@@ -165,6 +165,7 @@ STRATA = Analysis(
     summary=N_("Group landing sites by the composition of their catch, and compare the cost of each number of strata."),
     settings=StrataSettings,
     run=run,
+    together=True,
     labels={
         "strata": N_("Number of strata"),
         "sites": N_("Sites"),

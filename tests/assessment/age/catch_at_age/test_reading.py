@@ -8,10 +8,10 @@ from numpy.testing import assert_allclose
 from assessment.age.catch_at_age.reading import read_stock
 from assessment.age.catch_at_age.settings import CatchAtAgeSettings
 from fieldkit.core.errors import InputError
+from fieldkit.data.life_history import LifeHistory, Species
 from fieldkit.lengths import LengthFrequencies
 from fieldkit.sampling.landings.analysis import Landings
 from fieldkit.study import Context
-from fieldkit.study.species import LifeHistory, Species
 from tests.assessment.age.catch_at_age.stocks import WEIGHTS, YEARS, frames, written
 
 LIFE = {"length_unit": "cm", "linf": 19, "k": 0.6, "t0": -0.4, "lw_a": 0.01, "lw_b": 3}

@@ -8,7 +8,7 @@ from assessment.length.uncertainty import Life, Quantity, assess, sample_of
 from assessment.length.uncertainty.life import draw_life
 from assessment.length.uncertainty.reporting import replicate_checks
 from benchmarks.simulated_lengths import frequencies, port_sample, trip_shares
-from fieldkit.study.species import Trait
+from fieldkit.data.life_history import Trait
 
 HALVES = frequencies(np.arange(3.0), np.array([200, 200]))
 QUANTITY = {"x": Quantity("log")}

@@ -1,10 +1,13 @@
 """How the report names the English quantities, columns and codes of the result files."""
 
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 from fieldkit.core.language import N_, _
 from fieldkit.study.results import SEX_LABELS, VALUE_COLUMNS
-from fieldkit.study.run import Chapter
+
+if TYPE_CHECKING:
+    from fieldkit.study.run import Chapter
 
 COMMON = {
     "quantity": N_("Quantity"),
@@ -44,7 +47,7 @@ def translated_labels(own: Mapping[str, str]) -> dict[str, str]:
     return {name: _(label) for name, label in {**COMMON, **own}.items()}
 
 
-def unlabelled(chapter: Chapter) -> set[str]:
+def unlabelled(chapter: "Chapter") -> set[str]:
     """Quantities and methods that the report would show under their English code."""
     estimates = chapter.estimates
     if chapter.headline is not None:

@@ -1,0 +1,115 @@
+"""The table of all stocks, which opens the report of a study that has several."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from fieldkit.core.language import _, format_number, listing
+from fieldkit.data.checks import Check
+from fieldkit.study.chapters import folder_names
+from fieldkit.study.run import Chapter, Run, plainest
+
+_MOST_QUANTITIES = 4
+
+
+@dataclass(frozen=True)
+class StockSheet:
+    """All that a run found of one stock.
+
+    ``values`` has the row of estimates.csv of each key quantity. ``skipped`` has the analyses that could not run,
+    with the reason, and ``doubts`` the other failed checks.
+    """
+
+    name: str
+    anchor: str
+    chapters: Sequence[Chapter]
+    status: str
+    values: dict[tuple[str, str], pd.Series]
+    doubts: Sequence[tuple[Chapter, Check]]
+    skipped: Sequence[tuple[Chapter, str]]
+
+    def count(self, level: str) -> int:
+        return sum(check.level == level for _chapter, check in self.doubts)
+
+    def cell(self, column: tuple[str, str]) -> tuple[str, str]:
+        """A key quantity, and its interval."""
+        if (row := self.values.get(column)) is None:
+            return "", ""
+        limits = [format_number(row[end]) for end in ("lower", "upper") if pd.notna(row[end])]
+        unit = self.chapters[0].labels.get(row["unit"], row["unit"])
+        return f"{format_number(row['estimate'])} {unit}".strip(), " – ".join(limits) if len(limits) == 2 else ""
+
+    @property
+    def trust(self) -> str:
+        """The warnings in a few words."""
+        counts = {_("serious warnings"): self.count("serious"), _("cautions"): self.count("caution")}
+        words = [f"{name}: {count}" for name, count in counts.items() if count]
+        if self.skipped:
+            words.insert(0, _("not run: {analyses}", analyses=listing(chapter.title for chapter, _why in self.skipped)))
+        return "; ".join(words)
+
+
+def named(run: Run, stock: str, text: str) -> str:
+    """``text`` headed by its stock, where the study has several."""
+    return f"{stock}: {text}" if stock and any(chapter.stocks for chapter in run.chapters) else text
+
+
+def key_columns(run: Run) -> list[tuple[str, str]]:
+    """Analysis and quantity of each column: first those that conclude the study, then the rest from the last."""
+    analyses = sorted((each for each, _settings in run.study.steps[::-1]), key=lambda each: not each.concludes)
+    first: dict[str, str] = {}
+    for analysis in analyses:
+        present = set(run[analysis.name].estimates["quantity"]) if run[analysis.name].by_stock else set()
+        for quantity in (name for name in analysis.key_quantities if name in present):
+            first.setdefault(quantity, analysis.name)
+    return [(analysis, quantity) for quantity, analysis in first.items()]
+
+
+def shown_columns(run: Run) -> dict[tuple[str, str], str]:
+    """As many as fit the page, each with its heading."""
+    return {(name, each): run[name].labels.get(each, each) for name, each in key_columns(run)[:_MOST_QUANTITIES]}
+
+
+def stock_sheets(run: Run) -> Iterator[StockSheet]:
+    columns, doubts = key_columns(run), dict[str, list[tuple[Chapter, Check]]]()
+    for chapter, check in run.doubts():
+        if chapter.skipped.get(check.stock) != check.detail:
+            doubts.setdefault(check.stock, []).append((chapter.by_stock.get(check.stock, chapter), check))
+    for name, anchor in folder_names(run.stocks).items():
+        own = {each.name: each.by_stock[name] for each in run.chapters if name in each.by_stock}
+        values = {}
+        for analysis, quantity in (column for column in columns if column[0] in own):
+            rows = own[analysis].estimates
+            if len(rows := rows[rows["quantity"] == quantity]):
+                values[analysis, quantity] = plainest(rows, {}).iloc[-1]  # Of a series, the last year.
+        chapters = list(own.values())
+        status = next((each.status for each in run.answers(chapters) if each.status), "")
+        skipped = [(each, each.skipped[name]) for each in run.chapters if name in each.skipped]
+        yield StockSheet(name, f"stock-{anchor}", chapters, status, values, doubts.get(name, []), skipped)
+
+
+def stock_lines(run: Run) -> Iterator[str]:
+    """The table as text, a line for each stock."""
+    columns = shown_columns(run)
+    for sheet in stock_sheets(run):
+        values = [f"{heading} {sheet.cell(column)[0]}" for column, heading in columns.items() if column in sheet.values]
+        reasons = [reason for _chapter, reason in sheet.skipped[:1]]
+        yield (
+            f"{sheet.name}: "
+            + "; ".join(filter(None, [sheet.status, *values, sheet.trust]))
+            + "".join(f". {each}" for each in reasons)
+        )
+
+
+def stock_table(run: Run) -> pd.DataFrame:
+    """The rows of ``stocks.csv``."""
+    columns, rows = key_columns(run), []
+    for sheet in stock_sheets(run):
+        row: dict[str, object] = {"stock": sheet.name, "status": sheet.status}
+        for column in columns:
+            ends = {"estimate": column[1], "lower": f"{column[1]}_lower", "upper": f"{column[1]}_upper"}
+            row |= {name: sheet.values[column][end] if column in sheet.values else None for end, name in ends.items()}
+        reasons = " ".join(f"[{chapter.name}] {reason}" for chapter, reason in sheet.skipped)
+        rows.append(row | {"serious": sheet.count("serious"), "cautions": sheet.count("caution"), "not_run": reasons})
+    return pd.DataFrame(rows).dropna(axis="columns", how="all")
