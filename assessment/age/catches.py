@@ -6,21 +6,18 @@ import numpy as np
 import pandas as pd
 
 from assessment.age.key import catch_through_key
-from assessment.age.tables import (
+from assessment.biology import length_at_age, weight_at_length
+from assessment.biology.curves import survivors_at_age
+from fieldkit.ages.tables import (
     ANY_YEAR,
-    CATCH_NUMBER,
-    MATURITY,
-    NATURAL_MORTALITY,
-    WEIGHT,
     lowestoft_text,
     on_grid,
     read_by_age,
 )
-from assessment.biology import length_at_age, weight_at_length
-from assessment.biology.curves import survivors_at_age
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _, listing
 from fieldkit.core.settings import setting
+from fieldkit.data.age_columns import CATCH_NUMBER, MATURITY, NATURAL_MORTALITY, WEIGHT
 from fieldkit.data.fitted_stock import StructuredStock
 from fieldkit.study import Check, Context
 from fieldkit.tables import Column, Source

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from assessment.age.tables import YEAR
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _, listing
+from fieldkit.data.age_columns import YEAR
 from fieldkit.lengths.source import length_frequencies
 from fieldkit.study import Context
 from fieldkit.tables import Source, vocabulary

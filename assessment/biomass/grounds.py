@@ -12,12 +12,13 @@ from assessment.biomass.swept_area import Season, season_from_hauls
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _, listing
 from fieldkit.core.settings import setting
+from fieldkit.data.density_columns import DENSITY_COLUMNS
 from fieldkit.density import Estimate
 from fieldkit.density.densities import Densities
 from fieldkit.density.estimate import DRAWS, TAILS
 from fieldkit.density.survey import by_zone, zone_label
 from fieldkit.study import Context
-from fieldkit.tables import Column, Source, vocabulary
+from fieldkit.tables import Source
 
 
 class BiomassSettings(Source):
@@ -46,18 +47,6 @@ class Inputs:
     undated_t: float = 0.0
     season_ignored: bool = False
     catch_unknown: bool = False
-
-
-COLUMNS = [
-    replace(vocabulary.ZONE, aliases=(*vocabulary.ZONE.aliases, "stratum", "estrato"), blanks=False),
-    Column("density_t_km2", aliases=("densidad", "densidade"), required=True, minimum=0, blanks=False),
-    Column("density_se_t_km2", aliases=("se", "error_estándar", "ee", "erro_padrão"), minimum=0),
-    replace(vocabulary.AREA, required=True, minimum=0, blanks=False),
-    Column("season_months", aliases=("temporada_meses", "meses", "months"), minimum=0, blanks=False),
-    Column("catch_to_midseason_t", aliases=("captura_media_temporada",), minimum=0, blanks=False),
-    Column("mean_weight_g", aliases=("peso_medio", "peso_promedio"), minimum=0),
-    Column("catchability", aliases=("q", "capturabilidad", "capturabilidade"), minimum=0, blanks=False),
-]
 
 
 def gather(settings: BiomassSettings, context: Context) -> Inputs:
@@ -108,11 +97,11 @@ def _from_densities(densities: Densities) -> pd.DataFrame:
         )
     rows = [(zone.area_km2, zone.mean_weight_g) for zone in densities.zones.values()]
     table = pd.DataFrame(rows, list(densities.zones), ["area_km2", "mean_weight_g"], dtype=float)
-    return table.reindex(columns=[column.name for column in COLUMNS[1:]])
+    return table.reindex(columns=[column.name for column in DENSITY_COLUMNS[1:]])
 
 
 def _from_file(settings: BiomassSettings, context: Context) -> pd.DataFrame:
-    table = context.read(settings, COLUMNS)
+    table = context.read(settings, DENSITY_COLUMNS)
     frame = table.frame
     for column in frame.columns.intersection(["area_km2", "mean_weight_g", "catchability"]):
         table.refuse(frame[column] == 0, column, _("it must be above zero"))
@@ -123,7 +112,7 @@ def _from_file(settings: BiomassSettings, context: Context) -> pd.DataFrame:
     else:
         table.refuse(np.arange(len(frame)) > 0, "density_t_km2", _("several rows need a zone column"))
     names = list(frame["zone"]) if "zone" in frame else [""]
-    return frame.reindex(columns=[column.name for column in COLUMNS[1:]]).astype(float).set_axis(names)
+    return frame.reindex(columns=[column.name for column in DENSITY_COLUMNS[1:]]).astype(float).set_axis(names)
 
 
 def _given_density(row: pd.Series, rng: np.random.Generator) -> Estimate:

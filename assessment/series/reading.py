@@ -13,20 +13,13 @@ from assessment.series.settings import CatchSettings, ProductionSettings
 from assessment.series.upstream import upstream_catch
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _, listing
+from fieldkit.data.series_columns import CATCH, CATCH_CV, INDEX, INDEX_CV, STOCK, YEAR
 from fieldkit.study import Check, Context
 from fieldkit.tables import Column, Table, vocabulary
-from fieldkit.tables.column import known_as
 from fieldkit.tables.file_keys import refuse_file_keys
 from fieldkit.tables.table import cell_error
 from fieldkit.tables.units import key
 
-STOCK = known_as("stock", "text", "stock_id stock_name población pesquería estoque species especie recurso zone zona")
-YEAR = replace(vocabulary.YEAR, required=True)
-CATCH = replace(vocabulary.CATCH_T, aliases=(*vocabulary.CATCH_T.aliases, "ct", "yield"), required=True)
-RESILIENCE = known_as("resilience", "text", "resiliencia")
-CATCH_CV = known_as("catch_cv", "number", "cv_catch cv_ct cv_captura cv_desembarque")
-INDEX = known_as("index", "number", "cpue cpuet índice abundance_index índice_abundancia rendimiento rendimento")
-INDEX_CV = known_as("index_cv", "number", "cv cv_index cv_cpue cpue_cv cv_índice")
 _STUDY_INDEX = "cpue_index"
 _MOST_YEARS = 300
 _SPIKE = 3

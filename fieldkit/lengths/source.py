@@ -10,14 +10,14 @@ from fieldkit.core.language import _
 from fieldkit.lengths import LengthFrequencies
 from fieldkit.study import Check, Context
 
-SOURCES = ("lengths", "estimate")
+SOURCES = (LengthFrequencies,)
 _REPLICATES = 200
 _LEAST_SHARE_OF_LINF = 1 / 3
 
 
 def optional_frequencies(context: Context) -> LengthFrequencies | None:
     """The output of `lengths`, or else the frequencies of `estimate`; None if the study has neither."""
-    return context.output("lengths") or getattr(context.output("estimate"), "frequencies", None)
+    return context.get(LengthFrequencies)
 
 
 def length_frequencies(context: Context) -> LengthFrequencies:

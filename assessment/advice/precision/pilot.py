@@ -43,7 +43,9 @@ def assess_pilot(settings: PrecisionSettings, context: Context) -> AssessedPilot
     found = None if options else context.all(Assessed).get(name)
     if found is None:
         analysis = _ASSESSMENTS[name]
-        result = analysis.run(options or analysis.settings(), replace(context, outputs={"estimate": sample}))
+        result = analysis.run(
+            options or analysis.settings(), replace(context, outputs={"estimate": (sample, sample.frequencies)})
+        )
         found, checks = parts(result.output)[0], [*checks, *result.checks]
     if not found.unit:
         raise InputError(_("[mortality] works from ages here, which a sample of lengths cannot make more precise."))

@@ -7,15 +7,13 @@ import pandas as pd
 
 from assessment.age.catch_at_age.data import Biology, Composition
 from assessment.age.catch_at_age.inputs import Inputs
-from assessment.age.tables import ANY_YEAR, MATURITY, NATURAL_MORTALITY, WEIGHT, on_grid, read_by_age
 from assessment.biology.curves import length_at_age, logistic, weight_at_length
+from fieldkit.ages.tables import ANY_YEAR, on_grid, read_by_age
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _
+from fieldkit.data.age_columns import CATCH_WEIGHT, MATURITY, NATURAL_MORTALITY, STOCK_WEIGHT
 from fieldkit.data.life_history import LifeHistory
-from fieldkit.tables import Column
 
-STOCK_WEIGHT = Column("stock_weight_g", aliases=("weight", "peso_stock", "peso_inicial", *WEIGHT.aliases), minimum=0)
-CATCH_WEIGHT = Column("catch_weight_g", aliases=("peso_captura",), minimum=0)
 _RECENT_YEARS = 3
 
 

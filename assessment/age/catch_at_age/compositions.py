@@ -7,13 +7,14 @@ import numpy as np
 import pandas as pd
 
 from assessment.age.catch_at_age.data import FISHERY, Composition
-from assessment.age.catch_at_age.inputs import FLEET, YEAR, Inputs
+from assessment.age.catch_at_age.inputs import YEAR, Inputs
 from assessment.age.key import catch_through_key
-from assessment.age.tables import AGE, ANY_YEAR, by_year_and_age, lowestoft_text, read_by_age
+from fieldkit.ages.tables import ANY_YEAR, by_year_and_age, lowestoft_text, read_by_age
 from fieldkit.core import limits
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _, listing
 from fieldkit.core.spelling import fold
+from fieldkit.data.age_columns import AGE, FLEET
 from fieldkit.data.life_history import MILLIMETRES
 from fieldkit.lengths.source import optional_frequencies
 from fieldkit.tables import Column, Source, Table, vocabulary

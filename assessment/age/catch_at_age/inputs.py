@@ -11,11 +11,10 @@ from assessment.age.catch_at_age.settings import CatchAtAgeSettings
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _, listing
 from fieldkit.study import Check, Context
-from fieldkit.tables import Column, vocabulary
+from fieldkit.tables import vocabulary
 from fieldkit.tables.units import key
 
 YEAR = replace(vocabulary.YEAR, required=True, blanks=False)
-FLEET = Column("fleet", "text", ("flota", "frota", "survey", "crucero", "source", "fuente", "serie"), blanks=False)
 _FISHERY = "fishery fleet catch landings commercial pesqueria pescaria pesca flota frota captura desembarque comercial"
 
 

@@ -8,19 +8,17 @@ import pandas as pd
 from assessment.age.catch_at_age.biology import read_biology
 from assessment.age.catch_at_age.compositions import read_compositions
 from assessment.age.catch_at_age.data import FISHERY, Assumptions, StockData, Survey
-from assessment.age.catch_at_age.inputs import FLEET, YEAR, Inputs
+from assessment.age.catch_at_age.inputs import YEAR, Inputs
 from assessment.age.catch_at_age.settings import CatchAtAgeSettings
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _, listing
+from fieldkit.data.age_columns import CV, FLEET, INDEX, TIME
 from fieldkit.study import Context
-from fieldkit.tables import Column, vocabulary
+from fieldkit.tables import vocabulary
 
 LEAST_YEARS = 5
 _LANDINGS_CV, _INDEX_CV, _LEAST_CV = 0.05, 0.3, 0.01
 _LANDINGS = replace(vocabulary.CATCH_T, name="landings_t", aliases=("catch", *vocabulary.CATCH_T.aliases), minimum=0)
-CV = Column("cv", aliases=("coeficiente_variación", "coefficient_of_variation"), minimum=0)
-INDEX = Column("index", aliases=("índice", "cpue", "biomass", "biomasa", "biomass_t", "biomasa_t"), minimum=0)
-TIME = Column("time", aliases=("year_fraction", "fracción_año", "timing", "momento"), minimum=0, maximum=1)
 
 
 def read_stock(settings: CatchAtAgeSettings, context: Context) -> tuple[StockData, Assumptions, Inputs]:

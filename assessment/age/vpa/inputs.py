@@ -7,10 +7,8 @@ import numpy as np
 import pandas as pd
 from pydantic import model_validator
 
-from assessment.age import lowestoft
 from assessment.age.catches import Catches, CatchSettings
-from assessment.age.lowestoft import Survey
-from assessment.age.tables import (
+from fieldkit.ages.tables import (
     AGE,
     ANY_YEAR,
     YEAR,
@@ -22,16 +20,15 @@ from assessment.age.tables import (
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _, listing
 from fieldkit.core.settings import setting
+from fieldkit.data.age_columns import TERMINAL_F
 from fieldkit.study import Context
-from fieldkit.tables import Column, Source, vocabulary
+from fieldkit.tables import Column, Source, lowestoft, vocabulary
+from fieldkit.tables.lowestoft import Survey
 
 _INDEX = Column("index", aliases=("cpue", "índice", *vocabulary.CPUE.aliases, *vocabulary.COUNT.aliases), minimum=0)
 _EFFORT = replace(vocabulary.EFFORT, minimum=0)
 _FLEET = Column("fleet", "text", ("survey", "flota", "crucero", "frota", "cruzeiro"), blanks=False)
 _TIME = Column("time", aliases=("year_fraction", "fracción_año"), minimum=0, maximum=1, blanks=False)
-TERMINAL_F = Column(
-    "f", aliases=("terminal_f", "f_terminal", "fishing_mortality", "mortalidad_pesca"), minimum=1e-6, maximum=20
-)
 
 
 class VpaSettings(CatchSettings):

@@ -49,7 +49,9 @@ def gather(settings: PerRecruitSettings, context: Context) -> Inputs:
                 key="lc",
             )
         )
-    earlier: Any = context.all(Assessed).get("cohort" if relative else "mortality") if settings.current_f is None else None
+    earlier: Any = (
+        context.all(Assessed).get("cohort" if relative else "mortality") if settings.current_f is None else None
+    )
     unit = (earlier and earlier.sample.unit) or context.species.length_unit or _unit_of_growth(context)
     required, optional = ["linf", "m"] if relative else ["linf", "k", "m"], ["k", *WEIGHT, *MATURITY]
     optional += ["t0"] if settings.model == "beverton_holt" else []

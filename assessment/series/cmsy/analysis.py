@@ -8,7 +8,6 @@ from assessment.series.cmsy.search import PROCESS_SD
 from assessment.series.comparison import drawn_on_by
 from assessment.series.dynamics import RESILIENCE, StockFit
 from assessment.series.labels import LABELS
-from assessment.series.reading import RESILIENCE as RESILIENCE_COLUMN
 from assessment.series.reading import read_stocks
 from assessment.series.series import Series
 from assessment.series.settings import RESILIENCE_HELP, CatchSettings, DepletionRange, PositiveRange, Resilience
@@ -17,6 +16,7 @@ from assessment.series.stocks import run_stocks
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _, listing
 from fieldkit.core.settings import setting
+from fieldkit.data.series_columns import RESILIENCE as RESILIENCE_COLUMN
 from fieldkit.study import Analysis, Check, Context, Result
 
 _DEPLETIONS = ("start_depletion", "middle_depletion", "end_depletion")

@@ -7,25 +7,16 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from assessment.series.reading import CATCH, STOCK, Stock, Stocks, refuse_bad_cells, split_stocks
+from assessment.series.reading import Stock, Stocks, refuse_bad_cells, split_stocks
 from assessment.series.settings import StocksSettings
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _
 from fieldkit.core.settings import setting
+from fieldkit.data.series_columns import SEASON_COLUMNS
 from fieldkit.study import Context
-from fieldkit.tables import Table, vocabulary
-from fieldkit.tables.column import known_as
+from fieldkit.tables import Table
 from fieldkit.tables.file_keys import refuse_file_keys
 
-COLUMNS = (
-    STOCK,
-    known_as("season", "text", "temporada safra"),
-    known_as("period", "number", "periodo day día week semana pass pasada"),
-    vocabulary.DATE,
-    replace(CATCH, required=False),
-    known_as("catch_n", "number", "catch_number catch_numbers captura_n captura_número captura_unidades"),
-    replace(vocabulary.EFFORT, required=True),
-)
 _FREQUENCIES = {"day": "D", "week": "W", "month": "M"}
 
 
@@ -51,7 +42,7 @@ def read_seasons(settings: DepletionSettings, context: Context) -> Stocks:
     if not settings.file:
         refuse_file_keys(settings)
         return {"": partial(_from_logbook, settings, context)}
-    table = context.read(settings, COLUMNS, lenient=True)
+    table = context.read(settings, SEASON_COLUMNS, lenient=True)
     if not {"catch_t", "catch_n"} & {*table.frame}:
         raise InputError(_('No column of catch was found. Name it with columns = { catch_kg = "your header" }.'))
     parts = split_stocks(table, ["stock", "season"])

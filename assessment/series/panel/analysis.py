@@ -15,7 +15,7 @@ from assessment.fitting.reporting import add_interval, draw_series, in_words
 from assessment.series.comparison import drawn_on_by
 from assessment.series.labels import LABELS
 from assessment.series.panel.method import LAGS, PanelModel, panel_status, predictors, published_panel, refit_panel
-from assessment.series.reading import CATCH, STOCK, YEAR, read_stocks, refuse_bad_cells, split_stocks, stated
+from assessment.series.reading import read_stocks, refuse_bad_cells, split_stocks, stated
 from assessment.series.series import Series, catch_series
 from assessment.series.settings import CatchSettings
 from assessment.series.status import BY_BIOMASS, extended, rising_catch_check
@@ -23,6 +23,7 @@ from assessment.series.stocks import run_stocks
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _
 from fieldkit.core.settings import setting
+from fieldkit.data.series_columns import CATCH, STOCK, YEAR
 from fieldkit.report.style import GREY
 from fieldkit.study import Analysis, Check, Context, Estimates, Figure, Result, ResultTable
 from fieldkit.tables import Source

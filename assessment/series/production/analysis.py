@@ -20,7 +20,7 @@ from assessment.series.labels import LABELS
 from assessment.series.production.bayesian import default_k_prior, production_bayesian
 from assessment.series.production.likelihood import fit_model, production_likelihood, summarise_fit
 from assessment.series.production.variance import likelihood_splits, posterior_splits
-from assessment.series.reading import RESILIENCE, read_stocks
+from assessment.series.reading import read_stocks
 from assessment.series.series import Series
 from assessment.series.settings import ProductionSettings, lognormal
 from assessment.series.status import BY_BIOMASS, curve_note, extended, status_result
@@ -28,6 +28,7 @@ from assessment.series.stocks import run_stocks
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _
 from fieldkit.core.settings import setting
+from fieldkit.data.series_columns import RESILIENCE
 from fieldkit.study import Analysis, Check, Context, Figure, Result, ResultTable
 
 if TYPE_CHECKING:

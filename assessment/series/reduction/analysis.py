@@ -7,7 +7,7 @@ from pydantic import model_validator
 from assessment.series.comparison import drawn_on_by
 from assessment.series.dynamics import StockFit, bmsy_over_k
 from assessment.series.labels import LABELS
-from assessment.series.reading import RESILIENCE, read_stocks
+from assessment.series.reading import read_stocks
 from assessment.series.reduction.method import heuristic_depletion, stock_reduction
 from assessment.series.series import Series
 from assessment.series.settings import Prior, ProductionSettings, lognormal
@@ -16,6 +16,7 @@ from assessment.series.stocks import run_stocks
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _
 from fieldkit.core.settings import setting
+from fieldkit.data.series_columns import RESILIENCE
 from fieldkit.study import Analysis, Check, Context, Result
 
 

@@ -90,7 +90,7 @@ def upstream(months=12):
     return {
         "landings": Landings(yearly.assign(species=""), yearly),
         "cpue_index": SimpleNamespace(series=tables["indices"][["year", "index", "cv"]]),
-        "estimate": SimpleNamespace(frequencies=lengths),
+        "estimate": lengths,
     }
 
 

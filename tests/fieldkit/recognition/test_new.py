@@ -6,10 +6,10 @@ from pathlib import Path
 import pytest
 import xlsxwriter
 
-from assessment.recognition import kinds
-from assessment.recognition.files import recognise_sheets
 from fieldkit.commands.examples import EXAMPLES, example_names
 from fieldkit.commands.main import main
+from fieldkit.recognition import kinds
+from fieldkit.recognition.files import recognise_sheets
 from fieldkit.study.file import read_study, read_tables
 from fieldkit.tables import Source
 

@@ -11,7 +11,7 @@ from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _, use_language
 
 if TYPE_CHECKING:
-    from assessment.recognition.files import Found
+    from fieldkit.recognition.files import Found
 
 _READING = N_("Reading the file")
 
@@ -36,9 +36,9 @@ def inspect(
     language: Language = None,
 ) -> None:
     given = {name: value for name, value in locals().items() if value and name not in ("file", "language")}
-    from assessment.recognition.files import listed_files, recognise, recognise_sheets
-    from assessment.recognition.inspection import study_sources
     from fieldkit.core.limits import use_limits
+    from fieldkit.recognition.files import listed_files, recognise, recognise_sheets
+    from fieldkit.recognition.inspection import study_sources
     from fieldkit.study.file import is_study_file, read_study
     from fieldkit.study.validation import validate
     from fieldkit.tables import Source
@@ -77,7 +77,7 @@ def _settings(options: dict[str, Any]) -> dict[str, Any]:
 
 
 def _show(inputs: list["Found"], folder: Path) -> None:
-    from assessment.recognition.inspection import inspect_table
+    from fieldkit.recognition.inspection import inspect_table
 
     for found in (each for each in inputs if not each.error):
         print(wrapped(found.summary()))

@@ -7,26 +7,15 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from assessment.age import lowestoft
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _, listing
 from fieldkit.core.spelling import fold
+from fieldkit.data.age_columns import AGE, YEAR
 from fieldkit.lengths.headings import is_total
 from fieldkit.study import Context
-from fieldkit.tables import Column, RawTable, Reading, Source, Table, read_text, vocabulary
+from fieldkit.tables import Column, RawTable, Reading, Source, Table, lowestoft, read_text
 from fieldkit.tables.matching import fits
 from fieldkit.tables.numbers import looks_numeric
-
-YEAR = replace(vocabulary.YEAR, blanks=False)
-AGE = replace(vocabulary.AGE, kind="text", blanks=False)  # text, for a plus group written 6+
-CATCH_NUMBER = Column(
-    "catch_number",
-    aliases=(*vocabulary.COUNT.aliases, "count", "catch_n", "captura_número", "catch", "captura"),
-    minimum=0,
-)
-WEIGHT = Column("weight_kg", aliases=("peso", "peso_medio", "mean_weight", "stock_weight"), minimum=0)
-NATURAL_MORTALITY = Column("natural_mortality", aliases=("m", "mortalidad_natural", "mortalidade_natural"), minimum=0)
-MATURITY = Column("maturity", aliases=("madurez", "maturidade", "mature"), minimum=0, maximum=1)
 
 AGE_LABEL = re.compile(
     r"(?:age|edad|idade|grupo|ge|a|x)?[ _.]*(\d{1,3})(?:[.,]0+)?(?: *(?:anos?|years?))? *(\+|plus|[yoe] ma[si]+)?"

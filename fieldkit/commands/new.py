@@ -44,9 +44,9 @@ def new(
 
 def _write_study(entries: list[str], path: Path) -> bool:
     """Say what the files are and write their study. Returns whether any of it runs as it is."""
-    from assessment.recognition.files import listed_files, recognise_sheets
-    from assessment.recognition.studies import draft_study
     from fieldkit.core.progress import show_progress
+    from fieldkit.recognition.files import listed_files, recognise_sheets
+    from fieldkit.recognition.studies import draft_study
     from fieldkit.tables import Source
 
     for taken in (path, path.with_name(f"{path.name}.txt")):

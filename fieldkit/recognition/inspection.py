@@ -9,14 +9,14 @@ from typing import Any
 import pandas as pd
 from pydantic import BaseModel
 
-from assessment.recognition import kinds
-from assessment.recognition.files import Found, reading_context, sought
-from assessment.recognition.headers import spread_headers
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _, listing
 from fieldkit.core.spelling import suggestion
 from fieldkit.lengths.reading import read_frequencies
 from fieldkit.lengths.settings import FrequencySettings
+from fieldkit.recognition import kinds
+from fieldkit.recognition.files import Found, reading_context, sought
+from fieldkit.recognition.headers import spread_headers
 from fieldkit.study.file import Study
 from fieldkit.tables import Column, RawTable, Source, Table
 from fieldkit.tables.matching import columns_named

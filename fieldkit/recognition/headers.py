@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from assessment.age.tables import AGE_LABEL
-from assessment.recognition import kinds
-from assessment.recognition.kinds import Kind
+from fieldkit.ages.tables import AGE_LABEL
 from fieldkit.core.errors import InputError
 from fieldkit.core.spelling import fold
 from fieldkit.lengths.headings import class_label, periods
+from fieldkit.recognition import kinds
+from fieldkit.recognition.kinds import Kind
 from fieldkit.tables import RawTable, Source
 from fieldkit.tables.matching import fits
 from fieldkit.tables.units import key

@@ -5,9 +5,9 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from assessment.recognition import kinds
-from assessment.recognition.files import listed_files, recognise_sheets
 from fieldkit.commands.main import main
+from fieldkit.recognition import kinds
+from fieldkit.recognition.files import listed_files, recognise_sheets
 from fieldkit.study.file import read_study
 from fieldkit.tables import Source, open_table
 

@@ -2,15 +2,11 @@
 
 from dataclasses import dataclass, replace
 
-from assessment.age import tables as at_age
-from assessment.age.catch_at_age.biology import CATCH_WEIGHT, STOCK_WEIGHT
-from assessment.age.catch_at_age.inputs import FLEET
-from assessment.age.catch_at_age.reading import CV, INDEX, TIME
-from assessment.age.vpa.inputs import TERMINAL_F
-from assessment.biomass import grounds
-from assessment.series import reading as series
-from assessment.series.depletion import reading as depletion
 from fieldkit.core.language import N_
+from fieldkit.data import age_columns as at_age
+from fieldkit.data import series_columns as series
+from fieldkit.data.age_columns import CATCH_WEIGHT, CV, FLEET, INDEX, STOCK_WEIGHT, TERMINAL_F, TIME
+from fieldkit.data.density_columns import DENSITY_COLUMNS
 from fieldkit.lengths import layouts
 from fieldkit.lengths.reading import GROUPS
 from fieldkit.logbook.columns import HAUL_COLUMNS, VESSEL_COLUMNS
@@ -42,7 +38,7 @@ DIVE_LOGBOOK = Kind(N_("a dive logbook"), "logbook", HAUL_COLUMNS, "logbook cpue
 LOGBOOK = Kind(N_("a logbook of hauls or trips"), "logbook", HAUL_COLUMNS, "logbook cpue_index depletion")
 DATED_CATCHES = Kind(N_("catches by month or day, without effort"), "logbook", HAUL_COLUMNS, "logbook catch_status")
 VESSELS = Kind(N_("a table of vessels and their nets"), "vessels", VESSEL_COLUMNS, "logbook")
-DENSITIES = Kind(N_("a table of densities by zone"), "densities", tuple(grounds.COLUMNS), "biomass")
+DENSITIES = Kind(N_("a table of densities by zone"), "densities", tuple(DENSITY_COLUMNS), "biomass")
 
 LONG_LENGTHS = Kind(N_("length frequencies, one class a row"), "lengths", _LENGTHS, f"lengths {_FROM_LENGTHS}")
 WIDE_LENGTHS = Kind(N_("length frequencies in a wide table"), "lengths", _LENGTHS, f"lengths {_FROM_LENGTHS}")
@@ -73,7 +69,7 @@ YEARLY_INDEX = Kind(
     (vocabulary.YEAR, FLEET, INDEX, CV, TIME, vocabulary.EFFORT),
     _FROM_AGES,
 )
-SEASON = Kind(N_("catch and effort through a season"), "season", depletion.COLUMNS, "depletion")
+SEASON = Kind(N_("catch and effort through a season"), "season", series.SEASON_COLUMNS, "depletion")
 
 CATCH_AT_AGE = Kind(N_("catch at age"), "catch_at_age", (*_BIOLOGY, at_age.CATCH_NUMBER), _FROM_AGES)
 COMPOSITIONS = Kind(

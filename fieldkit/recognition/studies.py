@@ -3,11 +3,11 @@
 from pathlib import Path
 from typing import Any
 
-from assessment.recognition import kinds
-from assessment.recognition.draft import BLANK, Draft, Section
-from assessment.recognition.files import Found
-from assessment.recognition.headers import Names
 from fieldkit.core.language import _, listing
+from fieldkit.recognition import kinds
+from fieldkit.recognition.draft import BLANK, Draft, Section
+from fieldkit.recognition.files import Found
+from fieldkit.recognition.headers import Names
 from fieldkit.study.syntax import path_from, value_text
 from fieldkit.tables.matching import fits
 from fieldkit.tables.units import key, split_unit

@@ -4,20 +4,19 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from assessment.age import lowestoft
-from assessment.age.tables import lowestoft_text
-from assessment.recognition import kinds
-from assessment.recognition.headers import kind_of_table
-from assessment.recognition.kinds import Kind
+from fieldkit.ages.tables import lowestoft_text
 from fieldkit.collection import exports
 from fieldkit.collection.imports import open_input
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _, listing
 from fieldkit.core.spelling import fold
 from fieldkit.data.life_history import LifeHistory, Species
+from fieldkit.recognition import kinds
+from fieldkit.recognition.headers import kind_of_table
+from fieldkit.recognition.kinds import Kind
 from fieldkit.report.maps import read_shapes
 from fieldkit.study import Context
-from fieldkit.tables import Column, RawTable, Source
+from fieldkit.tables import Column, RawTable, Source, lowestoft
 from fieldkit.tables.files import find_files, sheet_names
 from fieldkit.tables.matching import columns_named
 from fieldkit.tables.units import words

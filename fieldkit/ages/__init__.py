@@ -1,0 +1,1 @@
+"""Tables by year and age, as the age-structured models read them."""
