@@ -33,6 +33,7 @@ class AbundanceIndex:
 
     frame: pd.DataFrame
     notes: tuple[str, ...] = ()
+    checks: tuple[Check, ...] = ()
 
     def __post_init__(self) -> None:
         _check_yearly(self.frame, ["index", "cv"])
