@@ -19,11 +19,11 @@ from assessment.length.mortality.models import MortalityFromLengths
 from assessment.length.per_recruit.models import FromCohort, PerRecruitModel
 from assessment.length.uncertainty import Life, Quantity, assess, sample_of
 from assessment.length.uncertainty.life import draw_life
-from assessment.status.verdict import plan
 from assessment.status.verdict.judgement import judge
 from benchmarks.simulated_lengths import Stock, frequencies, port_sample, trip_shares
 from fieldkit.core.parallel import replicate
 from fieldkit.data.life_history import Trait
+from fieldkit.recognition import diagnosis as plan
 
 STOCKS = {
     "M/K 0.8, F/M 0.5": Stock(0.8, 0.5, maturity_l50=42),

@@ -10,13 +10,12 @@ import typer
 from fieldkit.commands.options import Language, Out, Scheduler, Workers
 from fieldkit.commands.run import run_and_tell
 from fieldkit.core import registry
-from fieldkit.core.errors import InputError
-from fieldkit.core.language import N_, _
+from fieldkit.core.language import N_
+from fieldkit.recognition.assignments import assign
 from fieldkit.study.analysis import Analysis, Wanted, load_analysis, providers
 from fieldkit.study.file import FORMAT, StockTables, build_study, is_study_file, read_tables, takes_stock_settings
 from fieldkit.study.order import runs_before
 from fieldkit.study.reference import describe
-from fieldkit.study.syntax import typed_value
 from fieldkit.tables import Source
 
 _File = Annotated[
@@ -110,14 +109,3 @@ def _provider(wanted: Wanted) -> str:
     """The analysis that usually gives a type. Those of fieldkit itself load quickly, so they are tried first."""
     own = (entry.load() for entry in registry.analyses().values() if entry.module.startswith("fieldkit."))
     return wanted if isinstance(wanted, str) else (providers(wanted, own) or providers(wanted))[0].name
-
-
-def assign(tables: dict[str, Any], assignment: str) -> None:
-    place, equals, text = assignment.partition("=")
-    *path, key = place.strip().split(".")
-    table: Any = tables
-    for name in path:
-        table = table.setdefault(name, {}) if isinstance(table, dict) else None
-    if not equals or not isinstance(table, dict):
-        raise InputError(_("--set takes table.key=value, such as species.m=0.3, not {text}.", text=assignment))
-    table[key] = typed_value(text)

@@ -25,15 +25,12 @@ def diagnose(
         ),
     ] = None,
 ) -> None:
-    from assessment.status.verdict.study_file import write_study
     from fieldkit.core.parallel import use_workers
     from fieldkit.core.progress import show_progress
+    from fieldkit.recognition.diagnosis_file import write_study
     from fieldkit.study.file import read_study
 
     with show_progress(), use_workers(workers):
         path = write_study(file, out.resolve().parent if out else Path(), others or [])
     print(_("Study file: {file}. Put in it what you know of the species, then use: fieldkit run", file=path))
     run_and_tell(read_study(path, language), out or path.with_name(f"{path.stem}-results"), workers)
-
-
-DIAGNOSE = diagnose, N_("Assess a stock from a file of lengths alone, and write the study file for it.")

@@ -99,6 +99,3 @@ def _show(inputs: list["Found"], folder: Path) -> None:
         print()
     if errors := [found.error for found in inputs if found.error]:
         raise InputError("\n".join(errors))
-
-
-INSPECT = inspect, N_("Show how a file will be read, with its totals and suspect cells. It changes nothing.")

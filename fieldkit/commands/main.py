@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 import typer
 
 from fieldkit import __version__
-from fieldkit.commands import forms, run
+from fieldkit.commands import diagnose, forms, inspect, new, run
 from fieldkit.commands.console import allow_any_code_page
 from fieldkit.commands.help import TranslatedCommand, TranslatedGroup, usage_fault
 from fieldkit.core import registry
@@ -20,6 +20,12 @@ COMMANDS: dict[str, tuple[Callable[..., None], str]] = {
     "run": (run.run, N_("Run a study file and write its report.")),
     "analyses": (run.list_analyses, N_("List the analyses and what each does.")),
     "forms": (forms.forms, N_("Make the field forms, for phones, paper and typing, with your own lists.")),
+    "diagnose": (diagnose.diagnose, N_("Assess each stock in a file of lengths, and write the study file for it.")),
+    "inspect": (
+        inspect.inspect,
+        N_("Show how a file will be read, with its totals and suspect cells. It changes nothing."),
+    ),
+    "new": (new.new, N_("Start a study from your own files, or from an example.")),
 }
 
 
@@ -57,7 +63,7 @@ def _application(first_argument: str) -> typer.Typer:
         rich_markup_mode=None,
         context_settings={"help_option_names": ["--help", "-h"]},
     )
-    commands = COMMANDS | {name: entry.load() for name, entry in registry.commands().items()}
+    commands = COMMANDS | {name: entry.load() for name, entry in registry.commands().items() if name not in COMMANDS}
     if first_argument in registry.analyses():
         from fieldkit.commands.analysis import analysis_command
 

@@ -76,6 +76,3 @@ def _write_study(entries: list[str], path: Path) -> bool:
         print(wrapped(f"[{name}] {state}", "  ", "  "), *(wrapped(note, "    ") for note in section.notes), sep="\n")
     print(*map(wrapped, draft.remarks), sep="\n")
     return bool(draft.running)
-
-
-NEW = new, N_("Start a study from your own files, or from an example.")

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from assessment.status.verdict import plan
-from assessment.status.verdict.study_file import write_study
 from fieldkit.commands.main import main
 from fieldkit.core.errors import InputError
+from fieldkit.recognition import diagnosis as plan
+from fieldkit.recognition.diagnosis_file import write_study
 
 QUICK = [f"{name}.replicates=20" for name in ("growth", *plan.STATUS)]
 KNOWN = ["species.linf=60", "species.k=0.3", "species.m=0.45", "species.maturity_l50=36"]

@@ -6,9 +6,9 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from assessment.status.verdict.plan import Plan, plan_study
-from fieldkit.commands.analysis import assign
 from fieldkit.core.language import N_, _
+from fieldkit.recognition.assignments import assign
+from fieldkit.recognition.diagnosis import Plan, plan_study
 from fieldkit.study.file import FORMAT
 from fieldkit.study.syntax import comment_lines, key_text, pair_text, path_from
 
