@@ -4,6 +4,9 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _
+from fieldkit.data.series import require_columns
 from fieldkit.tables import Source
 
 
@@ -35,3 +38,13 @@ class Hauls:
     zone_areas_km2: dict[str, float] = field(default_factory=dict)
     source: Source | None = None
     standardize: str = "none"
+
+    def __post_init__(self) -> None:
+        require_columns(self.hauls, ["zone", "catch_kg", "used", "counted"])
+        if not self.hauls["used"].dtype == self.hauls["counted"].dtype == bool:
+            raise InputError(_("used and counted must be true or false for every haul."))
+
+    @property
+    def frame(self) -> pd.DataFrame:
+        """``hauls``, under the name that every type of data gives its table."""
+        return self.hauls

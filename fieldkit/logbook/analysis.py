@@ -5,7 +5,9 @@ from functools import partial
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _
 from fieldkit.data.hauls import Hauls
+from fieldkit.data.series import CatchSeries
 from fieldkit.logbook import outputs, wording
+from fieldkit.logbook.catch_series import yearly_catch
 from fieldkit.logbook.checks import logbook_checks
 from fieldkit.logbook.figures import logbook_figures
 from fieldkit.logbook.labels import LABELS
@@ -61,13 +63,16 @@ def run(settings: LogbookSettings, context: Context) -> Result:
         ],
         figures=logbook_figures(prepared, summaries, band_m, coast, zones),
         layers={"hauls": outputs.haul_layer(hauls)} if mapped else {},
-        output=Hauls(
-            hauls,
-            effort_unit=prepared.effort_unit,
-            coastline=str(coast_path) if coast_path else None,
-            zone_areas_km2=rows.zone_areas_km2 if zones is None else zone_areas_km2(zones),
-            source=Source(**{key: getattr(settings, key) for key in Source.model_fields}),
-            standardize=settings.standardize,
+        output=(
+            Hauls(
+                hauls,
+                effort_unit=prepared.effort_unit,
+                coastline=str(coast_path) if coast_path else None,
+                zone_areas_km2=rows.zone_areas_km2 if zones is None else zone_areas_km2(zones),
+                source=Source(**{key: getattr(settings, key) for key in Source.model_fields}),
+                standardize=settings.standardize,
+            ),
+            yearly_catch(hauls),
         ),
     )
 
@@ -78,7 +83,8 @@ LOGBOOK = Analysis(
     summary=N_("Check the hauls, work out swept area or other effort, and summarise catch and effort."),
     settings=LogbookSettings,
     run=run,
-    gives=[Hauls],
+    gives=[Hauls, CatchSeries],
+    priority=-1,
     labels=LABELS,
     references=(
         "Roa, R., Pool, H. & Rivera, J. (1996). Informe FIP-IT/95-13. Fondo de Investigación Pesquera, Chile.",

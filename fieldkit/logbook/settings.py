@@ -54,6 +54,9 @@ class LogbookSettings(Source):
         None, N_("The shortest and longest credible haul; for swept area, 0 and 12 unless given.")
     )
     target: list[str] = setting([], N_("The species to assess, where the file has a row for each haul and species."))
+    species_columns: list[str] | dict[str, str] = setting(
+        [], N_('The columns of catch, if each species has one: a list of headers, or { Hake = "header" }.')
+    )
     bycatch: list[str] = setting([], N_("The headers of the columns that hold other species' catch."))
     zones: str | None = setting(None, N_("A polygon file that gives each haul its zone."))
     zone_field: str | None = setting(None, N_("The attribute of the polygons that names the zones."))
