@@ -1,62 +1,61 @@
 """The sanity list and the assumptions of a quota."""
 
-from assessment.advice.projection import Stock, allowable_catch
+from collections.abc import Iterator
+
+from assessment.advice.projection import Stock
 from assessment.advice.quota import Advice
-from fieldkit.core.language import _, listing
-from fieldkit.data.fitted_stock import BiomassStock
-from fieldkit.study import Check
+from assessment.fitting.checks import serious_doubts
+from fieldkit.core.language import _
+from fieldkit.data import BiomassStock
+from fieldkit.study import Check, Context
 
 
-def stock_checks(stocks: dict[str, Stock]) -> list[Check]:
-    def check(title: str, failing: list[str], fault: str, good: str, step: str, serious: bool = False) -> Check:
-        names = f" ({listing(failing)})" if any(failing) else ""
-        return Check(title, not failing, fault + names if failing else good, step, serious)
-
-    production = {name: stock for name, stock in stocks.items() if isinstance(stock, BiomassStock)}
-    checks = [
-        check(
-            _("Soundness of the fit"),
-            [name for name, stock in stocks.items() if not stock.sound],
-            _("The quota rests on a fit that failed a serious check."),
-            _("The fit behind the quota passed its serious checks."),
-            _("Do not set a quota from it until that fit is mended."),
-            serious=True,
-        ),
-        check(
-            _("Uncertainty"),
-            [name for name, stock in stocks.items() if len(next(iter(allowable_catch(stock, 0.1).values()))) < 2],
-            _("The model gave no uncertainty, so the quota has neither interval nor risk."),
-            _("The model's uncertainty reaches the quota."),
-            _("Use a model or a setting that gives intervals."),
-        ),
-    ]
-    if production:
-        checks += [
-            check(
-                _("Index of abundance"),
-                [name for name, stock in production.items() if stock.catch_only],
-                _("The quota comes from catches alone, so it mostly reflects the priors."),
-                _("An index of abundance informed the quota."),
-                _("Add CPUE or a survey before you rely on it."),
-            ),
-            check(
-                _("Depletion"),
-                [name for name, stock in production.items() if stock.biomass_t[0] < 0.2 * stock.k_t[0]],
-                _("The stock is below 20 % of its unfished size, and the quota makes no allowance for rebuilding."),
-                _("The stock is above 20 % of its unfished size."),
-                _("Consider a lower f, and compare the projections."),
-            ),
-        ]
-    return checks
+def soundness_check(model: str, stock: Stock, context: Context) -> Check:
+    """Fails on a serious fault in the model, or in an analysis that gave life history for the reference points."""
+    faults = serious_doubts(context, [model])
+    if faults or not stock.sound:
+        detail = " ".join(faults) or _("The quota rests on a fit that failed a serious check.")
+    else:
+        detail = _("The fit behind the quota passed its serious checks.")
+    step = _("Do not set a quota from it until that fit is mended.")
+    return Check(_("Soundness of the fit"), stock.sound and not faults, detail, step, serious=True)
 
 
-def spawning_check(advice: Advice) -> Check | None:
+def stock_checks(stock: Stock) -> Iterator[Check]:
+    def check(title: str, failing: bool, fault: str, good: str, step: str) -> Check:
+        return Check(title, not failing, fault if failing else good, step)
+
+    yield check(
+        _("Uncertainty"),
+        len(stock.biomass_t if isinstance(stock, BiomassStock) else stock.numbers) < 2,
+        _("The model gave no uncertainty, so the quota has neither interval nor risk."),
+        _("The model's uncertainty reaches the quota."),
+        _("Use a model or a setting that gives intervals."),
+    )
+    if isinstance(stock, BiomassStock):
+        yield check(
+            _("Index of abundance"),
+            stock.catch_only,
+            _("The quota comes from catches alone, so it mostly reflects the priors."),
+            _("An index of abundance informed the quota."),
+            _("Add CPUE or a survey before you rely on it."),
+        )
+        yield check(
+            _("Depletion"),
+            stock.biomass_t[0] < 0.2 * stock.k_t[0],
+            _("The stock is below 20 % of its unfished size, and the quota makes no allowance for rebuilding."),
+            _("The stock is above 20 % of its unfished size."),
+            _("Consider a lower f, and compare the projections."),
+        )
+
+
+def spawning_check(advice: Advice) -> Iterator[Check]:
     """Fmsy from a flat stock-recruit curve, like Fmax, can be far more than the spawners bear."""
-    if "f_spr" not in advice.points:
-        return None
-    ratio = advice.points[advice.reference][0] / advice.points["f_spr"][0]
-    detail = _("The quota's F is {ratio} times the F that leaves the target spawning ratio.", ratio=ratio)
-    return Check(_("Spawners left"), ratio <= 1.5, detail, _('Consider reference = "f_spr", which is more cautious.'))
+    if "f_spr" in advice.points:
+        ratio = advice.points[advice.reference][0] / advice.points["f_spr"][0]
+        detail = _("The quota's F is {ratio} times the F that leaves the target spawning ratio.", ratio=ratio)
+        step = _('Consider reference = "f_spr", which is more cautious.')
+        yield Check(_("Spawners left"), ratio <= 1.5, detail, step)
 
 
 def assumptions(model: str, stock: Stock) -> list[str]:

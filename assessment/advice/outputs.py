@@ -9,7 +9,7 @@ import pandas as pd
 
 from assessment.advice.projection import allowable_catch, f_for_catch
 from assessment.advice.quota import Advice, interval_of
-from assessment.fitting.reporting import add_interval, draw_series, in_words
+from assessment.fitting.reporting import add_interval, draw_series
 from fieldkit.core.language import N_, _
 from fieldkit.data.fitted_stock import StructuredStock
 from fieldkit.report.style import GREY
@@ -40,10 +40,12 @@ LABELS = {
 }
 
 
-def add_estimates(estimates: Estimates, advice: Advice, name: str) -> None:
+def quota_estimates(advice: Advice) -> Estimates:
+    estimates = Estimates()
+
     def add(quantity: str, draws: np.ndarray, **keys: object) -> None:
         unit = "t" if quantity.endswith("_t") else "1/year" if quantity.startswith("f_") else ""
-        add_interval(estimates, quantity, interval_of(draws), unit, stock=name, **keys)
+        add_interval(estimates, quantity, interval_of(draws), unit, **keys)
 
     stock = advice.stock
     # The quota itself has no reference key; the quota of every reference point follows it.
@@ -56,6 +58,7 @@ def add_estimates(estimates: Estimates, advice: Advice, name: str) -> None:
         add("f_last", np.array([stock.f_last]), year=stock.year - 1)
     for quantity, draws in advice.projection.series.items():
         add(quantity, draws, year=advice.projection.years)
+    return estimates
 
 
 def risk_table(advice: Advice, asked: list[float]) -> pd.DataFrame:
@@ -72,13 +75,11 @@ def risk_table(advice: Advice, asked: list[float]) -> pd.DataFrame:
 
 def quota_findings(advice: Advice) -> list[str]:
     quota, unit = interval_of(advice.quota), "t" if advice.quantity == "catch_t" else _("animals")
-    if not advice.stock.sound:
-        return [_("No quota can be advised, as the fit failed a serious check. Do not use the figures below.")]
     findings = [
         _(
             "The allowable catch for {year} is {quota}. Reference point: {reference} = {f}.",
             year=advice.stock.year,
-            quota=in_words(quota, unit),
+            quota=quota.in_words(unit),
             reference=_(LABELS[advice.reference]),
             f=advice.points[advice.reference][0],
         )
@@ -96,7 +97,7 @@ def quota_findings(advice: Advice) -> list[str]:
     return findings
 
 
-def projection_figure(advice: Advice, name: str, file: str) -> Figure:
+def projection_figure(advice: Advice) -> Figure:
     series, draws = advice.projection.series, np.sort(advice.quota[1:])
     size = next(quantity for quantity in ("spawning_biomass_t", "biomass_t", "abundance") if quantity in series)
 
@@ -113,4 +114,4 @@ def projection_figure(advice: Advice, name: str, file: str) -> Figure:
             panels[2].locator_params(axis="x", nbins=2)
 
     caption = _("Stock and catch at the reference point, with 95 % intervals, and the first year's risk against catch.")
-    return Figure(file, f"{name}. {caption}" if name else caption, draw, (8.2, 3))
+    return Figure("projection", caption, draw, (8.2, 3))

@@ -7,9 +7,10 @@ import numpy as np
 from assessment.advice.projection import Projection, Stock, allowable_catch, project
 from assessment.advice.settings import AdviceSettings
 from assessment.advice.targets import structured_reference_points, weighed
-from assessment.fitting.fit import Interval
+from assessment.fitting.intervals import from_replicates
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _
+from fieldkit.data import Estimate
 from fieldkit.data.fitted_stock import BiomassStock
 from fieldkit.study import Context
 
@@ -26,7 +27,7 @@ class Advice:
     projection: Projection
 
 
-def advise(stock: Stock, settings: AdviceSettings, context: Context, name: str) -> Advice:
+def advise(stock: Stock, settings: AdviceSettings, context: Context) -> Advice:
     reference: str
     if isinstance(stock, BiomassStock):
         points = {"f_msy": stock.f_msy}
@@ -48,9 +49,9 @@ def advise(stock: Stock, settings: AdviceSettings, context: Context, name: str) 
         )
     catches = allowable_catch(stock, points[reference])
     quantity = "catch_t" if "catch_t" in catches else "catch"
-    projection = project(stock, points[reference], settings.years, context.rng(name))
+    projection = project(stock, points[reference], settings.years, context.rng())
     return Advice(stock, points, reference, quantity, catches[quantity], projection)
 
 
-def interval_of(draws: np.ndarray) -> Interval:
-    return Interval.from_draws(draws[0], draws[1:])
+def interval_of(draws: np.ndarray) -> Estimate:
+    return from_replicates(draws[0], draws[1:])

@@ -8,15 +8,11 @@ from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _
 from fieldkit.core.settings import Settings, setting
 
-# In order of preference: the models that draw on more data come first.
-Model = Literal[
-    "catch_at_age", "catch_at_length", "vpa", "vulnerability", "surplus_production", "stock_reduction", "cmsy"
-]
-MODELS: tuple[str, ...] = Model.__args__  # type: ignore[attr-defined]
-
 
 class AdviceSettings(Settings):
-    model: Model | None = setting(None, N_("The analysis whose stock is projected. By default, the first of these."))
+    model: str | None = setting(
+        None, N_("The analysis whose stock is projected. By default, the one that draws on the most data.")
+    )
     reference: Literal["f_msy", "f_01", "f_max", "f_spr"] | None = setting(
         None, N_("The reference point of the quota. By default Fmsy if the model has it, or else F0.1.")
     )

@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from assessment.age.catches import Catches
-from assessment.fitting.fit import Interval
-from assessment.fitting.reporting import add_interval, draw_series, in_words
+from assessment.fitting.intervals import from_replicates
+from assessment.fitting.reporting import add_interval, draw_series
 from fieldkit.core.language import N_, _
+from fieldkit.data import Estimate
 from fieldkit.data.fitted_stock import StructuredStock
 from fieldkit.study import Estimates, Figure
 
@@ -30,18 +31,18 @@ LABELS = {
 
 @dataclass(frozen=True)
 class AgeAssessment:
-    """What later analyses receive."""
+    """The chapter's ``output``. Later analyses take the ``stock`` itself, which follows it."""
 
     stock: StructuredStock
 
 
-def summarise(catches: Catches, numbers: np.ndarray, f: np.ndarray, f_ages: slice) -> dict[str, Interval]:
+def summarise(catches: Catches, numbers: np.ndarray, f: np.ndarray, f_ages: slice) -> dict[str, Estimate]:
     """Each quantity with percentile limits. Row 0 of ``numbers`` and ``f`` is the estimate, the others draws."""
     stacks = {"abundance": numbers, "f": f, **catches.yearly(numbers, f, f_ages)}
-    return {name: Interval.from_draws(stack[0], stack[1:]) for name, stack in stacks.items()}
+    return {name: from_replicates(stack[0], stack[1:]) for name, stack in stacks.items()}
 
 
-def population_estimates(catches: Catches, intervals: Mapping[str, Interval]) -> Estimates:
+def population_estimates(catches: Catches, intervals: Mapping[str, Estimate]) -> Estimates:
     estimates = Estimates()
     for name, interval in intervals.items():
         by_age = np.ndim(interval.estimate) == 2
@@ -50,9 +51,9 @@ def population_estimates(catches: Catches, intervals: Mapping[str, Interval]) ->
     return estimates
 
 
-def population_findings(catches: Catches, intervals: Mapping[str, Interval], f_ages: slice) -> list[str]:
+def population_findings(catches: Catches, intervals: Mapping[str, Estimate], f_ages: slice) -> list[str]:
     def last(name: str) -> str:
-        return in_words(intervals[name][-1], "t" if name.endswith("_t") else "")
+        return intervals[name][-1].in_words("t" if name.endswith("_t") else "")
 
     year, ages, findings = catches.years[-1], catches.ages[f_ages], []
     if name := main_biomass(intervals):
@@ -85,7 +86,7 @@ def axis_label(catches: Catches, name: str) -> str:
     return f"{_(LABELS[name])} ({unit})" if unit and name != "mean_f" else _(LABELS[name])
 
 
-def population_figure(catches: Catches, intervals: Mapping[str, Interval]) -> Figure:
+def population_figure(catches: Catches, intervals: Mapping[str, Estimate]) -> Figure:
     names = [name for name in ("biomass_t", "spawning_biomass_t", "recruits", "mean_f") if name in intervals]
 
     def draw(figure: matplotlib.figure.Figure) -> None:

@@ -84,6 +84,7 @@ def run(settings: CatchAtLengthSettings, context: Context) -> Result:
             splits, _("The model's part is the spread of variants that fit about as well.")
         )
         findings += sources.worth_reducing(splits[_HEADLINE[0]], _("measure more trips, and improve the index"))
+    stock = next_stock(fit, prepared, refits, sound, context.rng("draws"))
     return Result(
         rows,
         findings=findings,
@@ -92,7 +93,7 @@ def run(settings: CatchAtLengthSettings, context: Context) -> Result:
         assumptions=list(outputs.assumptions(fit, prepared, refits is not None)),
         tables=tables,
         figures=figures,
-        output=CatchAtLengthOutput(next_stock(fit, prepared, refits, sound, context.rng("draws"))),
+        output=(CatchAtLengthOutput(stock), stock),
     )
 
 
@@ -116,6 +117,9 @@ CATCH_AT_LENGTH = Analysis(
     settings=CatchAtLengthSettings,
     run=run,
     uses=(*SOURCES, "ancor", "cpue_index", "growth", "mortality"),
+    gives=(StructuredStock,),
+    priority=3,
+    key_quantities=_HEADLINE,
     labels=LABELS,
     references=(
         "Zuleta, Moreno et al. (1997). Evaluación indirecta del stock del recurso loco (Concholepas concholepas) a "

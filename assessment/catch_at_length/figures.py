@@ -11,8 +11,9 @@ from assessment.catch_at_length.labels import LABELS
 from assessment.catch_at_length.model import INDEX_LABELS, fitted_indices
 from assessment.catch_at_length.preparation import Prepared
 from assessment.catch_at_length.stock import selectivity_curve
-from assessment.fitting import Fit, Interval, Retrospective, reporting
+from assessment.fitting import Fit, Retrospective, reporting
 from fieldkit.core.language import _
+from fieldkit.data import Estimate
 from fieldkit.report.style import BLUE, GREY
 from fieldkit.study import Figure
 
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
     Canvas = matplotlib.figure.Figure
 
 
-def fit_figures(fit: Fit, prepared: Prepared, series: dict[str, Interval]) -> list[Figure]:
+def fit_figures(fit: Fit, prepared: Prepared, series: dict[str, Estimate]) -> list[Figure]:
     rows = -(-int(prepared.catches.sampled.sum()) // _columns(prepared))
     panels = 1 + len(fit.residuals.keys() - {"catch"})
     return [
@@ -72,10 +73,11 @@ def _columns(prepared: Prepared) -> int:
     return 2 if count <= 4 else 3 if count <= 12 else 5
 
 
-def _stock(years: np.ndarray, series: dict[str, Interval], figure: Canvas) -> None:
+def _stock(years: np.ndarray, series: dict[str, Estimate], figure: Canvas) -> None:
     for axes, (name, interval) in zip(figure.subplots(2, 2, sharex=True).flat, series.items(), strict=True):
         size, label = _scale(_(LABELS[name]), interval.estimate.max())
-        reporting.draw_series(axes, years, Interval(*(values / size for values in vars(interval).values())), label)
+        scaled = Estimate(interval.value / size, lower=interval.lower / size, upper=interval.upper / size)
+        reporting.draw_series(axes, years, scaled, label)
 
 
 def _compositions(fit: Fit, prepared: Prepared, figure: Canvas) -> None:

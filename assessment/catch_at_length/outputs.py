@@ -8,9 +8,10 @@ import pandas as pd
 from assessment.catch_at_length.assess import SERIES
 from assessment.catch_at_length.model import INDEX_LABELS, fitted_indices
 from assessment.catch_at_length.preparation import Prepared
-from assessment.fitting import Bootstrap, Fit, Interval
-from assessment.fitting.reporting import add_interval, in_words
+from assessment.fitting import Bootstrap, Fit
+from assessment.fitting.reporting import add_interval
 from fieldkit.core.language import N_, _, listing, with_interval
+from fieldkit.data import Estimate
 from fieldkit.study import Estimates, ResultTable
 
 _LENGTHS = ("l50", "selection_range", "modal_length", "linf", "length_sd", "length_sd_alpha", "length_sd_beta")
@@ -81,7 +82,7 @@ def tables(fit: Fit, prepared: Prepared) -> Iterator[ResultTable]:
         )
 
 
-def findings(series: dict[str, Interval], years: np.ndarray, sound: bool) -> list[str]:
+def findings(series: dict[str, Estimate], years: np.ndarray, sound: bool) -> list[str]:
     stock, f = series["vulnerable_abundance"], series["f"][-1]
     if not sound or not np.isfinite(stock.se).all():
         return [
@@ -101,7 +102,7 @@ def findings(series: dict[str, Interval], years: np.ndarray, sound: bool) -> lis
             share=stock.estimate[-1] / stock.estimate[0],
             first=years[0],
         ),
-        _("Fishing mortality in that season was {f}.", f=in_words(f, spec=".2f")),
+        _("Fishing mortality in that season was {f}.", f=f.in_words(spec=".2f")),
     ]
 
 

@@ -1,7 +1,8 @@
 """The fitting engine that every model shares. A model states only its dynamics and its observations."""
 
 from assessment.fitting.equations import ARCSINE, LOG, PLAIN, Data, Equations, Observation, Scale
-from assessment.fitting.fit import Fit, Interval
+from assessment.fitting.fit import Fit
+from assessment.fitting.intervals import Interval
 from assessment.fitting.model import Model
 from assessment.fitting.parameters import Parameter, Prior
 from assessment.fitting.profiles import Profile, profile

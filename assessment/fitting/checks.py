@@ -10,7 +10,7 @@ from assessment.fitting.fit import Fit
 from assessment.fitting.resampling import Bootstrap, SelfTest
 from assessment.fitting.retrospectives import Retrospective
 from fieldkit.core.language import _, listing
-from fieldkit.study import Check
+from fieldkit.study import Check, Context
 
 ABSURD_F = 3.0  # takes 95 % of the animals
 _CONFOUNDED = 0.995
@@ -19,6 +19,16 @@ _CONFOUNDED = 0.995
 def is_sound(checks: Iterable[Check]) -> bool:
     """No serious check failed."""
     return all(check.passed for check in checks if check.serious)
+
+
+def serious_doubts(context: Context, analyses: Iterable[str]) -> list[str]:
+    """A sentence for each of these analyses, and of those that gave the life history used, that is in serious doubt."""
+    drawn_on = dict.fromkeys([*analyses, *(trait.origin for trait in context.species.used.values())])
+    return [
+        _("[{name}] failed a serious check: {detail}", name=name, detail=context.doubts[name][0].detail)
+        for name in drawn_on
+        if context.doubts.get(name)
+    ]
 
 
 def sanity_checks(fit: Fit, remedy: str = "") -> list[Check]:

@@ -10,32 +10,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
+from assessment.fitting.intervals import Interval as Interval
 from assessment.fitting.optimiser import FINE, Solution, minimise
 from assessment.fitting.parameters import Parameter
 from assessment.fitting.problem import Problem
+from fieldkit.data import Estimate
 
 _SINGULAR = 1e-10  # smallest eigenvalue of the Hessian scaled to a unit diagonal
 _BOUNDLESS = 20.0  # a standard error of a logarithm that says nothing at all
-
-
-@dataclass(frozen=True)
-class Interval:
-    """Estimates with standard errors and 95 % limits, all of one shape."""
-
-    estimate: np.ndarray
-    se: np.ndarray
-    lower: np.ndarray
-    upper: np.ndarray
-
-    @classmethod
-    def from_draws(cls, estimate: np.ndarray, draws: np.ndarray) -> Interval:
-        """With the standard deviation and percentiles of ``draws`` (the first axis); NaN from fewer than two."""
-        if len(draws) < 2:
-            return cls(estimate, *np.full((3, *np.shape(estimate)), np.nan))
-        return cls(estimate, draws.std(axis=0, ddof=1), *np.quantile(draws, [0.025, 0.975], axis=0))
-
-    def __getitem__(self, part: object) -> Interval:
-        return Interval(*(np.atleast_1d(value)[part] for value in vars(self).values()))  # type: ignore[call-overload]
 
 
 @dataclass(frozen=True)
@@ -149,7 +131,7 @@ class Fit:
         places = {given: place for given, place in packed.places.items() if packed.se[place].any()}
         return {given: squares[:, at].sum(axis=1).reshape(self[name].shape, order="F") for given, at in places.items()}
 
-    def interval(self, name: str, log: bool | None = None) -> Interval:
+    def interval(self, name: str, log: bool | None = None) -> Estimate:
         """The delta method, with Student's t in least squares.
 
         Limits are symmetric in the logarithm if ``log``: by default for log parameters and for derived quantities
@@ -160,11 +142,13 @@ class Fit:
         se = np.sqrt(variance).reshape(estimate.shape, order="F")
         if log is None:
             log = not (estimate < 0).any() if name in self.derived else bool(packed.log[packed.places[name]].all())
-        reach = se * self.quantile
+        margin = se * self.quantile
+        freedom = max(self.problem.freedom, 1) if self.problem.least_squares else np.inf
         if not log:
-            return Interval(estimate, se, estimate - reach, estimate + reach)
-        factor = np.exp(np.minimum(reach / np.where(estimate > 0, estimate, np.inf), 200))
-        return Interval(estimate, se, estimate / factor, estimate * factor)
+            return Estimate(estimate, se, estimate - margin, estimate + margin, None, freedom, "plain", se)
+        size = np.where(estimate > 0, estimate, np.inf)
+        factor = np.exp(np.minimum(margin / size, 200))
+        return Estimate(estimate, se, estimate / factor, estimate * factor, None, freedom, "log", se / size)
 
     @property
     def quantile(self) -> float:

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from assessment.fitting.fit import Interval
 from assessment.fitting.profiles import Profile
 from assessment.fitting.retrospectives import Retrospective
-from fieldkit.core.language import _, with_interval
+from fieldkit.core.language import _, percent, with_interval
+from fieldkit.data import Estimate
 from fieldkit.report.style import BLUE, GREY, RED
 from fieldkit.study import Estimates
 
@@ -19,18 +19,25 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def add_interval(estimates: Estimates, quantity: str, interval: Interval, unit: str = "", **keys: Any) -> None:
+def add_interval(estimates: Estimates, quantity: str, interval: Estimate, unit: str = "", **keys: Any) -> None:
     """One row for each element of ``interval``; ``keys`` such as ``year=years`` broadcast against it."""
     estimates.add(
         quantity, interval.estimate, se=interval.se, lower=interval.lower, upper=interval.upper, unit=unit, **keys
     )
 
 
-def in_words(interval: Interval, unit: str = "", spec: str = "") -> str:
+def in_words(interval: Estimate, unit: str = "", spec: str = "") -> str:
     return with_interval(float(interval.estimate), float(interval.lower), float(interval.upper), unit, spec)
 
 
-def draw_series(axes: Axes, years: ArrayLike, interval: Interval, label: str, colour: str = BLUE) -> None:
+def chance(probability: float) -> str:
+    """A probability in words, which never claims certainty."""
+    if np.isnan(probability):
+        return _("unknown")
+    return _("over 99 %") if probability > 0.99 else _("under 1 %") if probability < 0.01 else percent(probability)
+
+
+def draw_series(axes: Axes, years: ArrayLike, interval: Estimate, label: str, colour: str = BLUE) -> None:
     """A positive series with its band, which is cut off where it would flatten the line."""
     axes.fill_between(years, interval.lower, interval.upper, color=colour, alpha=0.2, linewidth=0)
     axes.plot(years, interval.estimate, color=colour, marker="o" if np.size(years) < 15 else "", markersize=4)

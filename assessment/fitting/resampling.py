@@ -9,12 +9,14 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from assessment.fitting.batch import refit_together
-from assessment.fitting.fit import Fit, Interval
+from assessment.fitting.fit import Fit
+from assessment.fitting.intervals import from_replicates
 from assessment.fitting.optimiser import ROUGH
 from assessment.fitting.parameters import Parameter
 from fieldkit.core import limits
 from fieldkit.core.language import _
 from fieldkit.core.parallel import generator, parallel_map, replicate
+from fieldkit.data import Estimate
 
 Simulator = Callable[[np.random.Generator], Mapping[str, ArrayLike]]
 _BLOCK = 50
@@ -30,9 +32,9 @@ class Bootstrap:
     failed: int
     on_bounds: int
 
-    def interval(self, name: str) -> Interval:
+    def interval(self, name: str) -> Estimate:
         """The fit's estimate, with the standard deviation and the percentiles of the refits."""
-        return Interval.from_draws(self.estimates[name], self.draws[name])
+        return from_replicates(self.estimates[name], self.draws[name])
 
 
 @dataclass(frozen=True)

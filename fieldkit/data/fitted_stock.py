@@ -8,9 +8,34 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _
+
 
 class FittedStock:
     """A stock as a model estimates it, ready to be projected: a `StructuredStock` or a `BiomassStock`."""
+
+    sound: bool
+
+    def _hold(self, name: str, shape: tuple[int, ...]) -> None:
+        """Keep a field as an array of this shape. A fit that is not ``sound`` may hold any numbers."""
+        values = np.asarray(getattr(self, name), dtype=float)
+        if values.shape != shape:
+            try:
+                values = np.broadcast_to(values, shape).copy()
+            except ValueError:
+                found, wanted = (" × ".join(map(str, each)) for each in (values.shape, shape))
+                raise InputError(
+                    _(
+                        "The stock's {name} has {found} values, but needs {wanted}.",
+                        name=name,
+                        found=found,
+                        wanted=wanted,
+                    )
+                ) from None
+        if self.sound and not (np.isfinite(values) & (values >= 0)).all():
+            raise InputError(_("The stock's {name} must be numbers of zero or more, with no gaps.", name=name))
+        object.__setattr__(self, name, values)
 
 
 @dataclass(frozen=True)
@@ -54,6 +79,21 @@ class StructuredStock(FittedStock):
     length_unit: str | None = None
     length_selectivity: LengthSelectivity | None = None
 
+    def __post_init__(self) -> None:
+        draws, classes = len(np.atleast_2d(self.numbers)), np.size(self.classes)
+        if np.ndim(self.classes) != 1 or not (draws and classes and np.size(self.recruits)):
+            raise InputError(_("A stock needs a list of classes, their numbers, and at least one past recruitment."))
+        if self.sound and (np.diff(self.classes) < 0).any():
+            raise InputError(_("The stock's classes must rise, from the youngest or smallest."))
+        if not 0 <= self.spawning_time <= 1:
+            raise InputError(_("spawning_time is a fraction of the year, from 0 to 1."))
+        for name in ("numbers", "selectivity"):
+            self._hold(name, (draws, classes))
+        self._hold("recruits", (draws, np.atleast_1d(self.recruits).shape[-1]))
+        for name in ("m", "catch_weight_g", "spawning_weight_g"):
+            if getattr(self, name) is not None:
+                self._hold(name, (classes,))
+
 
 @dataclass(frozen=True)
 class BiomassStock(FittedStock):
@@ -63,6 +103,9 @@ class BiomassStock(FittedStock):
     ``f_msy * shape / (shape - 1) * B * (1 - (B / K) ** (shape - 1))``: ``shape`` is 2 for Schaefer and
     1 for Fox. ``process_sd`` is the yearly error of log biomass. Both may vary by draw.
     ``catch_only`` says that no index of abundance informed the estimates.
+
+    >>> BiomassStock(2025, biomass_t=[800, 650, 910], k_t=2000, f_msy=0.2).k_t
+    array([2000., 2000., 2000.])
     """
 
     year: int
@@ -73,3 +116,11 @@ class BiomassStock(FittedStock):
     process_sd: np.ndarray | float = 0.0
     sound: bool = True
     catch_only: bool = False
+
+    def __post_init__(self) -> None:
+        varying = [name for name in ("shape", "process_sd") if np.ndim(getattr(self, name))]
+        draws = max(np.size(self.biomass_t), np.size(self.k_t), np.size(self.f_msy), 1)
+        for name in ("biomass_t", "k_t", "f_msy", *varying):
+            self._hold(name, (draws,))
+        if self.sound and not (self.k_t.all() and np.min(self.shape) > 0 and np.min(self.process_sd) >= 0):
+            raise InputError(_("The stock's k_t and shape must be above zero, and its process_sd zero or more."))

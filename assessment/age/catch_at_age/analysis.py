@@ -16,12 +16,12 @@ from assessment.age.catch_at_age.recruitment import LIMIT_SHARE, steepness_of
 from assessment.age.catch_at_age.settings import CatchAtAgeSettings
 from assessment.age.catch_at_age.uncertainty import Summary, next_stock, summarise
 from assessment.age.vpa.retrospective import age_groups, deviation_table
-from assessment.fitting import Interval, Retrospective
+from assessment.fitting import Retrospective
 from assessment.fitting import variance_sources as sources
 from assessment.fitting.checks import is_sound, retrospective_check
-from assessment.fitting.reporting import add_interval, in_words
-from assessment.length.uncertainty.reporting import chance
+from assessment.fitting.reporting import add_interval, chance
 from fieldkit.core.language import N_, _, format_number
+from fieldkit.data import Estimate
 from fieldkit.data.fitted_stock import StructuredStock
 from fieldkit.lengths.source import SOURCES
 from fieldkit.study import Analysis, Check, Context, Estimates, Result, ResultTable
@@ -89,6 +89,7 @@ def run(settings: CatchAtAgeSettings, context: Context) -> Result:
     if peels:
         checks.append(_peel_check(found, peels))
         tables += _peel_tables(found, summary, peels)
+    stock = next_stock(found, summary, sound, context.rng())
     return Result(
         rows,
         findings=list(_findings(found, summary, sound)),
@@ -97,9 +98,7 @@ def run(settings: CatchAtAgeSettings, context: Context) -> Result:
         assumptions=[*inputs.notes, *stated_assumptions(found)],
         tables=tables,
         figures=list(fit_figures(found, summary, peels, context.rng("kobe"))),
-        output=CatchAtAgeOutput(
-            next_stock(found, summary, sound, context.rng()), found.data, assumptions, found.fit.values
-        ),
+        output=(CatchAtAgeOutput(stock, found.data, assumptions, found.fit.values), stock),
     )
 
 
@@ -142,10 +141,10 @@ def _estimates(found: AgeFit, summary: Summary, peels: Retrospective | None) -> 
     return rows
 
 
-def _steepness(found: AgeFit) -> Interval:
+def _steepness(found: AgeFit) -> Estimate:
     excess, curve = found.fit.interval("compensation"), found.assumptions.recruitment
     value, lower, upper = (steepness_of(curve, 1 + each) for each in (excess.estimate, excess.lower, excess.upper))
-    return Interval(value, (upper - lower) / 3.92, lower, upper)
+    return Estimate(value, (upper - lower) / 3.92, lower, upper)
 
 
 def _probabilities(summary: Summary) -> dict[str, float]:
@@ -162,7 +161,7 @@ def _probabilities(summary: Summary) -> dict[str, float]:
 def _findings(found: AgeFit, summary: Summary, sound: bool) -> Iterator[str]:
     def last(name: str, unit: str = "") -> str:
         each = summary.interval(name)[-1]
-        return in_words(each, unit) if each.estimate >= 1e-6 else format_number(0)
+        return each.in_words(unit) if each.estimate >= 1e-6 else format_number(0)
 
     if not sound:
         yield _("The fit failed a serious check: do not use its numbers. See the checks.")
@@ -232,6 +231,9 @@ CATCH_AT_AGE: Analysis = Analysis(
     settings=CatchAtAgeSettings,
     run=run,
     uses=(*SOURCES, "landings", "cpue_index", "growth", "mortality"),
+    gives=(CatchAtAgeOutput, StructuredStock),
+    priority=4,
+    key_quantities=("spawning_over_target", "f_over_target", "spawning_biomass_t"),
     labels={
         **sources.LABELS,
         **_YEARLY,

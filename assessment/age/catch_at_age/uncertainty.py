@@ -6,8 +6,8 @@ import numpy as np
 
 from assessment.age.catch_at_age.model import AgeFit
 from assessment.age.catch_at_age.recruitment import LIMIT_SHARE, Productivity
-from assessment.fitting import Interval
 from assessment.fitting.variance_sources import Split, split_variance
+from fieldkit.data import Estimate
 from fieldkit.data.fitted_stock import StructuredStock
 
 _STEP = 1e-4
@@ -30,9 +30,9 @@ class Summary:
     def log_sd(self, name: str) -> np.ndarray:
         return np.asarray(np.linalg.norm(self.loadings[name], axis=-1))
 
-    def interval(self, name: str) -> Interval:
+    def interval(self, name: str) -> Estimate:
         value, sd = self.values[name], np.minimum(self.log_sd(name), 100)
-        return Interval(value, value * sd, value * np.exp(-1.959964 * sd), value * np.exp(1.959964 * sd))
+        return Estimate(value, value * sd, value * np.exp(-1.959964 * sd), value * np.exp(1.959964 * sd))
 
     def split(self, name: str) -> Split:
         """Of the variance of the logarithm in the last year."""

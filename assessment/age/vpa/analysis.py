@@ -19,6 +19,7 @@ from assessment.fitting.retrospectives import retrospective
 from assessment.fitting.variance_sources import ignored_errors
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _, listing
+from fieldkit.data import StructuredStock
 from fieldkit.lengths.source import SOURCES
 from fieldkit.study import Analysis, Check, Context, Estimates, Figure, Result, ResultTable
 
@@ -106,7 +107,7 @@ def run(settings: VpaSettings, context: Context) -> Result:
     if tuner and peels > 0:
         _add_retrospective(tuner, catches, population, peels, groups, f_ages, estimates, parts)
     parts.checks += ignored_errors(context.species, parts.carried)
-    sound = is_sound(parts.checks)
+    stock = catches.next_stock(numbers, f, is_sound(parts.checks))
     return Result(
         estimates,
         findings=populations.population_findings(catches, intervals, f_ages),
@@ -115,7 +116,7 @@ def run(settings: VpaSettings, context: Context) -> Result:
         assumptions=parts.assumptions,
         tables=parts.tables,
         figures=[populations.population_figure(catches, intervals), *parts.figures],
-        output=populations.AgeAssessment(catches.next_stock(numbers, f, sound)),
+        output=(populations.AgeAssessment(stock), stock),
     )
 
 
@@ -271,6 +272,9 @@ VPA = Analysis(
     settings=VpaSettings,
     run=run,
     uses=(*SOURCES, "growth", "mortality", "cpue_index"),
+    gives=(StructuredStock,),
+    priority=2,
+    key_quantities=("spawning_biomass_t", "mean_f"),
     labels=_LABELS,
     references=(
         "Cubillos, L., Sobarzo, P. & Arancibia, H. (1994). Análisis retrospectivo de la evaluación de merluza común "

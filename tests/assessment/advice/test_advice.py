@@ -7,7 +7,6 @@ import pytest
 from assessment.advice import AgeSchedule, BiomassStock, StructuredStock, allowable_catch, project
 from assessment.advice.analysis import AdviceSettings, run
 from assessment.advice.projection import f_for_catch
-from assessment.age.populations import AgeAssessment
 from fieldkit import InputError
 from fieldkit.data.fitted_stock import LengthSelectivity
 from fieldkit.data.life_history import LifeHistory, Species
@@ -54,7 +53,7 @@ def loco_stock():
 
 
 def advise(stock, **settings):
-    context = Context("advice", Path(), 1, LifeHistory(LOCO, {}), {"vpa": AgeAssessment(stock)})
+    context = Context("advice", Path(), 1, LifeHistory(LOCO, {}), {"vpa": stock})
     return run(AdviceSettings(**settings), context)
 
 
