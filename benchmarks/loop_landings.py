@@ -9,9 +9,10 @@ import pandas as pd
 from assessment.length.lbspr.model import Lbspr
 from assessment.length.mortality.settings import MortalitySettings
 from assessment.length.mortality.total import from_lengths
-from assessment.length.uncertainty import Interval, Life, Model, Quantity, assess, sample_of
+from assessment.length.uncertainty import Life, Model, Quantity, assess, sample_of
 from benchmarks.simulated_lengths import Stock, frequencies, trip_shares
 from fieldkit.core.errors import InputError
+from fieldkit.data import Estimate
 from fieldkit.data.life_history import LifeHistory, Species
 from fieldkit.lengths import LengthFrequencies
 from fieldkit.sampling.estimation import Stage, estimate_composition, lengths, multistage_design
@@ -90,7 +91,7 @@ class Landings:
             seed,
         )
 
-    def assess(self, lengths: LengthFrequencies, turns: int = 1000) -> dict[str, Interval]:
+    def assess(self, lengths: LengthFrequencies, turns: int = 1000) -> dict[str, Estimate]:
         """SPR and F/M as `lbspr` finds them, and the harvest rate as `mortality` does, unless it refuses."""
         life, sample = Life(self.stock.life), sample_of(lengths, turns=turns)
         found = assess(Lbspr(sample.edges, self.stock.linf, sample.open_ended), sample, life, _OF_LBSPR).groups[0][1]

@@ -32,11 +32,18 @@ def logistic(x: Any, x50: Any, x95: Any) -> Any:
     return 1 / (1 + maths.exp(maths.fmin(power, 200)))
 
 
-def harvested_share(f: Any, m: Any) -> Any:
-    """Baranov's (1918) share of the starting numbers that is caught, with ``f`` and ``m`` per period."""
+def baranov_catch(f: Any, m: Any) -> Any:
+    """Baranov's (1918) catch equation: the share of the starting numbers caught, with ``f`` and ``m`` per period.
+
+    >>> float(baranov_catch(0.3, 0.2).round(3))
+    0.236
+    """
     maths = maths_for(f + m)
     z = maths.fmax(f + m, 1e-12)
     return -f / z * maths.expm1(-z)
+
+
+harvested_share = baranov_catch  # its released name
 
 
 def survivors_at_age(numbers: np.ndarray, z: np.ndarray, plus_group: bool) -> np.ndarray:

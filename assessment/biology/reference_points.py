@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq, minimize_scalar
 
-from assessment.biology import harvested_share
+from assessment.biology import baranov_catch
 
 _F_GRID = np.concatenate([[0], np.geomspace(1e-3, 10, 300)])
 _STEP = 1e-6
@@ -37,7 +37,7 @@ class AgeSchedule:
         return numbers
 
     def yield_per_recruit(self, f: ArrayLike) -> np.ndarray:
-        return np.sum(self.survivors(f) * harvested_share(self._f_at_age(f), self.m) * self.catch_weight, axis=-1)
+        return np.sum(self.survivors(f) * baranov_catch(self._f_at_age(f), self.m) * self.catch_weight, axis=-1)
 
     def spawning_per_recruit(self, f: ArrayLike) -> np.ndarray:
         alive = np.exp(-self.spawning_time * (self._f_at_age(f) + self.m))

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from assessment.length.cohort.jones import JonesModel
+from assessment.length.data import FishingAtLength
 from assessment.length.uncertainty import Assessed, Quantity, Sample, assess, sample_of
 from assessment.length.uncertainty import reporting as told
 from assessment.length.uncertainty.life import WEIGHT, length_factor, life_of
@@ -16,6 +17,7 @@ from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _, percent
 from fieldkit.core.references import FAO_GUIDE
 from fieldkit.core.settings import setting
+from fieldkit.data import EstimatedM, Growth, LengthFrequencies
 from fieldkit.lengths.figures import length_label
 from fieldkit.lengths.source import length_frequencies, linf_doubts
 from fieldkit.report.style import BLUE, GREEN, ORANGE, SKY
@@ -67,7 +69,7 @@ def run(settings: CohortSettings, context: Context) -> Result:
             told.split_table(found, _("The model's part halves and doubles F in the last class.")),
         ],
         figures=[_figure(found)],
-        output=found,
+        output=FishingAtLength.of(found),
     )
 
 
@@ -117,7 +119,7 @@ def _quantities(sample: Sample, timed: bool) -> dict[str, Quantity]:
 def _finding(found: Assessed) -> str:
     text = _(
         "On the larger half of the catch, F is {ratio} times M; the chance that it exceeds M is {chance}.",
-        ratio=told.in_words(found["f_over_m"]),
+        ratio=found["f_over_m"].in_words(),
         chance=told.chance(1 - found["f_over_m"].probability_below(1)),
     )
     return told.in_group(found, text)
@@ -170,7 +172,9 @@ COHORT = Analysis(
     summary=N_("Jones' method: numbers and fishing mortality by length, worked back from the largest animals."),
     settings=CohortSettings,
     run=run,
-    uses=(*told.UPSTREAM, "mortality"),
+    uses=(LengthFrequencies, Growth, EstimatedM),
+    gives=[FishingAtLength],
+    key_quantities=["f_over_m"],
     labels=told.LABELS
     | {
         "recruits": N_("Recruits"),

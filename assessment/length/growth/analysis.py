@@ -21,10 +21,10 @@ from assessment.length.growth.single_fish import (
 )
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _, listing, with_interval
+from fieldkit.data import LengthFrequencies
 from fieldkit.data.estimate import Estimate
 from fieldkit.data.life_history import LENGTH_TRAITS, MILLIMETRES, Growth, Trait
-from fieldkit.lengths import LengthFrequencies
-from fieldkit.lengths.source import SOURCES, length_frequencies, optional_frequencies, replicate_count
+from fieldkit.lengths.source import length_frequencies, optional_frequencies, replicate_count
 from fieldkit.study import Analysis, Check, Context, Estimates, Result, ResultTable
 from fieldkit.tables.file_keys import refuse_file_keys
 
@@ -225,7 +225,8 @@ GROWTH: Analysis = Analysis(
     settings=GrowthSettings,
     run=run,
     gives=[Growth],
-    uses=SOURCES,
+    uses=[LengthFrequencies],
+    key_quantities=["linf", "k", "maturity_l50"],
     labels={
         "linf": N_("Asymptotic length, Linf"),
         "k": N_("Growth coefficient, K"),

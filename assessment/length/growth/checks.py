@@ -7,7 +7,7 @@ import numpy as np
 from assessment.length.growth.modal import ModalFit, months_sampled
 from assessment.length.growth.search import Bounds, ScoredCurve, on_bounds
 from fieldkit.core.language import _, listing
-from fieldkit.lengths import LengthFrequencies
+from fieldkit.data import LengthFrequencies
 from fieldkit.lengths.source import independence_check
 from fieldkit.study import Check
 

@@ -12,8 +12,8 @@ from assessment.length.growth.settings import GrowthSettings
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _
 from fieldkit.core.parallel import parallel_map, replicate
+from fieldkit.data import LengthFrequencies
 from fieldkit.data.life_history import LifeHistory
-from fieldkit.lengths import LengthFrequencies
 from fieldkit.lengths.source import replicate_count
 from fieldkit.study import Context
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from assessment.length.data import LengthIndicators
 from assessment.length.indicators.model import IndicatorModel
 from assessment.length.uncertainty import Assessed, Quantity, assess, sample_of
 from assessment.length.uncertainty import reporting as told
@@ -14,6 +15,7 @@ from assessment.length.uncertainty.sample import GroupedSettings
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _, percent
 from fieldkit.core.settings import setting
+from fieldkit.data import EstimatedM, Growth, LengthFrequencies
 from fieldkit.lengths.figures import length_label
 from fieldkit.lengths.source import length_frequencies, linf_doubts
 from fieldkit.report.style import GREEN, GREY, ORANGE, RED, SKY
@@ -84,7 +86,7 @@ def run(settings: IndicatorSettings, context: Context) -> Result:
             told.split_table(found, _("The model's part takes the mode as the length at first capture.")),
         ],
         figures=[_figure(found)],
-        output=found,
+        output=LengthIndicators.of(found),
     )
 
 
@@ -104,7 +106,7 @@ def _findings(found: Assessed, table: pd.DataFrame) -> Iterator[str]:
         "equals M; the chance that it falls short is {chance}.",
         met=int((table["estimate"] >= table["reference"]).sum()),
         all=len(table),
-        ratio=told.in_words(found[MAIN], 100, "%"),
+        ratio=found[MAIN].in_words("%", 100),
         chance=told.chance(found[MAIN].probability_below(1)),
     )
     yield told.in_group(found, text)
@@ -144,7 +146,9 @@ INDICATORS = Analysis(
     summary=N_("Whether the catch spares the young and the large, by the indicators of ICES and Froese."),
     settings=IndicatorSettings,
     run=run,
-    uses=(*told.UPSTREAM, "mortality"),
+    uses=(LengthFrequencies, Growth, EstimatedM),
+    gives=[LengthIndicators],
+    key_quantities=[MAIN, "p_mega"],
     labels=told.LABELS
     | {
         MAIN: N_("Mean length / that at F = M"),

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, cast
 import numpy as np
 
 from assessment.biology.curves import logistic
+from assessment.length.data import SpawningPotential
 from assessment.length.lbspr.model import Lbspr, Structure
 from assessment.length.lbspr.populations import LONGEST_IN_SD
 from assessment.length.lbspr.scoring import MOST_F_OVER_M
@@ -17,6 +18,7 @@ from assessment.length.uncertainty.sample import GroupedSettings
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _, percent
 from fieldkit.core.settings import setting
+from fieldkit.data import EstimatedM, Growth, LengthFrequencies
 from fieldkit.lengths.figures import length_label
 from fieldkit.lengths.source import length_frequencies, linf_doubts
 from fieldkit.report.style import BLUE, GREEN, ORANGE, SKY
@@ -88,7 +90,9 @@ def run(settings: LbsprSettings, context: Context) -> Result:
         ],
         tables=[told.summary_table(found, quantities), told.split_table(found, varied)],
         figures=list(_figures(found, settings.spr_target)),
-        output=replace(found, references=found.references | {"spr_limit": settings.spr_limit}),
+        output=SpawningPotential.of(
+            found, references=found.references | {"spr_limit": settings.spr_limit}, contradicted=_is_contradicted(found)
+        ),
     )
 
 
@@ -110,8 +114,7 @@ def _too_long(found: Assessed) -> tuple[float, float]:
     return longest, found.counts[found.edges[:-1] >= longest].sum() / found.counts.sum()
 
 
-def is_contradicted(found: Assessed) -> bool:
-    """Whether the sample is so unlike the model that no verdict should rest on the fit."""
+def _is_contradicted(found: Assessed) -> bool:
     return _too_long(found)[1] > _MOST_BEYOND or _misfit(found) > _WORST_MISFIT + found.measured**-0.5
 
 
@@ -119,8 +122,8 @@ def _findings(found: Assessed, settings: LbsprSettings) -> Iterator[str]:
     spr = found["spr"]
     text = _(
         "The stock keeps {spr} of the spawning that it would have without fishing, and F/M is {ratio}.",
-        spr=told.in_words(spr, 100, "%"),
-        ratio=told.in_words(found["f_over_m"]),
+        spr=spr.in_words("%", 100),
+        ratio=found["f_over_m"].in_words(),
     )
     yield told.in_group(found, text)
     yield _(
@@ -210,7 +213,9 @@ LBSPR = Analysis(
     summary=N_("The share of its unfished spawning that the stock keeps, from the shape of the length composition."),
     settings=LbsprSettings,
     run=run,
-    uses=(*told.UPSTREAM, "mortality"),
+    uses=(LengthFrequencies, Growth, EstimatedM),
+    gives=[SpawningPotential],
+    key_quantities=["spr", "f_over_m"],
     labels=told.LABELS,
     references=(
         "Hordyk, A., Ono, K., Valencia, S., Loneragan, N. & Prince, J. (2015). ICES J. Mar. Sci. 72: 217-231.",

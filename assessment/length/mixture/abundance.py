@@ -9,8 +9,8 @@ import numpy as np
 from assessment.length.mixture.samples import AgeGroups
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _, listing
+from fieldkit.data import LengthFrequencies
 from fieldkit.data.life_history import LifeHistory
-from fieldkit.lengths import LengthFrequencies
 from fieldkit.lengths.figures import sample_keys
 from fieldkit.study import Check
 from fieldkit.tables.units import key

@@ -5,7 +5,9 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from assessment.length.data import NumbersAtAge
 from assessment.length.mixture.abundance import abundance_at_age, totals
 from assessment.length.mixture.checks import mixture_checks
 from assessment.length.mixture.figures import mixture_figures
@@ -24,14 +26,15 @@ from fieldkit.core import limits
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _, listing, with_interval
 from fieldkit.core.parallel import parallel_map
-from fieldkit.lengths import LengthFrequencies
+from fieldkit.data import Growth, LengthFrequencies
+from fieldkit.data.biomass import Biomass
 from fieldkit.lengths.figures import sample_keys, sample_name
-from fieldkit.lengths.source import SOURCES, independence_check, length_frequencies, replicate_count
+from fieldkit.lengths.source import independence_check, length_frequencies, replicate_count
 from fieldkit.study import Analysis, Context, Estimates, Result
 
 
 def run(settings: MixtureSettings, context: Context) -> Result:
-    biomass = context.output("biomass")
+    biomass = context.get(Biomass)
     frequencies = pool(length_frequencies(context), settings.by, joined=biomass is not None)
     keys = sample_keys(frequencies)
     refuse_unknown_names(settings, keys)
@@ -74,8 +77,15 @@ def run(settings: MixtureSettings, context: Context) -> Result:
         assumptions=list(_assumptions(split, settings, bool(abundance))),
         tables=list(tables(rows, split, frequencies, abundance)),
         figures=mixture_figures(frequencies, found),
-        output=rows.frame(),
+        output=(rows.frame(), _numbers_at_age(split)),
     )
+
+
+def _numbers_at_age(found: Sequence[AgeGroups]) -> NumbersAtAge:
+    """Numbers in each age group of all the samples, or by their order where ages are unknown."""
+    key = "group" if any(each.first_age is None for each in found) else "age"
+    numbers = pd.concat([pd.Series(each.numbers, each.group_keys[key]) for each in found]).groupby(level=0).sum()
+    return NumbersAtAge(numbers.index.to_numpy(float), numbers.to_numpy(float))
 
 
 def _findings(
@@ -116,7 +126,9 @@ MIXTURE: Analysis = Analysis(
     summary=N_("Age groups in the lengths, the age-length key and, with biomass, abundance at age."),
     settings=MixtureSettings,
     run=run,
-    uses=[*SOURCES, "growth", "biomass"],
+    uses=[LengthFrequencies, Growth, Biomass],
+    gives=[NumbersAtAge],
+    key_quantities=["groups"],
     labels={
         "proportion": N_("Proportion"),
         "proportion_se": N_("Its standard error"),

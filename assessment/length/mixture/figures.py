@@ -10,7 +10,7 @@ from assessment.length.mixture.bhattacharya import log_slopes
 from assessment.length.mixture.model import class_shares
 from assessment.length.mixture.samples import AgeGroups
 from fieldkit.core.language import _
-from fieldkit.lengths import LengthFrequencies
+from fieldkit.data import LengthFrequencies
 from fieldkit.lengths.figures import histograms, length_label
 from fieldkit.report.style import GREY, RED
 from fieldkit.study import Figure

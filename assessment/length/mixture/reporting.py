@@ -10,7 +10,7 @@ from scipy.special import expit, logit, ndtri, stdtrit
 from assessment.length.mixture.abundance import Abundance
 from assessment.length.mixture.samples import AgeGroups
 from fieldkit.core.language import _
-from fieldkit.lengths import LengthFrequencies
+from fieldkit.data import LengthFrequencies
 from fieldkit.study import Estimates, ResultTable
 
 _QUANTITIES = ("proportion", "mean_length", "sd_length", "number")

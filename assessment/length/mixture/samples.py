@@ -14,8 +14,8 @@ from assessment.length.mixture.model import MixtureModel, age_length_key
 from assessment.length.mixture.settings import MixtureSettings
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _, listing
+from fieldkit.data import LengthFrequencies
 from fieldkit.data.life_history import LifeHistory
-from fieldkit.lengths import LengthFrequencies
 from fieldkit.lengths.figures import sample_name
 from fieldkit.study.results import key_text
 from fieldkit.tables.units import words

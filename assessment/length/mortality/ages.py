@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from assessment.length.data import NumbersAtAge
 from assessment.length.mortality.catch_curves import CatchCurve, catch_curve_on_ages, chapman_robson
 from assessment.length.mortality.settings import MortalitySettings
 from fieldkit.core.errors import InputError
@@ -23,16 +24,9 @@ def numbers_at_age(settings: MortalitySettings, context: Context) -> pd.Series:
         ]
         frame = context.read(settings.ages, columns).frame
         return frame.groupby("age")["count"].sum() if "count" in frame else frame.groupby("age").size()
-    if (mixture := context.output("mixture")) is not None:
-        return _mixture_ages(mixture)
+    if aged := context.get(NumbersAtAge):
+        return pd.Series(aged.numbers, aged.ages)
     raise InputError(_('This z_method needs ages. Add ages = "..." to this table, or a [mixture] table.'))
-
-
-def _mixture_ages(estimates: pd.DataFrame) -> pd.Series:
-    """Numbers in each age group of all the samples, or by their order where ages are unknown."""
-    rows = estimates[(estimates["quantity"] == "number") & (estimates["group"] != "")]
-    aged = "age" in rows and (rows["age"] != "").all()
-    return rows["estimate"].groupby(rows["age" if aged else "group"].astype(float)).sum()
 
 
 def curves_on_ages(numbers: pd.Series, age_range: list[float] | None) -> dict[str, CatchCurve]:

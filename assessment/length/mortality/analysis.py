@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from assessment.length.data import FishingMortality, NumbersAtAge
 from assessment.length.mortality.catch_curves import CatchCurve
 from assessment.length.mortality.figures import mortality_figure
 from assessment.length.mortality.models import AGE_METHODS, LENGTH_METHODS, MortalityFromLengths
@@ -17,7 +18,7 @@ from assessment.length.uncertainty import reporting as told
 from assessment.length.uncertainty.life import life_of
 from fieldkit.core.language import N_, _, listing, percent
 from fieldkit.core.references import FAO_GUIDE
-from fieldkit.data.life_history import EstimatedM
+from fieldkit.data import EstimatedM, Growth, LengthFrequencies
 from fieldkit.lengths.source import length_frequencies, linf_doubts, optional_frequencies
 from fieldkit.study import Analysis, Check, Context, Estimates, Result, ResultTable
 
@@ -89,7 +90,7 @@ def _with_fishing(result: Result, total: Total, natural: NaturalMortality) -> Re
             told.split_table(found, varied),
         ],
         figures=[mortality_figure(curve, label, natural, total.z, MORTALITY.labels)],
-        output=(found, EstimatedM()),
+        output=(FishingMortality.of(found), EstimatedM()),
     )
 
 
@@ -134,13 +135,11 @@ def _finding(found: Assessed) -> str:
     rate = found["exploitation_rate"]
     text = _(
         "Fishing causes {share} of the deaths; the chance that it causes more than half is {chance}.",
-        share=told.in_words(rate, 100, "%"),
+        share=rate.in_words("%", 100),
         chance=told.chance(1 - rate.probability_below(EXPLOITATION_LIMIT)),
     )
     if "harvest_rate" in found:
-        text += " " + _(
-            "A year's catch takes {share} of the animals.", share=told.in_words(found["harvest_rate"], 100, "%")
-        )
+        text += " " + _("A year's catch takes {share} of the animals.", share=found["harvest_rate"].in_words("%", 100))
     return told.in_group(found, text)
 
 
@@ -194,8 +193,9 @@ MORTALITY = Analysis(
     summary=N_("Natural, total and fishing mortality, and the share of deaths that fishing causes."),
     settings=MortalitySettings,
     run=run,
-    gives=[EstimatedM],
-    uses=(*told.UPSTREAM, "mixture"),
+    uses=(LengthFrequencies, Growth, NumbersAtAge),
+    gives=[FishingMortality, EstimatedM],
+    key_quantities=["m", "exploitation_rate"],
     labels=told.LABELS
     | {
         "m": N_("M"),

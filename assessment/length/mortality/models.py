@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from assessment.biology.curves import harvested_share, length_at_age
+from assessment.biology.curves import baranov_catch, length_at_age
 from assessment.length.mortality.catch_curves import (
     CatchCurve,
     beverton_holt_z,
@@ -80,5 +80,5 @@ def fishing(z: np.ndarray, life: Values) -> Values:
         "f": f,
         "f_over_m": f / m,
         "exploitation_rate": f / z,
-        "harvest_rate": harvested_share(f, m),
+        "harvest_rate": baranov_catch(f, m),
     }

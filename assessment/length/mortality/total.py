@@ -13,7 +13,7 @@ from assessment.length.uncertainty import Group, Life, Model, Sample, sample_of
 from assessment.length.uncertainty.life import length_factor, standard_scores
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _
-from fieldkit.lengths import LengthFrequencies
+from fieldkit.data import LengthFrequencies
 from fieldkit.study import Context, Estimates
 
 _FEWEST_IN_CLASS = 5

@@ -5,14 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from assessment.length.data import FishingAtLength, FishingMortality, YieldPerRecruit
 from assessment.length.per_recruit.figures import isopleths, per_recruit_figure
 from assessment.length.per_recruit.inputs import Inputs, gather
 from assessment.length.per_recruit.settings import PerRecruitSettings
 from assessment.length.uncertainty import Assessed, Quantity, assess
 from assessment.length.uncertainty import reporting as told
-from assessment.length.uncertainty.intervals import Scale
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _
+from fieldkit.data import EstimatedM, Growth, LengthFrequencies
+from fieldkit.data.estimate import Scale
 from fieldkit.study import Analysis, Check, Context, Estimates, Result, ResultTable
 
 
@@ -42,7 +44,7 @@ def run(settings: PerRecruitSettings, context: Context) -> Result:
         assumptions=list(_assumptions(settings, inputs, found)),
         tables=[*tables, ResultTable("isopleths", _("Yield per recruit by fishing and minimum size."), surface, False)],
         figures=[per_recruit_figure(inputs, found, surface)],
-        output=found,
+        output=YieldPerRecruit.of(found),
     )
 
 
@@ -89,11 +91,11 @@ def _changes(inputs: Inputs, found: Assessed) -> Iterator[ResultTable]:
 def _findings(inputs: Inputs, found: Assessed) -> Iterator[str]:
     f_01, f_max = found["f_01"], found["f_max"]
     if inputs.relative:
-        text = _("The prudent level of fishing, F0.1, is {f} times today's effort.", f=told.in_words(f_01))
+        text = _("The prudent level of fishing, F0.1, is {f} times today's effort.", f=f_01.in_words())
     else:
-        text = _("The prudent level of fishing, F0.1, is {f} per year.", f=told.in_words(f_01))
+        text = _("The prudent level of fishing, F0.1, is {f} per year.", f=f_01.in_words())
     if np.isfinite(f_max.value):
-        text += " " + _("Yield per recruit is greatest at {f}.", f=told.in_words(f_max))
+        text += " " + _("Yield per recruit is greatest at {f}.", f=f_max.in_words())
     yield told.in_group(found, text)
     if "f_over_f_01" in found:
         above = told.chance(1 - found["f_over_f_01"].probability_below(1))
@@ -153,7 +155,9 @@ PER_RECRUIT = Analysis(
     summary=N_("Reference points, and what a change of effort or of minimum size would do to yield and spawning."),
     settings=PerRecruitSettings,
     run=run,
-    uses=(*told.UPSTREAM, "mortality", "cohort"),
+    uses=(LengthFrequencies, Growth, EstimatedM, FishingMortality, FishingAtLength),
+    gives=[YieldPerRecruit],
+    key_quantities=["f_01", "f_01_multiplier", "f_over_f_01"],
     labels=told.LABELS
     | {
         "f_01": N_("F0.1"),

@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 
 from assessment.length.cohort.analysis import terminal_variants
+from assessment.length.data import FishingAtLength, FishingMortality
 from assessment.length.mortality.models import LENGTH_METHODS, MortalityFromLengths
 from assessment.length.per_recruit.models import FromCohort, FromFirstCapture, FromSelectivity, PerRecruitModel
 from assessment.length.per_recruit.settings import PerRecruitSettings
-from assessment.length.uncertainty import Assessed, Group, Life, Model, Sample
+from assessment.length.uncertainty import Group, Life, Model, Sample
 from assessment.length.uncertainty.life import MATURITY, WEIGHT, length_factor, life_of
 from fieldkit.core import limits
 from fieldkit.core.errors import InputError
@@ -41,7 +42,7 @@ class Inputs:
 
 def gather(settings: PerRecruitSettings, context: Context) -> Inputs:
     relative = settings.model == "thompson_bell" and settings.selectivity is None
-    if relative and context.output("cohort") is None:
+    if relative and context.get(FishingAtLength) is None:
         raise InputError(
             _(
                 "Say how the stock is fished: add a [cohort] table, or selectivity = {{ l50 = ..., l95 = ... }}, or "
@@ -50,7 +51,7 @@ def gather(settings: PerRecruitSettings, context: Context) -> Inputs:
             )
         )
     earlier: Any = (
-        context.all(Assessed).get("cohort" if relative else "mortality") if settings.current_f is None else None
+        context.get(FishingAtLength if relative else FishingMortality) if settings.current_f is None else None
     )
     unit = (earlier and earlier.sample.unit) or context.species.length_unit or _unit_of_growth(context)
     required, optional = ["linf", "m"] if relative else ["linf", "k", "m"], ["k", *WEIGHT, *MATURITY]

@@ -14,8 +14,9 @@ from assessment.length.uncertainty.sample import ReplicateSettings, class_weight
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _, listing, percent
 from fieldkit.core.settings import setting
+from fieldkit.data import Growth, LengthFrequencies
+from fieldkit.data.biomass import Biomass
 from fieldkit.data.life_history import Trait, Uncertain
-from fieldkit.lengths import LengthFrequencies
 from fieldkit.lengths.figures import length_label
 from fieldkit.lengths.source import length_frequencies, linf_doubts
 from fieldkit.report.style import ORANGE, SKY
@@ -58,7 +59,7 @@ def run(settings: ProductionSettings, context: Context) -> Result:
     told.add_rows(rows, found, _QUANTITIES)
     finding = _(
         "By growing, the stock gains {production} a year, which is {share} of its biomass.",
-        production=told.in_words(found["production_t"], unit="t"),
+        production=found["production_t"].in_words("t"),
         share=percent(found["production_over_biomass"].value),
     )
     return Result(
@@ -86,7 +87,7 @@ def _biomass(settings: ProductionSettings, context: Context, lengths: LengthFreq
         if given.value <= 0:
             raise InputError(_("biomass_t must be above zero."))
         return Trait(given.value, given.se, origin="species"), []
-    stock = context.output("biomass")
+    stock = context.get(Biomass)
     if stock is None:
         raise InputError(_("The biomass is needed. Add biomass_t to this table, or a [biomass] table."))
     sampled = set(lengths.samples["zone"].astype(str)) if "zone" in lengths.samples else set()
@@ -146,7 +147,8 @@ SOMATIC_PRODUCTION = Analysis(
     summary=N_("The weight that the stock gains in a year by the growth of its animals (PAGAS)."),
     settings=ProductionSettings,
     run=run,
-    uses=(*told.UPSTREAM, "biomass"),
+    uses=(LengthFrequencies, Growth, Biomass),
+    key_quantities=["production_t", "production_over_biomass"],
     labels=told.LABELS
     | {
         "production_t": N_("Production in a year"),

@@ -4,7 +4,6 @@ A method is a `Model`: a frozen dataclass that maps rows of counts and life hist
 `assess` runs it on the sample and on its replicates, and `Assessed` keeps what is needed to run it again.
 """
 
-from assessment.length.uncertainty.intervals import Interval as Interval
 from assessment.length.uncertainty.intervals import Quantity as Quantity
 from assessment.length.uncertainty.life import Life as Life
 from assessment.length.uncertainty.life import Values as Values

@@ -3,16 +3,17 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any, Protocol
+from typing import Any, Protocol, Self
 
 import numpy as np
 
 from assessment.fitting.variance_sources import Split
-from assessment.length.uncertainty.intervals import Interval, Quantity, interval, spread_about
+from assessment.length.uncertainty.intervals import Quantity, interval, spread_about
 from assessment.length.uncertainty.life import Life, Values
 from assessment.length.uncertainty.sample import Group, Sample
 from fieldkit.core.language import _
 from fieldkit.core.parallel import parallel_map
+from fieldkit.data import Estimate
 
 _ROWS_AT_ONCE = 250
 _TURNS_FOR_SPLIT = 300
@@ -43,10 +44,15 @@ class Assessed:
     model: Model
     life: Life
     sample: Sample
-    groups: tuple[tuple[dict[str, Any], dict[str, Interval]], ...]
+    groups: tuple[tuple[dict[str, Any], dict[str, Estimate]], ...]
     headline: int = 0
     splits: dict[str, Split] = field(default_factory=dict)
     references: dict[str, float] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, found: "Assessed", **changes: Any) -> Self:
+        """What `assess` found, as one of the types in `assessment.length.data`."""
+        return cls(**vars(found) | changes)
 
     @property
     def keys(self) -> dict[str, Any]:
@@ -68,7 +74,7 @@ class Assessed:
     def unit(self) -> str:
         return self.sample.unit
 
-    def __getitem__(self, quantity: str) -> Interval:
+    def __getitem__(self, quantity: str) -> Estimate:
         return self.groups[self.headline][1][quantity]
 
     def __contains__(self, quantity: str) -> bool:

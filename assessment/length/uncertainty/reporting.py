@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 
 from assessment.fitting import variance_sources as sources
-from assessment.length.uncertainty.intervals import Interval, Quantity
+from assessment.length.uncertainty.intervals import Quantity
 from assessment.length.uncertainty.life import MATURITY_L95_OVER_L50, Life
 from assessment.length.uncertainty.propagate import Assessed
 from assessment.length.uncertainty.sample import FEWEST_FISH, Sample
 from fieldkit.core.language import N_, _, listing, percent, with_interval
-from fieldkit.lengths.source import SOURCES, independence_check
+from fieldkit.data import Estimate
+from fieldkit.lengths.source import independence_check
 from fieldkit.report.style import BLUE, RED
 from fieldkit.study import Check, Estimates, ResultTable
 from fieldkit.study.results import key_in_words, key_text
@@ -20,7 +21,6 @@ from fieldkit.study.results import key_in_words, key_text
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-UPSTREAM = (*SOURCES, "growth")
 SPARRE_VENEMA = (
     "Sparre, P. & Venema, S. C. (1998). Introduction to tropical fish stock assessment. FAO Fish. Tech. Pap. 306/1."
 )
@@ -71,7 +71,7 @@ def split_table(found: Assessed, variants: str) -> ResultTable:
     return ResultTable("uncertainty", f"{caption} {variants}", pd.DataFrame(rows))
 
 
-def in_words(estimate: Interval, factor: float = 1.0, unit: str = "") -> str:
+def in_words(estimate: Estimate, factor: float = 1.0, unit: str = "") -> str:
     value, lower, upper = (float(each) * factor for each in (estimate.value, estimate.lower, estimate.upper))
     return with_interval(value, lower, upper, unit, ".0f" if unit == "%" else "")
 

@@ -7,13 +7,14 @@ import numpy as np
 import pandas as pd
 
 from assessment.fitting.variance_sources import TRAIT_NAMES, trait_name
-from assessment.length.lbspr.analysis import is_contradicted
+from assessment.length.data import FishingMortality, LengthIndicators, SpawningPotential, YieldPerRecruit
 from assessment.length.uncertainty import Assessed
 from assessment.length.uncertainty import reporting as told
 from assessment.status.verdict.judgement import CONFIDENCE, Sensitivity, Verdict, judge
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _, format_number, listing, percent
 from fieldkit.core.settings import Settings, setting
+from fieldkit.data import EstimatedM, Growth
 from fieldkit.data.life_history import LENGTH_TRAITS
 from fieldkit.report.style import BLUE, GREY, RED
 from fieldkit.study import Analysis, Check, Context, Estimates, Figure, Result, ResultTable
@@ -55,11 +56,11 @@ _COLLECT = {
     "sampling": N_("Next, measure animals from more trips and sites over a whole year, noting the trip of each."),
 }
 # Each method's figure that is judged against a reference point, and whether more of it is better.
-_EVIDENCE = {
-    "lbspr": ("spr", True),
-    "mortality": ("exploitation_rate", False),
-    "per_recruit": ("f_over_f_01", False),
-    "indicators": ("l_mean_over_l_f_equals_m", True),
+_EVIDENCE: dict[type[Assessed], tuple[str, bool]] = {
+    SpawningPotential: ("spr", True),
+    FishingMortality: ("exploitation_rate", False),
+    YieldPerRecruit: ("f_over_f_01", False),
+    LengthIndicators: ("l_mean_over_l_f_equals_m", True),
 }
 
 
@@ -71,14 +72,14 @@ class VerdictSettings(Settings):
 
 
 def run(settings: VerdictSettings, context: Context) -> Result:
-    found: Assessed | None = context.output("lbspr") or context.all(Assessed).get("mortality")
+    found: Assessed | None = context.get(SpawningPotential) or context.get(FishingMortality)
     if found is None:
         raise InputError(_("A verdict needs an [lbspr] table, or a [mortality] table with lengths or ages."))
-    growth = context.output("growth")
-    derived = ["mortality", *(["growth"] if growth and growth.method != "age_length" else [])]
+    from_lengths = [name for name, growth in context.all(Growth).items() if growth.method != "age_length"]
+    derived = [*context.all(EstimatedM), *from_lengths]
     unmeasured = [name for name, origin in found.life.origins.items() if name in settings.guessed or origin in derived]
     # A fishery with no fishing mortality shows that the life history is wrong.
-    misfit = bool(found["f_over_m"].value < 0.01) or ("spr" in found and is_contradicted(found))
+    misfit = bool(found["f_over_m"].value < 0.01) or (isinstance(found, SpawningPotential) and found.contradicted)
     verdict = judge(found, unmeasured, misfit)
     rows, main = Estimates(), found[verdict.quantity]
     rows.add(verdict.quantity, main.value, se=main.se, lower=main.lower, upper=main.upper)
@@ -114,7 +115,7 @@ def _answer(found: Assessed, verdict: Verdict, provisional: bool) -> str:
     )
     figures = _(
         text,
-        value=told.in_words(found[verdict.quantity], 100, "%"),
+        value=found[verdict.quantity].in_words("%", 100),
         reference=percent(found.references[verdict.quantity]),
         chance=told.chance(verdict.probability),
     )
@@ -173,8 +174,8 @@ def _checks(settings: VerdictSettings, found: Assessed, verdict: Verdict, unmeas
 
 def _evidence(context: Context) -> ResultTable:
     rows = []
-    for analysis, (name, more_is_better) in _EVIDENCE.items():
-        if (found := context.all(Assessed).get(analysis)) and name in found:
+    for kind, (name, more_is_better) in _EVIDENCE.items():
+        if (found := context.get(kind)) and name in found:
             each, reference = found[name], found.references[name]
             below = each.probability_below(reference)
             chance = np.round(100 * (below if more_is_better else 1 - below))
@@ -220,7 +221,8 @@ VERDICT = Analysis(
     settings=VerdictSettings,
     run=run,
     concludes=True,
-    uses=("lbspr", "mortality", "per_recruit", "indicators", "growth"),
+    uses=(*_EVIDENCE, Growth, EstimatedM),
+    gives=[Verdict],
     labels=told.LABELS
     | {
         "exploitation_rate": N_("Exploitation rate (E = F/Z)"),
