@@ -1,85 +1,77 @@
-"""Stocks set beside each other, and the answers of several methods set side by side."""
+"""One stock's result beside those of the other methods."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
+from assessment.fitting.checks import is_sound
 from assessment.series.labels import LABELS
-from assessment.series.upstream import SOURCES
-from fieldkit.core.language import _, listing
+from assessment.series.reading import Stock, with_reading
+from fieldkit.core.language import _
+from fieldkit.data import BiomassStock
+from fieldkit.data.series import require_columns
+from fieldkit.data.stocks import stock_key
 from fieldkit.report.style import BLUE, GREEN, GREY, ORANGE, PURPLE
-from fieldkit.study import Check, Figure, Result, ResultTable
+from fieldkit.study import Check, Context, Figure, Result, ResultTable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure as Canvas
 
-# In the order they run, with their colours. The last one in a study holds the comparison.
-METHODS = {"catch_status": GREY, "panel": PURPLE, "cmsy": ORANGE, "stock_reduction": GREEN, "surplus_production": BLUE}
-_MOST_STOCKS = 30
+_COLOURS = {"panel": PURPLE, "cmsy": ORANGE, "stock_reduction": GREEN, "surplus_production": BLUE}
+MOST_STOCKS = 30
 _COLUMNS = ["stock", "year", "estimate", "lower", "upper", "stage", "usable"]
 
 
-def drawn_on_by(method: str) -> list[str]:
-    """The analyses that run before ``method``: its sources of catch, and the methods it is compared with."""
-    return [*SOURCES, *list(METHODS)[: list(METHODS).index(method)]]
+@dataclass(frozen=True)
+class StatusSeries:
+    """What each method gives and takes, so that the last to run can compare them all.
+
+    ``status`` has stock, year, ``usable``, and B / Bmsy as ``estimate`` with its limits, or else a ``stage``.
+    ``stock`` is the fitted stock, if the method has one; for several stocks together, each one's by name.
+    """
+
+    status: pd.DataFrame
+    stock: BiomassStock | dict[str, BiomassStock] | None = None
+
+    def __post_init__(self) -> None:
+        require_columns(self.status, _COLUMNS)
 
 
-def status_paths(estimates: Mapping[str, pd.DataFrame], usable: Mapping[str, bool]) -> pd.DataFrame:
-    """B / Bmsy by stock and year, or the stage where a method gives only that."""
-    frame = pd.concat([rows.assign(stock=name, usable=usable[name]) for name, rows in estimates.items()])
-    frame = frame.assign(estimate=np.nan) if "stage" in frame else frame[frame["quantity"] == "b_over_bmsy"]
-    return frame.reindex(columns=_COLUMNS).astype({"year": int, "stage": "str"}).reset_index(drop=True)
-
-
-def ranking_figure(table: pd.DataFrame, quantity: str, label: str, limit: float) -> Figure:
-    shown = table.head(_MOST_STOCKS).reindex(columns=["stock", quantity, "lower", "upper"])
-
-    def draw(canvas: Canvas) -> None:
-        axes = canvas.subplots()
-        _dots(axes, np.arange(len(shown)), shown.rename(columns={quantity: "estimate"}), BLUE)
-        _finish(axes, list(shown["stock"]), shown[quantity], label, limit)
-
-    caption = _("The stocks in their last year, from the most depleted; at most {most} are drawn.", most=_MOST_STOCKS)
-    return Figure("ranking", caption, draw, (7.5, 1.2 + 0.24 * len(shown)))
-
-
-def side_by_side(result: Result, paths: Mapping[str, pd.DataFrame]) -> Result:
-    """``result`` with the figure, table and check of the stocks that two methods or more have assessed."""
-    if all(frame["stock"].nunique() == 1 for frame in paths.values()):
-        names = {frame["stock"].iloc[0] for frame in paths.values()} - {""}
-        if len(names) == 1:  # one file names its stock and the other does not
-            paths = {method: frame.assign(stock=min(names)) for method, frame in paths.items()}
-    every = pd.concat([frame.assign(method=method) for method, frame in paths.items()], ignore_index=True)
-    every = every[every.groupby("stock")["method"].transform("nunique") > 1]
-    last = every.groupby(["stock", "method"], sort=False).tail(1)
-    if last.empty:
-        return result
-    numbers = last[last["estimate"].notna()]
-    trusted = numbers[numbers["usable"]].groupby("stock")["estimate"].agg(["min", "max", "size"]).query("size > 1")
-    split = trusted.index[(trusted["min"] < 1) & (trusted["max"] > 1) & (trusted["max"] > 1.25 * trusted["min"])]
-    single = last["stock"].nunique() == 1
-    if single and len(trusted):
-        low, high = trusted.iloc[0][["min", "max"]]
-        detail = _("The methods put the last B/Bmsy between {low:.2f} and {high:.2f}.", low=low, high=high)
+def compared(result: Result, stock: Stock, context: Context) -> Result:
+    """A method's finished result: its typed output, and the comparison with the methods that ran before it."""
+    result = with_reading(result, stock)
+    sound, rows = is_sound(result.checks), result.estimates.frame()
+    if "stage" in rows:
+        rows = rows[rows["stage"] != ""].assign(estimate=np.nan)
     else:
-        detail = _("Stocks that the methods put on opposite sides of Bmsy: {names}.", names=listing(split) or "–")
-    step = _("Trust most a method that fits an index. Catch-only methods share their data, so agreement proves little.")
-    agreement = [Check(_("Agreement of the methods"), split.empty, detail, step)] if len(trusted) else []
-    table = last[["stock", "method", *_COLUMNS[1:]]].rename(columns={"estimate": "b_over_bmsy"})
-    table = table.loc[:, (table.notna() & (table != "")).any()].reset_index(drop=True)
-    caption = _("The methods side by side: B/Bmsy with its 95 % interval. A hollow point failed a serious check.")
-    stocks = min(last["stock"].nunique(), _MOST_STOCKS)
-    height = 3.6 if single else 1.6 + 0.13 * stocks * (numbers["method"].nunique() + 1)
-    figure = Figure(
-        "methods", caption, partial(_one_stock, every, last) if single else partial(_stocks, last), (7.5, height)
-    )
+        rows = rows[rows["quantity"] == "b_over_bmsy"]
+    path = rows.assign(stock=context.stock, usable=sound).reindex(columns=_COLUMNS).reset_index(drop=True)
+    path = path.astype({"year": int, "stage": "str"})
+    fitted = result.output and replace(result.output, sound=sound)
+    result = replace(result, output=(StatusSeries(path, fitted), fitted))
+    # Two tables may each choose another stock of one file with where.
+    own = stock_key(context.stock)
+    paths = {
+        method: each.status
+        for method, each in context.all(StatusSeries).items()
+        if not own or stock_key(each.status["stock"].iloc[0]) in ("", own)
+    }
+    return _side_by_side(result, dict(reversed(paths.items())) | {context.name: path}) if paths else result
+
+
+def _side_by_side(result: Result, paths: Mapping[str, pd.DataFrame]) -> Result:
+    every = pd.concat([frame.assign(method=method) for method, frame in paths.items()], ignore_index=True)
+    last = every.groupby("method", sort=False).tail(1)
+    table = last[["method", *_COLUMNS[1:]]].rename(columns={"estimate": "b_over_bmsy"})
+    table = table.dropna(axis="columns", how="all").reset_index(drop=True)
+    figure = Figure("methods", _caption(), partial(_one_stock, every, last), (7.5, 3.6))
     return replace(
         result,
         figures=[*result.figures, figure],
@@ -87,9 +79,31 @@ def side_by_side(result: Result, paths: Mapping[str, pd.DataFrame]) -> Result:
             *result.tables,
             ResultTable("methods", _("Each method's last year."), table, coded=["method", "stage"]),
         ],
-        checks=[*result.checks, *agreement],
+        checks=[*result.checks, *_agreement(last["estimate"][last["usable"]].dropna())],
         replaces=["methods", _("Agreement of the methods")],
     )
+
+
+def _agreement(estimates: pd.Series) -> Iterator[Check]:
+    if len(estimates) > 1:
+        low, high = estimates.min(), estimates.max()
+        detail = _("The methods put the last B/Bmsy between {low:.2f} and {high:.2f}.", low=low, high=high)
+        step = _(
+            "Trust most a method that fits an index. Catch-only methods share their data, so agreement proves little."
+        )
+        yield Check(_("Agreement of the methods"), not (low < 1 < high and high > 1.25 * low), detail, step)
+
+
+def stocks_by_methods(tables: Mapping[str, pd.DataFrame]) -> Figure:
+    """The figure of every stock's table of methods."""
+    last = pd.concat(tables, names=["stock"]).reset_index(level=0).reset_index(drop=True)
+    last = last.rename(columns={"b_over_bmsy": "estimate"}).reindex(columns=["method", *_COLUMNS])
+    height = 1.6 + 0.13 * min(len(tables), MOST_STOCKS) * (last.dropna(subset="estimate")["method"].nunique() + 1)
+    return Figure("methods", _caption(), partial(_stocks, last), (7.5, height))
+
+
+def _caption() -> str:
+    return _("The methods side by side: B/Bmsy with its 95 % interval. A hollow point failed a serious check.")
 
 
 def _one_stock(every: pd.DataFrame, last: pd.DataFrame, canvas: Canvas) -> None:
@@ -99,37 +113,37 @@ def _one_stock(every: pd.DataFrame, last: pd.DataFrame, canvas: Canvas) -> None:
         if end["estimate"].isna().all():
             right.text(0.05, place, _(LABELS[end["stage"].iloc[0]]), va="center", backgroundcolor="white")
             continue
-        left.plot(path["year"], path["estimate"], "-" if end["usable"].all() else ":", color=METHODS[method])
-        _dots(right, np.array([place]), end, METHODS[method])
+        left.plot(path["year"], path["estimate"], "-" if end["usable"].all() else ":", color=_COLOURS[method])
+        draw_dots(right, np.array([place]), end, _COLOURS[method])
     left.axhline(1, color=GREY, linestyle="--", linewidth=0.8)
     left.set(xlabel=_("Year"), ylabel=_(LABELS["b_over_bmsy"]), ylim=(0, None))
     names = [f"{_(LABELS[row.method])}\n{row.year}" for row in last.itertuples()]
-    _finish(right, names, last["estimate"], _(LABELS["b_over_bmsy"]), 1)
+    label_rows(right, names, last["estimate"], _(LABELS["b_over_bmsy"]), 1)
 
 
 def _stocks(last: pd.DataFrame, canvas: Canvas) -> None:
     axes = canvas.subplots()
-    order = last.groupby("stock")["estimate"].median().sort_values().index[:_MOST_STOCKS]
+    order = last.groupby("stock")["estimate"].median().sort_values().index[:MOST_STOCKS]
     last = last[last["stock"].isin(order)]
     methods = list(last["method"][last["estimate"].notna()].unique())
     for turn, method in enumerate(methods):
         rows = last[last["method"] == method]
         places = order.get_indexer(rows["stock"]) + (turn - (len(methods) - 1) / 2) / (len(methods) + 1)
-        _dots(axes, places, rows, METHODS[method])
-        axes.plot([], [], "o-", color=METHODS[method], label=_(LABELS[method]))
+        draw_dots(axes, places, rows, _COLOURS[method])
+        axes.plot([], [], "o-", color=_COLOURS[method], label=_(LABELS[method]))
     stages = last.dropna(subset="stage").set_index("stock")["stage"]
     names = [f"{name[:24]}\n({_(LABELS[stages[name]])})" if name in stages else name for name in order]
-    _finish(axes, names, last["estimate"], _(LABELS["b_over_bmsy"]), 1)
+    label_rows(axes, names, last["estimate"], _(LABELS["b_over_bmsy"]), 1)
     canvas.legend(loc="outside upper center", ncols=4)
 
 
-def _dots(axes: Axes, places: np.ndarray, rows: pd.DataFrame, colour: str) -> None:
+def draw_dots(axes: Axes, places: np.ndarray, rows: pd.DataFrame, colour: str) -> None:
     axes.hlines(places, rows["lower"], rows["upper"], color=colour)
     faces = np.where(rows["usable"], colour, "white") if "usable" in rows else colour
     axes.scatter(rows["estimate"], places, 28, facecolors=faces, edgecolors=colour, zorder=3)
 
 
-def _finish(axes: Axes, names: list[str], estimates: pd.Series, label: str, limit: float) -> None:
+def label_rows(axes: Axes, names: list[str], estimates: pd.Series, label: str, limit: float) -> None:
     axes.axvline(limit, color=GREY, linestyle="--", linewidth=0.8)
     axes.set_yticks(range(len(names)), [name[:48] for name in names])
     right = min(axes.get_xlim()[1], 2.5 * max(limit, estimates.max()))

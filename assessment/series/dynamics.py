@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
-from assessment.fitting.fit import Interval
+from fieldkit.data import Estimate
 
 FLOOR = 0.001  # the least B / K of a trajectory
 RESILIENCE = {"high": (0.6, 1.5), "medium": (0.2, 0.8), "low": (0.05, 0.5), "very_low": (0.015, 0.1)}
@@ -106,17 +106,17 @@ class Trajectories:
         }
 
 
-def summarise(draws: np.ndarray) -> Interval:
+def summarise(draws: np.ndarray) -> Estimate:
     """The median, standard deviation and central 95 % of the rows."""
     lower, median, upper = np.quantile(draws, [0.025, 0.5, 0.975], axis=0)
-    return Interval(median, draws.std(axis=0), lower, upper)
+    return Estimate(median, draws.std(axis=0), lower, upper)
 
 
 @dataclass(frozen=True)
 class IndexFit:
     """An index's catchability per tonne, and by year its fitted value and the sd of its logarithm."""
 
-    catchability: Interval
+    catchability: Estimate
     fitted: np.ndarray
     sd: np.ndarray
 
@@ -129,12 +129,12 @@ class StockFit:
     of each prior. ``diagnostics`` are numbers that say how well the computation went.
     """
 
-    values: Mapping[str, Interval]
+    values: Mapping[str, Estimate]
     draws: Trajectories
     next_biomass_t: float
     priors: Mapping[str, np.ndarray] = field(default_factory=dict)
     indices: Mapping[str, IndexFit] = field(default_factory=dict)
     diagnostics: Mapping[str, float] = field(default_factory=dict)
 
-    def __getitem__(self, name: str) -> Interval:
+    def __getitem__(self, name: str) -> Estimate:
         return self.values[name]

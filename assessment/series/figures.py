@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from assessment.fitting.fit import Interval
 from assessment.fitting.reporting import draw_index, draw_residuals, draw_series
 from assessment.series.dynamics import StockFit
 from assessment.series.labels import LABELS
 from assessment.series.series import Series
 from fieldkit.core.language import _
+from fieldkit.data import Estimate
 from fieldkit.report.kobe import kobe_plot
 from fieldkit.report.style import BLUE, GREEN, GREY
 from fieldkit.study import Figure
@@ -21,7 +21,7 @@ from fieldkit.study import Figure
 if TYPE_CHECKING:
     from matplotlib.figure import Figure as Canvas
 
-Posteriors = Mapping[str, tuple[np.ndarray, Interval]]
+Posteriors = Mapping[str, tuple[np.ndarray, Estimate]]
 
 
 def status_figures(
@@ -35,14 +35,14 @@ def status_figures(
     if fit.indices:
         caption = _("Each index with its fitted values, and the residuals.")
         yield Figure("fit", caption, partial(_fit, series, fit), (7.5, 0.3 + 2.6 * len(fit.indices)))
-        yield kobe_plot(series.years, fit["b_over_bmsy"].estimate, fit["f_over_fmsy"].estimate, cloud)
+        yield kobe_plot(series.years, fit["b_over_bmsy"].value, fit["f_over_fmsy"].value, cloud)
 
 
 def _history(series: Series, fit: StockFit, canvas: Canvas) -> None:
     catch, *others = canvas.subplots(1, 3, sharex=True)
     msy = fit["msy_t"]
     catch.plot(series.years, series.catch_t, color="black", linewidth=1.2)
-    catch.axhline(float(msy.estimate), color=GREEN)
+    catch.axhline(float(msy.value), color=GREEN)
     if np.isfinite(msy.lower):
         catch.axhspan(float(msy.lower), float(msy.upper), color=GREEN, alpha=0.2, linewidth=0)
     catch.set(ylabel=_("Catch (t)"), ylim=(0, 1.1 * np.fmax(series.scale_t, np.fmin(msy.upper, 2 * series.scale_t))))
@@ -60,7 +60,7 @@ def _priors(fit: StockFit, posteriors: Posteriors, canvas: Canvas) -> None:
         edges = (np.geomspace if logarithmic else np.linspace)(low, high, 31)
         for values, colour in ((prior, GREY), (draws, BLUE)):
             axes.stairs(np.histogram(values, edges)[0] / len(values), edges, fill=True, color=colour, alpha=0.45)
-        axes.axvline(float(found.estimate), color=BLUE)
+        axes.axvline(float(found.value), color=BLUE)
         axes.set(xlabel=_(LABELS[name]) + (" (t)" if name == "k_t" else ""), yticks=[])
         axes.spines["left"].set_visible(False)
         if logarithmic:

@@ -24,6 +24,7 @@ LABELS = {
     "prior": N_("Prior median"),
     "prior_lower": N_("Prior, lower 95 %"),
     "prior_upper": N_("Prior, upper 95 %"),
+    "catch_t": N_("Catch"),
     "relative_catch": N_("Catch over the largest"),
     "stage": N_("Stage"),
     "undeveloped": N_("Undeveloped"),

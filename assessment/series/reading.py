@@ -1,28 +1,28 @@
-"""Each stock's series, from a file or from the study's earlier analyses."""
+"""One stock's series, from a file or from the study's earlier analyses."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
+from assessment.fitting.checks import is_sound
 from assessment.series.series import catch_series
 from assessment.series.settings import CatchSettings, ProductionSettings
-from assessment.series.upstream import upstream_catch
+from assessment.series.upstream import upstream_catches
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _, listing
-from fieldkit.data.series_columns import CATCH, CATCH_CV, INDEX, INDEX_CV, STOCK, YEAR
-from fieldkit.study import Check, Context
+from fieldkit.data import AbundanceIndex, CatchSeries
+from fieldkit.data.series_columns import CATCH, CATCH_CV, INDEX, INDEX_CV
+from fieldkit.study import Check, Context, Result
+from fieldkit.study.catch_tables import open_catches
+from fieldkit.study.validation import validate
+from fieldkit.study.yearly import Yearly, select_yearly, spike_check
 from fieldkit.tables import Column, Table, vocabulary
-from fieldkit.tables.file_keys import refuse_file_keys
-from fieldkit.tables.table import cell_error
 from fieldkit.tables.units import key
 
+# What the indices setting calls the index of an earlier analysis, whichever gave it.
 _STUDY_INDEX = "cpue_index"
-_MOST_YEARS = 300
-_SPIKE = 3
 
 
 @dataclass
@@ -35,32 +35,46 @@ class Stock:
     checks: list[Check] = field(default_factory=list)
 
 
-# Reading is put off, so that one stock's faulty rows stop that stock alone.
-Stocks = dict[str, Callable[[], Stock]]
+def read_stock(
+    settings: CatchSettings, context: Context, setting_columns: Sequence[Column] = (), gaps: bool = False
+) -> Stock:
+    """``setting_columns`` may give the stock its own value of a setting. With ``gaps``, years may be missing."""
+    yearly = None
+    if settings.file:
+        catches, yearly = _from_file(settings, context, setting_columns)
+        cells = stated(
+            yearly.table, [each.name for each in setting_columns if each.name not in getattr(context, "own_keys", ())]
+        )
+        if cells:
+            settings = validate(type(settings), settings.model_dump(exclude_unset=True) | cells, str(settings.file))
+    elif settings.species_columns:
+        raise InputError(_("These keys describe a file, and this table names none: {keys}.", keys="species_columns"))
+    else:
+        catches = upstream_catches(settings, context)
+    stock, frame = Stock(None, settings, [*catches.notes], [*catches.checks]), catches.frame.set_index("year")
+    catch = _every_year(frame["catch_t"], stock, gaps)
+    indices = {}
+    if isinstance(settings, ProductionSettings):
+        found = _indices(stock, frame["catch_t"], yearly, context.all(AbundanceIndex))
+        indices = {name: _within(catch.index, name, index, stock) for name, index in found}
+    stock.data = catch_series(
+        catch.index,
+        catch,
+        {name: index["index"] for name, index in indices.items()},
+        catch_cv=_catch_cvs(frame.reindex(index=catch.index, columns=["catch_cv"])["catch_cv"], stock),
+        index_cvs={name: index["cv"] for name, index in indices.items()},
+    )
+    return stock
 
 
-def split_stocks(table: Table, keys: Sequence[str] = ("stock",)) -> Iterator[tuple[str, Table]]:
-    """The rows of each stock, in the file's order; the name is "" if the file names none."""
-    frame, named = table.frame, [name for name in keys if name in table.frame]
-    if not named:
-        yield "", table
-        return
-    for name in named:
-        table.refuse(frame[name].isna() | (frame[name] == ""), name, _("a name is needed here. Fill it in"))
-    for names, rows in frame.groupby(named, sort=False):
-        yield " ".join(map(str, names)), replace(table, frame=rows)
-
-
-def refuse_bad_cells(table: Table, needed: Sequence[str]) -> None:
-    """Of a table read leniently: unreadable cells, blanks where ``needed``, and numbers below zero."""
-    frame = table.frame
-    for cell in table.unreadable[table.unreadable["position"].isin(frame.index)].head(1).itertuples():
-        row = frame.loc[cell.position]
-        raise cell_error(row["source_file"], row["source_row"], table.headers[cell.column], cell.text, cell.problem, 0)
-    for name in needed:
-        table.refuse(frame[name].isna(), name, _("a value is needed here. Fill it in or remove the row"))
-    for name in frame.select_dtypes("number"):
-        table.refuse(frame[name] < 0, name, _("it is below zero. If this is a code for no data, list it in missing"))
+def with_reading(result: Result, stock: Stock) -> Result:
+    """``result`` with the notes and checks of its data. If a serious check failed, it states no answer."""
+    result = replace(result, checks=[*result.checks, *stock.checks], assumptions=[*stock.notes, *result.assumptions])
+    if is_sound(result.checks):
+        return result
+    return replace(
+        result, findings=[_("This method gives no usable estimate here; the failed checks say why.")], status=""
+    )
 
 
 def stated(table: Table, names: Sequence[str]) -> dict[str, str]:
@@ -74,89 +88,46 @@ def stated(table: Table, names: Sequence[str]) -> dict[str, str]:
     return found
 
 
-def read_stocks(
-    settings: CatchSettings, context: Context, setting_columns: Sequence[Column] = (), gaps: bool = False
-) -> Stocks:
-    """``setting_columns`` may give each stock its own value of a setting. With ``gaps``, years may be missing."""
-    study_index = context.output(_STUDY_INDEX)
-    index = study_index.series.set_index("year") if study_index else None
-    if not settings.file:
-        refuse_file_keys(settings, but=["where"])
-        yearly, notes, checks = upstream_catch(context, settings.where)
-        return {"": partial(_build, yearly.set_index("year"), Stock(None, settings, notes, checks), index, gaps)}
-
-    columns = [STOCK, YEAR, CATCH, CATCH_CV, *setting_columns]
-    named: dict[str, str] = {}
+def _from_file(
+    settings: CatchSettings, context: Context, setting_columns: Sequence[Column]
+) -> tuple[CatchSeries, Yearly]:
+    of_one_species, of_all, named = [CATCH_CV, *setting_columns], [], _named_columns(settings)
     if isinstance(settings, ProductionSettings):
-        headers = [*(settings.indices or []), *settings.index_cvs.values()]
-        headers += [header for own in settings.stocks.values() for header in own.get("indices", [])]
-        named = {f"named{turn}": header for turn, header in enumerate(dict.fromkeys(headers)) if header != _STUDY_INDEX}
-        columns += [Column(name) for name in named] + [INDEX, INDEX_CV, vocabulary.EFFORT]
-    table = context.read(settings.model_copy(update={"columns": settings.columns | named}), columns, lenient=True)
-    parts = dict(split_stocks(table))
-
-    def read(name: str) -> Stock:
-        rows = parts[name]
-        refuse_bad_cells(rows, ["year"])
-        repeated = _('this year has an earlier row. Add them up, or name the stocks with columns = { stock = "..." }')
-        rows.refuse(rows.frame["year"].duplicated(), "year", repeated)
-        for cv in {"catch_cv", "index_cv"} & {*rows.frame}:
-            rows.refuse(rows.frame[cv] > 2, cv, _("a CV is a share, such as 0.2 for 20 %"))
-        stock = Stock(None, settings.for_stock(name, stated(rows, [each.name for each in setting_columns])))
-        if table.units["catch_t"] is None:
-            stock.notes.append(_("The catch column states no unit and was taken as tonnes."))
-        yearly = rows.frame.astype({"year": int}).set_index("year").sort_index()
-        return _build(yearly, stock, index if len(parts) == 1 else None, gaps, rows, named)
-
-    return {name: partial(read, name) for name in parts}
+        of_one_species, of_all = [*of_one_species, INDEX, INDEX_CV], [*map(Column, named), vocabulary.EFFORT]
+    source = settings.model_copy(update={"columns": settings.columns | named})
+    raw, catch, checks = open_catches(context, source, [*of_one_species, *of_all], settings.species_columns)
+    # Beside the columns of several species, a plain "cpue" or "resilience" is of none of them in particular.
+    is_alone = catch == CATCH or len(settings.species_columns or ()) == 1
+    yearly = select_yearly(context, raw, [catch, *of_all, *(of_one_species if is_alone else [])])
+    catches = yearly.catches(catch.name)
+    return replace(catches, checks=(*checks, *catches.checks)), yearly
 
 
-def _build(
-    yearly: pd.DataFrame,
-    stock: Stock,
-    study_index: pd.DataFrame | None,
-    gaps: bool,
-    table: Table | None = None,
-    named: dict[str, str] | None = None,
-) -> Stock:
-    catch = _every_year(yearly["catch_t"], stock, gaps)
-    indices = {}
-    if isinstance(stock.settings, ProductionSettings):
-        indices = dict(_indices(yearly, stock, study_index, table, named or {}))
-    for name, index in indices.items():
-        if len(outside := index["index"].dropna().index.difference(catch.index)):
-            detail = _(
-                'These years of "{name}" have no catch and were left out: {years}.', name=name, years=listing(outside)
-            )
-            stock.checks.append(Check(_("Years of the index"), False, detail, _("Add the catch of those years.")))
-    for name, values in {_("catch"): catch, **{name: index["index"] for name, index in indices.items()}}.items():
-        stock.checks += _spike(name, values)
-    cv = yearly["catch_cv"].reindex(catch.index) if "catch_cv" in yearly else catch * np.nan
+def _named_columns(settings: CatchSettings) -> dict[str, str]:
+    """A name of ours for each header in ``indices`` and ``index_cvs``; that of a CV ends in _cv."""
+    if not isinstance(settings, ProductionSettings):
+        return {}
+    indices = [header for header in dict.fromkeys(settings.indices or []) if header != _STUDY_INDEX]
+    named = {f"named{place}": header for place, header in enumerate(indices)}
+    return named | {f"named{place}_cv": cv for place, cv in enumerate(dict.fromkeys(settings.index_cvs.values()))}
+
+
+def _catch_cvs(cv: pd.Series, stock: Stock) -> pd.Series:
     if (cv > 0).any():
         stock.notes.append(_("The catches have CVs of up to {cv:.2f}.", cv=cv.max()))
         if cv.isna().any():
             stock.notes.append(_("Catches without a CV were given the largest."))
-    stock.data = catch_series(
-        catch.index,
-        catch,
-        {name: index["index"].reindex(catch.index) for name, index in indices.items()},
-        catch_cv=cv.fillna(cv.max()),
-        index_cvs={name: index["cv"].reindex(catch.index) for name, index in indices.items()},
-    )
-    return stock
+    return cv.fillna(cv.max())
 
 
-def _spike(name: str, values: pd.Series) -> Iterator[Check]:
-    """A decimal mark out of place in one year can double MSY."""
-    top = values[values > 0].sort_values()
-    if len(top) > 5 and (times := top.iloc[-1] / top.iloc[-2]) > _SPIKE:
-        message = _(
-            '"{name}" in {year} is {times:.1f} times that of any other year.',
-            name=name,
-            year=top.index[-1],
-            times=times,
+def _within(years: pd.Index, name: str, index: pd.DataFrame, stock: Stock) -> pd.DataFrame:
+    if len(outside := index["index"].dropna().index.difference(years)):
+        detail = _(
+            'These years of "{name}" have no catch and were left out: {years}.', name=name, years=listing(outside)
         )
-        yield Check(_("One year far above the rest"), False, message, _("Look for a typing slip or another unit."))
+        stock.checks.append(Check(_("Years of the index"), False, detail, _("Add the catch of those years.")))
+    stock.checks += spike_check(name, index["index"])
+    return index.reindex(years)
 
 
 def _every_year(catch: pd.Series, stock: Stock, gaps: bool) -> pd.Series:
@@ -164,8 +135,6 @@ def _every_year(catch: pd.Series, stock: Stock, gaps: bool) -> pd.Series:
     if known.empty:
         raise InputError(_("No year has a catch."))
     first, last = known.index[[0, -1]]
-    if last - first > _MOST_YEARS:
-        raise InputError(_("The years run from {first:d} to {last:d}. Look for a slip.", first=first, last=last))
     if len(ends := catch.index[(catch.index < first) | (catch.index > last)]):
         stock.notes.append(_("Years without catch at either end were left out: {years}.", years=listing(ends)))
     whole = known.reindex(range(first, last + 1))
@@ -190,51 +159,54 @@ def _every_year(catch: pd.Series, stock: Stock, gaps: bool) -> pd.Series:
 
 
 def _indices(
-    yearly: pd.DataFrame, stock: Stock, study_index: pd.DataFrame | None, table: Table | None, named: dict[str, str]
+    stock: Stock, catch: pd.Series, yearly: Yearly | None, earlier: Mapping[str, AbundanceIndex]
 ) -> Iterator[tuple[str, pd.DataFrame]]:
     """Each index by name, with its ``index`` and ``cv`` by year."""
     settings: ProductionSettings = stock.settings
-    headers = table.headers if table else {}
-    ours = {header: name for name, header in named.items()}
-    own = [name for name in ("index", "effort") if name in yearly and yearly[name].notna().any()]
+    frame, headers = (yearly.frame, yearly.table.headers) if yearly else (pd.DataFrame(), {})
+    ours = {header: name for name, header in _named_columns(settings).items()}
+    own = [name for name in ("index", "effort") if name in frame and frame[name].notna().any()]
     if settings.indices is not None:
         chosen = [ours.get(header, header) for header in settings.indices]
-    elif study_index is not None:
+    elif earlier:
         chosen = [_STUDY_INDEX]
         if own:
             stock.notes.append(_('The column "{header}" was not used; name it in indices.', header=headers[own[0]]))
     else:
         chosen = own[:1]
-    cv_columns = {key(header): ours[cv] for header, cv in settings.index_cvs.items() if cv in ours}
-    from_effort = False
+    cv_columns = {key(header): ours[cv] for header, cv in settings.index_cvs.items()}
     for name in chosen:
-        if name == _STUDY_INDEX and study_index is not None:
-            stock.notes.append(_("The index and its CVs come from [cpue_index]."))
-            yield name, study_index
-            continue
-        if table is None or name not in yearly:
+        if name == _STUDY_INDEX and earlier:
+            origin, index = next(iter(earlier.items()))
+            stock.notes += [_("The index and its CVs come from [{name}].", name=origin), *index.notes]
+            stock.checks += index.checks
+            yield origin, index.frame.astype({"year": int}).set_index("year")
+        elif yearly is None or name not in frame:
             raise InputError(_('indices names "{name}", which this stock does not have.', name=name))
-        values, header = yearly[name], headers[name]
-        if values.isna().all() and len(chosen) > 1:
-            stock.notes.append(_('The column "{header}" is empty and was not used.', header=header))
-            continue
-        table.refuse(table.frame[name] == 0, name, _("a zero has no logarithm. Leave it blank if there are no data"))
-        if name == "effort" or key(header) in map(key, ("effort", *vocabulary.EFFORT.aliases)):
-            from_effort, effort = True, values * (1 + settings.effort_creep) ** (yearly.index - yearly.index[0])
-            values = yearly["catch_t"] / effort
-            stock.notes.append(
-                _(
-                    "The index is catch over effort, whose efficiency gains {creep:.1%} a year.",
-                    creep=settings.effort_creep,
-                )
-            )
+        elif frame[name].isna().all() and len(chosen) > 1:
+            stock.notes.append(_('The column "{header}" is empty and was not used.', header=headers[name]))
         else:
-            stock.notes.append(_('The column "{header}" is taken as proportional to biomass.', header=header))
-        cv = cv_columns.get(key(header), "index_cv" if len(chosen) == 1 and "index_cv" in yearly else None)
-        if cv and yearly[cv].notna().any():
-            table.refuse(table.frame[cv].isna() & table.frame[name].notna(), cv, _("this year's index needs its CV"))
-        yield header, pd.DataFrame({"index": values, "cv": yearly[cv] if cv else np.nan})
+            cv = cv_columns.get(key(headers[name]), "index_cv" if len(chosen) == 1 and "index_cv" in frame else None)
+            yield headers[name], _column_index(stock, catch, yearly, name, cv)
     if cv_columns.keys() - {key(headers.get(name, name)) for name in chosen}:
         raise InputError(_("index_cvs names a column that is not one of the indices."))
-    if settings.effort_creep and not from_effort:
+    if settings.effort_creep and not any(_is_effort(name, headers.get(name, "")) for name in chosen):
         raise InputError(_("effort_creep applies only where the index comes from an effort column."))
+
+
+def _is_effort(name: str, header: str) -> bool:
+    return name == "effort" or key(header) in map(key, ("effort", *vocabulary.EFFORT.aliases))
+
+
+def _column_index(stock: Stock, catch: pd.Series, yearly: Yearly, name: str, cv: str | None) -> pd.DataFrame:
+    table, creep = yearly.table, stock.settings.effort_creep
+    table.refuse(table.frame[name] == 0, name, _("a zero has no logarithm. Leave it blank if there are no data"))
+    if cv and table.frame[cv].notna().any():
+        table.refuse(table.frame[cv].isna() & table.frame[name].notna(), cv, _("this year's index needs its CV"))
+    index = yearly.index(name, cv)
+    frame = index.frame.set_index("year")
+    if not _is_effort(name, table.headers[name]):
+        stock.notes += index.notes
+        return frame
+    stock.notes.append(_("The index is catch over effort, whose efficiency gains {creep:.1%} a year.", creep=creep))
+    return frame.assign(index=catch / (frame["index"] * (1 + creep) ** (frame.index - catch.index[0])))

@@ -37,7 +37,7 @@ class Series:
         """The known variance of the index's logarithm; 0 without a CV."""
         return np.nan_to_num(np.log1p(self.index_cvs[name] ** 2))
 
-    def peeled(self, years: int) -> "Series":
+    def without_last(self, years: int) -> "Series":
         """Without its last ``years``, and without the indices that this leaves too short."""
         part = slice(len(self.years) - years)
         indices = {name: v[part] for name, v in self.indices.items() if np.isfinite(v[part]).sum() >= LEAST_INDEX}
@@ -46,8 +46,10 @@ class Series:
             Series(self.years[part], self.catch_t[part], self.catch_cv[part]), indices=indices, index_cvs=cvs
         )
 
-    def require(self, least_years: int) -> None:
-        """Refuse a series that a model of yearly steps cannot use."""
+    peeled = without_last  # its released name
+
+    def require(self, least_years: int, gaps: bool = False) -> None:
+        """Refuse a series that is too short, has no catch or, unless ``gaps`` are allowed, lacks a year."""
         if len(self.years) < least_years:
             message = _(
                 "This method needs {least} years of catch or more; there are {years}.",
@@ -55,7 +57,7 @@ class Series:
                 years=len(self.years),
             )
             raise InputError(message)
-        if (np.diff(self.years) != 1).any():
+        if not gaps and (np.diff(self.years) != 1).any():
             raise InputError(_("This method needs a catch for every year."))
         if not self.scale_t:
             raise InputError(_("Every catch is zero."))

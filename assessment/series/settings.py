@@ -9,7 +9,6 @@ from assessment.series.dynamics import LogNormal, shape_for
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _
 from fieldkit.core.settings import Settings, setting
-from fieldkit.study.validation import validate
 from fieldkit.tables import Source
 from fieldkit.tables.units import key
 
@@ -69,18 +68,10 @@ def lognormal(prior: Prior | None) -> LogNormal | None:
     return LogNormal(prior.median, prior.log_sd or math.sqrt(math.log1p((prior.cv or 0) ** 2)))
 
 
-class StocksSettings(Source):
-    stocks: dict[str, dict[str, Any]] = setting({}, N_("Settings that differ for one stock, under its name."))
-
-    def for_stock(self, name: str, from_file: dict[str, str]) -> Self:
-        """The table's settings, overridden by the stock's cells in the file and then by its own table."""
-        own = from_file | self.stocks.get(name, {})
-        if shared := [each for each in own if each in StocksSettings.model_fields]:
-            raise InputError(_("{key} cannot differ between stocks.", key=shared[0]))
-        return validate(type(self), self.model_dump(exclude_unset=True) | own, name or str(self.file)) if own else self
-
-
-class CatchSettings(StocksSettings):
+class CatchSettings(Source):
+    species_columns: list[str] | dict[str, str] | None = setting(
+        None, N_("Where each species has a column of catch: their headers, or a table of stock name = header.")
+    )
     missing_catch: Literal["refuse", "interpolate", "zero"] = setting(
         "refuse", N_("What to do with a year that has no catch on record.")
     )

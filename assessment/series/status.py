@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from assessment.fitting.fit import Interval
-from assessment.fitting.reporting import add_interval, in_words
+from assessment.fitting.reporting import add_interval
 from assessment.series.dynamics import StockFit, bmsy_over_k
 from assessment.series.figures import status_figures
 from assessment.series.labels import LABELS
+from assessment.series.ranking import Ranking
 from assessment.series.sampler import LEAST_EFFECTIVE, MOST_R_HAT
 from assessment.series.series import Series
-from assessment.series.stocks import Ranking
 from fieldkit.core.language import N_, _
+from fieldkit.data import Estimate
 from fieldkit.data.fitted_stock import BiomassStock
 from fieldkit.study import Check, Estimates, Result, ResultTable
 
@@ -26,6 +26,7 @@ BY_BIOMASS = Ranking(
     N_("{count} of {stocks} stocks are estimated below the biomass that gives MSY; from the lowest: {names}."),
     ("f_over_fmsy", "msy_t"),
 )
+KEY_QUANTITIES = ("b_over_bmsy", "f_over_fmsy", "msy_t")
 _HEADLINE = ["msy_t", "r", "k_t", "bmsy_t", "f_msy", "probability_below_target", "probability_overfishing"]
 _DIAGNOSTICS = ("r_hat", "effective_sample_size", "effective_sample_size_k", "viable_trajectories", "viable_pairs")
 _ADVICE_DRAWS = 1000
@@ -36,7 +37,7 @@ def status_result(series: Series, fit: StockFit, checks: Sequence[Check], assump
     rows, last_year = Estimates(), series.years[-1]
     for name, value in fit.values.items():
         unit = "t" if name.endswith("_t") else "1/year" if name in ("r", "f_msy", "harvest_rate") else ""
-        add_interval(rows, name, value, unit, year=series.years if np.ndim(value.estimate) else None)
+        add_interval(rows, name, value, unit, year=series.years if np.ndim(value.value) else None)
     rows.add("catch_t", series.catch_t, unit="t", year=series.years)
     for name, index in fit.indices.items():
         add_interval(rows, "catchability", index.catchability, index=name)
@@ -61,7 +62,14 @@ def status_result(series: Series, fit: StockFit, checks: Sequence[Check], assump
         tables=[_prior_table(fit, posteriors)] if fit.priors else [],
         figures=list(status_figures(series, fit, posteriors, cloud if has_errors else None)),
         output=_for_advice(series, fit, has_errors),
+        status=status_in_words(fit["b_over_bmsy"][-1]),
     )
+
+
+def status_in_words(b_over_bmsy: Estimate) -> str:
+    if b_over_bmsy.value < 1:
+        return _("Below Bmsy") if b_over_bmsy.upper < 1 else _("Probably below Bmsy")
+    return _("Above Bmsy") if b_over_bmsy.lower > 1 else _("Probably above Bmsy")
 
 
 def extended(result: Result, **more: Sequence) -> Result:
@@ -111,9 +119,9 @@ def _checks(series: Series, fit: StockFit) -> Iterator[Check]:
         step = _("The data say little of the size of the stock: do not set a quota from MSY. Add an index or priors.")
         yield Check(_("Precision"), width < 4, detail, step, serious=width > 50)
     if "process_sd" in fit.values:
-        shares = {name: (fit.priors[name] < it.estimate).mean() for name, (_draws, it) in _posteriors(fit).items()}
+        shares = {name: (fit.priors[name] < it.value).mean() for name, (_draws, it) in _posteriors(fit).items()}
         odd = [_(LABELS[name]) for name, share in shares.items() if not 0.01 < share < 0.99]
-        odd += [_("Process error")] if fit["process_sd"].estimate > _MOST_PROCESS_SD else []
+        odd += [_("Process error")] if fit["process_sd"].value > _MOST_PROCESS_SD else []
         yield Check(
             _("Priors and results"),
             not odd,
@@ -160,15 +168,17 @@ def _findings(series: Series, fit: StockFit) -> Iterator[str]:
         "In {year} the biomass was {biomass} times that which gives the maximum sustainable yield (MSY), and fishing "
         "was {fishing} times the rate that gives it.",
         year=series.years[-1],
-        biomass=in_words(fit["b_over_bmsy"][-1], spec=".2f"),
-        fishing=in_words(fit["f_over_fmsy"][-1], spec=".2f"),
+        biomass=fit["b_over_bmsy"][-1].in_words(spec=".2f"),
+        fishing=fit["f_over_fmsy"][-1].in_words(spec=".2f"),
     )
-    yield _("MSY in tonnes is {msy}; the last catch was {catch}.", msy=in_words(fit["msy_t"]), catch=series.catch_t[-1])
+    yield _(
+        "MSY in tonnes is {msy}; the last catch was {catch}.", msy=fit["msy_t"].in_words(), catch=series.catch_t[-1]
+    )
     if not series.indices:
         yield _("With catches alone, the result mostly returns its priors: compare them in the figure of priors.")
 
 
-def _posteriors(fit: StockFit) -> dict[str, tuple[np.ndarray, Interval]]:
+def _posteriors(fit: StockFit) -> dict[str, tuple[np.ndarray, Estimate]]:
     """The draws and the estimate of each quantity that has a prior."""
     draws, depletion = fit.draws, fit["depletion"]
     every = {
@@ -180,9 +190,9 @@ def _posteriors(fit: StockFit) -> dict[str, tuple[np.ndarray, Interval]]:
     return {name: every[name] for name in fit.priors}
 
 
-def _prior_table(fit: StockFit, posteriors: dict[str, tuple[np.ndarray, Interval]]) -> ResultTable:
+def _prior_table(fit: StockFit, posteriors: dict[str, tuple[np.ndarray, Estimate]]) -> ResultTable:
     rows = [
-        (name, *np.quantile(fit.priors[name], [0.5, 0.025, 0.975]), *map(float, (it.estimate, it.lower, it.upper)))
+        (name, *np.quantile(fit.priors[name], [0.5, 0.025, 0.975]), *map(float, (it.value, it.lower, it.upper)))
         for name, (_draws, it) in posteriors.items()
     ]
     columns = ["quantity", "prior", "prior_lower", "prior_upper", "estimate", "lower", "upper"]
@@ -199,9 +209,10 @@ def _for_advice(series: Series, fit: StockFit, has_errors: bool) -> BiomassStock
     return BiomassStock(
         year=int(series.years[-1]) + 1,
         biomass_t=after(fit.next_biomass_t, draws.depletion[:, -1] * draws.k_t),
-        k_t=after(fit["k_t"].estimate, draws.k_t),
-        f_msy=after(fit["f_msy"].estimate, draws.r / draws.shape),
+        k_t=after(fit["k_t"].value, draws.k_t),
+        f_msy=after(fit["f_msy"].value, draws.r / draws.shape),
         shape=draws.shape,
-        process_sd=after(fit["process_sd"].estimate, np.asarray(draws.process_sd)) if stochastic else 0.0,
+        process_sd=after(fit["process_sd"].value, np.asarray(draws.process_sd)) if stochastic else 0.0,
+        sound=False,  # until `compared` has seen every check
         catch_only=not series.indices,
     )

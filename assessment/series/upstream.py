@@ -1,95 +1,52 @@
-"""Yearly catch from the study's landings or logbook, for an analysis that names no file."""
+"""Yearly catch from the study's earlier analyses, for a method that names no file."""
 
-from collections.abc import Mapping
-from typing import Any
-
-import pandas as pd
+from typing import TYPE_CHECKING, Any
 
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _, listing
-from fieldkit.study import Check, Context
-from fieldkit.tables.source import Range
+from fieldkit.data import CatchSeries
+from fieldkit.data.stocks import find_stock
+from fieldkit.study import Context
+from fieldkit.study.yearly import earlier_catches
+from fieldkit.tables import Source
+from fieldkit.tables.file_keys import refuse_file_keys
 from fieldkit.tables.units import key
 
-SOURCES = ("landings", "logbook")
-_LEAST_COVERAGE = 0.8
-_WHERE_KEYS = {"year": "year", "ano": "year", "species": "species", "especie": "species"}
+if TYPE_CHECKING:
+    from fieldkit.sampling.landings.analysis import Landings
 
 
-def upstream_catch(
-    context: Context, where: Mapping[str, Any] | None = None
-) -> tuple[pd.DataFrame, list[str], list[Check]]:
-    """``year``, ``catch_t`` and, from landings, ``catch_cv``; with what the report must say of them.
+def upstream_catches(source: Source, context: Context) -> CatchSeries:
+    """The source's ``where`` may choose years and, of landings, species, which are added together."""
+    from fieldkit.sampling.landings.analysis import Landings
 
-    ``where`` may choose years and, of landings, species.
-    """
-    landings, logbook = (context.output(name) for name in SOURCES)
-    checks, where = [], {_WHERE_KEYS.get(key(name), name): value for name, value in (where or {}).items()}
-    if stray := where.keys() - {"year", *(["species"] if landings is not None else [])}:
-        message = _(
-            "Without a file, where takes only year, and species for [landings]. Choose by {keys} in the table that "
-            "reads the records.",
-            keys=listing(sorted(stray)),
-        )
+    refuse_file_keys(source, but=["where"])
+    where, catches, landings = dict(source.where), context.get(CatchSeries), context.get(Landings)
+    if landings and (chosen := next((name for name in where if key(name) in ("species", "especie")), None)):
+        names = _species_named(landings, where.pop(chosen))
+        context.among([" + ".join(names)], "[landings]")
+        catches = catches if catches and len(names) == 1 else _added_up(landings, names)
+    if catches is None:
+        raise InputError(_('No yearly catches were found. Add file = "...", or a [landings] or dated [logbook] table.'))
+    return earlier_catches(catches, where)
+
+
+def _species_named(landings: "Landings", wanted: Any) -> list[str]:
+    known = landings.catch["species"].unique()
+    found = [find_stock(str(each), known) for each in (wanted if isinstance(wanted, list) else [wanted])]
+    if not found or not all(found):
+        message = _("where names a species that the landings lack. They have: {names}.", names=listing(known, 30))
         raise InputError(message)
-    if landings is not None:
-        yearly = _of_species(landings, where["species"]) if "species" in where else landings.yearly
-        yearly = yearly.assign(catch_cv=yearly["se_t"] / yearly["catch_t"])
-        notes = [_("The yearly catches and their errors come from [landings].")]
-        if "species" not in where and (species := landings.catch["species"].nunique()) > 1:
-            detail = _("The landings add up {count} species, which are assessed as one stock.", count=species)
-            step = _('Choose one with where = { species = "..." } in this table.')
-            checks.append(Check(_("One species"), False, detail, step, serious=True))
-    elif logbook is not None:
-        hauls = logbook.hauls[logbook.hauls["counted"]]
-        if "year" not in hauls or hauls["catch_kg"].isna().all():
-            raise InputError(_('The logbook lacks dates or weights. Give the yearly catches with file = "...".'))
-        by_year = hauls.groupby("year")
-        yearly = (by_year["catch_kg"].sum(min_count=1) / 1000).to_frame("catch_t")
-        yearly = yearly.assign(months=by_year["month"].nunique() if "month" in hauls else 1, coverage=1).reset_index()
-        notes = [
-            _(
-                "The yearly catches are the logbook's totals. If it covers only part of the fishery, biomass and MSY "
-                "are too low; if that part changed, the status is wrong too."
-            )
-        ]
-        if lost := int((hauls["year"].isna() | hauls["catch_kg"].isna()).sum()):
-            detail = _("{count} hauls have no year or no weight and are not in the catches.", count=lost)
-            checks.append(Check(_("Whole catch"), False, detail, _("Fill them in.")))
-    else:
-        raise InputError(_('No catches are named. Add file = "...", or a [landings] or [logbook] table.'))
-    yearly = yearly.astype({"year": int}).sort_values("year")
-    if "year" in where:
-        yearly = yearly[_chosen(yearly["year"], where["year"])]
-    covered = yearly["months"] / max(yearly["months"].median(), 1) * yearly["coverage"]
-    if len(partial := yearly["year"][covered < _LEAST_COVERAGE]):
-        detail = _("The records of {years} cover only part of the year or of the fleet.", years=listing(partial))
-        step = _("A part of a year reads as a fall in catch. Leave it out with where, or give the catches in a file.")
-        checks.append(Check(_("Whole years"), False, detail, step, serious=True))
-    return yearly, notes, checks
+    return list(dict.fromkeys(filter(None, found)))
 
 
-def _listed(wanted: Any) -> list[str]:
-    return [key(str(each)) for each in (wanted if isinstance(wanted, list) else [wanted])]
-
-
-def _of_species(landings: Any, wanted: Any) -> pd.DataFrame:
-    catch, names = landings.catch, landings.catch["species"].map(key)
-    if not _listed(wanted) or set(_listed(wanted)) - set(names):
-        known = listing(catch["species"].unique(), 30)
-        raise InputError(_("where names a species that the landings lack. They have: {names}.", names=known))
+def _added_up(landings: "Landings", names: list[str]) -> CatchSeries:
     # Months are independent. Species of one month are not, so their errors add up, which errs on the high side.
-    monthly = catch[names.isin(_listed(wanted))].groupby(["year", "month"])[["catch_t", "se_t"]].sum()
-    summed = monthly.assign(se_t=monthly["se_t"] ** 2).groupby("year").sum().reindex(landings.yearly["year"])
-    return landings.yearly.assign(catch_t=summed["catch_t"].to_numpy(), se_t=summed["se_t"].to_numpy() ** 0.5)
-
-
-def _chosen(years: pd.Series, wanted: Any) -> pd.Series:
-    if isinstance(wanted, Range):
-        first, end = pd.to_numeric([str(wanted.min or 0), str(wanted.below or 9999)], errors="coerce")
-        chosen = (years >= first) & (years < end)
-    else:
-        chosen = years.astype(str).isin(_listed(wanted))
-    if not chosen.any():
-        raise InputError(_("where keeps none of the years of the catches: {years}.", years=listing(years)))
-    return chosen
+    monthly = (
+        landings.catch[landings.catch["species"].isin(names)].groupby(["year", "month"])[["catch_t", "se_t"]].sum()
+    )
+    summed = monthly.assign(variance=monthly["se_t"] ** 2).groupby("year").sum()
+    summed["catch_cv"] = summed["variance"] ** 0.5 / summed["catch_t"]
+    frame = landings.yearly[["year", "months", "coverage"]].join(summed[["catch_t", "catch_cv"]], on="year")
+    note = _("The yearly catches and their errors come from [landings], for {names}.", names=" + ".join(names))
+    return CatchSeries(frame.sort_values("year"), (note,))

@@ -5,17 +5,17 @@ from dataclasses import replace
 from assessment.series.cmsy.method import cmsy_fit
 from assessment.series.cmsy.priors import CmsyPriors, cmsy_priors
 from assessment.series.cmsy.search import PROCESS_SD
-from assessment.series.comparison import drawn_on_by
+from assessment.series.comparison import StatusSeries, compared
 from assessment.series.dynamics import RESILIENCE, StockFit
 from assessment.series.labels import LABELS
-from assessment.series.reading import read_stocks
+from assessment.series.reading import read_stock
 from assessment.series.series import Series
 from assessment.series.settings import RESILIENCE_HELP, CatchSettings, DepletionRange, PositiveRange, Resilience
-from assessment.series.status import BY_BIOMASS, status_result
-from assessment.series.stocks import run_stocks
+from assessment.series.status import BY_BIOMASS, KEY_QUANTITIES, status_result
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _, listing
 from fieldkit.core.settings import setting
+from fieldkit.data import BiomassStock, CatchSeries
 from fieldkit.data.series_columns import RESILIENCE as RESILIENCE_COLUMN
 from fieldkit.study import Analysis, Check, Context, Result
 
@@ -33,8 +33,9 @@ class CmsySettings(CatchSettings):
 
 
 def run(settings: CmsySettings, context: Context) -> Result:
-    stocks = read_stocks(settings, context, [RESILIENCE_COLUMN])
-    return run_stocks(stocks, settings, context, _assess, _describe, BY_BIOMASS)
+    stock = read_stock(settings, context, [RESILIENCE_COLUMN])
+    found = _assess(stock.data, stock.settings, context.seed(context.stock))
+    return compared(_describe(stock.data, stock.settings, found), stock, context)
 
 
 def _assess(series: Series, settings: CmsySettings, seed: int) -> tuple[CmsyPriors, StockFit]:
@@ -86,7 +87,7 @@ def _describe(series: Series, settings: CmsySettings, found: tuple[CmsyPriors, S
     ]
     result = status_result(series, fit, checks, assumptions)
     # CMSY's error is on growth alone, which at Bmsy is r / 2 of the biomass.
-    return replace(result, output=replace(result.output, process_sd=PROCESS_SD * float(fit["f_msy"].estimate)))
+    return replace(result, output=replace(result.output, process_sd=PROCESS_SD * float(fit["f_msy"].value)))
 
 
 CMSY = Analysis(
@@ -95,7 +96,12 @@ CMSY = Analysis(
     summary=N_("MSY and status from catches, resilience and rough ranges of depletion."),
     settings=CmsySettings,
     run=run,
-    uses=drawn_on_by("cmsy"),
+    uses=[CatchSeries, StatusSeries],
+    without_file=[CatchSeries],
+    gives=[StatusSeries, BiomassStock],
+    priority=-2,
+    key_quantities=KEY_QUANTITIES,
+    across_stocks=BY_BIOMASS,
     labels=LABELS,
     references=[
         "Froese, R., Demirel, N., Coro, G., Kleisner, K. M. & Winker, H. (2017). Estimating fisheries reference "

@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from assessment.fitting.fit import Interval
 from assessment.series.cmsy.priors import CmsyPriors
 from assessment.series.cmsy.search import Search
 from assessment.series.dynamics import EVEN_SHARES, StockFit, Trajectories, summarise
 from assessment.series.series import Series
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _
+from fieldkit.data import Estimate
 
 _MOST_DRAWS = 2000
 
@@ -44,10 +44,10 @@ def cmsy_fit(series: Series, priors: CmsyPriors, seed: int = 0) -> StockFit:
     paths = np.concatenate(search.paths)[inside].astype(float)
     path = summarise(paths)
     depletion = path[:-1]
-    low, best, high = depletion.lower, depletion.estimate, depletion.upper
-    rates = [series.catch_t / (each * k.estimate) for each in (best, high, low)]
+    low, best, high = depletion.lower, depletion.value, depletion.upper
+    rates = [series.catch_t / (each * k.value) for each in (best, high, low)]
     ratios = [
-        rate / (r.estimate / 2 * np.minimum(4 * each, 1)) for rate, each in zip(rates, (best, high, low), strict=True)
+        rate / (r.value / 2 * np.minimum(4 * each, 1)) for rate, each in zip(rates, (best, high, low), strict=True)
     ]
     values = {
         "msy_t": _about(mean - math.log(4), 1.96 * sd),
@@ -56,10 +56,10 @@ def cmsy_fit(series: Series, priors: CmsyPriors, seed: int = 0) -> StockFit:
         "bmsy_t": _times(k, 0.5),
         "f_msy": _times(r, 0.5),
         "b_over_bmsy": _times(depletion, 2),
-        "f_over_fmsy": Interval(ratios[0], np.nan * best, *ratios[1:]),
+        "f_over_fmsy": Estimate(ratios[0], np.nan * best, *ratios[1:]),
         "depletion": depletion,
-        "biomass_t": _times(depletion, float(k.estimate)),
-        "harvest_rate": Interval(rates[0], np.nan * best, *rates[1:]),
+        "biomass_t": _times(depletion, float(k.value)),
+        "harvest_rate": Estimate(rates[0], np.nan * best, *rates[1:]),
     }
     kept = rng.permutation(len(inside))[:_MOST_DRAWS]
     ranges = {"r": priors.r_range, "k_t": priors.k_range_t}
@@ -69,7 +69,7 @@ def cmsy_fit(series: Series, priors: CmsyPriors, seed: int = 0) -> StockFit:
     return StockFit(
         values,
         Trajectories(search.r[inside][kept], k_t[inside][kept], paths[kept], series.catch_t),
-        float(path.estimate[-1] * k.estimate),
+        float(path.value[-1] * k.value),
         quantiles,
         diagnostics={
             "viable_trajectories": len(search.r),
@@ -90,10 +90,10 @@ def _pretty_width(span: float, classes: int) -> float:
     return base * (1, 2, 5, 10)[int(np.searchsorted([1.4, 2.8, 7.0], wanted / base))]
 
 
-def _about(log_value: float, reach: float) -> Interval:
-    value, lower, upper = np.exp([log_value, log_value - reach, log_value + reach])
-    return Interval(value, value * np.nan, lower, upper)
+def _about(log_value: float, log_margin: float) -> Estimate:
+    value, lower, upper = np.exp([log_value, log_value - log_margin, log_value + log_margin])
+    return Estimate(value, value * np.nan, lower, upper)
 
 
-def _times(interval: Interval, factor: float) -> Interval:
-    return Interval(*(factor * part for part in vars(interval).values()))
+def _times(interval: Estimate, factor: float) -> Estimate:
+    return Estimate(*(factor * part for part in (interval.value, interval.se, interval.lower, interval.upper)))

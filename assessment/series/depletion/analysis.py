@@ -8,14 +8,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from assessment.fitting.fit import Interval
-from assessment.fitting.reporting import add_interval, in_words
+from assessment.fitting.reporting import add_interval
 from assessment.series.depletion.method import DepletionFit, depletion_fit
-from assessment.series.depletion.reading import DepletionSettings, Season, read_seasons
+from assessment.series.depletion.reading import DepletionSettings, Season, read_season
 from assessment.series.labels import LABELS
-from assessment.series.stocks import Ranking, run_stocks
+from assessment.series.ranking import Ranking
+from assessment.series.reading import with_reading
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _
+from fieldkit.data import Estimate, Hauls
 from fieldkit.report.style import BLUE, GREY
 from fieldkit.study import Analysis, Check, Context, Estimates, Figure, Result
 
@@ -44,10 +45,11 @@ Fits = dict[str, DepletionFit | str]
 
 
 def run(settings: DepletionSettings, context: Context) -> Result:
-    return run_stocks(read_seasons(settings, context), settings, context, _assess, _describe, _RANKING)
+    stock = read_season(settings, context)
+    return with_reading(_describe(stock.data, settings, _assess(stock.data, settings)), stock)
 
 
-def _assess(season: Season, settings: DepletionSettings, seed: int) -> Fits:
+def _assess(season: Season, settings: DepletionSettings) -> Fits:
     """Both methods; the other one may instead give the reason why it does not apply."""
     fits: Fits = {}
     for method in ("leslie", "delury"):
@@ -97,24 +99,22 @@ def _describe(season: Season, settings: DepletionSettings, every: Fits) -> Resul
     )
 
 
-def _quantities(fit: DepletionFit, taken: float, escapement: float | None) -> dict[str, Interval]:
+def _quantities(fit: DepletionFit, taken: float, escapement: float | None) -> dict[str, Estimate]:
     if fit.initial is None or fit.catchability is None:
         return {}
     initial = fit.initial
 
-    def beyond_the_catch(share: float) -> Interval:
+    def beyond_the_catch(share: float) -> Estimate:
         estimate, lower, upper = (
-            np.maximum(share * v - taken, 0) for v in (initial.estimate, initial.lower, initial.upper)
+            np.maximum(share * v - taken, 0) for v in (initial.value, initial.lower, initial.upper)
         )
-        return Interval(estimate, share * initial.se, lower, upper)
+        return Estimate(estimate, share * initial.se, lower, upper)
 
-    estimate, lower, upper = (
-        1 - taken / np.maximum(v, taken) for v in (initial.estimate, initial.lower, initial.upper)
-    )
+    estimate, lower, upper = (1 - taken / np.maximum(v, taken) for v in (initial.value, initial.lower, initial.upper))
     found = {
         "initial_abundance": initial,
         "remaining_abundance": beyond_the_catch(1),
-        "remaining_share": Interval(estimate, taken * initial.se / initial.estimate**2, lower, upper),
+        "remaining_share": Estimate(estimate, taken * initial.se / initial.value**2, lower, upper),
         "catchability": fit.catchability,
     }
     # No limit is offered on a fall that may be chance.
@@ -131,7 +131,7 @@ def _checks(fit: DepletionFit, taken: float) -> Iterator[Check]:
     step = _("Add more periods, or fit a smaller ground that is fished harder.")
     yield Check(_("Fall of the catch rate"), fit.p < 0.05, detail, step, serious=True)
     if fit.initial is not None:
-        share = taken / float(fit.initial.estimate)
+        share = taken / float(fit.initial.value)
         detail = _("The catch is {share:.0%} of the estimated initial stock.", share=share)
         if share > 1:
             step = _("More was caught than the fit allows: catchability fell, or animals came in.")
@@ -146,12 +146,12 @@ def _findings(fit: DepletionFit, season: Season, settings: DepletionSettings) ->
     found = _quantities(fit, float(season.catch.sum()), settings.escapement)
     yield _(
         "The season began with a stock of {initial} and {left} are left; the unit is {unit}.",
-        initial=in_words(fit.initial),
-        left=in_words(found["remaining_abundance"]),
+        initial=fit.initial.in_words(),
+        left=found["remaining_abundance"].in_words(),
         unit={"t": _("the tonne"), "individuals": _("one animal")}.get(season.unit, _("that of the catch")),
     )
     if "catch_limit" in found:
-        limit = in_words(found["catch_limit"])
+        limit = found["catch_limit"].in_words()
         yield _(
             "To leave {share:.0%} of it, the catch still allowed is {limit}.", share=settings.escapement, limit=limit
         )
@@ -167,7 +167,7 @@ def _draw(fits: dict[str, DepletionFit], unit: str, canvas: Canvas) -> None:
         axes.plot(fit.x, fit.y, "o", color=GREY)
         axes.plot(fit.x, fit.fitted, color=BLUE)
         if method == "leslie" and fit.initial and fit.p < 0.05:
-            axes.plot([fit.x[-1], fit.initial.estimate], [fit.fitted[-1], 0], "--", color=BLUE)
+            axes.plot([fit.x[-1], fit.initial.value], [fit.fitted[-1], 0], "--", color=BLUE)
         axes.set(title=_(_LABELS[method]), xlabel=labels[method][0], ylabel=labels[method][1])
         axes.set_ylim(bottom=0 if method == "leslie" else None)
 
@@ -178,7 +178,10 @@ DEPLETION = Analysis(
     summary=N_("The stock at the start of a season, from the fall of the catch rate: Leslie and DeLury."),
     settings=DepletionSettings,
     run=run,
-    uses=["logbook"],
+    uses=[Hauls],
+    without_file=[Hauls],
+    key_quantities=["initial_abundance", "remaining_share"],
+    across_stocks=_RANKING,
     labels=LABELS | _LABELS,
     references=["Seber, G. A. F. (1982). The estimation of animal abundance and related parameters, 2nd ed. Griffin."],
 )

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import stdtr, stdtrit
 
-from assessment.fitting.fit import Interval
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _
+from fieldkit.data import Estimate
 
 
 @dataclass(frozen=True)
@@ -20,8 +20,8 @@ class DepletionFit:
     stop at zero; the upper limit of ``initial`` is NaN where the slope may be zero, since then there is none.
     """
 
-    initial: Interval | None
-    catchability: Interval | None
+    initial: Estimate | None
+    catchability: Estimate | None
     x: np.ndarray
     y: np.ndarray
     fitted: np.ndarray
@@ -61,7 +61,7 @@ def depletion_fit(
         se = sd * initial * np.sqrt(1 / count + (x.mean() - 1 / q) ** 2 / squares)
     q_se, t = sd / np.sqrt(squares), stdtrit(count - 2, 0.975)
     p = float(2 * stdtr(count - 2, -q / q_se)) if q_se else 0.0
-    abundance = Interval(initial, se, np.maximum(initial - t * se, 0), np.where(p < 0.05, initial + t * se, np.nan))
+    abundance = Estimate(initial, se, np.maximum(initial - t * se, 0), np.where(p < 0.05, initial + t * se, np.nan))
     return DepletionFit(
-        abundance, Interval(np.asarray(q), q_se, np.maximum(q - t * q_se, 0), q + t * q_se), x, y, fitted, p
+        abundance, Estimate(np.asarray(q), q_se, np.maximum(q - t * q_se, 0), q + t * q_se), x, y, fitted, p
     )

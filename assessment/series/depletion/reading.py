@@ -1,26 +1,27 @@
 """Catch and effort by period of a season, from a file or from the logbook."""
 
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
-from assessment.series.reading import Stock, Stocks, refuse_bad_cells, split_stocks
-from assessment.series.settings import StocksSettings
+from assessment.series.reading import Stock
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _
 from fieldkit.core.settings import setting
-from fieldkit.data.series_columns import SEASON_COLUMNS
+from fieldkit.data import Hauls
+from fieldkit.data.series_columns import SEASON, SEASON_COLUMNS, STOCK
 from fieldkit.study import Context
-from fieldkit.tables import Table
+from fieldkit.study.catch_tables import own_rows
+from fieldkit.study.yearly import refuse_bad_cells
+from fieldkit.tables import Source, Table
 from fieldkit.tables.file_keys import refuse_file_keys
 
 _FREQUENCIES = {"day": "D", "week": "W", "month": "M"}
 
 
-class DepletionSettings(StocksSettings):
+class DepletionSettings(Source):
     method: Literal["leslie", "delury"] = setting("leslie", N_("The method of the headline; both are reported."))
     ricker: bool = setting(False, N_("Count half of each period's own catch or effort, as Ricker does."))
     period: Literal["day", "week", "month"] = setting("day", N_("The period over which dated rows are added up."))
@@ -38,19 +39,26 @@ class Season:
     unit: str
 
 
-def read_seasons(settings: DepletionSettings, context: Context) -> Stocks:
+def read_season(settings: DepletionSettings, context: Context) -> Stock:
+    """Each season of a stock is fitted apart, as if it were a stock."""
     if not settings.file:
         refuse_file_keys(settings)
-        return {"": partial(_from_logbook, settings, context)}
-    table = context.read(settings, SEASON_COLUMNS, lenient=True)
+        return _from_logbook(settings, context)
+    raw, seasons = context.open(settings, SEASON_COLUMNS, shared=True), None
+    if raw.headers_for(SEASON):
+        named = raw.select([SEASON])
+        named.refuse(named.frame["season"].isna(), "season", _("a name is needed here. Fill it in"))
+        seasons = named.frame["season"]
+    columns = [column for column in SEASON_COLUMNS if column != STOCK]
+    table = own_rows(context, settings, raw, seasons).select(columns, lenient=True)
+    context.record(table.readings)
     if not {"catch_t", "catch_n"} & {*table.frame}:
         raise InputError(_('No column of catch was found. Name it with columns = { catch_kg = "your header" }.'))
-    parts = split_stocks(table, ["stock", "season"])
-    return {name: partial(_from_file, rows, name, settings) for name, rows in parts}
+    return _from_file(table, settings)
 
 
-def _from_file(table: Table, name: str, shared: DepletionSettings) -> Stock:
-    frame, settings = table.frame, shared.for_stock(name, {})
+def _from_file(table: Table, settings: DepletionSettings) -> Stock:
+    frame = table.frame
     catch = "catch_n" if "catch_n" in frame else "catch_t"
     order = next((each for each in ("date", "period") if each in frame), None)
     refuse_bad_cells(table, [catch, order] if order else [catch])
@@ -64,7 +72,7 @@ def _from_file(table: Table, name: str, shared: DepletionSettings) -> Stock:
 
 
 def _from_logbook(settings: DepletionSettings, context: Context) -> Stock:
-    logbook = context.output("logbook")
+    logbook = context.get(Hauls)
     if logbook is None or "date" not in logbook.hauls:
         raise InputError(_('No catches are named. Add file = "...", or a [logbook] table with dates.'))
     hauls = logbook.hauls[logbook.hauls["counted"]]

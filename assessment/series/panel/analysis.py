@@ -10,22 +10,22 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from assessment.fitting.fit import Interval
-from assessment.fitting.reporting import add_interval, draw_series, in_words
-from assessment.series.comparison import drawn_on_by
+from assessment.fitting.reporting import add_interval, draw_series
+from assessment.series.comparison import StatusSeries, compared
 from assessment.series.labels import LABELS
 from assessment.series.panel.method import LAGS, PanelModel, panel_status, predictors, published_panel, refit_panel
-from assessment.series.reading import read_stocks, refuse_bad_cells, split_stocks, stated
+from assessment.series.reading import read_stock, stated
 from assessment.series.series import Series, catch_series
 from assessment.series.settings import CatchSettings
-from assessment.series.status import BY_BIOMASS, extended, rising_catch_check
-from assessment.series.stocks import run_stocks
+from assessment.series.status import BY_BIOMASS, extended, rising_catch_check, status_in_words
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _
 from fieldkit.core.settings import setting
+from fieldkit.data import CatchSeries, Estimate
 from fieldkit.data.series_columns import CATCH, STOCK, YEAR
 from fieldkit.report.style import GREY
 from fieldkit.study import Analysis, Check, Context, Estimates, Figure, Result, ResultTable
+from fieldkit.study.yearly import by_year, refuse_bad_cells
 from fieldkit.tables import Source
 from fieldkit.tables.column import known_as
 
@@ -47,28 +47,22 @@ class PanelSettings(CatchSettings):
 
 
 def run(settings: PanelSettings, context: Context) -> Result:
-    model = _refit(settings.assessed, context) if settings.assessed else published_panel()
-    stocks, ranking = (
-        read_stocks(settings, context, [_CATEGORY]),
-        replace(BY_BIOMASS, beside=["probability_below_target"]),
-    )
-    result = run_stocks(stocks, settings, context, partial(_assess, model), partial(_describe, model), ranking)
+    stock = read_stock(settings, context, [_CATEGORY])
+    model = context.once(_refit, settings.assessed) if settings.assessed else published_panel()
+    status = panel_status(stock.data, stock.settings.species_category, model)
+    result = compared(_describe(model, stock.data, stock.settings, status), stock, context)
     terms = pd.Series({**model.intercepts, **model.slopes}, name="estimate").rename_axis("term").reset_index()
     return extended(result, tables=[ResultTable("coefficients", _("Coefficients."), terms, show=False)])
 
 
-def _refit(source: Source, context: Context) -> PanelModel:
+def _refit(context: Context, source: Source) -> PanelModel:
     columns = [replace(STOCK, required=True), YEAR, CATCH, replace(_STATUS, required=True), _CATEGORY]
-    stocks = []
-    for name, table in split_stocks(context.read(source, columns)):
-        refuse_bad_cells(table, ["year", "catch_t"])
-        table.refuse(
-            table.frame["b_over_bmsy"] == 0,
-            "b_over_bmsy",
-            _("a zero has no logarithm. Leave it blank if there are no data"),
-        )
-        rows = table.frame.sort_values("year")
-        category = stated(table, [_CATEGORY.name]).get(_CATEGORY.name, "")
+    every, stocks = by_year(context.read(source, columns, shared=True), "stock").table, []
+    refuse_bad_cells(every, ["catch_t"])
+    no_logarithm = _("a zero has no logarithm. Leave it blank if there are no data")
+    every.refuse(every.frame["b_over_bmsy"] == 0, "b_over_bmsy", no_logarithm)
+    for name, rows in every.frame.groupby("stock", sort=False):
+        category = stated(replace(every, frame=rows), [_CATEGORY.name]).get(_CATEGORY.name, "")
         try:
             series = catch_series(rows["year"], rows["catch_t"])
             predictors(series)
@@ -78,20 +72,16 @@ def _refit(source: Source, context: Context) -> PanelModel:
     return refit_panel(stocks)
 
 
-def _assess(model: PanelModel, series: Series, settings: PanelSettings, seed: int) -> Interval:
-    return panel_status(series, settings.species_category, model)
-
-
-def _describe(model: PanelModel, series: Series, settings: PanelSettings, status: Interval) -> Result:
+def _describe(model: PanelModel, series: Series, settings: PanelSettings, status: Estimate) -> Result:
     rows, years, category = Estimates(), series.years[LAGS:], model.category(settings.species_category)
     add_interval(rows, "b_over_bmsy", status, year=years)
-    chance = float(ndtr(-np.log(status.estimate[-1]) / model.sd[category]))
+    chance = float(ndtr(-np.log(status.value[-1]) / model.sd[category]))
     rows.add("probability_below_target", chance, year=years[-1])
     finding = _(
         "Assessed stocks with catches like these had, in a year like {year}, {status} times the biomass that gives "
         "MSY, and {chance:.0%} were below it. This screens stocks; it cannot set a quota.",
         year=years[-1],
-        status=in_words(status[-1], spec=".2f"),
+        status=status[-1].in_words(spec=".2f"),
         chance=chance,
     )
     if model.stocks:
@@ -120,10 +110,11 @@ def _describe(model: PanelModel, series: Series, settings: PanelSettings, status
         checks=[rising_catch_check(series), size],
         assumptions=[*assumptions, _("Species category: {name}.", name=category)] if category else assumptions,
         figures=[Figure("status", caption, partial(_draw, years, status), (7.5, 3))],
+        status=status_in_words(status[-1]),
     )
 
 
-def _draw(years: np.ndarray, status: Interval, canvas: Canvas) -> None:
+def _draw(years: np.ndarray, status: Estimate, canvas: Canvas) -> None:
     axes = canvas.subplots()
     draw_series(axes, years, status, _(LABELS["b_over_bmsy"]))
     axes.axhline(1, color=GREY, linestyle="--", linewidth=0.8)
@@ -136,7 +127,12 @@ PANEL = Analysis(
     summary=N_("B/Bmsy predicted from the shape of the catch history, by regression on assessed stocks."),
     settings=PanelSettings,
     run=run,
-    uses=drawn_on_by("panel"),
+    uses=[CatchSeries, StatusSeries],
+    without_file=[CatchSeries],
+    gives=[StatusSeries],
+    priority=-3,
+    key_quantities=["b_over_bmsy"],
+    across_stocks=replace(BY_BIOMASS, beside=["probability_below_target"]),
     labels=LABELS,
     references=[
         "Costello, C., Ovando, D., Hilborn, R., Gaines, S. D., Deschenes, O. & Lester, S. E. (2012). Status and "

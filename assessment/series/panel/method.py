@@ -13,10 +13,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from assessment.fitting.fit import Interval
 from assessment.series.series import Series
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _
+from fieldkit.data import Estimate
 from fieldkit.tables.units import key
 
 LAGS = 4
@@ -79,14 +79,14 @@ def predictors(series: Series) -> pd.DataFrame:
     return pd.DataFrame(columns, series.years).iloc[LAGS:]
 
 
-def panel_status(series: Series, category: str | int | None, model: PanelModel | None = None) -> Interval:
+def panel_status(series: Series, category: str | int | None, model: PanelModel | None = None) -> Estimate:
     """B / Bmsy from the fifth year on: the median, with 95 % limits for one stock, residual error included."""
     model = model or published_panel()
     name = model.category(category)
     slopes = pd.Series(model.slopes)
     estimate = np.exp(model.intercepts[name] + (predictors(series)[slopes.index] @ slopes).to_numpy())
     factor = np.exp(ndtri(0.975) * model.sd[name])
-    return Interval(estimate, estimate * model.sd[name], estimate / factor, estimate * factor)
+    return Estimate(estimate, estimate * model.sd[name], estimate / factor, estimate * factor)
 
 
 def refit_panel(stocks: list[tuple[Series, np.ndarray, str]]) -> PanelModel:

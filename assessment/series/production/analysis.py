@@ -14,20 +14,20 @@ from assessment.fitting.checks import is_sound, retrospective_check, sanity_chec
 from assessment.fitting.reporting import draw_retrospective
 from assessment.fitting.retrospectives import Retrospective, retrospective
 from assessment.fitting.variance_sources import Split
-from assessment.series.comparison import drawn_on_by
+from assessment.series.comparison import StatusSeries, compared
 from assessment.series.dynamics import StockFit
 from assessment.series.labels import LABELS
 from assessment.series.production.bayesian import default_k_prior, production_bayesian
 from assessment.series.production.likelihood import fit_model, production_likelihood, summarise_fit
 from assessment.series.production.variance import likelihood_splits, posterior_splits
-from assessment.series.reading import read_stocks
+from assessment.series.reading import read_stock
 from assessment.series.series import Series
 from assessment.series.settings import ProductionSettings, lognormal
-from assessment.series.status import BY_BIOMASS, curve_note, extended, status_result
-from assessment.series.stocks import run_stocks
+from assessment.series.status import BY_BIOMASS, KEY_QUANTITIES, curve_note, extended, status_result
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _
 from fieldkit.core.settings import setting
+from fieldkit.data import AbundanceIndex, BiomassStock, CatchSeries
 from fieldkit.data.series_columns import RESILIENCE
 from fieldkit.study import Analysis, Check, Context, Figure, Result, ResultTable
 
@@ -36,7 +36,7 @@ if TYPE_CHECKING:
 
 _BAYESIAN_KEYS = ("resilience", "r_prior", "k_prior_t", "initial_depletion_prior", "fixed_observation_sd")
 _RATIOS = ("b_over_bmsy", "f_over_fmsy")
-_LEAST_PEELED_YEARS = 10
+_SHORTEST_RETROSPECTIVE = 10
 _MOST_FIRST_DEPLETION = 1.3
 
 
@@ -66,12 +66,13 @@ class Assessed:
     fit: StockFit
     checks: list[Check]
     splits: dict[str, Split]
-    peels: Retrospective | None = None
+    retrospective: Retrospective | None = None
 
 
 def run(settings: SurplusProductionSettings, context: Context) -> Result:
-    stocks = read_stocks(settings, context, [RESILIENCE] if settings.method == "bayesian" else [])
-    return run_stocks(stocks, settings, context, _assess, _describe, BY_BIOMASS)
+    stock = read_stock(settings, context, [RESILIENCE] if settings.method == "bayesian" else [])
+    found = _assess(stock.data, stock.settings, context.seed(context.stock))
+    return compared(_describe(stock.data, stock.settings, found), stock, context)
 
 
 def _assess(series: Series, settings: SurplusProductionSettings, seed: int) -> Assessed:
@@ -86,10 +87,10 @@ def _assess(series: Series, settings: SurplusProductionSettings, seed: int) -> A
     if not is_sound(checks):
         return Assessed(fit, checks, {})
     splits = _splits(series, settings, fit, seed)
-    if (count := min(settings.peels, len(series.years) - _LEAST_PEELED_YEARS)) < 1:
+    if (count := min(settings.peels, len(series.years) - _SHORTEST_RETROSPECTIVE)) < 1:
         return Assessed(fit, checks, splits)
-    peels = retrospective(_ratios(series, fit), partial(_peel, series, settings, seed), count)
-    return Assessed(fit, checks, splits, peels)
+    refit = partial(_refit_without, series, settings, seed)
+    return Assessed(fit, checks, splits, retrospective(_ratios(series, fit), refit, count))
 
 
 def _splits(series: Series, settings: SurplusProductionSettings, fit: StockFit, seed: int) -> dict[str, Split]:
@@ -100,9 +101,11 @@ def _splits(series: Series, settings: SurplusProductionSettings, fit: StockFit, 
     return likelihood_splits(fit, [other for other in others if other.diagnostics["sound"]])
 
 
-def _fit(series: Series, settings: SurplusProductionSettings, seed: int, peel: int = 0) -> tuple[StockFit, list[Check]]:
-    # The default prior of K follows the largest catch, which a peel must not move.
-    k_prior, series = lognormal(settings.k_prior_t) or default_k_prior(series), series.peeled(peel)
+def _fit(
+    series: Series, settings: SurplusProductionSettings, seed: int, years_removed: int = 0
+) -> tuple[StockFit, list[Check]]:
+    # The default prior of K follows the largest catch, which a retrospective must not move.
+    k_prior, series = lognormal(settings.k_prior_t) or default_k_prior(series), series.without_last(years_removed)
     if settings.method == "bayesian":
         fit = production_bayesian(
             series,
@@ -112,7 +115,7 @@ def _fit(series: Series, settings: SurplusProductionSettings, seed: int, peel: i
             initial_depletion_prior=lognormal(settings.initial_depletion_prior),
             fixed_observation_sd=settings.fixed_observation_sd,
             seed=seed,
-            quick=peel > 0,
+            quick=years_removed > 0,
         )
         given = settings.growth_prior is not None
         detail = (
@@ -125,30 +128,30 @@ def _fit(series: Series, settings: SurplusProductionSettings, seed: int, peel: i
         model = fit_model(series, settings.exponent, settings.initial_depletion, seed)
         fit = summarise_fit(model, series, settings.exponent, seed)
         checks = sanity_checks(model, remedy)
-        if settings.initial_depletion is None and (first := fit["depletion"].estimate[0]) > _MOST_FIRST_DEPLETION:
+        if settings.initial_depletion is None and (first := fit["depletion"].value[0]) > _MOST_FIRST_DEPLETION:
             detail = _("The fit starts the stock at {share:.0%} of its carrying capacity.", share=first)
             checks.append(Check(_("First year's biomass"), False, detail, remedy))
-    harvest = fit["harvest_rate"].estimate
+    harvest = fit["harvest_rate"].value
     detail = _(
         "The heaviest fishing took {share:.0%} of the biomass, in {year}.",
         share=harvest.max(),
         year=series.years[harvest.argmax()],
     )
-    believable = 0.005 < harvest.max() < 1 and fit.next_biomass_t > 0.002 * fit["k_t"].estimate
+    believable = 0.005 < harvest.max() < 1 and fit.next_biomass_t > 0.002 * fit["k_t"].value
     return fit, [*checks, Check(_("Harvest rate"), bool(believable), detail, remedy, serious=True)]
 
 
 def _ratios(series: Series, fit: StockFit) -> pd.DataFrame:
-    return pd.DataFrame({name: fit[name].estimate for name in _RATIOS}, series.years)
+    return pd.DataFrame({name: fit[name].value for name in _RATIOS}, series.years)
 
 
-def _peel(series: Series, settings: SurplusProductionSettings, seed: int, years: int) -> pd.DataFrame | None:
+def _refit_without(series: Series, settings: SurplusProductionSettings, seed: int, years: int) -> pd.DataFrame | None:
     try:
         fit, _checks = _fit(series, settings, seed + years, years)
     except InputError:
         return None
     settled = fit.diagnostics.get("sound", 1) and fit.diagnostics.get("r_hat", 1) < 1.3
-    return _ratios(series.peeled(years), fit) if settled else None
+    return _ratios(series.without_last(years), fit) if settled else None
 
 
 def _describe(series: Series, settings: SurplusProductionSettings, found: Assessed) -> Result:
@@ -164,17 +167,17 @@ def _describe(series: Series, settings: SurplusProductionSettings, found: Assess
         if settings.initial_depletion:
             assumptions.append(_("B/K in the first year is fixed at {share}.", share=settings.initial_depletion))
     result = _with_sources(status_result(series, found.fit, found.checks, assumptions), found, settings)
-    if (peels := found.peels) is None:
+    if (retro := found.retrospective) is None:
         skipped = _("No retrospective was run: it was not asked for, the series is short or the fit failed.")
         return extended(result, assumptions=[skipped])
-    for name, rho in peels.rho.items():
+    for name, rho in retro.rho.items():
         result.estimates.add("mohn_rho", rho, variable=name)
     caption = _("Retrospective: the estimates as the last years are removed one by one.")
     return extended(
         result,
-        checks=[retrospective_check(peels, "b_over_bmsy", _(LABELS["b_over_bmsy"]))],
-        figures=[Figure("retrospective", caption, partial(_draw_peels, peels), (7.5, 3))],
-        tables=[ResultTable("retrospective", caption, peels.series, show=False)],
+        checks=[retrospective_check(retro, "b_over_bmsy", _(LABELS["b_over_bmsy"]))],
+        figures=[Figure("retrospective", caption, partial(_draw_retrospectives, retro), (7.5, 3))],
+        tables=[ResultTable("retrospective", caption, retro.series, show=False)],
     )
 
 
@@ -195,9 +198,9 @@ def _with_sources(result: Result, found: Assessed, settings: SurplusProductionSe
     )
 
 
-def _draw_peels(peels: Retrospective, canvas: Canvas) -> None:
+def _draw_retrospectives(retro: Retrospective, canvas: Canvas) -> None:
     for axes, name in zip(canvas.subplots(1, 2), _RATIOS, strict=True):
-        draw_retrospective(axes, peels, name, _(LABELS[name]))
+        draw_retrospective(axes, retro, name, _(LABELS[name]))
 
 
 SURPLUS_PRODUCTION = Analysis(
@@ -206,7 +209,12 @@ SURPLUS_PRODUCTION = Analysis(
     summary=N_("MSY and status from catches and indices of abundance: Schaefer, Fox or Pella-Tomlinson."),
     settings=SurplusProductionSettings,
     run=run,
-    uses=["cpue_index", *drawn_on_by("surplus_production")],
+    uses=[CatchSeries, AbundanceIndex, StatusSeries],
+    without_file=[CatchSeries],
+    gives=[StatusSeries, BiomassStock],
+    priority=0,
+    key_quantities=KEY_QUANTITIES,
+    across_stocks=BY_BIOMASS,
     labels=LABELS,
     references=[
         "Polacheck, T., Hilborn, R. & Punt, A. E. (1993). Fitting surplus production models: comparing methods and "

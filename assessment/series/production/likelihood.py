@@ -9,12 +9,13 @@ import numpy as np
 from scipy.special import stdtrit
 
 from assessment.fitting import Equations, Model, Observation, Parameter
-from assessment.fitting.fit import Fit, Interval
+from assessment.fitting.fit import Fit
 from assessment.series.dynamics import FLOOR, IndexFit, StockFit, Trajectories, bmsy_over_k, production
 from assessment.series.posterior import IndexLikelihood
 from assessment.series.series import Series
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _
+from fieldkit.data import Estimate
 
 # An index fitted more closely than this would take all the weight.
 _LEAST_SD = 0.01
@@ -131,10 +132,10 @@ def summarise_fit(fit: Fit, series: Series, shape: float, seed: int) -> StockFit
 
     freedom = fit.n_observations - fit.n_parameters
 
-    def interval(estimate: np.ndarray, log_sd: np.ndarray) -> Interval:
+    def interval(estimate: np.ndarray, log_sd: np.ndarray) -> Estimate:
         log_sd = log_sd if has_errors else log_sd * np.nan
         factor = np.exp(np.minimum(stdtrit(freedom, 0.975) * log_sd, 30))
-        return Interval(estimate, estimate * log_sd, estimate / factor, estimate * factor)
+        return Estimate(estimate, estimate * log_sd, estimate / factor, estimate * factor)
 
     best, small = trajectories(0 * shifts[:1]), 1e-3
     estimates, moved = best.quantities(), trajectories(small * shifts).quantities()

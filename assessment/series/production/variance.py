@@ -15,9 +15,9 @@ def likelihood_splits(fit: StockFit, other_curves: Sequence[StockFit]) -> dict[s
     """The fit takes no life history, so its whole interval is sampling."""
     splits = {}
     for name in _HEADLINE:
-        if (last := fit[name][-1]).estimate > 0:
-            differences = [np.log(other[name][-1].estimate / last.estimate) for other in other_curves]
-            splits[name] = split_variance(float(last.se / last.estimate) ** 2, {}, differences)
+        if (last := fit[name][-1]).value > 0:
+            differences = [np.log(other[name][-1].value / last.value) for other in other_curves]
+            splits[name] = split_variance(float(last.se / last.value) ** 2, {}, differences)
     return splits
 
 

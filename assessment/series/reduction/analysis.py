@@ -4,18 +4,18 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from assessment.series.comparison import drawn_on_by
+from assessment.series.comparison import StatusSeries, compared
 from assessment.series.dynamics import StockFit, bmsy_over_k
 from assessment.series.labels import LABELS
-from assessment.series.reading import read_stocks
+from assessment.series.reading import read_stock
 from assessment.series.reduction.method import heuristic_depletion, stock_reduction
 from assessment.series.series import Series
 from assessment.series.settings import Prior, ProductionSettings, lognormal
-from assessment.series.status import BY_BIOMASS, curve_note, status_result
-from assessment.series.stocks import run_stocks
+from assessment.series.status import BY_BIOMASS, KEY_QUANTITIES, curve_note, status_result
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _
 from fieldkit.core.settings import setting
+from fieldkit.data import AbundanceIndex, BiomassStock, CatchSeries
 from fieldkit.data.series_columns import RESILIENCE
 from fieldkit.study import Analysis, Check, Context, Result
 
@@ -36,7 +36,9 @@ class StockReductionSettings(ProductionSettings):
 
 
 def run(settings: StockReductionSettings, context: Context) -> Result:
-    return run_stocks(read_stocks(settings, context, [RESILIENCE]), settings, context, _assess, _describe, BY_BIOMASS)
+    stock = read_stock(settings, context, [RESILIENCE])
+    found = _assess(stock.data, stock.settings, context.seed(context.stock))
+    return compared(_describe(stock.data, stock.settings, found), stock, context)
 
 
 def _assess(series: Series, settings: StockReductionSettings, seed: int) -> StockFit:
@@ -94,7 +96,12 @@ STOCK_REDUCTION = Analysis(
     summary=N_("The stock histories that agree with the catches, the priors and any index or effort."),
     settings=StockReductionSettings,
     run=run,
-    uses=["cpue_index", *drawn_on_by("stock_reduction")],
+    uses=[CatchSeries, AbundanceIndex, StatusSeries],
+    without_file=[CatchSeries],
+    gives=[StatusSeries, BiomassStock],
+    priority=-1,
+    key_quantities=KEY_QUANTITIES,
+    across_stocks=BY_BIOMASS,
     labels=LABELS,
     references=[
         "Ovando, D., Free, C. M., Jensen, O. P. & Hilborn, R. (2022). A history and evaluation of catch-only stock "

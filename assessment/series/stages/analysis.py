@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Literal
@@ -9,18 +10,20 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 import pandas as pd
 
-from assessment.series.comparison import drawn_on_by
+from assessment.series.comparison import StatusSeries, compared
 from assessment.series.labels import LABELS
-from assessment.series.reading import read_stocks
+from assessment.series.ranking import Ranking
+from assessment.series.reading import read_stock
 from assessment.series.series import Series
 from assessment.series.settings import CatchSettings
 from assessment.series.stages.method import catch_stages
 from assessment.series.status import rising_catch_check
-from assessment.series.stocks import Ranking, run_stocks
 from fieldkit.core.language import N_, _
 from fieldkit.core.settings import setting
+from fieldkit.data import CatchSeries
 from fieldkit.report.style import BLUE, GREEN, GREY, ORANGE, RED, SKY
 from fieldkit.study import Analysis, Context, Estimates, Figure, Result
+from fieldkit.study.run import Chapter
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure as Canvas
@@ -33,6 +36,7 @@ _COLOURS = {
     "collapsed": RED,
     "rebuilding": BLUE,
 }
+_LEAST_YEARS = 3
 _RANKING = Ranking(
     "relative_catch",
     LABELS["relative_catch"],
@@ -46,10 +50,14 @@ class CatchStatusSettings(CatchSettings):
 
 
 def run(settings: CatchStatusSettings, context: Context) -> Result:
-    result = run_stocks(read_stocks(settings, context, gaps=True), settings, context, _assess, _describe, _RANKING)
+    stock = read_stock(settings, context, gaps=True)
+    stock.data.require(_LEAST_YEARS, gaps=True)
+    return compared(_describe(stock.data, catch_stages(stock.data.catch_t, settings.variant)), stock, context)
+
+
+def _across_stocks(stocks: Mapping[str, Chapter]) -> Result:
+    result = _RANKING(stocks)
     stages = result.output.status
-    if stages["stock"].nunique() == 1:
-        return result
     shares = pd.crosstab(stages["year"], stages["stage"], normalize="index")
     for stage, share in shares.items():
         result.estimates.add("share_of_stocks", share, year=shares.index, stage=stage)
@@ -57,13 +65,10 @@ def run(settings: CatchStatusSettings, context: Context) -> Result:
     return replace(result, figures=[figure, *result.figures])
 
 
-def _assess(series: Series, settings: CatchStatusSettings, seed: int) -> np.ndarray:
-    return catch_stages(series.catch_t, settings.variant)
-
-
-def _describe(series: Series, settings: CatchStatusSettings, stages: np.ndarray) -> Result:
-    rows, share = Estimates(), series.catch_t / (series.scale_t or 1)
+def _describe(series: Series, stages: np.ndarray) -> Result:
+    rows, share = Estimates(), series.catch_t / series.scale_t
     rows.add("relative_catch", share, year=series.years, stage=stages)
+    rows.add("catch_t", series.catch_t, unit="t", year=series.years)
     finding = _(
         'In {year} the catch was {share:.0%} of the largest, that of {peak}, so the fishery is at the stage "{stage}".',
         year=series.years[-1],
@@ -82,14 +87,18 @@ def _describe(series: Series, settings: CatchStatusSettings, stages: np.ndarray)
         checks=[replace(rising_catch_check(series), serious=False)],
         assumptions=[assumption],
         figures=[Figure("stages", _("Catch and stage by year."), partial(_draw_stages, series, stages), (7.5, 3.2))],
+        status=_(LABELS[stages[-1]]),
     )
 
 
 def _draw_stages(series: Series, stages: np.ndarray, canvas: Canvas) -> None:
-    axes = canvas.subplots()
+    axes, edges = canvas.subplots(), np.add.outer(series.years, [-0.4, 0.4]).ravel()
+    axes.locator_params(axis="x", integer=True)
     for stage, colour in _COLOURS.items():
         if (chosen := stages == stage).any():
-            axes.bar(series.years[chosen], series.catch_t[chosen], color=colour, label=_(LABELS[stage]))
+            # One outline for all of a stage's bars is much quicker to draw than a patch for each.
+            heights = np.c_[series.catch_t * chosen, np.zeros(len(chosen))].ravel()[:-1]
+            axes.stairs(heights, edges, fill=True, color=colour, linewidth=0, label=_(LABELS[stage]))
     for share in (0.1, 0.5):
         axes.axhline(share * series.scale_t, color=GREY, linestyle="--", linewidth=0.8)
     axes.set(xlabel=_("Year"), ylabel=_("Catch (t)"))
@@ -111,7 +120,12 @@ CATCH_STATUS = Analysis(
     summary=N_("The stage of a fishery in each year, from its catch over the largest on record."),
     settings=CatchStatusSettings,
     run=run,
-    uses=drawn_on_by("catch_status"),
+    uses=[CatchSeries, StatusSeries],
+    without_file=[CatchSeries],
+    gives=[StatusSeries],
+    priority=-4,
+    key_quantities=["relative_catch"],
+    across_stocks=_across_stocks,
     labels=LABELS,
     references=[
         "Froese, R. & Kesner-Reyes, K. (2002). Impact of fishing on the abundance of marine species. ICES CM "

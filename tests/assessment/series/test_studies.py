@@ -1,10 +1,7 @@
-from types import SimpleNamespace
-
 import numpy as np
 import pandas as pd
 import pytest
 
-from assessment.series.upstream import upstream_catch
 from fieldkit.core.errors import InputError
 from tests.assessment.series.stocks import K_T, R, failed, simulated
 from tests.conftest import ROOT
@@ -54,7 +51,7 @@ def test_missing_years_are_refused_or_filled_on_request(assess):
         STOCK["catch_t"][[4, 6]].mean()
     )
     assert "Missing years" in failed(run["surplus_production"])
-    assert len(assess(gappy, "catch_status")["catch_status"].estimates) == 12
+    assert len(assess(gappy, "catch_status")["catch_status"].estimates.query("quantity == 'catch_t'")) == 12
 
 
 def test_an_index_shorter_than_the_catch_from_effort_that_creeps(assess):
@@ -108,7 +105,7 @@ def test_many_stocks_are_ranked_and_failures_stop_no_other(assess, tmp_path):
     run = assess(table, *methods, write=True, language="es")
     chapter = run["surplus_production"]
     ranking = chapter.table("ranking")
-    assert list(ranking["stock"]) == ["Norte", "Sur"]
+    assert ranking[["rank", "stock"]].to_numpy().tolist() == [[1, "Norte"], [2, "Sur"]]
     assert list(ranking["b_over_bmsy"]) == pytest.approx(
         [2 * stocks[n]["truth"].iloc[-1] for n in ranking["stock"]], rel=0.1
     )
@@ -127,16 +124,6 @@ def test_a_stock_has_its_own_settings_and_the_same_result_as_alone(assess):
     assert len({run.estimate("stock_reduction", "k_t", stock="a").estimate for run in (both, alone)}) == 1
     with pytest.raises(InputError, match='names "c", which is not in the data'):
         assess(table, "stock_reduction", more="stocks = { c = { draws = 9000 } }")
-
-
-def test_landings_bring_their_errors_and_flag_a_part_year():
-    yearly = pd.DataFrame(
-        {"year": [2021, 2022, 2023], "catch_t": 50.0, "se_t": 5.0, "months": [12, 12, 4], "coverage": 1}
-    )
-    landings = SimpleNamespace(yearly=yearly, catch=pd.DataFrame({"species": ["loco"]}))
-    catch, _notes, checks = upstream_catch(SimpleNamespace(output={"landings": landings}.get))
-    assert list(catch["catch_cv"]) == [0.1] * 3
-    assert [(check.serious, "2023" in check.detail) for check in checks] == [(True, True)]
 
 
 def test_the_dive_example_recovers_its_truth(run_study, tmp_path):
