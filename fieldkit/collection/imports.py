@@ -25,7 +25,12 @@ class Input:
 
 
 def open_input(
-    context: Context, source: Source, columns: Sequence[Column], form: Form | str | Sequence[Form | str]
+    context: Context,
+    source: Source,
+    columns: Sequence[Column],
+    form: Form | str | Sequence[Form | str],
+    *,
+    shared: bool = False,
 ) -> Input:
     """Open ``source`` as `Context.open` does; it may also hold exports of ``form`` (or of one of several).
 
@@ -40,7 +45,7 @@ def open_input(
     files = context.expect(source) if source.file else {}
     layouts = {path: layout for path, name in files.items() if (layout := recognise(path, name))}
     if not layouts:
-        return Input(_plain(context.open(source, columns)))
+        return Input(_plain(context.open(source, columns, shared=shared)))
     wanted = [form] if isinstance(form, Form | str) else form
     names = [each if isinstance(each, str) else each.name for each in wanted]
     found = _one_form({name: layouts.get(path) for path, name in files.items()}, names, source)

@@ -1,41 +1,30 @@
 """The ``landings`` analysis."""
 
-from dataclasses import dataclass
-
 import pandas as pd
 
 from fieldkit.core.language import N_, _, with_interval
 from fieldkit.core.settings import setting
+from fieldkit.data import CatchSeries
+from fieldkit.data.landings import Landings
 from fieldkit.sampling.landings import columns
 from fieldkit.sampling.landings.artfish import CELL, PERIOD, Expansion, expand_landings
-from fieldkit.sampling.landings.checks import coverage, frame_checks, landings_checks
+from fieldkit.sampling.landings.checks import frame_checks, landings_checks
 from fieldkit.sampling.landings.effort import activity_rows, monthly_fleet
 from fieldkit.sampling.landings.figures import landings_figures
 from fieldkit.sampling.landings.inputs import Remarks, align, read, with_period
+from fieldkit.sampling.landings.series import Summaries, all_species, catch_series, fleet_landings, one_spelling
 from fieldkit.sampling.landings.trips import currency, landing_rows
 from fieldkit.study import Analysis, Context, Estimates, Result, ResultTable
+from fieldkit.study.stocks import Naming
 from fieldkit.tables import Source
 
 _LIMITS = ["estimate", "se", "lower", "upper"]
-Summaries = dict[tuple[str, ...], pd.DataFrame]
 
 
 class LandingsSettings(Source):
     frame: Source = setting(..., N_("The frame survey: the boats of each site or stratum, by gear."))
     activity: Source = setting(..., N_("Boats active out of those checked, or days fished out of those recalled."))
     active_days: Source | None = setting(None, N_("The days of each month that could be fished; by default all."))
-
-
-@dataclass(frozen=True)
-class Landings:
-    """``catch``: year, month, species ("" if none is recorded), catch_t and se_t; months are independent.
-
-    ``yearly``, for all species together: year, catch_t, se_t, the number of ``months`` covered, and the share of
-    the fleet's boat-days in them that has an estimate (``coverage``).
-    """
-
-    catch: pd.DataFrame
-    yearly: pd.DataFrame
 
 
 def run(settings: LandingsSettings, context: Context) -> Result:
@@ -46,17 +35,24 @@ def run(settings: LandingsSettings, context: Context) -> Result:
         read(context, settings, columns.LANDINGS, "landing_interview", remarks),
     ]
     if settings.active_days:
-        tables.append(with_period(context.read(settings.active_days, columns.ACTIVE_DAYS)))
+        tables.append(with_period(context.read(settings.active_days, columns.ACTIVE_DAYS, shared=True)))
     frame, activity, interviews, *active_days = align(tables, remarks)
+    naming = context.common.naming if context.common else Naming()
+    if "species" in interviews.frame:
+        interviews.frame["species"] = one_spelling(interviews.frame["species"], naming)
     samples = [activity_rows(activity, remarks), landing_rows(interviews, remarks)]
     fleet = monthly_fleet(frame, pd.concat(samples), next(iter(active_days), None), remarks)
     found = expand_landings(fleet, *samples)
     summaries = _summaries(found)
     units = {"catch_kg": "kg", "effort_days": "days", "cpue_kg_day": "kg/day", "value": currency(interviews)}
-    output = _output(found, summaries)
-    total = _catch(summaries[()]).iloc[0]
+    output, series = fleet_landings(found, summaries), catch_series(found, summaries, naming)
+    if series is None:
+        remarks.assumptions.append(
+            _("Landings are by species, stratum and gear, so the stocks of stocks_by receive no catches from them.")
+        )
+    total = all_species(summaries[()]).iloc[0]
     by_species = summaries[()].query("quantity == 'catch_kg' and species != ''")
-    by_gear = _catch(summaries.get(("gear",), summaries[()]))
+    by_gear = all_species(summaries.get(("gear",), summaries[()]))
     return Result(
         _estimates(summaries, found.cells, units),
         findings=_findings(summaries[()], by_species, output.yearly),
@@ -78,8 +74,8 @@ def run(settings: LandingsSettings, context: Context) -> Result:
             *remarks.assumptions,
         ],
         tables=[*_tables(summaries, by_species, found.cells, units), *remarks.tables],
-        figures=list(landings_figures(_catch(summaries["year", "month"]), by_species, by_gear)),
-        output=output,
+        figures=list(landings_figures(all_species(summaries["year", "month"]), by_species, by_gear)),
+        output=(output, series),
     )
 
 
@@ -88,10 +84,6 @@ def _summaries(found: Expansion) -> Summaries:
     places = dict.fromkeys([(), *((key,) for key in parts), tuple(parts)])
     levels = [(*period, *place) for period in ((), ("year",), PERIOD) for place in places]
     return {level: found.summary(level) for level in levels}
-
-
-def _catch(summary: pd.DataFrame) -> pd.DataFrame:
-    return summary.query("quantity == 'catch_kg' and species == ''")
 
 
 def _estimates(summaries: Summaries, cells: pd.DataFrame, units: dict[str, str]) -> Estimates:
@@ -105,22 +97,6 @@ def _estimates(summaries: Summaries, cells: pd.DataFrame, units: dict[str, str])
     return rows
 
 
-def _output(found: Expansion, summaries: Summaries) -> Landings:
-    def tonnes(rows: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
-        return rows[keys].assign(catch_t=rows["estimate"] / 1000, se_t=rows["se"] / 1000).reset_index(drop=True)
-
-    monthly = summaries["year", "month"].query("quantity == 'catch_kg'")
-    months, named = _catch(monthly), monthly[monthly["species"] != ""]
-    if len(named):
-        # A species that was not seen in a month has a catch of zero in it, not a gap.
-        grid = months[PERIOD].merge(named[["species"]].drop_duplicates(), how="cross")
-        monthly = grid.merge(named, how="left").fillna({"estimate": 0.0, "se": 0.0})
-    yearly = tonnes(_catch(summaries["year",]), ["year"])
-    yearly["months"] = yearly["year"].map(months["year"].value_counts())
-    yearly["coverage"] = [coverage(found.cells[found.cells["year"] == year]) for year in yearly["year"]]
-    return Landings(tonnes(monthly, [*PERIOD, "species"]), yearly)
-
-
 def _findings(overall: pd.DataFrame, by_species: pd.DataFrame, yearly: pd.DataFrame) -> list[str]:
     def tonnes(rows: pd.DataFrame) -> str:
         value, lower, upper = rows[["estimate", "lower", "upper"]].iloc[0] / 1000
@@ -130,7 +106,7 @@ def _findings(overall: pd.DataFrame, by_species: pd.DataFrame, yearly: pd.DataFr
     sentences = [
         _(
             "The fleet landed {catch} in {effort:,.0f} boat-days; months covered: {months}.",
-            catch=tonnes(_catch(overall)),
+            catch=tonnes(all_species(overall)),
             effort=effort,
             months=int(yearly["months"].sum()),
         )
@@ -152,7 +128,7 @@ def _tables(
     ranked = by_species.sort_values("estimate", ascending=False)
     return [
         ResultTable("totals", _("Totals of all the months covered."), totals),
-        ResultTable("months", _("Catch by month (kg)."), _catch(summaries["year", "month"])[[*PERIOD, *_LIMITS]]),
+        ResultTable("months", _("Catch by month (kg)."), all_species(summaries["year", "month"])[[*PERIOD, *_LIMITS]]),
         ResultTable("species", _("Catch by species (kg)."), ranked[["species", *_LIMITS]]),
         ResultTable("fleet", caption, cells[[*CELL, "boats", "activity", "cpue_kg_day", "trips"]]),
         ResultTable("cells", caption, cells, show=False, coded=["status"]),
@@ -166,6 +142,7 @@ LANDINGS = Analysis(
     settings=LandingsSettings,
     run=run,
     together=True,
+    gives=[Landings, CatchSeries],
     labels={
         "catch_kg": N_("Catch"),
         "catch_n": N_("Catch in numbers"),

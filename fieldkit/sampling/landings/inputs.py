@@ -27,7 +27,7 @@ class Remarks:
 
 def read(context: Context, source: Source, columns: Sequence[Column], form: str, remarks: Remarks) -> Table:
     """A table with year, month and day taken from its dates. A form's visit without boats or trips has no gear."""
-    opened = open_input(context, source, columns, form)
+    opened = open_input(context, source, columns, form, shared=True)
     table = opened.raw.select(columns)
     context.record(table.readings)
     remarks.checks += opened.checks

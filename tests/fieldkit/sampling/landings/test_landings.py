@@ -149,3 +149,17 @@ def test_repeated_rows_are_doubted_and_species_cannot_be_chosen(landings, run_st
     study.write_text(study.read_text() + 'where = { species = "bream" }')
     with pytest.raises(InputError, match="caught none"):
         run_study(study)
+
+
+def test_each_species_gets_its_own_catch_series(landings, run_study):
+    series = landings()["landings"].data[1].outputs
+    assert set(series) == {"bream", "hake"}
+    hake = landings().estimate("landings", "catch_kg", species="hake")
+    assert series["hake"].frame.iloc[0].to_dict() == approx(
+        {"year": 2025, "catch_t": 2.7, "catch_cv": hake.se / hake.estimate, "months": 1, "coverage": 1}
+    )
+    study = "[landings]\n" + "".join(f'{name} = "{name}.csv"\n' for name in FILES)
+    assert run_study(f"stocks_by = []\n{study}")["landings"].data[1].frame["catch_t"].tolist() == approx([3])
+    by_gear = run_study(f'stocks_by = ["species", "gear"]\n{study}')["landings"].data[1].outputs
+    assert by_gear["bream / net"].frame["catch_t"].tolist() == approx([0.3])
+    assert len(run_study(f'stocks_by = "zone"\n{study}')["landings"].data) == 1
