@@ -1,8 +1,10 @@
 """Run a study and write its run folder."""
 
 import shutil
+from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from fieldkit.core.language import _, use_language
 from fieldkit.core.limits import use_limits
@@ -13,7 +15,7 @@ from fieldkit.report.overview import stock_table
 from fieldkit.report.page import write_page
 from fieldkit.report.workbook import write_workbook
 from fieldkit.report.writing import chapter_writer
-from fieldkit.study.file import Study, read_study
+from fieldkit.study.file import Study, python_study, read_study
 from fieldkit.study.folder import refuse_inputs_within, staged_folder, unfinished_runs
 from fieldkit.study.record import write_record
 from fieldkit.study.run import Run
@@ -21,21 +23,32 @@ from fieldkit.study.runner import REPLICATES, run_analyses
 
 
 def run_study(
-    study: str | PathLike[str] | Study,
+    study: str | PathLike[str] | Mapping[str, Any] | Study,
     out: str | PathLike[str] | None = None,
     *,
     language: str | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
 ) -> Run:
-    """Run the study file ``study`` and, if ``out`` is given, write the run folder there.
+    """Run a study and, if ``out`` is given, write the run folder there.
+
+    ``study`` is a study file, or a dict of the same tables. In a dict, any input may be a pandas data frame, paths
+    are relative to the working folder, and ``format`` may be left out.
 
     An earlier run in ``out`` is replaced only when the new one is whole, and what still holds of it is not
     computed again. ``language`` ("en" or "es") overrides the study's. Stocks and replicates run on ``workers``
     processes (by default all cores) or on the Dask cluster at ``scheduler``, with the same results.
     Raises `InputError` for data or settings that cannot be used.
+
+    >>> import pandas as pd
+    >>> fish = pd.DataFrame({"length_cm": [20.5, 21.5, 22.5], "count": [10, 30, 10]})
+    >>> run = run_study({"lengths": {"file": fish, "labels": "midpoint"}})
+    >>> float(run.estimate("lengths", "mean_length").estimate)
+    21.5
     """
-    if not isinstance(study, Study):
+    if isinstance(study, Mapping):
+        study = python_study(study, "run_study", language)
+    elif not isinstance(study, Study):
         study = read_study(Path(study), language)
     with use_language(study.language), use_limits(study.limits), use_workers(workers, scheduler):
         return run_analyses(study) if out is None else _run_into(study, Path(out).resolve())

@@ -175,7 +175,9 @@ class Context:
     def expect(self, source: Source) -> dict[Path, str]:
         """The files of a source and their names, noted before reading. `read` and `open` do this themselves."""
         paths = find_files(source, self.folder)
-        self.sources.append(Source(file=source.file))
+        # A data frame needs no watching: its hash is part of the settings.
+        if named := [entry for entry in source.entries if isinstance(entry, str)]:
+            self.sources.append(Source.model_validate(named))
         self.matched.extend(map(str, paths))
         self.stamps.update({path: file_stamp(path) for path in paths if path not in self.stamps})
         return paths
@@ -189,7 +191,8 @@ class Context:
                 if earlier != reading and (earlier.columns or earlier.file != reading.file)
             ]
             self.readings.append(reading)
-            self._note_input(Path(reading.path))
+            if reading.path:
+                self._note_input(Path(reading.path))
 
     def path(self, name: str) -> Path:
         """An input that is not a table, such as a polygon file."""

@@ -15,6 +15,7 @@ from fieldkit.core.settings import Settings, setting
 from fieldkit.core.spelling import fold, suggestion
 from fieldkit.study.analysis import Analysis, load_analysis
 from fieldkit.study.order import in_order
+from fieldkit.study.python_tables import study_tables
 from fieldkit.study.species import LIFE_TABLE, SpeciesSettings
 from fieldkit.study.syntax import parse
 from fieldkit.study.validation import validate, with_plain_keys
@@ -68,6 +69,13 @@ class Study:
 def read_study(path: Path, language: str | None = None) -> Study:
     path = find_study(path)
     return build_study(read_tables(path), path, language)
+
+
+def python_study(study: Mapping[str, Any], name: str, language: str | None = None) -> Study:
+    """A study given as a dict to the function ``name``. Its paths are relative to the working folder."""
+    if language not in (None, *LANGUAGES):
+        raise InputError(f"{name}: language = {language!r}. {suggestion(str(language), LANGUAGES)}")
+    return build_study({"format": FORMAT} | study_tables(study, name), Path(name), language)
 
 
 def is_study_file(name: str) -> bool:

@@ -13,6 +13,7 @@ from typing import Any
 from fieldkit import __version__
 from fieldkit.core.settings import Settings
 from fieldkit.study.file import FORMAT
+from fieldkit.study.python_tables import frames_in
 from fieldkit.study.run import Run
 
 RECORD = "run.json"
@@ -26,6 +27,8 @@ def files_within(folder: Path) -> list[str]:
 def write_record(run: Run, folder: Path) -> None:
     study = run.study
     inputs = {Path(path): digest for chapter in run.chapters for path, digest in chapter.inputs.items()}
+    settings = [*(given for _analysis, given in study.steps), study.stock_settings]
+    frames = {frame.name: frame.sha256 for frame in frames_in(settings)}
     record = {
         "program": "fieldkit",
         "format": FORMAT,
@@ -40,14 +43,14 @@ def write_record(run: Run, folder: Path) -> None:
             "species": _stated(study.species),
             **{each.name: _stated(given, study.stock_settings.get(each.name)) for each, given in study.steps},
         },
-        "inputs": {_shown(path, study.path.parent): digest for path, digest in inputs.items()},
+        "inputs": {_shown(path, study.path.parent): digest for path, digest in inputs.items()} | frames,
         "files": files_within(folder),
     }
     (folder / RECORD).write_text(json.dumps(record, indent=2, ensure_ascii=False), encoding="utf-8")
 
 
 def _stated(settings: Settings | None, by_stock: Mapping[str, Settings] | None = None) -> dict[str, Any]:
-    stated = settings.model_dump(mode="json", exclude_none=True) if settings else {}
+    stated = settings.model_dump(mode="json", exclude_none=True, fallback=str) if settings else {}
     return stated | ({"stocks": {name: _stated(own) for name, own in by_stock.items()}} if by_stock else {})
 
 

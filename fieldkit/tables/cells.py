@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-# Cells are text, except for Parquet's columns of numbers.
+# Cells are text, except for the columns of numbers of Parquet files and data frames.
 Cells: TypeAlias = pa.ChunkedArray
 
 SPACES = " \t\r\n\xa0\u2007\u2009\u200b\u200e\u200f\u202f\ufeff"
@@ -33,6 +33,8 @@ class Grid:
     odd_widths: dict[int, int] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    # In a data frame: the number by which the user knows each row.
+    rows: np.ndarray | None = None
 
 
 @dataclass(frozen=True)

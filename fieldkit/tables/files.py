@@ -4,7 +4,7 @@ import glob
 import io
 import zipfile
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path, PurePosixPath
 
 from fieldkit.core import limits
@@ -14,6 +14,7 @@ from fieldkit.core.spelling import fold, suggestion
 from fieldkit.tables.cells import Grid
 from fieldkit.tables.decoding import read_bytes
 from fieldkit.tables.delimited import read_delimited
+from fieldkit.tables.frame_cells import unpack
 from fieldkit.tables.source import Source
 from fieldkit.tables.workbooks import Workbook, read_parquet
 
@@ -23,12 +24,11 @@ _WORKBOOK_PARTS = {"xl/workbook.xml", "content.xml"}
 
 
 def find_files(source: Source, folder: Path) -> dict[Path, str]:
-    """Each file of a source, once, with its name as shown to users."""
-    entries = [source.file] if isinstance(source.file, str) else source.file
-    if not entries:
+    """Each file of a source, once, with its name as shown to users. Its data frames are not among them."""
+    if not source.entries:
         raise InputError(_('No file is given. Add file = "..." with the name of the data file.'))
     found: dict[Path, str] = {}
-    for entry in entries:
+    for entry in (entry for entry in source.entries if isinstance(entry, str)):
         if not (folder / entry).exists():
             entry = entry.replace("\\", "/")
         names = [entry]
@@ -41,6 +41,18 @@ def find_files(source: Source, folder: Path) -> dict[Path, str]:
         for name in names:
             found.setdefault((folder / name).resolve(), name)
     return found
+
+
+def read_grids(source: Source, folder: Path, fit: Callable[[Grid], float]) -> Iterator[tuple[str, str, Grid]]:
+    """The path, name and cells of each file, and then of each data frame, whose path is empty."""
+    files = find_files(source, folder)
+    for path, name in files.items():
+        yield str(path), name, read_grid(path, name, source, fit)
+    for frame in (entry for entry in source.entries if not isinstance(entry, str)):
+        stray = [key for key in ("sheet", "encoding", "separator", "header_row") if getattr(source, key) is not None]
+        if stray and not files:
+            raise InputError(_("{file} is not a file. Remove these keys: {keys}.", file=frame, keys=listing(stray)))
+        yield "", frame.name, unpack(frame.cells, frame.name, source.decimal)
 
 
 def _not_found(path: Path, entry: str) -> InputError:

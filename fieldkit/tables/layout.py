@@ -88,7 +88,10 @@ def lay_out(grid: Grid, file: str, header_row: int | None, recognises: Recognise
     """Cut the table out of ``grid``, adding to its notes and warnings whatever is left out."""
     height = len(grid.columns[0]) if grid.columns else 0
     if grid.headers is not None:
-        return Layout([" ".join(h.split()) for h in grid.headers], grid.columns, np.arange(1, height + 1))
+        headers = [" ".join(header.split()) for header in grid.headers]
+        if grid.rows is None or not height:
+            return Layout(headers, grid.columns, np.arange(1, height + 1))
+        return _data_rows(grid, file, 0, headers, grid.columns, grid.rows)
     top = header_row - 1 if header_row else find_header_row(grid, recognises)[0]
     headers, *below = _rows(grid.columns, top, top + 3) or [[]]
     if not any(headers):
@@ -108,7 +111,11 @@ def lay_out(grid: Grid, file: str, header_row: int | None, recognises: Recognise
         start += 1
 
     columns = [column[start:] for column in grid.columns]
-    rows = np.arange(start + 1, height + 1)
+    return _data_rows(grid, file, top, headers, columns, np.arange(start + 1, height + 1))
+
+
+def _data_rows(grid: Grid, file: str, top: int, headers: list[str], columns: list[Cells], rows: np.ndarray) -> Layout:
+    """The rows under the headers, less those that are empty, totals or notes."""
     keep = ~_blank_rows(columns)
     if count := int((~keep[: np.flatnonzero(keep).max(initial=0)]).sum()):
         grid.notes.append(_("Empty rows skipped: {count}.", count=count))
@@ -205,7 +212,8 @@ def _sums_the_rest(row: list[str], i: int, columns: list[Cells], keep: np.ndarra
 def _drop_inner(grid: Grid, headers: list[str], columns: list[Cells], rows: np.ndarray, keep: np.ndarray) -> None:
     """Leave out repeated headers and subtotals. A full row labelled "total" may be data, so it stays."""
     first = next(i for i, header in enumerate(headers) if header)
-    repeated = np.flatnonzero(flags(pc.equal(columns[first], headers[first])) & keep)
+    worded = all(column.type == pa.string() for column in columns)
+    repeated = np.flatnonzero(flags(pc.equal(columns[first], headers[first])) & keep) if worded else np.arange(0)
     for column, header in zip(columns, headers, strict=True):
         if len(repeated):
             repeated = repeated[flags(pc.equal(pc.utf8_trim_whitespace(column.take(repeated)), header))]
@@ -222,7 +230,7 @@ def _drop_inner(grid: Grid, headers: list[str], columns: list[Cells], rows: np.n
         return
     always_filled = [column for column in columns[first : first + 4] if not is_blank(column.take(others)).any()]
     gaps = np.any([is_blank(column.take(totals)) for column in always_filled] or [totals < 0], axis=0)
-    gaps |= matches(columns[first].take(totals), "(?i)^\\s*sub")
+    gaps |= matches(as_text(columns[first].take(totals)), "(?i)^\\s*sub")
     if gaps.any():
         keep[totals[gaps]] = False
         grid.warnings.append(
@@ -239,7 +247,7 @@ def _drop_inner(grid: Grid, headers: list[str], columns: list[Cells], rows: np.n
 
 
 def _is_total(column: Cells) -> np.ndarray:
-    if not contains(column, "tTuU"):
+    if column.type != pa.string() or not contains(column, "tTuU"):
         return np.zeros(len(column), bool)
     texts, index = distinct(column)
     return matches(texts, _TOTAL)[index]

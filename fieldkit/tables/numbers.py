@@ -46,7 +46,11 @@ class Marks:
 
 
 def parse_number(text: object, decimal: Literal[".", ","] | None = None) -> float | None:
-    """One cell, such as a header, as a number; None if it is not one, or if it is ambiguous (``1.234``)."""
+    """One cell, such as a header, as a number; None if it is not one, or if it is ambiguous (``1.234``).
+
+    >>> parse_number("12,5"), parse_number("1.234"), parse_number("1.234", decimal=",")
+    (12.5, None, 1234.0)
+    """
     value = parse_numbers(pa.chunked_array([[str(text)]]), Marks(decimal)).values[0]
     return None if np.isnan(value) else float(value)
 

@@ -16,7 +16,7 @@ from fieldkit.core.language import _, listing
 from fieldkit.tables import matching
 from fieldkit.tables.cells import Grid, Parsed, Problem, flags
 from fieldkit.tables.column import Column, Kind
-from fieldkit.tables.files import find_files, read_grid
+from fieldkit.tables.files import read_grids
 from fieldkit.tables.labels import unify
 from fieldkit.tables.layout import find_header_row, lay_out
 from fieldkit.tables.matching import Match
@@ -28,26 +28,30 @@ from fieldkit.tables.table import Reading, Table
 from fieldkit.tables.units import key
 from fieldkit.tables.workbooks import cell_text
 
+Input = Source | str | Path | pd.DataFrame
+
 _IBERIAN_HEADERS = frozenset({"latitud", "longitud", "fecha", "captura", "barco", "zona", "lance", "ano"})
 
 
-def read_table(
-    source: Source | str | Path, columns: Sequence[Column], folder: Path = Path(), *, lenient: bool = False
-) -> Table:
-    """Read ``columns`` from a source whose paths are relative to ``folder``.
+def read_table(source: Input, columns: Sequence[Column], folder: Path = Path(), *, lenient: bool = False) -> Table:
+    """Read ``columns`` from a data frame, or from a source whose paths are relative to ``folder``.
 
     A cell that cannot be used is an `InputError`; with ``lenient`` it comes back missing, and is listed in
     `Table.unreadable`. A doubt that a setting would settle is an error either way.
+
+    >>> fish = pd.DataFrame({"Talla (mm)": [305, 412]})
+    >>> read_table(fish, [Column("length_cm", aliases=("talla",))]).frame["length_cm"].tolist()
+    [30.5, 41.2]
     """
     return open_table(source, columns, folder).select(columns, lenient=lenient)
 
 
-def open_table(source: Source | str | Path, columns: Sequence[Column] = (), folder: Path = Path()) -> "RawTable":
+def open_table(source: Input, columns: Sequence[Column] = (), folder: Path = Path()) -> "RawTable":
     """Decode a source, find its header and apply ``where``, without parsing its cells.
 
     ``columns`` help to find the header row and the sheet, and let ``where`` use our names.
     """
-    source = source if isinstance(source, Source) else Source(file=str(source))
+    source = source if isinstance(source, Source) else Source.model_validate(source)
     named = {key(header) for header in (*source.columns.values(), *source.where)} - {""}
 
     @cache
@@ -59,10 +63,9 @@ def open_table(source: Source | str | Path, columns: Sequence[Column] = (), fold
         return find_header_row(grid, recognises)[1]
 
     sheets: list[Sheet] = []
-    for path, name in find_files(source, Path(folder)).items():
-        grid = read_grid(path, name, source, fit)
+    for path, name, grid in read_grids(source, Path(folder), fit):
         table = lay_out(grid, name, source.header_row, recognises)
-        sheet = Sheet(str(path), name, source, table.headers, table.columns, table.rows, grid.separator)
+        sheet = Sheet(path, name, source, table.headers, table.columns, table.rows, grid.separator)
         sheet.notes, sheet.warnings, sheet.totals = grid.notes, grid.warnings, table.totals
         sheets.append(sheet)
         limits.check("rows", sum(len(sheet.rows) for sheet in sheets), name)

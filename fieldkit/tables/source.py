@@ -6,11 +6,12 @@ import re
 from os import PathLike
 from typing import Any, Literal
 
-from pydantic import field_validator, model_validator
+from pydantic import SerializationInfo, field_serializer, field_validator, model_validator
 
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _
 from fieldkit.core.settings import Settings, setting
+from fieldkit.tables.frames import Frame, is_frame
 
 Value = str | int | float | bool | datetime.date
 
@@ -29,9 +30,17 @@ class Range(Settings):
 
 
 class Source(Settings):
-    """One input: its files, and how to read them. A bare path or list of paths stands for ``file``."""
+    """One input: its files, and how to read them.
 
-    file: str | list[str] | None = setting(None, N_("The data file, a pattern such as *.csv, or a list."))
+    A bare path, data frame or list of these stands for ``file``. The other keys are those of any input in a study file.
+
+    >>> Source(file="hauls.csv", where={"zone": "North"}, hemisphere="south west").hemisphere
+    'SW'
+    """
+
+    file: str | Frame | list[str | Frame] | None = setting(
+        None, N_("The data file, a pattern such as *.csv, or a list.")
+    )
     sheet: str | int | None = setting(None, N_("The sheet of a workbook, or the file inside a ZIP."))
     columns: dict[str, str] = setting(
         {}, N_("Columns that are not recognised, as our name = your header; a dash leaves one unread.")
@@ -50,17 +59,28 @@ class Source(Settings):
     )
     hhmm: list[str] = setting([], N_("Columns of hours and minutes run together, where 130 is 1 h 30 min."))
 
+    @property
+    def entries(self) -> list[str | Frame]:
+        """The paths, patterns and data frames in ``file``."""
+        return self.file if isinstance(self.file, list) else [self.file] if self.file else []
+
+    @field_serializer("file")
+    def _frames_by_name(self, value: Any, info: SerializationInfo) -> Any:
+        if info.mode != "json" or value is None:
+            return value
+        return list(map(str, value)) if isinstance(value, list) else str(value)
+
     @model_validator(mode="before")
     @classmethod
     def _bare_file(cls, value: Any) -> Any:
-        return {"file": value} if isinstance(value, str | PathLike | list | tuple) else value
+        return {"file": value} if isinstance(value, str | PathLike | list | tuple) or is_frame(value) else value
 
     @field_validator("file", mode="before")
     @classmethod
     def _paths_as_text(cls, value: Any) -> Any:
         if isinstance(value, list | tuple):
-            return [cls._paths_as_text(item) for item in value]
-        return str(value) if isinstance(value, PathLike) else value
+            return [_entry(item, f"[{i}]") for i, item in enumerate(value)]
+        return _entry(value, "")
 
     @field_validator("missing", "hhmm", mode="before")
     @classmethod
@@ -102,3 +122,9 @@ class Source(Settings):
         if not re.fullmatch("[NS][EW]?|[EW][NS]?", letters):
             raise InputError(_('hemisphere must be N, S, E or W, or two of them, such as "SW".'))
         return letters
+
+
+def _entry(value: Any, place: str) -> Any:
+    if is_frame(value) and not isinstance(value, Frame):
+        return Frame(value, place)
+    return str(value) if isinstance(value, PathLike) else value

@@ -12,7 +12,10 @@ from fieldkit.core.language import _
 
 @dataclass(frozen=True)
 class Reading:
-    """How one file was read. ``notes`` inform; ``warnings`` are for the user to check."""
+    """How one file was read. ``notes`` inform; ``warnings`` are for the user to check.
+
+    ``path`` is empty for a data frame.
+    """
 
     path: str
     file: str
