@@ -1,3 +1,50 @@
-"""From estimates to stock status and advice."""
+"""From estimates to stock status and advice.
 
-import fieldkit  # noqa: F401 - it keeps the released import paths working
+Each analysis is a function on data frames, such as ``assessment.cmsy(frame, resilience="medium")``.
+"""
+
+from typing import TYPE_CHECKING, Any
+
+from fieldkit.core.callables import load_on_use
+
+if TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any: ...
+
+
+__all__ = [
+    "advice",
+    "ancor",
+    "biomass",
+    "catch_at_age",
+    "catch_at_length",
+    "catch_status",
+    "cmsy",
+    "cohort",
+    "cpue_index",
+    "depletion",
+    "growth",
+    "indicators",
+    "lbspr",
+    "mixture",
+    "mortality",
+    "mse",
+    "panel",
+    "per_recruit",
+    "precision",
+    "somatic_production",
+    "stock_reduction",
+    "surplus_production",
+    "verdict",
+    "vpa",
+    "vulnerability",
+]
+
+
+def _load(name: str) -> Any:
+    from fieldkit.functions.calling import function_of
+
+    return function_of(name)
+
+
+load_on_use(__name__, _load, subpackages=("advice", "biomass", "catch_at_length"))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
@@ -26,6 +27,8 @@ BLUE, ORANGE, GREEN, RED, PURPLE, SKY, YELLOW, GREY = COLOURS = (
     "#666666",
 )
 
+DPI = 120
+
 _STYLE: dict[Any, Any] = {
     "axes.prop_cycle": f"cycler('color', {[colour.removeprefix('#') for colour in COLOURS]})",
     "font.size": 9.5,
@@ -41,19 +44,30 @@ _STYLE: dict[Any, Any] = {
 }
 
 
+def house_style() -> AbstractContextManager[None]:
+    import matplotlib
+
+    return matplotlib.rc_context(_STYLE)
+
+
+def localise_ticks(figure: Figure) -> None:
+    for axes in figure.axes:
+        _localise(axes.xaxis)
+        _localise(axes.yaxis)
+
+
 def save_figure(draw: Callable[[Figure], object], size: tuple[float, float], path: Path | IO[bytes]) -> None:
     """Draw in the house style, with tick numbers in the reader's language, and write a PNG."""
-    import matplotlib
     from matplotlib.backends.backend_agg import FigureCanvasAgg
     from matplotlib.figure import Figure
 
-    with matplotlib.rc_context(_STYLE):
-        figure = Figure(figsize=size, dpi=120, layout="constrained")
+    with house_style():
+        figure = Figure(figsize=size, dpi=DPI, layout="constrained")
         canvas = FigureCanvasAgg(figure)
         draw(figure)
+        localise_ticks(figure)
         for axes in figure.axes:
             for axis in (axes.xaxis, axes.yaxis):
-                _localise(axis)
                 # Placing a label, even an empty one, or a spine measures every tick again.
                 if not axis.get_label_text():
                     axis.set_label_coords(0.5, 0.5)

@@ -6,15 +6,17 @@ from typing import Any
 
 import pandas as pd
 
+from fieldkit.core.language import use_language
 from fieldkit.data.checks import LEVELS, Check, failed
 from fieldkit.data.life_history import Trait
 from fieldkit.data.stocks import find_stock
+from fieldkit.study import views
 from fieldkit.study.file import Study
 from fieldkit.study.results import VALUE_COLUMNS, Figure, ResultTable, key_text
 from fieldkit.tables import Reading
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Chapter:
     """An analysis's result as plain data, with its text in the run's language.
 
@@ -50,6 +52,9 @@ class Chapter:
     status: str = ""
     inherited: Mapping[str, tuple[Check, ...]] = field(default_factory=dict)
 
+    def __repr__(self) -> str:
+        return views.as_text(f"[{self.name}] {self.title}", [self], views.findings(self))
+
     @property
     def output(self) -> Any:
         """The first of the typed ``data`` that it gives to later analyses."""
@@ -61,6 +66,7 @@ class Chapter:
         return self.stocks or ({self.stock: self} if self.stock else {})
 
     def table(self, name: str) -> pd.DataFrame:
+        """The rows of ``<name>.csv``."""
         return {table.name: table.frame for table in self.tables}[name]
 
     def without(self, names: Sequence[str], stock: str | None = None) -> "Chapter":
@@ -79,7 +85,7 @@ class Chapter:
         )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Run:
     """The results of a study: ``run["biomass"]`` is that analysis's chapter, ``run["biomass"].stocks[name]`` a stock's.
 
@@ -92,6 +98,27 @@ class Run:
 
     def __getitem__(self, name: str) -> Chapter:
         return {chapter.name: chapter for chapter in self.chapters}[name]
+
+    def __repr__(self) -> str:
+        with use_language(self.study.language):
+            return views.as_text(self._title, self.chapters, self._main_findings)
+
+    def _repr_html_(self) -> str:
+        with use_language(self.study.language):
+            return views.as_html(self._title, self.chapters, self._main_findings)
+
+    @property
+    def _title(self) -> str:
+        return " ".join([self.study.title or self.study.path.name, *(f"[{each.name}]" for each in self.chapters)])
+
+    @property
+    def _main_findings(self) -> list[str]:
+        """The first finding of each analysis or, with several stocks, that of each stock's answer."""
+        lines = [f"[{each.name}] {each.findings[0]}" for each in self.answers()]
+        for name in self.stocks:
+            own = self.answers([each.stocks[name] for each in self.chapters if name in each.stocks])
+            lines += [f"[{each.name}] {name}: {each.findings[0]}" for each in own[:1]]
+        return lines
 
     @property
     def stocks(self) -> list[str]:

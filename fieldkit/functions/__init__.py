@@ -1,0 +1,1 @@
+"""Each analysis as a function on data frames. The functions themselves are in `fieldkit` and `assessment`."""
