@@ -14,7 +14,8 @@ from assessment.fitting.variance_sources import Split
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _, listing
 from fieldkit.data.biomass import Biomass
-from fieldkit.density.reporting import METHOD_LABELS, add_estimate, in_words, method_table
+from fieldkit.density.densities import Densities
+from fieldkit.density.reporting import METHOD_LABELS, add_estimate, method_table
 from fieldkit.study import Analysis, Context, Estimates, Result, ResultTable
 
 _UNITS = {"biomass_t": "t", "abundance": "individuals", "exploitation_rate": ""}
@@ -81,7 +82,7 @@ def _splits(inputs: Inputs, headline: Biomass, by_method: dict[str, Biomass]) ->
 
 def _findings(inputs: Inputs, found: Biomass) -> Iterator[str]:
     total, grounds = found.total, inputs.grounds.values()
-    biomass, area = in_words(total.biomass_t, "t"), sum(ground.area_km2 for ground in grounds)
+    biomass, area = total.biomass_t.in_words("t"), sum(ground.area_km2 for ground in grounds)
     if inputs.densities and inputs.densities.pooled_years:
         yield _("Pooled over several years, the biomass is {biomass} on {area} km².", biomass=biomass, area=area)
     elif any(ground.season.years for ground in grounds):
@@ -95,9 +96,9 @@ def _findings(inputs: Inputs, found: Biomass) -> Iterator[str]:
     if total.abundance:
         millions = total.abundance.value >= 1e6
         unit = _("million animals") if millions else _("animals")
-        yield _("That is {numbers}.", numbers=in_words(total.abundance, unit, 1e-6 if millions else 1))
+        yield _("That is {numbers}.", numbers=total.abundance.in_words(unit, 1e-6 if millions else 1))
     if total.exploitation_rate and total.exploitation_rate.value > 0:
-        rate = in_words(total.exploitation_rate, "%", 100)
+        rate = total.exploitation_rate.in_words("%", 100, ".3g")
         yield _("The catch up to mid-season took {rate} of the starting biomass.", rate=rate)
 
 
@@ -123,7 +124,9 @@ BIOMASS: Analysis = Analysis(
     run=run,
     gives=[Biomass],
     concludes=True,
-    uses=["density"],
+    uses=[Densities],
+    without_file=[Densities],
+    key_quantities=["biomass_t"],
     labels={
         **METHOD_LABELS,
         **sources.LABELS,

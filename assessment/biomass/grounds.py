@@ -50,7 +50,7 @@ class Inputs:
 
 
 def gather(settings: BiomassSettings, context: Context) -> Inputs:
-    densities: Densities | None = None if settings.file else context.output("density")
+    densities = None if settings.file else context.get(Densities)
     if densities:
         if settings.model_fields_set & Source.model_fields.keys():
             raise InputError(_("Without a file, [biomass] reads no rows. Move where or columns to [logbook]."))

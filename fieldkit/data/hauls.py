@@ -9,10 +9,13 @@ from fieldkit.core.language import _
 from fieldkit.data.series import require_columns
 from fieldkit.tables import Source
 
+# Among several stocks, one that was caught in fewer hauls gets no density or index.
+FEWEST_HAULS_WITH_CATCH = 5
+
 
 @dataclass(frozen=True)
 class Hauls:
-    """Checked hauls with their standardised effort.
+    """Checked hauls with their standardised effort, and the catch of one stock.
 
     ``hauls`` has one row a haul and a plain 0..n-1 index. It always holds
 
@@ -28,7 +31,7 @@ class Hauls:
     vessels and reasons are categorical. ``effort`` and what follows from it are NaN where ``used`` is false.
 
     ``source`` reaches the file's other columns: a haul is row ``source_position`` of the table that it opens,
-    so ``context.open(source, HAUL_COLUMNS).parse(header, "text").iloc[hauls["source_position"]]`` lines up.
+    so ``context.open(source, shared=True).parse(header, "text").iloc[hauls["source_position"]]`` lines up.
     ``standardize`` names the method that gave ``effort``.
     """
 
@@ -48,3 +51,20 @@ class Hauls:
     def frame(self) -> pd.DataFrame:
         """``hauls``, under the name that every type of data gives its table."""
         return self.hauls
+
+    @property
+    def positive_hauls(self) -> int:
+        """How many of the hauls that are used caught something."""
+        catches = self.hauls[[name for name in ("catch_kg", "catch_n") if name in self.hauls]]
+        return int(((catches.to_numpy(float) > 0).any(axis=1) & self.hauls["used"]).sum())
+
+    def require_catches(self) -> None:
+        """Refuse a stock that was caught too seldom for its catch rates to say anything."""
+        if self.positive_hauls < FEWEST_HAULS_WITH_CATCH:
+            message = _(
+                "It was caught in only {count} of {hauls} usable hauls, and at least {least} are needed.",
+                count=self.positive_hauls,
+                hauls=int(self.hauls["used"].sum()),
+                least=FEWEST_HAULS_WITH_CATCH,
+            )
+            raise InputError(message)

@@ -7,13 +7,14 @@ import pandas as pd
 
 from fieldkit.core.language import N_, _, listing
 from fieldkit.data.estimate import Estimate
-from fieldkit.density.checks import density_checks
+from fieldkit.data.hauls import Hauls
+from fieldkit.density.checks import density_checks, haul_checks
 from fieldkit.density.densities import Densities, ZoneDensity
 from fieldkit.density.estimate import weighted_sum
 from fieldkit.density.figures import cell_layer, density_figures
 from fieldkit.density.land import land_limits
 from fieldkit.density.lognormal import has_land_limits
-from fieldkit.density.reporting import METHOD_LABELS, add_estimate, in_words, method_table
+from fieldkit.density.reporting import METHOD_LABELS, add_estimate, method_table
 from fieldkit.density.settings import DensitySettings
 from fieldkit.density.survey import estimate_zones, gather, zone_label
 from fieldkit.report.maps import read_shapes
@@ -23,7 +24,11 @@ _MOST_NAMED = 4
 
 
 def run(settings: DensitySettings, context: Context) -> Result:
-    logbook = context.output("logbook")
+    logbook = context.get(Hauls)
+    assert logbook
+    common = context.common if context.common and context.common.several else None
+    if common:
+        logbook.require_catches()
     survey = gather(logbook, settings, context)
     found = estimate_zones(survey, settings, context)
     rows = Estimates()
@@ -34,11 +39,16 @@ def run(settings: DensitySettings, context: Context) -> Result:
             _add_lognormal(rows, name, zone, survey.used[name]["density_t_km2"].to_numpy())
     overall = _add_totals(rows, found)
     coastline = read_shapes(context.path(logbook.coastline)) if logbook.coastline else None
+    checks, of_hauls = density_checks(found, survey), haul_checks(found, survey, settings)
+    if common and common.naming.by is None:
+        # The species share their hauls, so a caution about those is said once.
+        common.checks += [check for check in of_hauls if not check.serious]
+        of_hauls = [check for check in of_hauls if check.serious]
     return Result(
         rows,
         findings=_findings(found, overall),
         headline=[],
-        checks=density_checks(found, survey, settings),
+        checks=[*checks, *of_hauls],
         assumptions=list(_assumptions(found)),
         tables=[*method_table(rows, "density_t_km2", DENSITY.labels["density_t_km2"]), *_tables(found)],
         figures=list(density_figures(found, survey, coastline)),
@@ -102,10 +112,8 @@ def _add_totals(rows: Estimates, found: Densities) -> Estimate | None:
 def _findings(found: Densities, overall: Estimate | None) -> list[str]:
     method = _(METHOD_LABELS[found.headline]).lower()
     if overall:
-        return [
-            _("The mean density is {density}; method: {method}.", density=in_words(overall, "t/km²"), method=method)
-        ]
-    densities = (f"{name}: {in_words(zone.by_method[found.headline], 't/km²')}" for name, zone in found.zones.items())
+        return [_("The mean density is {density}; method: {method}.", density=overall.in_words("t/km²"), method=method)]
+    densities = (f"{name}: {zone.by_method[found.headline].in_words('t/km²')}" for name, zone in found.zones.items())
     return [_("Density by zone: {zones}; method: {method}.", zones=listing(densities, _MOST_NAMED), method=method)]
 
 
@@ -154,7 +162,9 @@ DENSITY: Analysis = Analysis(
     summary=N_("Density by zone from swept areas: by resampling cells, as a plain mean and delta-lognormal."),
     settings=DensitySettings,
     run=run,
-    needs=["logbook"],
+    needs=[Hauls],
+    gives=[Densities],
+    key_quantities=["density_t_km2"],
     labels={
         **METHOD_LABELS,
         "density_t_km2": N_("Density (t/km²)"),

@@ -5,16 +5,19 @@ from collections.abc import Iterator
 from fieldkit.core.language import _, listing
 from fieldkit.density.densities import Densities
 from fieldkit.density.settings import DensitySettings
-from fieldkit.density.survey import LOGNORMAL_GAP, Survey, located, lognormal_ratio, zone_label
+from fieldkit.density.survey import Survey, located, lognormal_ratio, zone_label
 from fieldkit.study import Check
 
 _FEW = 10
 
 
-def density_checks(found: Densities, survey: Survey, settings: DensitySettings) -> list[Check]:
-    checks = [_enough_hauls(found), *_left_out(found, survey, settings), *_grid(found, survey, settings)]
-    if "delta_lognormal" in found.methods:
-        checks.append(_lognormal(found, survey))
+def density_checks(found: Densities, survey: Survey) -> list[Check]:
+    return [_enough_hauls(found), *([_lognormal(found, survey)] if "delta_lognormal" in found.methods else [])]
+
+
+def haul_checks(found: Densities, survey: Survey, settings: DensitySettings) -> list[Check]:
+    """Doubts about where and when the hauls were made, whatever they caught."""
+    checks = [*_left_out(found, survey, settings), *_grid(found, survey, settings)]
     if found.pooled_years:
         checks.append(
             Check(
@@ -49,7 +52,7 @@ def _lognormal(found: Densities, survey: Survey) -> Check:
             zones=listing(evidence),
         ),
         _("Use resampling or the plain mean. A few tiny catches are enough to inflate this estimator."),
-        serious=abs(ratios[worst[0]] - 1) > LOGNORMAL_GAP or found.headline == "delta_lognormal",
+        serious=found.headline == "delta_lognormal",
     )
 
 

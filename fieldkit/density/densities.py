@@ -5,6 +5,8 @@ from typing import Literal
 
 import pandas as pd
 
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _
 from fieldkit.data.estimate import Estimate
 from fieldkit.density.grid import HaulGrid, SimulatedSurveys
 
@@ -44,3 +46,7 @@ class Densities:
     headline: str
     pooled_years: tuple[int, int] | None = None
     doubtful_lognormal: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if not self.zones or self.headline not in self.methods:
+            raise InputError(_("Densities need one zone or more, and a headline that is among their methods."))

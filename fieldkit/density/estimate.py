@@ -31,9 +31,9 @@ def plain_mean(density: ArrayLike, *, draws: int = DRAWS, rng: Seed = None) -> E
     if not np.ptp(values):
         return Estimate(mean, 0.0 if n > 1 else np.nan)
     se = float(values.std(ddof=1) / np.sqrt(n))
-    reach = float(scipy.special.stdtrit(n - 1, TAILS[1])) * se
+    margin = float(scipy.special.stdtrit(n - 1, TAILS[1])) * se
     plausible = np.maximum(mean + se * np.random.default_rng(rng).standard_t(n - 1, draws), 0)
-    return Estimate(mean, se, max(mean - reach, 0.0), mean + reach, plausible)
+    return Estimate(mean, se, max(mean - margin, 0.0), mean + margin, plausible)
 
 
 def bootstrap_mean(density: ArrayLike, *, draws: int = DRAWS, rng: Seed = None) -> Estimate:

@@ -1,6 +1,6 @@
 """Rows and words that the density and biomass chapters share."""
 
-from fieldkit.core.language import N_, _, with_interval
+from fieldkit.core.language import N_, _
 from fieldkit.data.estimate import Estimate
 from fieldkit.study import Estimates, ResultTable
 
@@ -24,8 +24,3 @@ def method_table(rows: Estimates, quantity: str, label: str) -> list[ResultTable
     if "zone" in frame:
         frame = frame.assign(zone=frame["zone"].replace("", _("Total")))
     return [ResultTable(quantity, _(label), frame.reset_index(drop=True))] if len(frame) else []
-
-
-def in_words(found: Estimate, unit: str, factor: float = 1.0) -> str:
-    """The value with its unit and its interval."""
-    return with_interval(factor * found.value, factor * found.lower, factor * found.upper, unit)

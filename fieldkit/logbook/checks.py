@@ -1,10 +1,13 @@
 """The sanity list of the logbook chapter."""
 
+from collections.abc import Iterator, Sequence
+
 import numpy as np
 import pandas as pd
 
 from fieldkit.core.language import N_, _, listing
-from fieldkit.logbook.prepare import Prepared
+from fieldkit.data.hauls import FEWEST_HAULS_WITH_CATCH
+from fieldkit.logbook.prepare import Prepared, Screened
 from fieldkit.logbook.problems import PROBLEMS
 from fieldkit.logbook.settings import LogbookSettings
 from fieldkit.study import Check
@@ -58,23 +61,60 @@ _ROW_CHECKS = (
 _WORRYING_LOSS, _SERIOUS_LOSS = 0.1, 0.5
 
 
-def logbook_checks(prepared: Prepared, settings: LogbookSettings) -> list[Check]:
-    checks = [_coverage(prepared.hauls)]
+def logbook_checks(prepared: Prepared, screened: Screened, settings: LogbookSettings) -> list[Check]:
+    of_hauls = [*_lost_rows(screened, settings), *_comparability(prepared, settings)]
+    return [_coverage(prepared.hauls["reason"]), *_row_checks(prepared), *of_hauls, *_of_the_catch(prepared)]
+
+
+def haul_checks(screened: Screened, settings: LogbookSettings) -> list[Check]:
+    """The checks of the hauls themselves, which hold for every stock."""
+    rows = [check for check in _row_checks(screened) if check.name != _("Catches")]
+    coverage = _coverage(pd.Series(screened.problems.reasons()))
+    return [coverage, *rows, *_lost_rows(screened, settings), *_comparability(screened, settings)]
+
+
+def stock_checks(prepared: Prepared, said: Sequence[Check]) -> list[Check]:
+    """What one stock's catch adds to the `haul_checks` that are ``said`` already."""
+    rows = [check for check in _row_checks(prepared) if check.name in (_("Catches"), _("Vessels"))]
+    checks = [_coverage(prepared.hauls["reason"]), *rows, *_of_the_catch(prepared)]
+    return [check for check in checks if check not in said]
+
+
+def seldom_caught(positive_hauls: int) -> list[Check]:
+    if positive_hauls >= FEWEST_HAULS_WITH_CATCH:
+        return []
+    detail = _("Usable hauls that caught this stock: {count}. Its catch rate means little.", count=positive_hauls)
+    return [Check(_("Hauls with catch"), False, detail, _("Use only its total catch, or add hauls."))]
+
+
+def _row_checks(found: Screened | Prepared) -> Iterator[Check]:
     for name, codes, next_step in _ROW_CHECKS:
-        found = [text for code in codes if (text := _occurrences(prepared, code))]
-        if found or _applies(prepared, codes[0]):
-            checks.append(Check(_(name), not found, " ".join(found) or _("No problem found."), _(next_step)))
-    return [*checks, *_lost_rows(prepared, settings), *_comparability(prepared, settings)]
+        texts = [text for code in codes if (text := _occurrences(found, code))]
+        if texts or _applies(found, codes[0]):
+            # Sure copies are left out, so they change no result.
+            note = codes[0] == "duplicate" and not found.problems.has("repeated_haul").any()
+            yield Check(_(name), not texts, " ".join(texts) or _("No problem found."), _(next_step), note=note)
 
 
-def _lost_rows(prepared: Prepared, settings: LogbookSettings) -> list[Check]:
-    checks = []
+def _of_the_catch(prepared: Prepared) -> Iterator[Check]:
     if (negative := prepared.bycatch["catch_kg"] < 0).any():
         detail = _("Negative weights left out of the bycatch: {count}.", count=int(negative.sum()))
-        checks.append(Check(_("Bycatch"), False, detail, _("Correct them in the file.")))
-    if prepared.row_account is not None and (copies := (prepared.row_account["role"] == "duplicate").sum()):
-        detail = _("Rows left out because they copy an earlier one: {count}.", count=int(copies))
-        checks.append(Check(_("Duplicate rows"), False, detail, _("Find them in rows.csv and delete them.")))
+        yield Check(_("Bycatch"), False, detail, _("Correct them in the file."), note=True)
+    if prepared.power is not None and "reference" in prepared.power:
+        references = [name for name in prepared.power["reference"].unique() if name]
+        yield Check(
+            _("One scale of fishing power"),
+            len(references) == 1,
+            _("Reference vessels: {names}.", names=listing(references) or "–"),
+            _("Groups of vessels that never fished together cannot be compared, nor can their CPUE."),
+        )
+
+
+def _lost_rows(screened: Screened, settings: LogbookSettings) -> list[Check]:
+    checks = []
+    if screened.gathered and (copies := int(screened.gathered.repeated.sum())):
+        detail = _("Rows left out because they copy an earlier one: {count}.", count=copies)
+        checks.append(Check(_("Duplicate rows"), False, detail, _("Find them in rows.csv and delete them."), note=True))
     if _picks_species(settings):
         checks.append(
             Check(
@@ -87,10 +127,10 @@ def _lost_rows(prepared: Prepared, settings: LogbookSettings) -> list[Check]:
     return checks
 
 
-def _comparability(prepared: Prepared, settings: LogbookSettings) -> list[Check]:
+def _comparability(prepared: Screened | Prepared, settings: LogbookSettings) -> list[Check]:
     """Whether a unit of effort means the same in every haul."""
     checks, hauls = [], prepared.hauls
-    if "gear" in hauls and len(gears := [name for name in hauls["gear"][hauls["used"]].unique() if name]) > 1:
+    if "gear" in hauls and len(gears := [name for name in hauls["gear"][prepared.problems.used].unique() if name]) > 1:
         detail = _("The effort of several gears is added together: {gears}.", gears=listing(gears))
         checks.append(Check(_("One gear"), False, detail, _("Choose one gear with where.")))
     if prepared.effort_kind == "hauls" and settings.effort == "auto":
@@ -102,16 +142,6 @@ def _comparability(prepared: Prepared, settings: LogbookSettings) -> list[Check]
                 _('Name the column in columns or, if this is what you want, set effort = "hauls".'),
             )
         )
-    if prepared.power is not None and "reference" in prepared.power:
-        references = [name for name in prepared.power["reference"].unique() if name]
-        checks.append(
-            Check(
-                _("One scale of fishing power"),
-                len(references) == 1,
-                _("Reference vessels: {names}.", names=listing(references) or "–"),
-                _("Groups of vessels that never fished together cannot be compared, nor can their CPUE."),
-            )
-        )
     return checks
 
 
@@ -120,7 +150,7 @@ def _picks_species(settings: LogbookSettings) -> bool:
     return any(header == named or fits(header, vocabulary.SPECIES) for header in settings.where)
 
 
-def _applies(prepared: Prepared, code: str) -> bool:
+def _applies(prepared: Screened | Prepared, code: str) -> bool:
     """A check that had nothing to look at is not listed as passed."""
     needs = {
         "position_impossible": "lat",
@@ -133,9 +163,9 @@ def _applies(prepared: Prepared, code: str) -> bool:
     return needs.get(code, "zone") in prepared.hauls
 
 
-def _coverage(hauls: pd.DataFrame) -> Check:
-    eligible = ~hauls["reason"].isin(["duplicate", "low_experience"])
-    lost, total = int((eligible & ~hauls["used"]).sum()), int(eligible.sum())
+def _coverage(reason: pd.Series) -> Check:
+    eligible = ~reason.isin(["duplicate", "low_experience"])
+    lost, total = int((eligible & (reason != "")).sum()), int(eligible.sum())
     return Check(
         _("Usable hauls"),
         lost <= _WORRYING_LOSS * total,
@@ -150,7 +180,7 @@ def _coverage(hauls: pd.DataFrame) -> Check:
     )
 
 
-def _occurrences(prepared: Prepared, code: str) -> str:
+def _occurrences(prepared: Screened | Prepared, code: str) -> str:
     found = np.flatnonzero(prepared.problems.has(code))
     if not len(found):
         return ""

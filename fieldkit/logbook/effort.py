@@ -51,8 +51,8 @@ def check_ends(hauls: pd.DataFrame, settings: LogbookSettings, problems: Problem
     slowest, fastest = settings.speed_range_kn
     top_speed = np.fmin(np.where(speed >= slowest, 1.5 * speed, np.nan), fastest)
     longest = np.where(hours > 0, hours, (settings.duration_range_h or _TRAWL_HOURS)[1])
-    reach_km = distance_from_speed(top_speed, longest) + _POSITION_SLACK_KM
-    problems.flag("ends_too_far_apart", hauls["straight_km"] > reach_km)
+    farthest_km = distance_from_speed(top_speed, longest) + _POSITION_SLACK_KM
+    problems.flag("ends_too_far_apart", hauls["straight_km"] > farthest_km)
 
 
 def effort_kind(hauls: pd.DataFrame, vessels: pd.DataFrame | None, settings: LogbookSettings) -> str:
@@ -137,10 +137,10 @@ def _distances(
     by_speed = np.where(odd_hours | odd_speed, np.nan, distance_from_speed(speed, hours))
 
     straight, too_far = numbers(hauls, "straight_km"), problems.has("ends_too_far_apart")
-    reach = distance_from_speed(settings.speed_range_kn[1], hours)
+    farthest_km = distance_from_speed(settings.speed_range_kn[1], hours)
 
     problems.flag("duration_out_of_range", odd_hours)
-    problems.flag("speed_out_of_range", odd_speed | ((recorded > reach) & ~odd_hours))
+    problems.flag("speed_out_of_range", odd_speed | ((recorded > farthest_km) & ~odd_hours))
     problems.flag("distances_disagree", _outside(recorded / by_speed, (1 / 2, 2)))
     faults = {
         "recorded": {"zero_effort": recorded <= 0},

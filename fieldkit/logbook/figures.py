@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -47,8 +48,17 @@ def logbook_figures(
     if "bycatch" in summaries:
         total = summaries["bycatch"].query("zone == ''").head(_MOST_BARS)
         caption = _("Other species as a share of the whole catch, by weight.")
-        figures.append(Figure("bycatch", caption, partial(_bycatch, total), (7.5, 1.2 + 0.25 * len(total))))
+        figures.append(Figure("bycatch", caption, *_share_bars(total["species"], total["bycatch_share"])))
     return figures
+
+
+def composition_figure(stocks: pd.Series, shares: pd.Series) -> Figure:
+    caption = _("Each stock's share of the catch (at most the {count} largest).", count=_MOST_BARS)
+    return Figure("composition", caption, *_share_bars(stocks.head(_MOST_BARS), shares.head(_MOST_BARS)))
+
+
+def _share_bars(names: pd.Series, shares: pd.Series) -> tuple[Callable[[Canvas], None], tuple[float, float]]:
+    return partial(_shares, names, shares), (7.5, 1.2 + 0.25 * len(names))
 
 
 def _map(points: pd.DataFrame, label: str, coastline: Any, zones: Any, canvas: Canvas) -> None:
@@ -111,10 +121,10 @@ def _by_vessel(table: pd.DataFrame, unit: str, canvas: Canvas) -> None:
     _legend(canvas, hauls)
 
 
-def _bycatch(table: pd.DataFrame, canvas: Canvas) -> None:
+def _shares(names: pd.Series, shares: pd.Series, canvas: Canvas) -> None:
     axes = canvas.subplots()
-    axes.barh(range(len(table)), 100 * table["bycatch_share"], color=BLUE)
-    axes.set_yticks(range(len(table)), [name[:36] for name in table["species"]])
+    axes.barh(range(len(names)), 100 * shares, color=BLUE)
+    axes.set_yticks(range(len(names)), [name[:36] for name in names])
     axes.invert_yaxis()
     axes.set_xlabel(_("Share of the catch (%)"))
 

@@ -41,6 +41,8 @@ LABELS = {
     **ORIGINS,
     "hauls": N_("Hauls"),
     "hauls_used": N_("Hauls used"),
+    "positive_hauls": N_("Hauls with catch"),
+    "catch_share": N_("Share of the catch"),
     "hauls_set_aside": N_("Hauls set aside"),
     "hauls_flagged": N_("Flagged and kept"),
     "catch_t": N_("Catch (t)"),

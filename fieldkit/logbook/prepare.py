@@ -14,7 +14,8 @@ from fieldkit.logbook.gear import listed_vessels
 from fieldkit.logbook.power import power_by_experience, power_by_glm
 from fieldkit.logbook.problems import Mask, Problems
 from fieldkit.logbook.settings import LogbookSettings
-from fieldkit.logbook.species import gather_species
+from fieldkit.logbook.species import Gathered, gather_hauls
+from fieldkit.logbook.stocks import Selection, Stocks
 
 ZoneFinder = Callable[[Floats, Floats], np.ndarray]
 
@@ -23,19 +24,31 @@ ZoneFinder = Callable[[Floats, Floats], np.ndarray]
 class Rows:
     """A logbook as read. Names are categorical, with "" for a blank.
 
-    ``bycatch`` has a column of kilograms for each other species; ``unreadable`` is that of `Table`.
+    ``by_species`` has kilograms under each header of species_columns or bycatch; ``unreadable`` is that of `Table`.
     """
 
     frame: pd.DataFrame
-    bycatch: pd.DataFrame
+    by_species: pd.DataFrame
     unreadable: pd.DataFrame
     other_cells: screening.OtherCells
     zone_areas_km2: dict[str, float]
 
 
 @dataclass(frozen=True)
+class Screened:
+    """The hauls with all that holds whatever the stock. ``gathered`` is None unless several rows made one haul."""
+
+    hauls: pd.DataFrame
+    problems: Problems
+    effort_kind: str
+    effort_unit: str
+    by_species: pd.DataFrame
+    gathered: Gathered | None
+
+
+@dataclass(frozen=True)
 class Prepared:
-    """``hauls`` is as in `Hauls`.
+    """One stock's hauls, as in `Hauls`.
 
     ``bycatch`` has ``haul`` (a position), ``species`` and ``catch_kg``. ``row_account`` is None unless several
     rows made one haul. ``power`` is None without standardisation.
@@ -50,18 +63,21 @@ class Prepared:
     row_account: pd.DataFrame | None
 
 
-def prepare(
-    rows: Rows, vessels: pd.DataFrame | None, settings: LogbookSettings, find_zones: ZoneFinder | None = None
-) -> Prepared:
+def screen(
+    rows: Rows,
+    stocks: Stocks,
+    vessels: pd.DataFrame | None,
+    settings: LogbookSettings,
+    find_zones: ZoneFinder | None = None,
+) -> Screened:
     duplicate, repeated = screening.find_duplicates(rows.frame, rows.other_cells)
-    haul_of_row = np.arange(len(rows.frame))
+    haul_of_row, gathered = np.arange(len(rows.frame)), None
     hauls = rows.frame.assign(source_position=haul_of_row)
-    bycatch, account = _bycatch_by_haul(rows.bycatch), None
-    if settings.target or ("species" in hauls and len(set(hauls["species"].cat.categories) - {""}) > 1):
-        gathered = gather_species(hauls, settings.target, duplicate)
-        hauls, bycatch, haul_of_row = gathered.hauls, gathered.bycatch, gathered.haul_of_row
-        account = rows.frame[["source_file", "source_row", "species"]].assign(role=gathered.role)
-        duplicate = np.zeros(len(duplicate), bool)
+    if stocks.place is not None:
+        hauls["place"] = stocks.place
+    if stocks.in_rows:
+        hauls, gathered = gather_hauls(hauls, duplicate)
+        haul_of_row, duplicate = gathered.haul_of_row, np.zeros(len(duplicate), bool)
 
     def any_row(marked: np.ndarray) -> Mask:
         return np.bincount(haul_of_row[marked], minlength=len(hauls)) > 0
@@ -73,7 +89,6 @@ def prepare(
         name = "position_impossible" if column.startswith(("lat", "lon")) else "unreadable_value"
         problems.flag(name, any_row(marked.to_numpy()))
     _add_calendar(hauls, problems)
-    screening.check_catches(hauls, problems)
     screening.check_positions(hauls, problems)
     effort.add_duration(hauls)
     effort.check_ends(hauls, settings, problems)
@@ -90,14 +105,43 @@ def prepare(
     else:
         unit = effort.add_gear_effort(hauls, kind, settings, problems)
         hauls = hauls.drop(columns="swept_area_km2", errors="ignore")
+    return Screened(hauls, problems, kind, unit, rows.by_species, gathered)
+
+
+def prepare(screened: Screened, stock: Selection, settings: LogbookSettings, *, with_bycatch: bool) -> Prepared:
+    """Add one stock's catch to the hauls that could have caught it, and all that follows from the catch."""
+    hauls, account = screened.hauls.copy(deep=False), None
+    if screened.gathered and stock.rows is not None:
+        hauls = hauls.assign(**screened.gathered.catches(stock.rows))
+        account = screened.gathered.account(stock.rows, bycatch=with_bycatch)
+        bycatch = account[account["role"] == "bycatch"].reindex(columns=["haul", "species", "catch_kg"])
+    else:
+        bycatch = _bycatch_by_haul(screened.by_species.iloc[:, : 0 if stock.columns else None])
+    if stock.columns:
+        own = screened.by_species[list(stock.columns)]
+        hauls["catch_kg"] = own.sum(axis=1, skipna=False).mask((own < 0).any(axis=1), own.min(axis=1))
+    problems = screened.problems.of(slice(None))
+    if stock.place is not None:
+        inside = hauls.pop("place").to_numpy() == stock.place
+        hauls, problems = hauls[inside].reset_index(drop=True), problems.of(inside)
+        bycatch, account = _within(bycatch, inside), None if account is None else _within(account, inside)
+
+    screening.check_catches(hauls, problems)
     hauls["counted"] = ~(problems.has("duplicate") | problems.has("negative_catch"))
     power = _standardise(hauls, settings, problems)
-    _add_rates(hauls, kind, problems)
-
+    _add_rates(hauls, screened.effort_kind, problems)
     if account is not None:
-        account["haul_row"] = hauls["source_row"].to_numpy()[haul_of_row]
-        account["reason"] = hauls["reason"].array[haul_of_row]
-    return Prepared(hauls, problems, kind, unit, bycatch, power, account)
+        haul = account["haul"].to_numpy()
+        account = account[["source_file", "source_row", "species", "role"]].assign(
+            haul_row=hauls["source_row"].to_numpy()[haul], reason=hauls["reason"].array[haul]
+        )
+    return Prepared(hauls, problems, screened.effort_kind, screened.effort_unit, bycatch, power, account)
+
+
+def _within(rows: pd.DataFrame, inside: Mask) -> pd.DataFrame:
+    """The rows of some hauls, with ``haul`` as a position among those."""
+    rows = rows[inside[rows["haul"]]]
+    return rows.assign(haul=(inside.cumsum() - 1)[rows["haul"]])
 
 
 def _bycatch_by_haul(columns: pd.DataFrame) -> pd.DataFrame:

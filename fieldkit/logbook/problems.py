@@ -50,6 +50,12 @@ class Problems:
         self.flag(name, where)
         self._fatal[np.asarray(where, bool)] |= _BITS[name]
 
+    def of(self, hauls: Mask | slice) -> "Problems":
+        """A copy, of some hauls."""
+        part = Problems(0)
+        part._found, part._fatal = self._found[hauls].copy(), self._fatal[hauls].copy()
+        return part
+
     def has(self, name: str) -> Mask:
         return (self._found & _BITS[name]) > 0
 

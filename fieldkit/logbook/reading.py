@@ -13,10 +13,11 @@ from fieldkit.logbook.effort import GEAR_EFFORT, effort_kind
 from fieldkit.logbook.frames import as_names, present
 from fieldkit.logbook.prepare import Rows
 from fieldkit.logbook.settings import LogbookSettings
+from fieldkit.logbook.stocks import headers_by_species
 from fieldkit.study import Context
 from fieldkit.tables import RawTable, Table, vocabulary
 from fieldkit.tables.matching import missing_column
-from fieldkit.tables.units import split_unit
+from fieldkit.tables.units import Unit, split_unit
 
 
 def open_logbook(settings: LogbookSettings, context: Context) -> tuple[Input, LogbookSettings]:
@@ -32,7 +33,8 @@ def open_logbook(settings: LogbookSettings, context: Context) -> tuple[Input, Lo
 
 
 def read_rows(raw: RawTable, settings: LogbookSettings, vessels: pd.DataFrame | None, context: Context) -> Rows:
-    table = raw.select(HAUL_COLUMNS, lenient=True)
+    in_columns = ("species", "catch_kg", "catch_n", "bycatch_kg") if settings.species_columns else ()
+    table = raw.select([column for column in HAUL_COLUMNS if column.name not in in_columns], lenient=True)
     _require_columns(table, raw.headers, settings)
     _refuse_unreadable_catch(table)
     if effort_kind(table.frame, vessels, settings) in ("dive_hours", "hours"):
@@ -44,12 +46,17 @@ def read_rows(raw: RawTable, settings: LogbookSettings, vessels: pd.DataFrame | 
         frame["depth_m"] = frame["depth_m"].abs()
     if "date" not in frame and len(parts := present(frame, ("year", "month", "day"))) == 3:
         frame["date"] = pd.to_datetime(frame[parts], errors="coerce")
-    bycatch = _bycatch(raw, table, settings)
+    if settings.species_columns:
+        headers = headers_by_species(settings.species_columns).values()
+        by_species = pd.DataFrame({header: _kilograms(raw, header) for header in headers})
+        frame["catch_kg"] = by_species.sum(axis=1, min_count=1)
+    else:
+        by_species = _bycatch(raw, table, settings)
     context.record(raw.readings)
     unread = [header for header in raw.headers if header and header not in table.headers.values()]
     return Rows(
         frame,
-        bycatch,
+        by_species,
         table.unreadable,
         partial(_cells_as_written, raw, unread),
         {} if settings.zones else _zone_areas(table, frame),
@@ -59,7 +66,7 @@ def read_rows(raw: RawTable, settings: LogbookSettings, vessels: pd.DataFrame | 
 def read_vessels(settings: LogbookSettings, context: Context) -> pd.DataFrame | None:
     if settings.vessels is None:
         return None
-    table = context.read(settings.vessels, VESSEL_COLUMNS)
+    table = context.read(settings.vessels, VESSEL_COLUMNS, shared=True)
     frame = table.frame
     measures = present(frame, ("wing_spread_m", "headrope_m"))
     for name in measures:
@@ -75,7 +82,7 @@ def read_vessels(settings: LogbookSettings, context: Context) -> pd.DataFrame | 
 
 def _require_columns(table: Table, headers: list[str], settings: LogbookSettings) -> None:
     found = table.frame
-    needed = [] if "catch_n" in found else [vocabulary.CATCH_KG.name]
+    needed = [] if "catch_n" in found or settings.species_columns else [vocabulary.CATCH_KG.name]
     if settings.vessels or settings.standardize != "none":
         needed.append("vessel")
     if settings.target:
@@ -128,11 +135,15 @@ def _bycatch(raw: RawTable, table: Table, settings: LogbookSettings) -> pd.DataF
     for header in settings.bycatch:
         if header == table.headers["catch_kg"]:
             raise InputError(_('"{header}" is the target\'s catch. Take it out of bycatch.', header=header))
-        unit = split_unit(header, "mass")[1] or target_unit
-        columns[header] = raw.parse(header) * (unit.size if unit else 1)
+        columns[header] = _kilograms(raw, header, target_unit)
     if not columns and "bycatch_kg" in table.frame and "catch_kg" in table.frame:
         columns[table.headers["bycatch_kg"]] = table.frame["bycatch_kg"]
     return pd.DataFrame(columns, index=table.frame.index)
+
+
+def _kilograms(raw: RawTable, header: str, otherwise: Unit | None = None) -> pd.Series:
+    unit = split_unit(header, "mass")[1] or otherwise
+    return raw.parse(header) * (unit.size if unit else 1)
 
 
 def _cells_as_written(raw: RawTable, headers: list[str], positions: np.ndarray) -> pd.DataFrame:

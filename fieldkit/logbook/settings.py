@@ -53,9 +53,9 @@ class LogbookSettings(Source):
     duration_range_h: tuple[float, float] | None = setting(
         None, N_("The shortest and longest credible haul; for swept area, 0 and 12 unless given.")
     )
-    target: list[str] = setting([], N_("The species to assess, where the file has a row for each haul and species."))
+    target: list[str] = setting([], N_("The species to assess as one stock; by default each species is a stock."))
     species_columns: list[str] | dict[str, str] = setting(
-        [], N_('The columns of catch, if each species has one: a list of headers, or { Hake = "header" }.')
+        [], N_("The columns of catch, if each species has one: a list of headers, or a table of name = header.")
     )
     bycatch: list[str] = setting([], N_("The headers of the columns that hold other species' catch."))
     zones: str | None = setting(None, N_("A polygon file that gives each haul its zone."))
@@ -76,6 +76,18 @@ class LogbookSettings(Source):
     def _names(cls, value: Any) -> Any:
         names = value if isinstance(value, list | tuple) else [value]
         return list(dict.fromkeys(str(name) for name in names))
+
+    @field_validator("species_columns", mode="before")
+    @classmethod
+    def _one_column_or_many(cls, value: Any) -> Any:
+        return [value] if isinstance(value, str) else value
+
+    @model_validator(mode="after")
+    def _one_layout(self) -> Self:
+        named = any(name.startswith(("catch", "bycatch")) for name, header in self.columns.items() if header != "-")
+        if self.species_columns and (self.target or self.bycatch or named):
+            raise InputError(_("species_columns names all the catch. Remove target, bycatch and the catch in columns."))
+        return self
 
     @field_validator("speed_range_kn", "duration_range_h")
     @classmethod

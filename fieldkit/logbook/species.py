@@ -1,17 +1,19 @@
 """Logbooks with one row a haul and species, turned into one row a haul."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from fieldkit.core.errors import InputError
-from fieldkit.core.language import _, listing
-from fieldkit.logbook.frames import group_codes, name_key, present
+from fieldkit.core.language import _
+from fieldkit.logbook.frames import Floats, group_codes, numbers, present
+from fieldkit.logbook.problems import Mask
 
 _HAUL_KEY = (
+    "place",
     "zone",
     "vessel",
     "gear",
@@ -32,25 +34,56 @@ _TELLS_HAULS_APART = ("trip", "haul", "date", "day", "start_time", "lat", "lat_s
 
 @dataclass(frozen=True)
 class Gathered:
-    """``hauls`` with the target's catch, and how the file's rows map to them.
+    """How the file's rows map to hauls.
 
-    ``haul_of_row`` is the position of each row's haul, and ``role`` names what the row gave.
-    ``bycatch`` has ``haul`` (a position), ``species`` and ``catch_kg``.
+    ``rows`` has their origin, species and catch. ``haul_of_row`` is the position of each row's haul, and
+    ``repeated`` marks the rows that copy an earlier one, which add nothing.
     """
 
-    hauls: pd.DataFrame
+    rows: pd.DataFrame
     haul_of_row: NDArray[np.intp]
-    role: pd.Categorical
-    bycatch: pd.DataFrame
+    repeated: Mask
+
+    def catches(self, own: NDArray[np.intp]) -> dict[str, Floats]:
+        """The sum in each haul of the rows at ``own``; a haul with other species only caught none of them."""
+        own = own[~self.repeated[own]]
+        haul, totals = self.haul_of_row[own], {}
+        for name, (blank, unnamed) in self._gaps.items():
+            catch = numbers(self.rows, name)[own]
+            totals[name] = total = np.bincount(haul, catch, len(blank)).astype(float)
+            # A negative row must not hide inside a sum, nor a catch without a species pass for a zero.
+            total[haul[catch < 0]] = catch[catch < 0]
+            total[blank | (unnamed & (total == 0))] = np.nan
+        return totals
+
+    def account(self, own: NDArray[np.intp], *, bycatch: bool) -> pd.DataFrame:
+        """Each row with its ``haul`` (a position) and ``role``; those of other species only as ``bycatch``."""
+        role = np.where(self._named, 2, 3).astype(np.int8)
+        role[own] = 1
+        role[self.repeated] = 0
+        roles = pd.Categorical.from_codes(role, ["duplicate", "target", "bycatch", "missing_species"])
+        account = self.rows.assign(role=roles, haul=self.haul_of_row)
+        return account if bycatch else account[role != 2]
+
+    @cached_property
+    def _named(self) -> Mask:
+        return (self.rows["species"] != "").to_numpy()
+
+    @cached_property
+    def _gaps(self) -> dict[str, tuple[Mask, Mask]]:
+        """For each measure of catch, the hauls that say nothing of it, and those with catch of no species."""
+        catches = {name: numbers(self.rows, name) for name in present(self.rows, ("catch_kg", "catch_n"))}
+        return {
+            name: (
+                np.bincount(self.haul_of_row, self._named | (catch == 0)) == 0,
+                np.bincount(self.haul_of_row, ~self._named & (catch > 0)) > 0,
+            )
+            for name, catch in catches.items()
+        }
 
 
-def gather_species(rows: pd.DataFrame, target: Sequence[str], repeated: NDArray[np.bool_]) -> Gathered:
-    """Sum the ``target`` species in each haul; a haul with other species only caught none of it.
-
-    ``repeated`` marks rows that copy an earlier one, which add nothing.
-    """
-    species = rows["species"]
-    is_target = _target_rows(species, target) & ~repeated
+def gather_hauls(rows: pd.DataFrame, repeated: Mask) -> tuple[pd.DataFrame, Gathered]:
+    """One row a haul, whose catch is still to be filled in for a stock."""
     if not present(rows, _TELLS_HAULS_APART):
         raise InputError(
             _(
@@ -59,33 +92,6 @@ def gather_species(rows: pd.DataFrame, target: Sequence[str], repeated: NDArray[
             )
         )
     haul = group_codes(rows, _HAUL_KEY)
-    hauls = rows.drop(columns="species").groupby(haul).first()
-    named = (species != "").to_numpy()
-    for name in present(rows, ("catch_kg", "catch_n")):
-        catch = rows[name].to_numpy(float)
-        total = np.bincount(haul, np.where(is_target, catch, 0))
-        # A negative row must not hide inside a sum, nor a catch without a species pass for a zero.
-        total[haul[is_target & (catch < 0)]] = catch[is_target & (catch < 0)]
-        total[np.bincount(haul, named | (catch == 0)) == 0] = np.nan
-        total[haul[~named & (catch > 0) & (total[haul] == 0)]] = np.nan
-        hauls[name] = total
-    other = named & ~is_target & ~repeated
-    role = pd.Categorical.from_codes(
-        np.select([repeated, is_target, other], [0, 1, 2], 3),
-        ["duplicate", "target", "bycatch", "missing_species"],
-    )
-    bycatch = pd.DataFrame({"haul": haul, "species": species, "catch_kg": rows.get("catch_kg", np.nan)})
-    return Gathered(hauls.reset_index(drop=True), haul, role, bycatch[other])
-
-
-def _target_rows(species: pd.Series, target: Sequence[str]) -> NDArray[np.bool_]:
-    names = {name_key(name): name for name in species.value_counts().index if name}
-    if not target or any(name_key(name) not in names for name in target):
-        raise InputError(
-            _(
-                'Set target = "..." to the species to assess, or to a list of species to add together. '
-                "The file has: {species}.",
-                species=listing(names.values(), 30),
-            )
-        )
-    return species.isin([names[name_key(name)] for name in target]).to_numpy()
+    hauls = rows.drop(columns="species").groupby(haul).first().reset_index(drop=True)
+    kept = present(rows, ("source_file", "source_row", "species", "catch_kg", "catch_n"))
+    return hauls, Gathered(rows[kept], haul, repeated)

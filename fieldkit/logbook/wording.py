@@ -7,6 +7,8 @@ from fieldkit.logbook.labels import ORIGINS, unit_label
 from fieldkit.logbook.prepare import Prepared
 from fieldkit.logbook.problems import PROBLEMS
 from fieldkit.logbook.settings import LogbookSettings
+from fieldkit.logbook.stocks import Selection
+from fieldkit.tables.units import split_unit
 
 
 def findings(prepared: Prepared, total: pd.Series) -> list[str]:
@@ -27,7 +29,7 @@ def findings(prepared: Prepared, total: pd.Series) -> list[str]:
     return [text]
 
 
-def assumptions(prepared: Prepared, settings: LogbookSettings) -> list[str]:
+def assumptions(prepared: Prepared, settings: LogbookSettings, stock: Selection, rows: int) -> list[str]:
     hauls = prepared.hauls
     texts = [_("A haul that is set aside still counts in the catch, unless it is a duplicate or negative.")]
     if prepared.row_account is not None:
@@ -35,11 +37,16 @@ def assumptions(prepared: Prepared, settings: LogbookSettings) -> list[str]:
             _(
                 "The {rows} rows were gathered into {hauls} hauls. The target is {target}; "
                 "a haul with other species only counts as a zero.",
-                rows=len(prepared.row_account),
+                rows=rows,
                 hauls=len(hauls),
-                target=listing(settings.target),
+                target=listing(stock.species),
             )
         )
+    for header in stock.columns:
+        if unit := split_unit(header, "mass")[1]:
+            texts.append(_('The catch is the column "{header}", in {unit}.', header=header, unit=unit.name))
+        else:
+            texts.append(_('The column "{header}" names no unit, so its catch was taken to be in kg.', header=header))
     if prepared.effort_kind == "swept_area":
         texts.append(_("Swept area, by hauls: {origins}.", origins=tally(hauls["distance_from"], ORIGINS)))
         if spreads := tally(hauls["spread_from"], ORIGINS):

@@ -46,7 +46,10 @@ class CpueIndexSettings(Settings):
 
 
 def run(settings: CpueIndexSettings, context: Context) -> Result:
-    logbook: Hauls = context.output("logbook")
+    logbook = context.get(Hauls)
+    assert logbook
+    if context.common and context.common.several:
+        logbook.require_catches()
     hauls = logbook.hauls[logbook.hauls["used"]]
     if "year" not in hauls:
         raise InputError(_('The logbook has no dates. Name their column with columns = { year = "your header" }.'))
@@ -97,7 +100,7 @@ def _factor(name: str, breaks: list[float] | None, hauls: pd.DataFrame, logbook:
         values = hauls[name if name in hauls else ours[0]]
     else:
         assert logbook.source is not None
-        table = context.open(logbook.source, HAUL_COLUMNS)
+        table = context.open(logbook.source, HAUL_COLUMNS, shared=True)
         known = table.select([column for column in HAUL_COLUMNS if column.name == name]).frame
         values = known[name] if name in known else table.parse(name, "number" if breaks else "text")
         values = values.iloc[hauls["source_position"]].set_axis(hauls.index)
@@ -187,7 +190,7 @@ CPUE_INDEX = Analysis(
     settings=CpueIndexSettings,
     run=run,
     gives=[AbundanceIndex],
-    needs=["logbook"],
+    needs=[Hauls],
     labels={
         "relative_index": N_("Relative index"),
         "index": N_("Standardised catch rate"),

@@ -116,11 +116,11 @@ def standardize_cpue(
     yearly |= {"relative": relative, "relative_se": errors(to_relative)}
     effects: list[tuple[object, ...]] = []
     influence: list[tuple[object, ...]] = []
-    for turn, name in enumerate(frame, 1):
-        columns = slice(sum(sizes[:turn]), sum(sizes[: turn + 1]))
+    for nth, name in enumerate(frame, 1):
+        columns = slice(sum(sizes[:nth]), sum(sizes[: nth + 1]))
         effect = by_level[columns]
-        effects += [(name, *row) for row in zip(map(str, levels[turn]), np.bincount(codes[turn]), effect, strict=True)]
-        mix = np.bincount(cell_codes[0], count * effect[cell_codes[turn]]) / hauls
+        effects += [(name, *row) for row in zip(map(str, levels[nth]), np.bincount(codes[nth]), effect, strict=True)]
+        mix = np.bincount(cell_codes[0], count * effect[cell_codes[nth]]) / hauls
         influence += [(name, *row) for row in zip(levels[0], mix / np.average(mix, weights=hauls), strict=True)]
     unseen = sum(int((np.bincount(code, rate > 0) == 0).sum()) for code in codes) if model.presence else 0
     return StandardIndex(

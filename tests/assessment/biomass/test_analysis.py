@@ -148,7 +148,9 @@ def test_real_chilean_hauls_warn_against_the_delta_lognormal(run_study, shared, 
         [density]
         [biomass]
     """)
-    assert "delta-lognormal figure is not to be trusted" in warnings(done, "density", serious=True)
+    # It is not the headline, so it cannot reverse the answer.
+    assert "delta-lognormal figure is not to be trusted" in warnings(done, "density")
+    assert "delta-lognormal" not in warnings(done, "density", serious=True)
     assert ("pools the hauls" in warnings(done, "biomass", serious=True)) == (not where)
 
 

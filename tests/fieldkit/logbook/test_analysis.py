@@ -217,7 +217,7 @@ def test_polygons_give_zones_areas_and_the_layer(logbook, tmp_path):
         ("lat,days,catch_kg\n5,1,5\n", "", "no column for lon"),
         ("hor_buc,catch_kg\n3130,5\n4800,6\n", "", 'hhmm = "hor_buc"'),
         ("zone,area_km2,catch_kg\nA,5,1\nA,6,1\n", "", "row 3.*one area"),
-        (SPECIES_ROWS, "", "target.*hake, ray"),
+        (SPECIES_ROWS, 'target = "cod"', "target.*hake, ray"),
         (tows({}), 'distance = "speed"', "No haul has a wing spread"),
         (tows({}), 'distance = "recorded"\nwing_spread_m = 20', "needs distance_km"),
         (tows({}), 'vessels = "nets.csv"', "nets.csv, row 3.*listed twice"),
@@ -285,6 +285,12 @@ def test_densities_match_those_of_the_canadian_survey(run_study, shared):
     run = run_study(f"[logbook]\nfile = '{file}'\ncolumns = {{ wing_spread_m = 'doorspread_m' }}")
     theirs = 1000 * pd.read_csv(file)["dfo_density_kg_m2"]
     assert hauls(run)["density_t_km2"].tolist() == pytest.approx(theirs.tolist(), rel=1e-4)
+
+
+def test_every_norwegian_species_is_a_stock(run_study, shared):
+    settings = NORWAY.removeprefix('target = "COD"')
+    run = run_study(f"[logbook]\nfile = '{shared}/public/norway_electronic_logbook.csv'\n{settings}")
+    assert table(run, "by_stock")["catch_t"].sum() == pytest.approx(404.68)
 
 
 def test_norwegian_rows_of_species_keep_every_kilogram(run_study, shared):
