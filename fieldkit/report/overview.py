@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import pandas as pd
 
 from fieldkit.core.language import _, format_number, listing
-from fieldkit.data.checks import Check
+from fieldkit.data.checks import Check, failed
 from fieldkit.study.chapters import folder_names
 from fieldkit.study.run import Chapter, Run, plainest
 
 _MOST_QUANTITIES = 4
+_QUOTAS = ("tac_t", "tac")
 
 
 @dataclass(frozen=True)
@@ -18,7 +19,7 @@ class StockSheet:
     """All that a run found of one stock.
 
     ``values`` has the row of estimates.csv of each key quantity. ``skipped`` has the analyses that could not run,
-    with the reason, and ``doubts`` the other failed checks.
+    with the reason, and ``doubts`` the other failed checks. A quota that rests on a serious failure is ``withheld``.
     """
 
     name: str
@@ -28,6 +29,7 @@ class StockSheet:
     values: dict[tuple[str, str], pd.Series]
     doubts: Sequence[tuple[Chapter, Check]]
     skipped: Sequence[tuple[Chapter, str]]
+    withheld: Sequence[tuple[str, str]] = ()
 
     def count(self, level: str) -> int:
         return sum(check.level == level for _chapter, check in self.doubts)
@@ -35,7 +37,7 @@ class StockSheet:
     def cell(self, column: tuple[str, str]) -> tuple[str, str]:
         """A key quantity, and its interval."""
         if (row := self.values.get(column)) is None:
-            return "", ""
+            return _("withheld") if column in self.withheld else "", ""
         limits = [format_number(row[end]) for end in ("lower", "upper") if pd.notna(row[end])]
         unit = self.chapters[0].labels.get(row["unit"], row["unit"])
         return f"{format_number(row['estimate'])} {unit}".strip(), " – ".join(limits) if len(limits) == 2 else ""
@@ -78,15 +80,17 @@ def stock_sheets(run: Run) -> Iterator[StockSheet]:
             doubts.setdefault(check.stock, []).append((chapter.by_stock.get(check.stock, chapter), check))
     for name, anchor in folder_names(run.stocks).items():
         own = {each.name: each.by_stock[name] for each in run.chapters if name in each.by_stock}
-        values = {}
+        values, withheld = {}, []
         for analysis, quantity in (column for column in columns if column[0] in own):
             rows = own[analysis].estimates
-            if len(rows := rows[rows["quantity"] == quantity]):
+            if quantity in _QUOTAS and any(check.serious for check in failed(own[analysis].checks)):
+                withheld.append((analysis, quantity))
+            elif len(rows := rows[rows["quantity"] == quantity]):
                 values[analysis, quantity] = plainest(rows, {}).iloc[-1]  # Of a series, the last year.
         chapters = list(own.values())
         status = next((each.status for each in run.answers(chapters) if each.status), "")
         skipped = [(each, each.skipped[name]) for each in run.chapters if name in each.skipped]
-        yield StockSheet(name, f"stock-{anchor}", chapters, status, values, doubts.get(name, []), skipped)
+        yield StockSheet(name, f"stock-{anchor}", chapters, status, values, doubts.get(name, []), skipped, withheld)
 
 
 def stock_lines(run: Run) -> Iterator[str]:

@@ -25,7 +25,8 @@ class Analysis:
     ``title``, ``summary`` and the values of ``labels`` are marked with `N_`.
     ``run`` assesses one stock, and the study calls it for each, unless it is about all of them ``together``.
     ``needs``: the types of data that another analysis of the study must give. ``uses``: those that it takes if one
-    does. ``without_file``: those of ``uses`` that stand in for its input, and are left aside when it names a file.
+    does. ``without_file``: those of ``uses`` that stand in for its input, and are left aside when it names a file;
+    an analysis of several inputs gives them by the key of each.
     ``gives``: the types in its output. Where several analyses give a type, that of the highest ``priority`` is taken.
     ``labels``: how the report names each quantity, table column and coded value.
     ``concludes``: its findings are what a study is run for, so they come first in the report.
@@ -43,7 +44,7 @@ class Analysis:
     labels: Mapping[str, str] = field(default_factory=dict)
     references: Sequence[str] = ()
     concludes: bool = False
-    without_file: Sequence[Wanted] = ()
+    without_file: Sequence[Wanted] | Mapping[str, Sequence[Wanted]] = ()
     gives: Sequence[type] = ()
     priority: int = 0
     together: bool = False
@@ -59,9 +60,9 @@ class Analysis:
 
     def for_table(self, table: Mapping[str, Any]) -> Analysis:
         """The analysis as this table of a study runs it."""
-        if not (self.without_file and table.get("file")):
-            return self
-        return replace(self, uses=[wanted for wanted in self.uses if wanted not in self.without_file])
+        by_key = self.without_file if isinstance(self.without_file, Mapping) else {"file": self.without_file}
+        aside = [wanted for key, kinds in by_key.items() if table.get(key) for wanted in kinds]
+        return replace(self, uses=[wanted for wanted in self.uses if wanted not in aside]) if aside else self
 
 
 def load_analysis(name: str) -> Analysis:

@@ -26,7 +26,7 @@ from fieldkit.tables import Source
 
 # Beyond this many stocks, drawing every figure takes longer than the analyses and makes the report slow to open.
 MOST_STOCKS_IN_FULL = 12
-_OWN_TO_A_SPECIES = ("linf", "maturity_l50")
+_OWN_TO_A_SPECIES = ("linf", "m", "maturity_l50")
 
 Draw = Callable[[Figure], bytes]
 Resumable = Callable[[Context], AbstractContextManager[Any]]
@@ -170,8 +170,10 @@ def _several(
         outcomes |= zip(waiting, parallel_map(assess, list(waiting.values()), _("Stocks")), strict=True)
     # A worker on another machine lacks the files, and what an interrupted run kept may be of files that changed since.
     digest = cache(lambda path: reads.inputs.get(path) or (Path(path).exists() and file_hash(Path(path))))
+    general = next(settings for each, settings in study.steps if each is analysis)
     for name in waiting:
-        if outcomes[name].reason or any(digest(path) != was for path, was in outcomes[name].inputs.items()):
+        unread = outcomes[name].reason and (not outcomes[name].inputs or jobs[name][0] is not general)
+        if unread or any(digest(path) != was for path, was in outcomes[name].inputs.items()):
             outcomes[name] = assess((jobs[name][0], upstream.context(name, common), folders[name]))
 
     stocks = {name: chapter for name in jobs if (chapter := outcomes[name].chapter)}

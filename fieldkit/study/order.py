@@ -37,10 +37,10 @@ def in_order(analyses: Sequence[Analysis], file: str) -> list[Analysis]:
 
 
 def runs_before(first: Analysis, second: Analysis, analyses: Sequence[Analysis]) -> bool:
-    """Of two that both give and take a type, as methods that are compared do, the higher priority comes first."""
+    """Of two that both give and take a type, as methods that are compared do, the higher priority runs last."""
     for wanted in filter(first.provides, second.takes):
         if not (wanted in first.takes and second.provides(wanted)):
             return first is not second
-        if (-first.priority, analyses.index(first)) < (-second.priority, analyses.index(second)):
+        if (first.priority, analyses.index(first)) < (second.priority, analyses.index(second)):
             return True
     return False

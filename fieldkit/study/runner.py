@@ -1,6 +1,7 @@
 """Run a study's analyses in order, reusing what an earlier run still holds."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, Protocol
@@ -34,11 +35,20 @@ class Writer(Protocol):
     def write(self, mapped: Mapped, then: Callable[[], None]) -> None: ...
 
 
-def run_analyses(study: Study, writer: Writer | None = None, earlier_runs: Sequence[Path] = ()) -> Run:
+def run_analyses(
+    study: Study,
+    writer: Writer | None = None,
+    earlier_runs: Sequence[Path] = (),
+    done: Mapping[str, Chapter] | None = None,
+) -> Run:
+    """Without a ``writer``, the chapters in ``done`` are taken as they are."""
     chapters: dict[str, Chapter] = {}
     figures: dict[str, Sequence[Figure]] = {}
     fingerprints: dict[str, str] = {}
     for analysis, settings in study.steps:
+        if done and analysis.name in done:
+            chapters[analysis.name] = done[analysis.name]
+            continue
         upstream = Upstream(study, analysis, list(chapters.values()))
         with step(_(analysis.title)):
             try:
@@ -53,6 +63,9 @@ def run_analyses(study: Study, writer: Writer | None = None, earlier_runs: Seque
             except InputError as error:
                 raise InputError(f"[{analysis.name}] {error}") from error
         for earlier in upstream.drawn_on:
+            if chapter.stocks and earlier.stocks:
+                overall = replace(chapters[earlier.name], stocks={}, checks=()).without(chapter.replaces)
+                chapters[earlier.name] = replace(chapters[earlier.name], figures=overall.figures, tables=overall.tables)
             for stock, each in (chapter.stocks or {chapter.stock: chapter}).items():
                 if earlier.stocks or not chapter.stocks or earlier.stock == stock:
                     chapters[earlier.name] = chapters[earlier.name].without(each.replaces, stock)

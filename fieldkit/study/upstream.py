@@ -31,6 +31,14 @@ class Upstream:
         return [chapter for chapter in self.earlier if chapter.name in names]
 
     @cached_property
+    def rested_on(self) -> dict[str, Chapter]:
+        """Those of `drawn_on` that are more than a method to be compared with."""
+        analyses = [each for each, _settings in self.study.steps]
+        kinds = (wanted for wanted in self.analysis.takes if not self.analysis.provides(wanted))
+        names = {each.name for wanted in kinds for each in providers(wanted, analyses)}
+        return {chapter.name: chapter for chapter in self.drawn_on if chapter.name in names}
+
+    @cached_property
     def species(self) -> StudySpecies:
         tables = (each.output for each in self.earlier if isinstance(each.output, LifeTable))
         return StudySpecies(self.study.species, next(tables, LifeTable()))
@@ -49,7 +57,7 @@ class Upstream:
 
     def stocks(self, has_file: bool) -> list[str]:
         """The stocks that have data for the analysis, or else life history; "" stands for one without a name."""
-        found = [(name, data) for chapter in self.drawn_on for name, data in self._taken(chapter)]
+        found = [(name, data) for chapter in self.rested_on.values() for name, data in self._taken(chapter)]
         names = [name for name, data in found if not isinstance(data, Traits)] or [name for name, _data in found]
         if not (names or has_file or self.study.species.name):
             names = self.species.stocks
@@ -64,6 +72,8 @@ class Upstream:
             own = self._chapter_of(stock, chapter, common)
             if own and (data := self._data_of(stock, own, common)):
                 outputs[chapter.name] = data
+            if chapter.name not in self.rested_on:
+                continue
             # Life history also comes from the whole species, where only these data are divided by zone.
             if own := own or (for_stock(stock, chapter.by_stock) if JOINT in stock else None):
                 traits |= own.traits
@@ -88,7 +98,7 @@ class Upstream:
 
     def unused(self, stocks: Sequence[str]) -> Iterator[Check]:
         """Say so where data of no named stock could not go to any of several."""
-        for chapter in self.drawn_on:
+        for chapter in self.rested_on.values():
             nameless = not (chapter.by_stock or self._is_together(chapter))
             if nameless and not find_stock(self.study.species.name or "", stocks):
                 detail = _("[{name}] names no stock, so it was used for none of them.", name=chapter.name)
@@ -110,6 +120,8 @@ class Upstream:
 
     def _chapter_of(self, stock: str, chapter: Chapter, common: Common) -> Chapter | None:
         if self._is_together(chapter) or not (common.several or chapter.stocks):
+            return chapter
+        if not chapter.by_stock and len(common.stocks or ()) == 1:
             return chapter
         stocks = chapter.by_stock or {self.study.species.name or "": chapter}
         name = stock if stock in stocks else find_stock(stock or self.study.species.name or "", stocks)
