@@ -81,8 +81,9 @@ class Context:
         """The output of an earlier analysis by its name, or the first part of it. `get` serves any analysis."""
         return next(iter(parts(self.outputs.get(analysis))), None)
 
-    def read(self, source: Source, columns: Sequence[Column], *, shared: bool = False, **options: Any) -> Table:
-        table = self.open(source, columns, shared=shared).select(columns, **options)
+    def read(self, source: Source, columns: Sequence[Column], *, shared: bool = False, lenient: bool = False) -> Table:
+        """This stock's rows of a table, as `fieldkit.tables.read_table` gives them. See `open` for ``shared``."""
+        table = self.open(source, columns, shared=shared).select(columns, lenient=lenient)
         self.record(table.readings)
         return table
 
@@ -210,6 +211,7 @@ class Context:
         return int(np.random.SeedSequence(words).generate_state(1, np.uint64)[0] >> 1)
 
     def rng(self, purpose: str = "") -> np.random.Generator:
+        """Random numbers that start from `seed`."""
         return np.random.default_rng(self.seed(purpose))
 
     def _has_read(self, file: str) -> bool:

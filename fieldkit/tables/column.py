@@ -18,6 +18,9 @@ class Column:
 
     Numbers, times of day (hours) and positions (degrees) come back as floats; integers as int64, or as
     floats if any is missing; text as ``str``; dates as datetimes at midnight.
+
+    >>> Column("catch_kg", aliases=("captura",), minimum=0).unit.name
+    'kg'
     """
 
     name: str

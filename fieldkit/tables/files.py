@@ -47,12 +47,23 @@ def read_grids(source: Source, folder: Path, fit: Callable[[Grid], float]) -> It
     """The path, name and cells of each file, and then of each data frame, whose path is empty."""
     files = find_files(source, folder)
     for path, name in files.items():
-        yield str(path), name, read_grid(path, name, source, fit)
+        if isinstance(source.sheet, list):
+            yield from _listed_sheets(path, name, source, source.sheet)
+        else:
+            yield str(path), name, read_grid(path, name, source, fit)
     for frame in (entry for entry in source.entries if not isinstance(entry, str)):
         stray = [key for key in ("sheet", "encoding", "separator", "header_row") if getattr(source, key) is not None]
         if stray and not files:
             raise InputError(_("{file} is not a file. Remove these keys: {keys}.", file=frame, keys=listing(stray)))
         yield "", frame.name, unpack(frame.cells, frame.name, source.decimal)
+
+
+def _listed_sheets(path: Path, name: str, source: Source, wanted: list[str | int]) -> Iterator[tuple[str, str, Grid]]:
+    book = _container(read_bytes(path, name), name, source)
+    if book is None:
+        raise InputError(_("{file} has no sheets. Remove the sheet setting.", file=name))
+    for sheet in dict.fromkeys(_named_sheet(each, book.names, name) for each in wanted):
+        yield str(path), f"{name} [{sheet}]", book.read(sheet)
 
 
 def _not_found(path: Path, entry: str) -> InputError:
@@ -95,7 +106,7 @@ def read_grid(path: Path, name: str, source: Source, fit: Callable[[Grid], float
     return grids[best]
 
 
-def _named_sheet(wanted: str | int, names: list[str], file: str) -> str:
+def _named_sheet(wanted: object, names: list[str], file: str) -> str:
     if str(wanted) in names:
         return str(wanted)
     for name in names:

@@ -26,6 +26,12 @@ def pack(frame: pd.DataFrame | pd.Series, name: str) -> bytes:
     # Whole numbers without a name only count the rows.
     levels = [(h, level) for h, level in levels if (h not in headers if h else level.dtype.kind not in "iu")]
     columns = [*levels, *zip(headers, (column for _header, column in frame.items()), strict=True)]
+    # With margins=True, pandas ends a pivot table with a row and a column of totals, which would count twice.
+    if "All" in (headers[-1], *map(_text, columns[0][1].iloc[-1:])):
+        message = _(
+            '{file} ends in a row or column "All". Leave it out if it holds totals, or else rename it.', file=name
+        )
+        raise InputError(message)
     labelled = index.dtype.kind in "iu" and index.is_unique and not index.hasnans and index.name is None
     rows = pa.array(index.to_numpy(np.int64) if labelled else np.arange(len(frame)))
     names = ["loc" if labelled else "iloc", *(header for header, _column in columns)]

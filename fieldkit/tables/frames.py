@@ -2,9 +2,9 @@
 
 import hashlib
 import sys
-from typing import Any
+from typing import Annotated, Any
 
-from pydantic_core import core_schema
+from pydantic import GetCoreSchemaHandler, WrapValidator
 
 
 class Frame:
@@ -33,9 +33,9 @@ class Frame:
         return hash(self.sha256)
 
     @classmethod
-    def __get_pydantic_core_schema__(cls, source: Any, handler: Any) -> core_schema.CoreSchema:
+    def __get_pydantic_core_schema__(cls, source: Any, handler: GetCoreSchemaHandler) -> Any:
         # Anything else fails as text does, so that the errors of a study file never speak of frames.
-        return core_schema.no_info_wrap_validator_function(_frame_or_text, core_schema.str_schema())
+        return handler.generate_schema(Annotated[str, WrapValidator(_frame_or_text)])
 
 
 def _frame_or_text(value: Any, as_text: Any) -> Any:

@@ -50,6 +50,10 @@ def open_table(source: Input, columns: Sequence[Column] = (), folder: Path = Pat
     """Decode a source, find its header and apply ``where``, without parsing its cells.
 
     ``columns`` help to find the header row and the sheet, and let ``where`` use our names.
+
+    >>> raw = open_table(pd.DataFrame({"Año": [2023, 2024], "Corvina": ["12,5", "14"]}))
+    >>> raw.headers, raw.parse("Corvina").tolist()
+    (['Año', 'Corvina'], [12.5, 14.0])
     """
     source = source if isinstance(source, Source) else Source.model_validate(source)
     named = {key(header) for header in (*source.columns.values(), *source.where)} - {""}

@@ -41,7 +41,9 @@ class Source(Settings):
     file: str | Frame | list[str | Frame] | None = setting(
         None, N_("The data file, a pattern such as *.csv, or a list.")
     )
-    sheet: str | int | None = setting(None, N_("The sheet of a workbook, or the file inside a ZIP."))
+    sheet: str | int | list[str | int] | None = setting(
+        None, N_("The sheet of a workbook, or the file inside a ZIP; those in a list are read one after another.")
+    )
     columns: dict[str, str] = setting(
         {}, N_("Columns that are not recognised, as our name = your header; a dash leaves one unread.")
     )
@@ -86,6 +88,11 @@ class Source(Settings):
     @classmethod
     def _one_or_many(cls, value: Any) -> Any:
         return value if isinstance(value, list | tuple) else [value]
+
+    @field_validator("sheet")
+    @classmethod
+    def _some_sheet(cls, value: Any) -> Any:
+        return value[0] if isinstance(value, list) and len(value) == 1 else None if value == [] else value
 
     @field_validator("date_order", mode="before")
     @classmethod

@@ -217,3 +217,12 @@ def test_a_file_large_enough_for_threads(read, ending):
     assert table.frame.catch_kg.sum() == count**2 / 2
     assert table.frame.source_row.iloc[-1] == count + 4
     assert "no es un número exacto" in table.unreadable.problem[0]
+
+
+def test_listed_sheets_follow_one_another_each_once(tmp_path):
+    with pd.ExcelWriter(tmp_path / "book.xlsx") as book:
+        for year in (2022, 2023, 2024):
+            pd.DataFrame({"year": [year], "catch_t": 1}).to_excel(book, sheet_name=str(year), index=False)
+    table = read_table(Source(file="book.xlsx", sheet=[2024, "2022", 1]), [vocabulary.YEAR], tmp_path).frame
+    assert table["year"].tolist() == [2024, 2022]
+    assert table["source_file"].tolist() == ["book.xlsx [2024]", "book.xlsx [2022]"]

@@ -94,6 +94,7 @@ def test_an_error_names_the_frame_row_and_column():
         ({"file": LENGTHS.iloc[:0]}, "no rows"),
         ({"file": pd.DataFrame()}, "no named columns"),
         ({"file": LENGTHS, "sheet": 2}, "not a file.*sheet"),
+        ({"file": pd.crosstab(LENGTHS["length_cm"], LENGTHS["count"], margins=True)}, 'row or column "All"'),
         ({"file": 3}, "must be text in quotes, or a list"),
     ],
 )
