@@ -67,7 +67,7 @@ def _call(analysis: Analysis, data: Sequence[Any], keywords: dict[str, Any], cal
     study = python_study(tables, caller)
     _refuse_other_data(earlier, study, caller)
     with use_language(study.language), use_limits(study.limits):
-        result = AnalysisResult(analysis.name, run_analyses(study), tables)
+        result = AnalysisResult(analysis.name, run_analyses(study, done=_still_valid(earlier, study)), tables)
         stocks = {each.stock for each in earlier}
         return result[stocks.pop()] if len(stocks) == 1 and "" not in stocks else result
 
@@ -147,5 +147,6 @@ def _origins(study: Study) -> dict[str, Any]:
     origins: dict[str, Any] = {}
     for analysis, settings in study.steps:
         before = {each.name: origins[each.name] for each in analyses if runs_before(each, analysis, analyses)}
-        origins[analysis.name] = settings, study.stock_settings.get(analysis.name), before
+        by_stock = study.stock_settings.get(analysis.name), study.stock_keys.get(analysis.name)
+        origins[analysis.name] = settings, by_stock, before
     return origins

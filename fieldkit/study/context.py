@@ -52,6 +52,7 @@ class Context:
     Every input goes through `read`, `open` or `path`, so that the run records it. ``stock`` is "" where the data
     name none, and for an analysis of all stocks together, which finds the context of each in ``stocks``.
     ``doubts`` are the serious checks that failed in what this analysis draws on, by the analysis that made them.
+    ``own_keys`` are the settings written under this stock's own name, and not for all stocks.
     """
 
     name: str
@@ -68,6 +69,7 @@ class Context:
     stocks: Mapping[str, "Context"] = field(default_factory=dict)
     doubts: Mapping[str, Sequence[Check]] = field(default_factory=dict)
     common: Common | None = None
+    own_keys: frozenset[str] = frozenset()
 
     def get(self, kind: type[Data]) -> Data | None:
         """This stock's data of a type in ``needs`` or ``uses``; None if no earlier analysis gave any."""

@@ -52,6 +52,7 @@ class Study:
     """A checked study. ``path`` is where its file is, or would be: inputs are relative to its folder.
 
     ``steps`` has each analysis with its settings, and ``stock_settings`` those of single stocks, by analysis.
+    ``stock_keys`` says likewise which keys each of those stocks states itself.
     """
 
     path: Path
@@ -64,6 +65,7 @@ class Study:
     stocks_by: tuple[str, ...] | None = None
     all_figures: bool = False
     stock_settings: Mapping[str, Mapping[str, Settings]] = field(default_factory=dict)
+    stock_keys: Mapping[str, Mapping[str, frozenset[str]]] = field(default_factory=dict)
 
 
 def read_study(path: Path, language: str | None = None) -> Study:
@@ -127,10 +129,11 @@ def build_study(tables: Mapping[str, Any], path: Path, language: str | None = No
 
         species = checked(SpeciesSettings, "species")
         steps: list[tuple[Analysis, Any]] = [(LIFE_TABLE, species)] if species.file else []
-        stock_settings = {}
+        stock_settings, stock_keys = {}, {}
         for analysis in in_order(_analyses(names, tables, path.name), path.name):
             settings, stock_settings[analysis.name] = _settings(analysis, tables[analysis.name], path.name)
             steps.append((analysis, settings))
+            stock_keys[analysis.name] = _own_keys(tables[analysis.name]) if stock_settings[analysis.name] else {}
         return Study(
             path=path.resolve(),
             seed=heading.seed,
@@ -142,6 +145,7 @@ def build_study(tables: Mapping[str, Any], path: Path, language: str | None = No
             stocks_by=None if heading.stocks_by is None else tuple(heading.stocks_by),
             all_figures=heading.all_figures,
             stock_settings=stock_settings,
+            stock_keys=stock_keys,
         )
 
 
@@ -158,6 +162,10 @@ def _analyses(names: list[str], tables: Mapping[str, Any], file: str) -> list[An
 
 def takes_stock_settings(analysis: Analysis) -> bool:
     return not analysis.together and "stocks" not in analysis.settings.model_fields
+
+
+def _own_keys(table: Mapping[str, Any]) -> dict[str, frozenset[str]]:
+    return {name: frozenset(with_plain_keys(keys, name)) for name, keys in table["stocks"].items()}
 
 
 def _settings(analysis: Analysis, table: Mapping[str, Any], file: str) -> tuple[Settings | None, dict[str, Settings]]:

@@ -91,7 +91,7 @@ def map_stocks(settings: Settings | None, upstream: Upstream, draw: Draw | None,
         return names
 
     def job(name: str) -> tuple[Settings | None, Context]:
-        return for_stock(name, own) or settings, upstream.context(name, common)
+        return for_stock(name, own) or settings, _own_context(upstream, name, common)
 
     # The stocks are those of the analysis's own input, which show only when it reads that; or else those upstream.
     names = [] if settings is None else upstream.stocks(bool(files))
@@ -122,6 +122,11 @@ def map_stocks(settings: Settings | None, upstream: Upstream, draw: Draw | None,
 
 # Besides bad input, a stock of two or three fish may defeat a method's arithmetic.
 _FAILURES = (InputError, ArithmeticError, LookupError, ValueError)
+
+
+def _own_context(upstream: Upstream, stock: str, common: Common) -> Context:
+    keys = for_stock(stock, upstream.study.stock_keys.get(upstream.analysis.name, {}))
+    return replace(upstream.context(stock, common), own_keys=keys or frozenset())
 
 
 def _is_among(name: str, stocks: Sequence[str] | Mapping[str, Any]) -> bool:
@@ -174,7 +179,7 @@ def _several(
     for name in waiting:
         unread = outcomes[name].reason and (not outcomes[name].inputs or jobs[name][0] is not general)
         if unread or any(digest(path) != was for path, was in outcomes[name].inputs.items()):
-            outcomes[name] = assess((jobs[name][0], upstream.context(name, common), folders[name]))
+            outcomes[name] = assess((jobs[name][0], _own_context(upstream, name, common), folders[name]))
 
     stocks = {name: chapter for name in jobs if (chapter := outcomes[name].chapter)}
     skipped = {name: outcomes[name].reason for name in jobs if name not in stocks}

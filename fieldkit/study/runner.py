@@ -79,6 +79,7 @@ def _fingerprint(settings: Settings | None, upstream: Upstream, earlier: Mapping
         name,
         repr((settings, study.stock_settings.get(name), upstream.naming, upstream.several, upstream.stocks(False))),
         [study.species.name, upstream.species.length_unit, study.seed, study.language, study.all_figures],
+        {stock: sorted(keys) for stock, keys in study.stock_keys.get(name, {}).items()},
         study.path.parent,
         [earlier[each.name] for each in upstream.drawn_on],
     )

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from copy import copy, deepcopy
 from functools import cache
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -28,7 +28,7 @@ from fieldkit.tables.table import Reading, Table
 from fieldkit.tables.units import key
 from fieldkit.tables.workbooks import cell_text
 
-Input = Source | str | Path | pd.DataFrame
+Input: TypeAlias = Source | str | Path | pd.DataFrame
 
 _IBERIAN_HEADERS = frozenset({"latitud", "longitud", "fecha", "captura", "barco", "zona", "lance", "ano"})
 

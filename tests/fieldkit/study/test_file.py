@@ -1,11 +1,13 @@
 import os
+from dataclasses import replace
 
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fieldkit import InputError
-from fieldkit.study.file import read_study
+from fieldkit import InputError, run_study
+from fieldkit.study.file import python_study, read_study
 from fieldkit.study.syntax import pair_text, parse, value_text
 
 
@@ -115,3 +117,17 @@ def test_the_txt_that_notepad_adds(tmp_path):
     os.utime(tmp_path / "study.toml", (1e9, 1e9))
     with pytest.raises(InputError, match=r"study\.toml\.txt is newer"):
         read_study(tmp_path)
+
+
+def test_a_stock_knows_which_keys_are_its_own():
+    fish = pd.DataFrame({"length_cm": [20, 21, 22]})
+    stocks = {"A": {"file": fish, "Class-Width": 1}, "B": {"file": fish}}
+    study, seen = python_study({"lengths": {"class_width": 1, "stocks": stocks}}, "test"), {}
+    [(analysis, settings)] = study.steps
+
+    def run(settings, context):
+        seen[context.stock] = context.own_keys
+        return analysis.run(settings, context)
+
+    run_study(replace(study, steps=((replace(analysis, run=run), settings),)))
+    assert seen == {"A": {"file", "class_width"}, "B": {"file"}}

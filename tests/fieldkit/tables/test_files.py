@@ -223,6 +223,6 @@ def test_listed_sheets_follow_one_another_each_once(tmp_path):
     with pd.ExcelWriter(tmp_path / "book.xlsx") as book:
         for year in (2022, 2023, 2024):
             pd.DataFrame({"year": [year], "catch_t": 1}).to_excel(book, sheet_name=str(year), index=False)
-    table = read_table(Source(file="book.xlsx", sheet=[2024, "2022", 1]), [vocabulary.YEAR], tmp_path).frame
+    table = read_table(Source(file="book.xlsx", sheet=[2024, "2022", 1]), [YEAR], tmp_path).frame
     assert table["year"].tolist() == [2024, 2022]
     assert table["source_file"].tolist() == ["book.xlsx [2024]", "book.xlsx [2022]"]
