@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from assessment.advice.projection import Stock
+from assessment.advice.projection import Stock, draw_count
 from assessment.advice.quota import Advice
 from assessment.fitting.checks import serious_doubts
 from fieldkit.core.language import _
@@ -27,7 +27,7 @@ def stock_checks(stock: Stock) -> Iterator[Check]:
 
     yield check(
         _("Uncertainty"),
-        len(stock.biomass_t if isinstance(stock, BiomassStock) else stock.numbers) < 2,
+        draw_count(stock) < 2,
         _("The model gave no uncertainty, so the quota has neither interval nor risk."),
         _("The model's uncertainty reaches the quota."),
         _("Use a model or a setting that gives intervals."),

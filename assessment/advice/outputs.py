@@ -67,7 +67,7 @@ def risk_table(advice: Advice, asked: list[float]) -> pd.DataFrame:
     return pd.DataFrame(
         {
             advice.quantity: catches,
-            "f": [f_for_catch(advice.stock, catch, advice.quantity)[0] for catch in catches],
+            "f": [f_for_catch(advice.stock, catch, advice.quantity) for catch in catches],
             "risk": [np.mean(draws < catch).round(2) if len(draws) else np.nan for catch in catches],
         }
     )

@@ -5,8 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from assessment.biology import harvested_share
+from assessment.biology import baranov_catch
 from assessment.biology.curves import survivors_at_age
+from assessment.fitting.arrays import amounts
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _
 from fieldkit.data.fitted_stock import BiomassStock, StructuredStock
 
 Stock = StructuredStock | BiomassStock
@@ -26,32 +29,57 @@ def allowable_catch(stock: Stock, f: ArrayLike) -> dict[str, np.ndarray]:
     """Next year's catch by draw, as ``catch`` (numbers) and ``catch_t``, whichever the stock can give.
 
     ``f`` is the fully selected F per year, or for a `BiomassStock` the harvest rate: one value, or one a draw.
+    Numbers are caught by Baranov's equation, as in Fondo de Investigación Pesquera (1997).
+
+    >>> allowable_catch(BiomassStock(2025, biomass_t=[800, 650], k_t=2000, f_msy=0.2), f=0.2)
+    {'catch_t': array([160., 130.])}
     """
+    _check_f(stock, f)
     if isinstance(stock, BiomassStock):
         return {"catch_t": stock.biomass_t * np.minimum(f, 1)}
     return _catches(stock, stock.numbers, _f_by_class(stock, f))
 
 
-def f_for_catch(stock: Stock, catch: float, quantity: str) -> np.ndarray:
-    """The F (or harvest rate) by draw that takes ``catch`` next year; infinite where the stock cannot give it."""
-    most = allowable_catch(stock, _HIGHEST_F)[quantity]
-    low, high = np.zeros_like(most), np.full_like(most, _HIGHEST_F)
-    for _ in range(36):
-        middle = (low + high) / 2
-        short = allowable_catch(stock, middle)[quantity] < catch
-        low, high = np.where(short, middle, low), np.where(short, high, middle)
-    return np.where(most < catch, np.inf, low)
+def f_for_catch(stock: Stock, catch: float, quantity: str) -> float:
+    """The F (or harvest rate) that takes ``catch`` next year from the estimated stock; infinite if none does."""
+    from scipy.optimize import brentq
+
+    if isinstance(stock, BiomassStock):
+        return float(catch / stock.biomass_t[0]) if catch <= stock.biomass_t[0] > 0 else np.inf
+
+    def excess(f: float) -> float:
+        return float(_catches(stock, stock.numbers[:1], f * stock.selectivity[:1])[quantity][0]) - catch
+
+    return float(brentq(excess, 0, _HIGHEST_F)) if excess(0) <= 0 <= excess(_HIGHEST_F) else np.inf
 
 
 def project(stock: Stock, f: ArrayLike, years: int, rng: np.random.Generator | int | None = None) -> Projection:
     """Catch and stock size for ``years`` years at constant ``f`` (see `allowable_catch`).
 
     Recruits are drawn from the stock's past ones, whatever its size. Biomass takes lognormal process error.
+    Catch and abundance are numbers, and the series that end in ``_t`` are tonnes.
+
+    >>> stock = BiomassStock(2025, biomass_t=1000, k_t=2000, f_msy=0.2)
+    >>> project(stock, f=0.2, years=3).series["catch_t"].round().tolist()
+    [[200.0, 200.0, 200.0]]
     """
+    _check_f(stock, f)
+    if years < 1:
+        raise InputError(_("years must be 1 or more."))
     steps = _biomass_steps if isinstance(stock, BiomassStock) else _structured_steps
     rows = steps(stock, f, years, np.random.default_rng(rng))  # type: ignore[arg-type]
     series = {name: np.stack([row[name] for row in rows], axis=1) for name in rows[0]}
     return Projection(stock.year + np.arange(years), series)
+
+
+def _check_f(stock: Stock, f: ArrayLike) -> None:
+    if stock.sound:  # the reference point of a failed fit may be anything
+        amounts("f", np.ravel(f), None if (draws := draw_count(stock)) == 1 else (draws,))
+
+
+def draw_count(stock: Stock) -> int:
+    """The estimate counts as one."""
+    return len(stock.biomass_t if isinstance(stock, BiomassStock) else stock.numbers)
 
 
 def _f_by_class(stock: StructuredStock, f: ArrayLike) -> np.ndarray:
@@ -59,7 +87,7 @@ def _f_by_class(stock: StructuredStock, f: ArrayLike) -> np.ndarray:
 
 
 def _catches(stock: StructuredStock, numbers: np.ndarray, f: np.ndarray) -> dict[str, np.ndarray]:
-    caught = numbers * harvested_share(f, stock.m)
+    caught = numbers * baranov_catch(f, stock.m)
     tonnes = {} if stock.catch_weight_g is None else {"catch_t": caught @ stock.catch_weight_g / 1e6}
     return {"catch": caught.sum(axis=1), **tonnes}
 

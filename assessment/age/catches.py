@@ -8,6 +8,7 @@ import pandas as pd
 from assessment.age.key import catch_through_key
 from assessment.biology import length_at_age, weight_at_length
 from assessment.biology.curves import survivors_at_age
+from assessment.fitting.checks import inherited_checks
 from fieldkit.ages.tables import (
     ANY_YEAR,
     lowestoft_text,
@@ -17,8 +18,8 @@ from fieldkit.ages.tables import (
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _, listing
 from fieldkit.core.settings import setting
+from fieldkit.data import LengthFrequencies, StructuredStock
 from fieldkit.data.age_columns import CATCH_NUMBER, MATURITY, NATURAL_MORTALITY, WEIGHT
-from fieldkit.data.fitted_stock import StructuredStock
 from fieldkit.study import Check, Context
 from fieldkit.tables import Column, Source
 from fieldkit.tables.file_keys import refuse_file_keys, stated_multiple
@@ -158,9 +159,12 @@ def read_catches(context: Context, settings: CatchSettings, *, gaps: bool = Fals
         else _("Age {age} is a true age, and older fish are not counted (plus_group).", age=last),
     ]
     given_m = context.species.trait("m") if m is None else None
+    if m is None:
+        m = np.full(table.shape, context.species.require("m"))
+    checks += inherited_checks(context, [LengthFrequencies] if settings.age_length_key else [])
     return Catches(
         table,
-        m=np.full(table.shape, context.species.require("m")) if m is None else m,
+        m=m,
         weight_kg=weight,
         catch_weight_kg=biology(settings.catch_weights, in_catch, "catch_weights")
         if settings.catch_weights

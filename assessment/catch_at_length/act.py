@@ -4,7 +4,7 @@ from typing import Any
 
 import casadi as ca
 
-from assessment.biology.curves import harvested_share
+from assessment.biology.curves import baranov_catch
 from assessment.catch_at_length import parts
 from assessment.catch_at_length.data import Catches, Specification
 from assessment.fitting import Data
@@ -31,7 +31,7 @@ def act(catches: Catches, specification: Specification) -> parts.Dynamics:
             left = numbers - (d["catch"][year, :] * d.known["catch"][year, :]).T
             # No cohort goes below zero. The corner is rounded, so that the optimiser keeps a slope.
             alive = (left + ca.sqrt(left**2 + rounding**2)) / 2
-            catch = numbers * harvested_share(selected * p["f"][year], m)
+            catch = numbers * baranov_catch(selected * p["f"][year], m)
             return alive * ca.exp(-m * (1 - catches.season_fraction[year])), catch, left
 
         years = len(catches.years)

@@ -11,7 +11,7 @@ from assessment.catch_at_length.assess import SERIES, compare_variants, fit_catc
 from assessment.catch_at_length.checks import fit_checks, variant_check
 from assessment.catch_at_length.figures import fit_figures, retrospective_figure
 from assessment.catch_at_length.labels import LABELS
-from assessment.catch_at_length.preparation import Prepared, prepare
+from assessment.catch_at_length.preparation import Prepared, SmoothedLengths, prepare
 from assessment.catch_at_length.settings import CatchAtLengthSettings
 from assessment.catch_at_length.stock import STATE, next_stock
 from assessment.fitting import Fit, bootstrap, profile, retrospective, self_test
@@ -20,8 +20,7 @@ from assessment.fitting.checks import bootstrap_check, is_sound, retrospective_c
 from assessment.fitting.reporting import draw_profile
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _
-from fieldkit.data.fitted_stock import StructuredStock
-from fieldkit.lengths.source import SOURCES
+from fieldkit.data import AbundanceIndex, CatchSeries, EstimatedM, Growth, LengthFrequencies, StructuredStock
 from fieldkit.study import Analysis, Context, Figure, Result, ResultTable
 
 _SHORTEST_PEEL = 5  # years; a shorter series differs from the full one by its noise alone
@@ -30,6 +29,8 @@ _HEADLINE = ("vulnerable_abundance", "f")
 
 @dataclass(frozen=True)
 class CatchAtLengthOutput:
+    """The chapter's ``output``. Later analyses take the ``stock`` itself, which follows it."""
+
     stock: StructuredStock
 
 
@@ -116,7 +117,8 @@ CATCH_AT_LENGTH = Analysis(
     summary=N_("Recruits, stock and fishing mortality from a few seasons of catch at length and CPUE."),
     settings=CatchAtLengthSettings,
     run=run,
-    uses=(*SOURCES, "ancor", "cpue_index", "growth", "mortality"),
+    uses=(LengthFrequencies, SmoothedLengths, CatchSeries, AbundanceIndex, Growth, EstimatedM),
+    without_file={"file": [LengthFrequencies, SmoothedLengths, CatchSeries], "seasons": [CatchSeries]},
     gives=(StructuredStock,),
     priority=3,
     key_quantities=_HEADLINE,

@@ -45,7 +45,14 @@ class Correspondence:
 
 
 def correspondence_analysis(table: ArrayLike) -> Correspondence:
-    """The factors of a table of counts. Each points so that the last columns, the large animals, are positive."""
+    """The factors of a table of counts.
+
+    Rows are samples and columns length classes (Greenacre 1984). Each factor points so that the last columns, the
+    large animals, are positive.
+
+    >>> correspondence_analysis([[30, 10], [10, 30]]).inertia.round(2).tolist()
+    [0.25]
+    """
     counts = np.asarray(table, dtype=float)
     if counts.ndim != 2 or not (counts >= 0).all() or min(counts.any(axis=0).sum(), counts.any(axis=1).sum()) < 2:
         raise InputError(

@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 
 from assessment.catch_at_length.ancor import Correspondence, Points, correspondence_analysis
-from assessment.catch_at_length.preparation import compositions
+from assessment.catch_at_length.preparation import SmoothedLengths, compositions
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _
 from fieldkit.core.settings import setting
+from fieldkit.data import LengthFrequencies
 from fieldkit.lengths.settings import FrequencySettings
-from fieldkit.lengths.source import SOURCES
 from fieldkit.report.style import BLUE, RED
 from fieldkit.study import Analysis, Context, Estimates, Figure, Result, ResultTable
 from fieldkit.study.results import key_text
@@ -53,9 +53,10 @@ def run(settings: AncorSettings, context: Context) -> Result:
             both=shares[:2].sum(),
         )
     ]
-    smoothed = None
+    output = None
     if settings.factors:
         smoothed = replace(frequencies, counts=found.smoothed(settings.factors), replicates=None, pooled_from=None)
+        output = smoothed, SmoothedLengths(smoothed)
         frame = samples.merge(classes, how="cross").assign(count=smoothed.counts.ravel())
         tables.append(ResultTable("smoothed", _("Smoothed numbers at length"), frame, show=False))
         findings.append(
@@ -68,7 +69,7 @@ def run(settings: AncorSettings, context: Context) -> Result:
     names = [" ".join(map(key_text, keys)) for keys in samples.loc[:, samples.nunique() > 1].to_numpy()]
     caption = _("Samples (blue) and length classes (red). Samples that lie close have like compositions.")
     figure = Figure("factors", caption, partial(_draw, found, names, frequencies.midpoints), (7.5, 5))
-    return Result(rows, findings, ["inertia_share"], tables=tables, figures=[figure], output=smoothed)
+    return Result(rows, findings, ["inertia_share"], tables=tables, figures=[figure], output=output)
 
 
 def _table(keys: pd.DataFrame, points: Points, factors: np.ndarray) -> pd.DataFrame:
@@ -100,7 +101,10 @@ ANCOR = Analysis(
     summary=N_("How length compositions differ between sites or years, and their smoothing by the first factors."),
     settings=AncorSettings,
     run=run,
-    uses=SOURCES,
+    uses=(LengthFrequencies,),
+    without_file=(LengthFrequencies,),
+    gives=(SmoothedLengths,),
+    key_quantities=("inertia",),
     labels={"inertia": N_("Inertia"), "inertia_share": N_("Share of the inertia"), "factor": N_("Factor")},
     references=("Greenacre, M. J. (1984). Theory and Applications of Correspondence Analysis. Academic Press.",),
 )

@@ -11,6 +11,7 @@ from assessment.fitting import Fit
 from assessment.fitting.checks import believable_f
 from assessment.fitting.variance_sources import Split, split_variance
 from fieldkit.core.errors import InputError
+from fieldkit.core.language import _
 
 SERIES = ("recruits", "abundance", "vulnerable_abundance", "f")
 CLEARLY_BETTER = 10  # in AIC
@@ -23,6 +24,13 @@ def fit_catch_at_length(catches: Catches, specification: Specification, starts: 
     The fit gives ``recruits``, ``abundance`` and ``vulnerable_abundance`` on 1 January and the season's ``f`` by
     year, and ``numbers`` by year and cohort. Weights that are not given are iterated.
     """
+    if specification.model in ("ast", "astv") and not 0.15 < catches.edges[-2] / specification.linf < 3:
+        message = _(
+            "The last class starts at {length}, and linf is {linf}. Give both in the same unit.",
+            length=catches.edges[-2],
+            linf=specification.linf,
+        )
+        raise InputError(message)
     model = build_model(catches, specification)
     open_weights = {name: i for name, i in fitted_indices(catches, specification).items() if i.weight is None}
     if not open_weights:
@@ -41,7 +49,11 @@ def is_usable(fit: Fit) -> bool:
 def compare_variants(
     catches: Catches, specification: Specification, fit: Fit, starts: int = 3, seed: int = 0
 ) -> pd.DataFrame:
-    """ACTG's seven variants under the weights of ``fit``, which is that of ``specification``."""
+    """ACTG's seven variants under the weights of ``fit``, which is that of ``specification``.
+
+    A row for each has its status, its AIC, and its last year's abundance (numbers) and F. The variants are those of
+    Fondo de Investigación Pesquera (1997).
+    """
     weights = {name: value for name, value in fit.data.items() if name.endswith("_weight")}
     rows = []
     for variant in range(1, 8):

@@ -15,14 +15,19 @@ def grown(length: np.ndarray, years: float | np.ndarray, linf: float, k: float) 
 
 
 def cohort_edges(first: float, linf: float, k: float, precision: float, plus_length: float | None = None) -> np.ndarray:
-    """Edges l' = Linf (1 - e^-K) + e^-K l from ``first``, ending at ``linf``.
+    """Edges l' = Linf (1 - e^-K) + e^-K l from ``first``, ending at ``linf`` (Fondo de Investigación Pesquera 1997).
 
+    Lengths are all in one unit, and ``k`` is per year.
     The last class is a plus group. It takes every class narrower than ``precision``, or starts at the last edge
     that does not pass ``plus_length``.
 
     >>> cohort_edges(88, 176, 0.123, precision=7).round().tolist()
     [88.0, 98.0, 107.0, 115.0, 122.0, 176.0]
     """
+    if not (linf > 0 and k > 0):
+        raise InputError(_("linf and k must both be above zero."))
+    if not (precision > 0 and first >= 0):
+        raise InputError(_("precision must be above zero, and the first length zero or more."))
     if max(first, plus_length or 0) >= linf:
         raise InputError(_("The first class and plus_length must lie below linf, {linf}.", linf=linf))
     if plus_length is None:

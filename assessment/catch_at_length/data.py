@@ -8,6 +8,10 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from assessment.fitting.arrays import amounts, require_rising
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _, listing
+
 ModelName = Literal["act", "actg", "ast", "astv"]
 Shape = Literal["logistic", "power_logistic", "gillnet", "ramp"]
 
@@ -30,6 +34,10 @@ class Index:
     cv: pd.Series | float = 0.2
     weight: float | None = None
 
+    def __post_init__(self) -> None:
+        if (self.values <= 0).any():
+            raise InputError(_("An index must be above zero. Leave out the years without a value."))
+
 
 @dataclass(frozen=True)
 class Catches:
@@ -48,6 +56,12 @@ class Catches:
     landed: np.ndarray | None = None
     year_weights: np.ndarray | None = None
     offset: float = 1.0
+
+    def __post_init__(self) -> None:
+        require_rising("years", self.years, 1)
+        require_rising("edges", self.edges)
+        amounts("numbers", self.numbers, (len(self.years), len(self.edges) - 1), gaps=True)
+        amounts("season_fraction", self.season_fraction, (len(self.years),), most=1)
 
     @property
     def totals(self) -> np.ndarray:
@@ -104,6 +118,13 @@ class Specification:
     estimate_growth: bool = False
     composition: Literal["log", "arcsine"] = "log"
     recruitment_lag: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.model not in SHAPES or self.variant not in range(1, 8):
+            raise InputError(_("model is one of {models}, and variant is from 1 to 7.", models=listing(SHAPES)))
+        amounts("m", self.m)
+        if self.model in ("ast", "astv") and not (self.linf > 0 and self.k > 0):
+            raise InputError(_("linf and k must both be above zero."))
 
     @property
     def shape(self) -> Shape:

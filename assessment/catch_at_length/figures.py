@@ -76,8 +76,7 @@ def _columns(prepared: Prepared) -> int:
 def _stock(years: np.ndarray, series: dict[str, Estimate], figure: Canvas) -> None:
     for axes, (name, interval) in zip(figure.subplots(2, 2, sharex=True).flat, series.items(), strict=True):
         size, label = _scale(_(LABELS[name]), interval.estimate.max())
-        scaled = Estimate(interval.value / size, lower=interval.lower / size, upper=interval.upper / size)
-        reporting.draw_series(axes, years, scaled, label)
+        reporting.draw_series(axes, years, reporting.in_units_of(size, interval), label)
 
 
 def _compositions(fit: Fit, prepared: Prepared, figure: Canvas) -> None:

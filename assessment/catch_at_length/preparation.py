@@ -5,15 +5,18 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from assessment.biology.curves import age_at_length, length_at_age, weight_at_length
+from assessment.biology.curves import weight_at_length
 from assessment.catch_at_length.classes import are_cohort_classes, cohort_edges, grown
 from assessment.catch_at_length.data import Catches, Specification
-from assessment.catch_at_length.seasons import indices, read_seasons, season_fractions
+from assessment.catch_at_length.seasons import indices, read_seasons, season_fractions, with_study_catches
 from assessment.catch_at_length.settings import CatchAtLengthSettings
+from assessment.catch_at_length.specifying import specification_of
+from assessment.fitting.checks import inherited_checks
 from assessment.fitting.variance_sources import no_design_check
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _, listing
-from fieldkit.lengths import LengthFrequencies, moving_average, regroup
+from fieldkit.data import LengthFrequencies
+from fieldkit.lengths import moving_average, regroup
 from fieldkit.lengths.reading import read_frequencies
 from fieldkit.lengths.settings import FrequencySettings
 from fieldkit.lengths.source import length_frequencies
@@ -34,18 +37,28 @@ class Prepared:
     checks: list[Check] = field(default_factory=list)
 
 
+@dataclass(frozen=True)
+class SmoothedLengths:
+    """Compositions that only a catch-at-length model should take in place of those measured."""
+
+    frequencies: LengthFrequencies
+
+
 def compositions(settings: FrequencySettings, context: Context) -> LengthFrequencies:
     """From the table's own file, or else from an earlier analysis."""
     if settings.file:
         return read_frequencies(context, settings)
     refuse_file_keys(settings, FrequencySettings)
-    return context.output("ancor") or length_frequencies(context)
+    smoothed = context.get(SmoothedLengths)
+    return smoothed.frequencies if smoothed else length_frequencies(context)
 
 
 def prepare(settings: CatchAtLengthSettings, context: Context) -> Prepared:
     notes: list[str] = []
     checks: list[Check] = []
     sample, table = _by_year(compositions(settings, context), notes), read_seasons(settings, context)
+    if _are_samples(sample, settings):
+        table = with_study_catches(table, context, notes, checks)
     years = _years(sample, table)
     seasons, rows = table.reindex(years), sample.samples["year"].to_numpy(int) - years[0]
     counts = np.full((len(years), len(sample.widths)), np.nan)
@@ -81,12 +94,14 @@ def prepare(settings: CatchAtLengthSettings, context: Context) -> Prepared:
         edges,
         regroup(counts, sample.edges, edges),
         season_fractions(seasons, totals == 0, settings, notes),
-        indices(table, settings, context, notes),
+        indices(table, settings, context, notes, checks),
         totals,
         _year_weights(seasons, rows, sample, sampled, notes) if settings.year_weights == "effective_size" else None,
         offset,
     )
-    return Prepared(catches, _specification(settings, context, catches, sample.unit), sample.unit, notes, checks)
+    specification = specification_of(settings, context, catches, sample.unit)
+    checks += inherited_checks(context, [] if settings.file else [LengthFrequencies])
+    return Prepared(catches, specification, sample.unit, notes, list(dict.fromkeys(checks)))
 
 
 def _by_year(frequencies: LengthFrequencies, notes: list[str]) -> LengthFrequencies:
@@ -103,6 +118,11 @@ def _by_year(frequencies: LengthFrequencies, notes: list[str]) -> LengthFrequenc
     if len(samples) > samples["year"].nunique():
         notes.append(_("The samples of each year were added up as they are."))
     return frequencies.pooled(["year"])
+
+
+def _are_samples(sample: LengthFrequencies, settings: CatchAtLengthSettings) -> bool:
+    """Whether the lengths have yet to be raised to the catch."""
+    return sample.relative or (not settings.file and np.allclose(sample.counts.sum(axis=1), sample.measured))
 
 
 def _years(sample: LengthFrequencies, seasons: pd.DataFrame) -> np.ndarray:
@@ -158,7 +178,7 @@ def _check_raising(
                 "catch_number to the table of seasons."
             )
         )
-    elif not settings.file and np.allclose(sample.counts.sum(axis=1), sample.measured):
+    elif _are_samples(sample, settings):
         raise InputError(
             _(
                 "The lengths are samples, and the model needs the whole catch. Add catch_t or catch_number to the "
@@ -269,48 +289,3 @@ def _year_weights(
         )
     )
     return np.where(sampled, sizes / sizes[sampled].mean(), 1)
-
-
-def _specification(settings: CatchAtLengthSettings, context: Context, catches: Catches, unit: str) -> Specification:
-    species, linf, k, t0, ages = context.species, np.nan, np.nan, 0.0, (0, 0)
-    if settings.family in ("ast", "astv"):
-        linf, k = species.require("linf", unit), species.require("k")
-        if catches.edges[0] >= linf:
-            raise InputError(_("The first class and plus_length must lie below linf, {linf}.", linf=linf))
-    if settings.family == "ast":
-        t0 = species.get("t0") or 0.0
-        ends = age_at_length(np.minimum(catches.edges[[0, -2]], 0.9 * linf), linf, k, t0)
-        youngest = int(np.clip(round(ends[0]), np.floor(max(t0, -1)) + 1, 98))
-        youngest, oldest = settings.ages or (youngest, int(np.clip(ends[1], youngest + 2, 100)))
-        ages, lengths = (youngest, oldest), length_at_age(np.array([youngest, oldest]), linf, k, t0)
-        if not 0 < lengths[0] < catches.edges[-2] or lengths[1] < catches.edges[1]:
-            raise InputError(
-                _(
-                    "These ages are {first} to {last} {unit} long, which does not suit the lengths caught. Check "
-                    "ages, linf, k and t0.",
-                    first=lengths[0],
-                    last=lengths[1],
-                    unit=unit,
-                )
-            )
-    carried = ("m", "linf", "k") if settings.family == "ast" else ("m",)
-    errors = {name: trait.se for name in carried if (trait := species.trait(name, unit))}
-    return Specification(
-        settings.family,
-        species.require("m"),
-        linf,
-        k,
-        t0,
-        m_se=errors["m"],
-        linf_se=errors.get("linf", 0.0),
-        k_se=errors.get("k", 0.0),
-        variant=settings.variant,
-        selectivity=settings.selectivity,
-        historical_f=settings.historical_f,
-        ages=ages,
-        length_sd=settings.length_sd,
-        exact_catch=settings.exact_catch or settings.model == "ast1",
-        estimate_growth=settings.estimate_growth or settings.model == "ast2",
-        composition=settings.composition,
-        recruitment_lag=settings.recruitment_lag,
-    )

@@ -7,9 +7,12 @@ import pandas as pd
 
 from assessment.catch_at_length.data import Index
 from assessment.catch_at_length.settings import CatchAtLengthSettings
+from assessment.fitting.checks import inherited_checks
 from fieldkit.core.errors import InputError
-from fieldkit.core.language import _, listing
-from fieldkit.study import Context
+from fieldkit.core.language import N_, _, listing
+from fieldkit.data import AbundanceIndex, CatchSeries
+from fieldkit.study import Check, Context
+from fieldkit.study.yearly import read_catches, read_index, read_yearly
 from fieldkit.tables import Column, vocabulary
 
 
@@ -35,9 +38,8 @@ def read_seasons(settings: CatchAtLengthSettings, context: Context) -> pd.DataFr
     names = [column.name for column in _COLUMNS[1:]]
     if settings.seasons is None:
         return pd.DataFrame(columns=names, index=pd.Index([], dtype=int), dtype=float)
-    table = context.read(settings.seasons, _COLUMNS)
+    table = read_yearly(context, settings.seasons, _COLUMNS).table
     frame = table.frame.reindex(columns=["year", *names])
-    table.refuse(frame["year"].duplicated(), "year", _("the table of seasons has one row for each year"))
     for name in ("cpue", "cv", "recruitment_index", "effective_size"):
         table.refuse(
             frame[name] == 0, name, _("a zero cannot be fitted here. Leave the cell blank if there is no value")
@@ -51,7 +53,18 @@ def read_seasons(settings: CatchAtLengthSettings, context: Context) -> pd.DataFr
             _("name this column catch_t, catch_kg or catch_number, to give its unit"),
         )
     frame["catch_number"] *= settings.number_unit
-    return frame.set_index("year").sort_index().astype(float)
+    return frame.set_index("year").astype(float)
+
+
+def with_study_catches(seasons: pd.DataFrame, context: Context, notes: list[str], checks: list[Check]) -> pd.DataFrame:
+    """The seasons with the yearly catch of an earlier analysis, if there is one and they give none."""
+    catches = None if seasons[["catch_number", "catch_t"]].notna().any(axis=None) else read_catches(context, None)
+    if catches is None:
+        return seasons
+    notes += [_("The catch of each year comes from [{source}].", source=next(iter(context.all(CatchSeries))))]
+    notes += catches.notes
+    checks += [*catches.checks, *inherited_checks(context, [CatchSeries])]
+    return seasons.combine_first(catches.frame.set_index("year")[["catch_t"]])
 
 
 def season_fractions(
@@ -71,15 +84,17 @@ def season_fractions(
 
 
 def indices(
-    seasons: pd.DataFrame, settings: CatchAtLengthSettings, context: Context, notes: list[str]
+    seasons: pd.DataFrame, settings: CatchAtLengthSettings, context: Context, notes: list[str], checks: list[Check]
 ) -> dict[str, Index]:
-    cpue, standardised = seasons[["cpue", "cv"]].dropna(subset="cpue"), context.output("cpue_index")
+    cpue, standardised = seasons[["cpue", "cv"]].dropna(subset="cpue"), read_index(context, None)
     if standardised is not None and settings.family != "act":
         if len(cpue):
-            notes.append(_("CPUE comes from the table of seasons. Remove that column to use the index of cpue_index."))
+            note = N_("CPUE comes from the table of seasons. Remove that column to use the index of {source}.")
         else:
-            cpue = standardised.series.rename(columns={"index": "cpue"}).astype({"year": int}).set_index("year")
-            notes.append(_("The index and its CVs come from cpue_index, and are taken to follow numbers, not weight."))
+            cpue = standardised.frame.rename(columns={"index": "cpue"}).set_index("year")
+            note = N_("The index and its CVs come from {source}, and are taken to follow numbers, not weight.")
+            checks += [*standardised.checks, *inherited_checks(context, [AbundanceIndex])]
+        notes.append(_(note, source=next(iter(context.all(AbundanceIndex)))))
     # An index's base year has no error of its own, and would be fitted exactly.
     cv = cpue["cv"].where(cpue["cv"] > 0, cpue["cv"][cpue["cv"] > 0].median()).fillna(Index.cv)
     found = {

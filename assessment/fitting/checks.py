@@ -31,6 +31,15 @@ def serious_doubts(context: Context, analyses: Iterable[str]) -> list[str]:
     ]
 
 
+def inherited_checks(context: Context, kinds: Iterable[type]) -> list[Check]:
+    """A fit is no sounder than the life history and the data of these types that it took from earlier analyses."""
+    sources = [name for kind in kinds for name in list(context.all(kind))[:1]]
+    step = _("Mend that analysis, or give this one its own data.")
+    return [
+        Check(_("Earlier analyses"), False, doubt, step, serious=True) for doubt in serious_doubts(context, sources)
+    ]
+
+
 def sanity_checks(fit: Fit, remedy: str = "") -> list[Check]:
     """Convergence, bounds and the Hessian (all serious), then starts and confounding.
 

@@ -2,10 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, TypeAlias
 
 import casadi as ca
 import numpy as np
+
+# What CasADi can compute with: a symbol, or numbers.
+Expression: TypeAlias = ca.SX | ca.DM | np.ndarray | float
 
 
 @dataclass(frozen=True)
@@ -15,7 +18,7 @@ class Scale:
     kind: Literal["plain", "log", "arcsine"] = "log"
     offset: float = 0.0
 
-    def forward(self, value: Any) -> Any:
+    def forward(self, value: Expression) -> Expression:
         maths: Any = ca if isinstance(value, ca.SX) else np
         if self.kind == "arcsine":
             return maths.asin(maths.sqrt(value)) if maths is ca else np.arcsin(np.sqrt(value))
@@ -37,8 +40,8 @@ class Observation:
     In least squares ``sd`` is relative: 1 / sqrt(weight). It may depend on data and, in a likelihood, on parameters.
     """
 
-    predicted: Any
-    sd: Any = 1.0
+    predicted: Expression
+    sd: Expression = 1.0
     scale: Scale = LOG
 
 
@@ -47,11 +50,11 @@ class Equations:
     """``nll`` is the rest of the negative log-likelihood: compositions, penalties. Least squares takes none."""
 
     observations: Mapping[str, Observation] = field(default_factory=dict)
-    derived: Mapping[str, Any] = field(default_factory=dict)
-    nll: Any = None
+    derived: Mapping[str, Expression] = field(default_factory=dict)
+    nll: Expression | None = None
 
 
-class Data(dict[str, Any]):
+class Data(dict[str, ca.SX]):
     """The data as symbols. A missing value (NaN) reads as 1, and ``known[name]`` is 0 there and 1 elsewhere."""
 
-    known: dict[str, Any]
+    known: dict[str, ca.SX]

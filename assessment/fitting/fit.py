@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from assessment.fitting.intervals import Interval as Interval
 from assessment.fitting.optimiser import FINE, Solution, minimise
 from assessment.fitting.parameters import Parameter
 from assessment.fitting.problem import Problem

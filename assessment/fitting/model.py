@@ -21,6 +21,13 @@ class Model:
     Only the names, sizes and ``log`` of the parameters and the shapes of the data are built in: every value may
     change from fit to fit. With ``least_squares`` the error variance is estimated and the covariance is
     MSE (J'J)^-1; otherwise it is the inverse of the exact Hessian.
+
+    >>> from assessment.fitting import PLAIN, Equations, Observation
+    >>> def line(p, d):
+    ...     return Equations({"y": Observation(p["slope"] * d["x"], scale=PLAIN)})
+    >>> model = Model(line, [Parameter("slope", 1.0)], {"x": [1, 2, 3], "y": [2.1, 3.9, 6.0]}, least_squares=True)
+    >>> round(float(model.fit()["slope"]), 2)
+    1.99
     """
 
     def __init__(

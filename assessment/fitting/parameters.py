@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -37,7 +36,7 @@ class Parameter:
     prior: Prior | None = None
     spread: float = 0.5
     label: str = ""
-    keys: Sequence[Any] | np.ndarray | None = None
+    keys: Sequence[object] | np.ndarray | None = None
     se: ArrayLike = 0.0
 
 

@@ -30,8 +30,8 @@ def profile(fit: Fit, name: str, element: int = 0, values: ArrayLike | None = No
     best = float(packed.natural(fit.solution.x)[place])
     if values is None:
         se = np.sqrt(fit.covariance[place, place])
-        reach = min(2.2 * fit.quantile * se, 4 if parameter.log else np.inf) if se > 0 else 4 * parameter.spread
-        x = np.clip(fit.solution.x[place] + reach * np.linspace(-1, 1, 25), packed.lower[place], packed.upper[place])
+        span = min(2.2 * fit.quantile * se, 4 if parameter.log else np.inf) if se > 0 else 4 * parameter.spread
+        x = np.clip(fit.solution.x[place] + span * np.linspace(-1, 1, 25), packed.lower[place], packed.upper[place])
         values = np.exp(x) if parameter.log else x
     grid = np.unique(np.asarray(values, dtype=float))
     rise, limits = np.full(len(grid), np.nan), []

@@ -10,7 +10,7 @@ from scipy import special
 
 from assessment.fitting.profiles import Profile
 from assessment.fitting.retrospectives import Retrospective
-from fieldkit.core.language import _, percent, with_interval
+from fieldkit.core.language import _, percent
 from fieldkit.data import Estimate
 from fieldkit.report.style import BLUE, GREY, RED
 from fieldkit.study import Estimates
@@ -26,15 +26,16 @@ def add_interval(estimates: Estimates, quantity: str, interval: Estimate, unit: 
     )
 
 
-def in_words(interval: Estimate, unit: str = "", spec: str = "") -> str:
-    return with_interval(float(interval.estimate), float(interval.lower), float(interval.upper), unit, spec)
-
-
 def chance(probability: float) -> str:
     """A probability in words, which never claims certainty."""
     if np.isnan(probability):
         return _("unknown")
     return _("over 99 %") if probability > 0.99 else _("under 1 %") if probability < 0.01 else percent(probability)
+
+
+def in_units_of(size: float, series: Estimate) -> Estimate:
+    """For an axis in thousands or millions."""
+    return Estimate(series.value / size, series.se / size, series.lower / size, series.upper / size)
 
 
 def draw_series(axes: Axes, years: ArrayLike, interval: Estimate, label: str, colour: str = BLUE) -> None:

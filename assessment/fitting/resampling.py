@@ -129,10 +129,10 @@ def _refits_alike(fit: Fit) -> bool:
 
 
 def _refit_block(
-    fit: Fit, names: Sequence[str], simulator: Simulator, seed: int, turns: range
+    fit: Fit, names: Sequence[str], simulator: Simulator, seed: int, replicates: range
 ) -> list[tuple[list[np.ndarray], bool]]:
     """The named values of each refit that converged, and whether it rests on a bound."""
-    generators = [generator(seed, turn) for turn in turns]
+    generators = [generator(seed, number) for number in replicates]
     if _refits_alike(fit):
         refits = refit_together(fit, [simulator(rng) for rng in generators])
     else:

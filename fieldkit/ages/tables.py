@@ -13,6 +13,7 @@ from fieldkit.core.spelling import fold
 from fieldkit.data.age_columns import AGE, YEAR
 from fieldkit.lengths.headings import is_total
 from fieldkit.study import Context
+from fieldkit.study.stocks import unnamed_table
 from fieldkit.tables import Column, RawTable, Reading, Source, Table, lowestoft, read_text
 from fieldkit.tables.matching import fits
 from fieldkit.tables.numbers import looks_numeric
@@ -44,11 +45,15 @@ def read_by_age(
     if len(ages) > 1 or len(years) > 1:
         across = years if len(years) > 1 else ages
         table = _wide(raw, wanted, across, years_across=len(years) > 1)
+        if _among_several(context):
+            table = _without_blank_ends(table, wanted.name)
         doubts = _stray_columns(raw, [*across, *table.headers.values()])
         names = [wanted.name]
     else:
         table = raw.select([YEAR, replace(AGE, required=True), replace(wanted, required=True), *others])
         names = [column.name for column in (wanted, *others) if column.name in table.frame]
+        if _among_several(context):  # a column may be there for the other stocks
+            names[1:] = [name for name in names[1:] if table.frame[name].notna().any()]
     first, *more = raw.readings
     context.record([replace(first, warnings=(*first.warnings, *doubts)), *more])
     return by_year_and_age(table, names)
@@ -97,8 +102,25 @@ def lowestoft_text(context: Context, source: Source) -> str | None:
 
 
 def record_lowestoft(context: Context, source: Source, rows: int) -> None:
+    """Note the reading. The format has no place for a species, so one file cannot serve several stocks."""
     name = str(source.file)
+    if context.common and context.common.several and context.stock and name in context.common.files:
+        raise unnamed_table(name, context.name, context.stock)
     context.record([Reading(str(context.path(name)), name, rows, rows, notes=(_("Lowestoft format."),))])
+
+
+def _among_several(context: Context) -> bool:
+    return bool(context.common and context.common.several)
+
+
+def _without_blank_ends(table: Table, name: str) -> Table:
+    """A wide table of several stocks has the ages and years of them all: keep the span that this one fills."""
+    frame = table.frame
+    for key in frame.columns.intersection(["year", "age"]):
+        labels = frame[key].astype(str).str.extract(r"(\d+)")[0].astype(float)
+        if len(filled := labels[frame[name].notna()]):
+            frame = frame[labels.isna() | labels.between(filled.min(), filled.max())]
+    return replace(table, frame=frame)
 
 
 def _stray_columns(raw: RawTable, read: list[str]) -> list[str]:

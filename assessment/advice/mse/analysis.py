@@ -11,7 +11,9 @@ from assessment.advice.mse.loop import evaluate
 from assessment.advice.mse.performance import SHARES, Evaluation
 from assessment.advice.mse.settings import MseSettings, ProcedureSettings
 from assessment.advice.mse.stocks import named, read_stocks
+from assessment.age.catch_at_age.analysis import CatchAtAgeOutput
 from fieldkit.core.language import N_, _, listing, percent
+from fieldkit.data import EstimatedM, Growth
 from fieldkit.study import Analysis, Check, Context, Estimates, Result, ResultTable
 
 _MOST_FAILED = 0.05
@@ -46,7 +48,7 @@ def run(settings: MseSettings, context: Context) -> Result:
     long, paths = found.performance(), found.trajectories()
     table = long.pivot(index=["procedure", "stock"], columns="quantity", values="estimate")
     table = table.reindex(pd.MultiIndex.from_product([found.procedures, found.stocks], names=table.index.names))
-    shown = table[list(_MEASURES)[:-1]].reset_index().drop(columns=[] if settings.stocks else "stock")
+    shown = table[list(_MEASURES)[:-1]].reset_index().drop(columns=[] if any(found.stocks) else "stock")
     caption = _(
         "Performance over {years} years: means of {count} replicates.", years=settings.years, count=settings.replicates
     )
@@ -108,7 +110,7 @@ def _findings(table: pd.DataFrame, settings: MseSettings) -> Iterator[str]:
             catch=catch[best],
             risk=percent(risk[best]),
         )
-    if len(settings.stocks) > 1:
+    if len(table.index.unique("stock")) > 1:
         yield _("The catch is that of all stocks together, and the risk that of the worst off.")
 
 
@@ -170,7 +172,7 @@ MSE: Analysis = Analysis(
     settings=MseSettings,
     run=run,
     together=True,
-    uses=("catch_at_age", "growth", "mortality"),
+    uses=(CatchAtAgeOutput, Growth, EstimatedM),
     labels={**_MEASURES, "procedure": N_("Procedure")},
     references=("Punt, A. E. et al. (2016). Management strategy evaluation: best practices. Fish and Fisheries 17.",),
 )

@@ -9,7 +9,7 @@ from assessment.age.catch_at_age.data import StockData
 from assessment.age.catch_at_age.model import AgeFit, build_model
 from assessment.age.catch_at_age.recruitment import Productivity
 from assessment.age.catch_at_age.simulation import Simulation
-from assessment.biology.curves import harvested_share
+from assessment.biology.curves import baranov_catch
 from assessment.biology.reference_points import AgeSchedule
 
 MOST_F = 5.0  # no fleet fishes harder, whatever its quota
@@ -37,7 +37,7 @@ class Assessment:
 
 
 def catch_at(numbers: np.ndarray, schedule: AgeSchedule, f: float) -> float:
-    return float((numbers * harvested_share(f * schedule.selectivity, schedule.m)) @ schedule.catch_weight)
+    return float((numbers * baranov_catch(f * schedule.selectivity, schedule.m)) @ schedule.catch_weight)
 
 
 def f_for_catch(numbers: np.ndarray, schedule: AgeSchedule, catch_t: float) -> float:

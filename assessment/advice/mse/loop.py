@@ -34,7 +34,10 @@ def evaluate(
     """Manage ``stocks`` side by side under each procedure, with the same random numbers for all procedures.
 
     The catch is the quota times a lognormal error of mean 1. It includes what other fleets take as bycatch.
+    The loop follows Punt et al. (2016); catches and biomass are in tonnes.
     """
+    if not (stocks and procedures and years > 0 and replicates > 0 and implementation_cv >= 0):
+        raise InputError(_("A closed loop needs a stock, a procedure, years, replicates, and a CV of zero or more."))
     limits.check("replicates", replicates * len(procedures) * len(stocks))
     limits.check("rows", replicates * len(procedures) * len(stocks) * years, "replicates, years")
     first_years = {name: int(model.data.years[model.data.span]) for name, model in stocks.items()}
@@ -62,7 +65,7 @@ def evaluate(
 def with_bycatch(wanted: np.ndarray, bycatch: np.ndarray) -> np.ndarray:
     """Each stock's F when its fleet fishes what is left of ``wanted`` after the others' bycatch (stocks x fleets)."""
     own = wanted
-    for _turn in range(1000):
+    for _round in range(1000):
         before, own = own, np.maximum(wanted - bycatch @ own, 0)
         if np.abs(own - before).max() < 1e-12:
             break
@@ -135,14 +138,14 @@ class _Loop:
     implementation_sd: float
     seed: int
 
-    def __call__(self, turn: int) -> np.ndarray:
+    def __call__(self, replicate: int) -> np.ndarray:
         """One replicate: procedures x stocks x years x `SERIES`."""
-        return np.array(list(map(partial(self._run, turn), self.procedures))).swapaxes(1, 2)
+        return np.array(list(map(partial(self._run, replicate), self.procedures))).swapaxes(1, 2)
 
-    def _run(self, turn: int, procedure: Procedure) -> list[list[list[float]]]:
-        seeds = np.random.SeedSequence(self.seed, spawn_key=(turn,)).generate_state(len(self.stocks))
+    def _run(self, replicate: int, procedure: Procedure) -> list[list[list[float]]]:
+        seeds = np.random.SeedSequence(self.seed, spawn_key=(replicate,)).generate_state(len(self.stocks))
         managed = [
-            _Managed(name, model, model.simulation(self.plans[name], turn, int(seed)), procedure)
+            _Managed(name, model, model.simulation(self.plans[name], replicate, int(seed)), procedure)
             for (name, model), seed in zip(self.stocks.items(), seeds, strict=True)
         ]
         record = []

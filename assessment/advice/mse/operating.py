@@ -12,6 +12,7 @@ from assessment.age.catch_at_age.recruitment import compensation_ratio
 from assessment.age.catch_at_age.simulation import Past, Simulation, Truth, simulate_stock
 from assessment.age.catch_at_age.uncertainty import drawn_fits
 from assessment.biology.curves import logistic
+from assessment.fitting.arrays import amounts, require_rising
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _
 
@@ -72,13 +73,13 @@ class OperatingModel:
             tuple(map(composition, data.compositions)),
         )
 
-    def simulation(self, plan: StockData, turn: int, seed: int) -> Simulation:
-        truth = self.truths[turn % len(self.truths)]
+    def simulation(self, plan: StockData, replicate: int, seed: int) -> Simulation:
+        truth = self.truths[replicate % len(self.truths)]
         if self.lengths and not truth.growth:
             truth = replace(truth, growth=(self.lengths["linf"], self.lengths["k"], self.lengths["t0"], 0.1))
         if self.history_f is not None:
             return simulate_stock(truth, plan, self.history_f, seed)
-        return Simulation(truth, plan, self.pasts[turn % len(self.pasts)], seed)
+        return Simulation(truth, plan, self.pasts[replicate % len(self.pasts)], seed)
 
 
 def from_fit(found: AgeFit, *, draws: int = 200, autocorrelation: float = 0.0, seed: int = 0) -> OperatingModel:
@@ -119,6 +120,11 @@ def from_life_history(
     ``biology`` has one value an age, and ``selectivity`` is the ages at 50 % and 95 %. Each year has a mid-year
     index of the selected biomass and ``sample_size`` ages from the catch. The curve's steepness is known.
     """
+    if not (selectivity[0] < selectivity[1]):
+        raise InputError(_("In selectivity, the age at 95 % must be above the age at 50 %."))
+    require_rising("ages", ages, 1)
+    for name, values in biology.arrays().items():
+        amounts(name, values, np.shape(ages), most=1 if name == "maturity" else np.inf)
     curve, steepness, selected = assumptions.recruitment, assumptions.steepness[0], logistic(ages, *selectivity)
     recruitment = curve, compensation_ratio(curve, steepness), assumptions.sigma_r, autocorrelation
     truth = Truth(biology, {FISHERY: selected, "survey": selected}, {"survey": 1.0}, 1.0, *recruitment)

@@ -93,7 +93,9 @@ class MseSettings(Settings):
     procedures: dict[str, ProcedureSettings] = setting(
         {}, N_("The procedures to compare, by name. By default, constant F, the hockey stick and the index rule.")
     )
-    stocks: dict[str, StockSettings] = setting({}, N_("Stocks managed side by side, by name. By default, the study's."))
+    stocks: dict[str, StockSettings] = setting(
+        {}, N_("Stocks managed side by side, by name. By default, all that the study fitted.")
+    )
     life_history: LifeHistorySettings | None = setting(None, N_("Builds the true stock from life history, not a fit."))
     years: int = setting(20, N_("Years of management."), ge=2, le=200)
     replicates: int = setting(100, N_("Futures simulated under each procedure."), ge=2)
@@ -105,6 +107,4 @@ class MseSettings(Settings):
     def _is_coherent(self) -> Self:
         if self.stocks and self.life_history:
             raise InputError(_("With stocks, life_history goes in the table of each stock."))
-        if sum(not (each.species or each.catch_at_age) for each in self.stocks.values()) > 1:
-            raise InputError(_("Only one stock can be the study's own. Give the others species or catch_at_age."))
         return self

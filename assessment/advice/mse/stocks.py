@@ -1,21 +1,26 @@
 """The operating models that a study describes."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from assessment.advice.mse.operating import OperatingModel, from_fit, from_life_history
 from assessment.advice.mse.settings import LifeHistorySettings, MseSettings, StockSettings
+from assessment.age.catch_at_age.analysis import CatchAtAgeOutput
 from assessment.age.catch_at_age.biology import maturity_from_growth, oldest_age, weights_from_growth
 from assessment.age.catch_at_age.checks import fit_checks
 from assessment.age.catch_at_age.data import Assumptions, Biology
 from assessment.age.catch_at_age.model import AgeFit, fit_catch_at_age
 from assessment.age.catch_at_age.reading import read_stock
 from assessment.biology.curves import age_at_length
+from assessment.fitting.checks import serious_doubts
 from assessment.fitting.variance_sources import ignored_errors
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _
+from fieldkit.core.spelling import suggestion
 from fieldkit.data.life_history import LifeHistory, Species
+from fieldkit.data.stocks import for_stock
 from fieldkit.study import Check, Context
 
 _MOST_DRAWS = 1000
@@ -26,6 +31,7 @@ class Stocks:
     models: dict[str, OperatingModel] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     checks: list[Check] = field(default_factory=list)
+    last_year: int = 0
 
 
 def named(name: str, text: str) -> str:
@@ -33,33 +39,67 @@ def named(name: str, text: str) -> str:
 
 
 def read_stocks(settings: MseSettings, context: Context) -> Stocks:
-    found, wanted = Stocks(), settings.stocks or {"": StockSettings(life_history=settings.life_history)}
-    needs_lengths = any(each.rule == "length" for each in settings.procedures.values())
-    last_year = 0
+    found, wanted = Stocks(), settings.stocks or _stocks_of_study(settings, context)
+    contexts = _contexts(wanted, context)
     # Fitted stocks come first, since they set the calendar.
-    for name, stock in sorted(wanted.items(), key=lambda pair: not _is_fitted(pair[1], context)):
-        own = stock.species or stock.catch_at_age
-        local = replace(context, species=LifeHistory(stock.species or Species(), {}), outputs={}) if own else context
+    for name in sorted(wanted, key=lambda name: not _is_fitted(wanted[name], contexts[name])):
         try:
-            if _is_fitted(stock, context):
-                model = _fitted(name, stock, settings, local, found)
-                last_year = int(model.data.years[model.data.span - 1])
-            else:
-                model = _built(stock.life_history or LifeHistorySettings(), settings, local.species, last_year)
-                note = _("The true stock is built from life history, not from data; the estimator knows its steepness.")
-                found.notes.append(named(name, note))
-            lengths = _lengths(local.species, model) if needs_lengths else {}
-            ignored = ignored_errors(local.species, model.assumptions.errors)
-            found.checks += [replace(check, detail=named(name, check.detail)) for check in ignored]
+            found.models[name] = _operating_model(name, wanted[name], settings, contexts[name], found)
         except InputError as error:
-            raise InputError(named(name, str(error))) from None
-        found.models[name] = replace(model, bycatch=dict(stock.bycatch), lengths=lengths)
-    found.models = {name: found.models[name] for name in wanted}
+            if settings.stocks or len(wanted) == 1:
+                raise InputError(named(name, str(error))) from None
+            found.checks.append(Check(_("Stock left out"), False, named(name, str(error))))
+    if not found.models:
+        raise InputError("\n".join(check.detail for check in found.checks[-5:]))
+    found.models = {name: found.models[name] for name in wanted if name in found.models}
     return found
 
 
+def _stocks_of_study(settings: MseSettings, context: Context) -> dict[str, StockSettings]:
+    """Those that were fitted, or else all that it knows."""
+    fitted = [name for name, each in context.stocks.items() if each.get(CatchAtAgeOutput)]
+    return dict.fromkeys(fitted or list(context.stocks) or [""], StockSettings(life_history=settings.life_history))
+
+
+def _contexts(wanted: Mapping[str, StockSettings], context: Context) -> dict[str, Context]:
+    """A stock without data of its own is the study's stock of that name, or its only one under any name."""
+    contexts = {}
+    for name, stock in wanted.items():
+        known = for_stock(name, context.stocks) if name else None
+        if stock.species or stock.catch_at_age:
+            species = known.species if known and not stock.species else LifeHistory(stock.species or Species(), {})
+            contexts[name] = replace(context, species=species, outputs={}, doubts={}, stock=name)
+        elif known:
+            contexts[name] = known
+        elif len(context.stocks) > 1:
+            hint = suggestion(name, context.stocks, or_list=True)
+            raise InputError(_('stocks names "{name}", which is not in the data. {hint}', name=name, hint=hint))
+        else:
+            contexts[name] = next(iter(context.stocks.values()), context)
+    if len(set(map(id, contexts.values()))) < len(contexts):
+        raise InputError(_("Only one stock can be the study's own. Give the others species or catch_at_age."))
+    return contexts
+
+
 def _is_fitted(stock: StockSettings, context: Context) -> bool:
-    return bool(stock.catch_at_age or (context.output("catch_at_age") and not (stock.life_history or stock.species)))
+    return bool(stock.catch_at_age or (context.get(CatchAtAgeOutput) and not stock.life_history))
+
+
+def _operating_model(
+    name: str, stock: StockSettings, settings: MseSettings, context: Context, found: Stocks
+) -> OperatingModel:
+    if _is_fitted(stock, context):
+        model = _fitted(name, stock, settings, context, found)
+        found.last_year = int(model.data.years[model.data.span - 1])
+    else:
+        model = _built(stock.life_history or LifeHistorySettings(), settings, context.species, found.last_year)
+        note = _("The true stock is built from life history, not from data; the estimator knows its steepness.")
+        found.notes.append(named(name, note))
+    needs_lengths = any(each.rule == "length" for each in settings.procedures.values())
+    lengths = _lengths(context.species, model) if needs_lengths else {}
+    ignored = ignored_errors(context.species, model.assumptions.errors)
+    found.checks += [replace(check, detail=named(name, check.detail)) for check in ignored]
+    return replace(model, bycatch=dict(stock.bycatch), lengths=lengths)
 
 
 def _fitted(name: str, stock: StockSettings, settings: MseSettings, context: Context, found: Stocks) -> OperatingModel:
@@ -73,8 +113,9 @@ def _fitted(name: str, stock: StockSettings, settings: MseSettings, context: Con
         if not fit.fit.sound:
             raise InputError(" ".join(f"{check.detail} {check.next_step}" for check in checks if check.serious))
     else:
-        fit = context.output("catch_at_age").restored()
-        if not context.output("catch_at_age").stock.sound:
+        earlier = next(iter(context.all(CatchAtAgeOutput).values()))
+        fit = earlier.restored()
+        if not earlier.stock.sound or serious_doubts(context, context.all(CatchAtAgeOutput)):
             detail = _("The fit failed a serious check, so it cannot serve as the true stock. Mend the fit first.")
             found.checks.append(Check(_("Operating model"), False, named(name, detail), serious=True))
     if fit.assumptions.recruitment == "mean":

@@ -21,9 +21,7 @@ from assessment.fitting import variance_sources as sources
 from assessment.fitting.checks import is_sound, retrospective_check
 from assessment.fitting.reporting import add_interval, chance
 from fieldkit.core.language import N_, _, format_number
-from fieldkit.data import Estimate
-from fieldkit.data.fitted_stock import StructuredStock
-from fieldkit.lengths.source import SOURCES
+from fieldkit.data import AbundanceIndex, CatchSeries, Estimate, EstimatedM, Growth, LengthFrequencies, StructuredStock
 from fieldkit.study import Analysis, Check, Context, Estimates, Result, ResultTable
 
 _YEARLY = {
@@ -60,7 +58,7 @@ _UNITS = {
 
 @dataclass(frozen=True)
 class CatchAtAgeOutput:
-    """``stock`` is for `advice`; the rest brings the fit back for `mse`."""
+    """The fitted ``stock``, and all that brings the fit back, as `mse` needs."""
 
     stock: StructuredStock
     data: StockData
@@ -230,7 +228,8 @@ CATCH_AT_AGE: Analysis = Analysis(
     summary=N_("Biomass, recruitment, F and reference points from landings, surveys and age or length compositions."),
     settings=CatchAtAgeSettings,
     run=run,
-    uses=(*SOURCES, "landings", "cpue_index", "growth", "mortality"),
+    uses=(LengthFrequencies, CatchSeries, AbundanceIndex, Growth, EstimatedM),
+    without_file={"landings": [CatchSeries], "indices": [AbundanceIndex]},
     gives=(CatchAtAgeOutput, StructuredStock),
     priority=4,
     key_quantities=("spawning_over_target", "f_over_target", "spawning_biomass_t"),

@@ -14,9 +14,9 @@ from fieldkit.core import limits
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _, listing
 from fieldkit.core.spelling import fold
+from fieldkit.data import LengthFrequencies
 from fieldkit.data.age_columns import AGE, FLEET
 from fieldkit.data.life_history import MILLIMETRES
-from fieldkit.lengths.source import optional_frequencies
 from fieldkit.tables import Column, Source, Table, vocabulary
 
 _FIRST_SIZE = 25.0  # where Francis weighting starts if no sample size is given
@@ -34,6 +34,7 @@ def read_compositions(inputs: Inputs, surveys: Sequence[str]) -> list[Compositio
         found += _from_file(inputs, source, surveys, lengths=source is settings.length_compositions)
     if settings.age_length_key:
         found.append(_from_grid(inputs, FISHERY, catch_through_key(inputs.context, settings.age_length_key)))
+        inputs.take(LengthFrequencies)
         inputs.notes.append(_("The fishery's ages come from the study's lengths, through the age-length key."))
     elif all(each.fleet != FISHERY or not each.by_length for each in found):
         found += _from_study(inputs, found)
@@ -111,7 +112,7 @@ def _from_grid(
 
 def _from_study(inputs: Inputs, others: Sequence[Composition]) -> Iterator[Composition]:
     """The study's lengths pooled by year, in the years for which the fishery has no ages."""
-    found = optional_frequencies(inputs.context)
+    found = inputs.context.get(LengthFrequencies)
     if found is None:
         return
     if "year" not in found.samples and "date" not in found.samples:
@@ -129,7 +130,7 @@ def _from_study(inputs: Inputs, others: Sequence[Composition]) -> Iterator[Compo
         sizes = (totals.groupby(years).sum() ** 2 / (totals**2 / size).groupby(years).sum()).fillna(0)
     aged = [year for each in others if each.fleet == FISHERY for year in inputs.years[each.sampled]]
     composition = _from_grid(inputs, FISHERY, grid.drop(aged, errors="ignore"), sizes, by_length=True)
-    source = "lengths" if inputs.context.output("lengths") else "estimate"
+    source = inputs.take(LengthFrequencies)
     inputs.notes.append(
         _("In years without ages, the fishery's length compositions come from [{source}].", source=source)
     )

@@ -1,11 +1,14 @@
 """What the model is fitted to. Arrays run over ``years``, and NaN is a gap. Millions of fish times grams are tonnes."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal, Self
+from typing import Literal, Self
 
 import numpy as np
 
 from assessment.biology.reference_points import AgeSchedule
+from assessment.fitting.arrays import amounts, require_rising
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _
 
 FISHERY = "fishery"
 Selectivity = Literal["logistic", "fishery", "mature", "all"] | tuple[float, float]
@@ -21,7 +24,7 @@ class Biology:
     maturity: np.ndarray
     spawning_time: float = 0.0
 
-    def arrays(self) -> dict[str, Any]:
+    def arrays(self) -> dict[str, np.ndarray]:
         return {name: value for name, value in vars(self).items() if name != "spawning_time"}
 
     def mean(self, years: slice = slice(None)) -> "Biology":
@@ -107,6 +110,26 @@ class StockData:
         """The mean over the years up to the last landings, which the reference points use."""
         return self.biology.mean(slice(self.span))
 
+    def check(self) -> None:
+        """Refuse what cannot be fitted. A closed loop makes thousands of records, so only a first fit asks."""
+        by_year, grid = np.shape(self.years), (len(self.years), len(self.ages))
+        require_rising("years", self.years, 1)
+        require_rising("ages", self.ages, 1)
+        landings = amounts("landings_t", self.landings_t, by_year, gaps=True)
+        if not (landings > 0).any() or np.isfinite(landings[-1]):
+            raise InputError(_("landings_t needs some catch, and NaN in the last year, which is the one to advise on."))
+        amounts("landings_cv", self.landings_cv, by_year, gaps=True)
+        for name, values in self.biology.arrays().items():
+            amounts(name, values, grid, most=1 if name == "maturity" else np.inf)
+        amounts("spawning_time", self.biology.spawning_time, most=1)
+        for survey in self.surveys:
+            for name, most in (("index", np.inf), ("cv", np.inf), ("time", 1)):
+                amounts(f"{survey.name}: {name}", getattr(survey, name), by_year, gaps=True, most=most)
+        for each in self.compositions:
+            require_rising(f"{each.fleet}: classes", each.classes)
+            amounts(f"{each.fleet}: counts", each.counts, (*by_year, len(each.classes)))
+            amounts(f"{each.fleet}: sample_size", each.sample_size, by_year)
+
     def until(self, year: int) -> Self:
         """What was known at the end of ``year``: a survey part-way through the next one was not."""
         known = self.years <= year
@@ -136,3 +159,9 @@ class Assumptions:
     weighting: Literal["francis", "given"] = "francis"
     spr_target: float | None = None
     errors: dict[str, float] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if self.selectivity and self.selectivity[1] <= self.selectivity[0]:
+            raise InputError(_("In selectivity, the age at 95 % must be above the age at 50 %."))
+        if self.spr_target is not None and not 0 < self.spr_target < 1:
+            raise InputError(_("spr_target is a share between 0 and 1, such as 0.4."))

@@ -7,7 +7,7 @@ import numpy as np
 
 from assessment.age.catch_at_age.data import FISHERY, Composition, StockData
 from assessment.age.catch_at_age.recruitment import relative_recruits
-from assessment.biology.curves import harvested_share, length_at_age, logistic
+from assessment.biology.curves import baranov_catch, length_at_age, logistic
 from assessment.fitting import Data, Equations, Observation
 
 _F_STEP_SD = 0.5  # of log F between a year without landings and its neighbours
@@ -29,7 +29,7 @@ def equations(shape: StockData, curve: str, p: dict[str, Any], d: Data) -> Equat
     adult = numbers * d["stock_weight_g"] * d["maturity"]
     spawning = ca.sum2(adult * ca.exp(-d["spawning_time"] * z))
 
-    seen, times = {FISHERY: numbers * harvested_share(f, m)}, {FISHERY: 0.5}
+    seen, times = {FISHERY: numbers * baranov_catch(f, m)}, {FISHERY: 0.5}
     observations = {"landings": Observation(ca.sum2(seen[FISHERY] * d["catch_weight_g"]), d["landings_sd"])}
     for i, survey in enumerate(shape.surveys):
         fixed = {"fishery": selectivity[FISHERY], "all": ca.SX.ones(ages.shape), "mature": d["typical_maturity"].T}

@@ -13,7 +13,7 @@ from assessment.age.catch_at_age.model import AgeFit
 from assessment.age.catch_at_age.recruitment import relative_recruits
 from assessment.age.catch_at_age.uncertainty import Summary
 from assessment.fitting import Retrospective
-from assessment.fitting.reporting import draw_bubbles, draw_index, draw_retrospective, draw_series
+from assessment.fitting.reporting import draw_bubbles, draw_index, draw_retrospective, draw_series, in_units_of
 from fieldkit.core.language import _
 from fieldkit.report.kobe import kobe_plot
 from fieldkit.report.style import BLUE, GREEN, GREY, RED
@@ -62,7 +62,7 @@ def _stock(found: AgeFit, summary: Summary, canvas: Canvas) -> None:
     draw_series(f, years, summary.interval("f"), _("F (per year)"))
     f.axhline(values["f_target"], color=GREEN, linestyle="--")
     fish = summary.interval("recruits")
-    draw_series(recruits, years, type(fish)(*(v / 1e6 for v in vars(fish).values())), _("Recruits (millions)"))
+    draw_series(recruits, years, in_units_of(1e6, fish), _("Recruits (millions)"))
     landings.bar(years, found.data.landings_t[: len(years)], color=GREY)
     landings.set_ylabel(_("Landings (t)"))
 

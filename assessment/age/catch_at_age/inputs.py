@@ -20,13 +20,22 @@ _FISHERY = "fishery fleet catch landings commercial pesqueria pescaria pesca flo
 
 @dataclass
 class Inputs:
-    """``notes`` become the report's assumptions, and ``doubts`` its failed checks."""
+    """``notes`` become the report's assumptions, and ``doubts`` its failed checks.
+
+    ``taken`` are the types of data that came from earlier analyses.
+    """
 
     settings: CatchAtAgeSettings
     context: Context
     years: np.ndarray
     notes: list[str]
     doubts: list[Check] = field(default_factory=list)
+    taken: list[type] = field(default_factory=list)
+
+    def take(self, kind: type) -> str:
+        """Note that the study's data of this type are used; the answer is the analysis that gave them."""
+        self.taken.append(kind)
+        return next(iter(self.context.all(kind)))
 
     def doubt(self, detail: str, next_step: str, *, serious: bool = False) -> None:
         self.doubts.append(Check(_("Data"), False, detail, next_step, serious))

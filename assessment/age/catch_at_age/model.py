@@ -82,8 +82,10 @@ def fit_catch_at_age(
 ) -> AgeFit:
     """Fit the catch-at-age model of INPESCA (2017) in phases, from several starts, and weight its compositions.
 
-    A fit that fails is returned: see ``.fit.sound``.
+    Landings and indices are in tonnes, weights in grams and rates per year. A fit that fails is returned:
+    see ``.fit.sound``.
     """
+    data.check()
     assumptions = assumptions or Assumptions()
     model = build_model(data, assumptions)
     first = AgeFit(data, assumptions, model.fit(starts=starts, seed=seed))

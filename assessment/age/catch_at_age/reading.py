@@ -8,12 +8,15 @@ import pandas as pd
 from assessment.age.catch_at_age.biology import read_biology
 from assessment.age.catch_at_age.compositions import read_compositions
 from assessment.age.catch_at_age.data import FISHERY, Assumptions, StockData, Survey
-from assessment.age.catch_at_age.inputs import YEAR, Inputs
+from assessment.age.catch_at_age.inputs import Inputs
 from assessment.age.catch_at_age.settings import CatchAtAgeSettings
+from assessment.fitting.checks import inherited_checks
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _, listing
+from fieldkit.data import AbundanceIndex, CatchSeries
 from fieldkit.data.age_columns import CV, FLEET, INDEX, TIME
 from fieldkit.study import Context
+from fieldkit.study.yearly import read_catches, read_index, read_yearly
 from fieldkit.tables import vocabulary
 
 LEAST_YEARS = 5
@@ -22,12 +25,17 @@ _LANDINGS = replace(vocabulary.CATCH_T, name="landings_t", aliases=("catch", *vo
 
 
 def read_stock(settings: CatchAtAgeSettings, context: Context) -> tuple[StockData, Assumptions, Inputs]:
-    landings, notes = _landings(settings, context)
-    inputs = Inputs(settings, context, np.arange(landings.index[0], landings.index[-1] + 2), notes)
-    landings = landings.reindex(inputs.years)
+    catches = _catches(settings, context)
+    landings = catches.frame.set_index("year").reindex(columns=["catch_t", "catch_cv"]).dropna(subset="catch_t")
+    if (landings["catch_t"] > 0).sum() < LEAST_YEARS:
+        raise InputError(_("The model needs at least {count} years with landings.", count=LEAST_YEARS))
+    years = np.arange(landings.index[0], landings.index[-1] + 2)
+    inputs = Inputs(settings, context, years, list(catches.notes), list(catches.checks))
+    inputs.notes += _cv_notes(landings["catch_cv"][landings["catch_t"] > 0], _("the landings"), _LANDINGS_CV)
+    landings = landings.reindex(years)
     if not settings.landings:
-        _doubt_estimated_landings(inputs)
-    if len(gaps := inputs.years[:-1][landings["landings_t"].isna()[:-1]]):
+        _doubt_estimated_landings(inputs, catches.frame)
+    if len(gaps := inputs.years[:-1][landings["catch_t"].isna()[:-1]]):
         detail = _("There are no landings for {years}: F was taken from the years around.", years=listing(gaps))
         inputs.doubt(detail, _("Fill them in, with 0 if nothing was landed."))
     surveys = _surveys(inputs)
@@ -37,50 +45,37 @@ def read_stock(settings: CatchAtAgeSettings, context: Context) -> tuple[StockDat
     data = StockData(
         inputs.years,
         ages,
-        landings["landings_t"].to_numpy(),
-        landings["cv"].fillna(_LANDINGS_CV).to_numpy(),
+        landings["catch_t"].to_numpy(),
+        landings["catch_cv"].clip(lower=_LEAST_CV).fillna(_LANDINGS_CV).to_numpy(),
         biology,
         tuple(_with_selectivity(inputs, survey, survey.name in sampled) for survey in surveys),
         tuple(inputs.within_ages(each, ages) for each in compositions),
     )
-    return data, _assumptions(inputs, data), inputs
+    assumptions = _assumptions(inputs, data)
+    inputs.doubts += inherited_checks(context, inputs.taken)
+    return data, assumptions, inputs
 
 
-def _landings(settings: CatchAtAgeSettings, context: Context) -> tuple[pd.DataFrame, list[str]]:
-    notes = []
+def _catches(settings: CatchAtAgeSettings, context: Context) -> CatchSeries:
     if settings.landings:
-        table = context.read(settings.landings, [YEAR, replace(_LANDINGS, required=True), CV])
-        frame = table.frame
-        table.refuse(frame.duplicated("year"), "year", _("this year appears twice. Add its rows together"))
-        if "cv" in frame:
-            table.refuse(frame["cv"] > 1, "cv", _("a CV is a fraction, such as 0.05 for 5 %"))
-    elif (yearly := getattr(context.output("landings"), "yearly", None)) is not None:
-        frame = yearly.assign(landings_t=yearly["catch_t"], cv=yearly["se_t"] / yearly["catch_t"])
-        notes.append(_("The yearly catch and its error come from [landings]."))
-    else:
+        yearly = read_yearly(context, settings.landings, [replace(_LANDINGS, required=True), CV])
+        if "cv" in yearly.frame:
+            yearly.table.refuse(yearly.table.frame["cv"] > 1, "cv", _("a CV is a fraction, such as 0.05 for 5 %"))
+        return yearly.catches(_LANDINGS.name, CV.name)
+    if (catches := read_catches(context, None)) is None:
         raise InputError(_('Yearly landings are needed. Add landings = "...", or a [landings] table to the study.'))
-    frame = frame.astype({"year": int}).set_index("year").reindex(columns=["landings_t", "cv"])
-    frame = frame.dropna(subset="landings_t").sort_index()
-    if (frame["landings_t"] > 0).sum() < LEAST_YEARS:
-        raise InputError(_("The model needs at least {count} years with landings.", count=LEAST_YEARS))
-    first, last = frame.index[0], frame.index[-1]
-    if last - first > 200:
-        raise InputError(
-            _("The years run from {first} to {last}. Mend the wrong one.", first=str(first), last=str(last))
+    return catches
+
+
+def _doubt_estimated_landings(inputs: Inputs, catches: pd.DataFrame) -> None:
+    source = inputs.take(CatchSeries)
+    inputs.notes.append(_("The yearly catch and its error come from [{source}].", source=source))
+    covered = catches.reindex(columns=["months", "coverage"])
+    if len(partial := catches["year"][(covered["months"] < 12) | (covered["coverage"] < 0.95)]):
+        detail = _(
+            "[{source}] covers only part of the year or of the fleet in {years}.", source=source, years=listing(partial)
         )
-    notes += _cv_notes(frame["cv"][frame["landings_t"] > 0], _("the landings"), _LANDINGS_CV)
-    return frame.assign(cv=frame["cv"].clip(lower=_LEAST_CV)), notes
-
-
-def _doubt_estimated_landings(inputs: Inputs) -> None:
-    found = inputs.context.output("landings")
-    yearly = found.yearly
-    if len(partial := yearly["year"][(yearly["months"] < 12) | (yearly["coverage"] < 0.95)]):
-        detail = _("[landings] covers only part of the year or of the fleet in {years}.", years=listing(partial))
         inputs.doubt(detail, _("Unless the rest caught nothing, the catch is too low: give whole years in a file."))
-    if found.catch["species"].nunique() > 1:
-        detail = _("[landings] adds several species together, and the model is for one.")
-        inputs.doubt(detail, _("Give this species' landings in a file."), serious=True)
 
 
 def _cv_notes(cv: pd.Series, series: str, default: float) -> list[str]:
@@ -93,21 +88,18 @@ def _cv_notes(cv: pd.Series, series: str, default: float) -> list[str]:
 def _surveys(inputs: Inputs) -> list[Survey]:
     settings, context = inputs.settings, inputs.context
     if settings.indices:
-        table = context.read(settings.indices, [FLEET, YEAR, replace(INDEX, required=True), CV, TIME])
-        frame = table.frame.assign(fleet=table.frame.get("fleet", "cpue"))
-        twice = _("this fleet and year appear twice. Keep one row, or give each series its own name in a fleet column")
-        table.refuse(frame.duplicated(["fleet", "year"]), "year", twice)
-        if "cv" in frame and (frame["cv"][frame["index"] > 0] > 3).all():
-            table.refuse(frame["cv"] > 3, "cv", _("a CV is a fraction, such as 0.05 for 5 %"))
-    elif (series := getattr(context.output("cpue_index"), "series", None)) is not None:
-        frame = series.assign(fleet="cpue", time=0.5)
-        inputs.notes.append(_("The index and its CVs come from [cpue_index]."))
+        yearly = read_yearly(context, settings.indices, [replace(INDEX, required=True), CV, TIME], by=FLEET)
+        fleets = yearly.series(unnamed="cpue")
+        inputs.doubts += yearly.checks
+    elif earlier := read_index(context, None):
+        fleets = {"cpue": earlier.frame.set_index("year").assign(time=0.5)}
+        note = _("The index and its CVs come from [{source}].", source=inputs.take(AbundanceIndex))
+        inputs.notes += [note, *earlier.notes]
+        inputs.doubts += earlier.checks
     else:
         raise InputError(_('An index of abundance is needed. Add indices = "...", or a [cpue_index] table.'))
-    frame = frame.reindex(columns=["fleet", "year", "index", "cv", "time"]).astype({"year": int})
-    if (frame["fleet"] == FISHERY).any():  # the name is kept for the catch itself
-        frame["fleet"] = frame["fleet"].replace(FISHERY, "fishery_cpue")
-    surveys = [_survey(inputs, str(name), rows) for name, rows in frame.groupby("fleet", sort=False)]
+    # The name "fishery" is kept for the catch itself.
+    surveys = [_survey(inputs, "fishery_cpue" if name == FISHERY else name, rows) for name, rows in fleets.items()]
     names = {survey.name for survey in surveys}
     for key, known in (("catchability", names), ("selectivity", {*names, FISHERY})):
         if strangers := getattr(settings, key).keys() - known:
@@ -122,7 +114,8 @@ def _surveys(inputs: Inputs) -> list[Survey]:
 
 
 def _survey(inputs: Inputs, name: str, rows: pd.DataFrame) -> Survey:
-    rows = inputs.within_years(rows.dropna(subset="index"), name).set_index("year")
+    rows = rows.reindex(columns=["index", "cv", "time"]).dropna(subset="index").reset_index()
+    rows = inputs.within_years(rows, name).set_index("year")
     if len(zeros := rows.index[rows["index"] == 0]):
         detail = _(
             "{fleet} is 0 in {years}, which a lognormal index cannot be: left out.", fleet=name, years=listing(zeros)

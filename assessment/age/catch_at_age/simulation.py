@@ -8,7 +8,7 @@ from assessment.age.catch_at_age.data import FISHERY, Biology, StockData
 from assessment.age.catch_at_age.equations import age_key, length_key
 from assessment.age.catch_at_age.parameters import log_sd
 from assessment.age.catch_at_age.recruitment import Productivity, relative_recruits
-from assessment.biology.curves import harvested_share, survivors_at_age
+from assessment.biology.curves import baranov_catch, survivors_at_age
 
 
 @dataclass(frozen=True)
@@ -120,7 +120,7 @@ class Simulation:
         return catch_t
 
     def _caught(self, f: float) -> np.ndarray:
-        return np.asarray(self.numbers * harvested_share(f * self.truth.selectivity[FISHERY], self.truth.biology.m))
+        return np.asarray(self.numbers * baranov_catch(f * self.truth.selectivity[FISHERY], self.truth.biology.m))
 
     def _advance(self, f: float) -> None:
         truth, memory = self.truth, self.truth.autocorrelation

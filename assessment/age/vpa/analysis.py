@@ -14,13 +14,12 @@ from assessment.age.vpa.figures import retrospective_figure, tuning_figure
 from assessment.age.vpa.inputs import VpaSettings, read_indices, read_terminal_f
 from assessment.age.vpa.retrospective import age_groups, deviation_table, deviations
 from assessment.age.vpa.tuning import Tuned, bootstrap, tune_on_biomass, tune_on_surveys, with_error_of_m
-from assessment.fitting.checks import fishing_mortality_check, is_sound, retrospective_check
+from assessment.fitting.checks import fishing_mortality_check, inherited_checks, is_sound, retrospective_check
 from assessment.fitting.retrospectives import retrospective
 from assessment.fitting.variance_sources import ignored_errors
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _, listing
-from fieldkit.data import StructuredStock
-from fieldkit.lengths.source import SOURCES
+from fieldkit.data import AbundanceIndex, EstimatedM, Growth, LengthFrequencies, StructuredStock
 from fieldkit.study import Analysis, Check, Context, Estimates, Figure, Result, ResultTable
 
 _LABELS = populations.LABELS | {
@@ -106,7 +105,7 @@ def run(settings: VpaSettings, context: Context) -> Result:
     peels = min(5, len(catches.years) - _LEAST_YEARS) if settings.peels is None else settings.peels
     if tuner and peels > 0:
         _add_retrospective(tuner, catches, population, peels, groups, f_ages, estimates, parts)
-    parts.checks += ignored_errors(context.species, parts.carried)
+    parts.checks = list(dict.fromkeys([*parts.checks, *ignored_errors(context.species, parts.carried)]))
     stock = catches.next_stock(numbers, f, is_sound(parts.checks))
     return Result(
         estimates,
@@ -144,6 +143,7 @@ def _tuner(context: Context, settings: VpaSettings, catches: Catches, data: Catc
         parts.assumptions.append(_("Each index keeps the same catchability at each age through all its years."))
     if settings.index is None:
         parts.assumptions.append(_("The index is the study's standardised CPUE; its error shows in the regression."))
+        parts.checks += inherited_checks(context, [AbundanceIndex])
     zeros = sum(int((index == 0).sum()) for index in indices.values())
     outside = sum(int(np.sum(each.notna().to_numpy())) for each in given)
     outside -= sum(int(np.isfinite(index).sum()) for index in indices.values())
@@ -271,7 +271,8 @@ VPA = Analysis(
     ),
     settings=VpaSettings,
     run=run,
-    uses=(*SOURCES, "growth", "mortality", "cpue_index"),
+    uses=(LengthFrequencies, AbundanceIndex, Growth, EstimatedM),
+    without_file={"file": [LengthFrequencies], "index": [AbundanceIndex], "terminal_f": [AbundanceIndex]},
     gives=(StructuredStock,),
     priority=2,
     key_quantities=("spawning_biomass_t", "mean_f"),

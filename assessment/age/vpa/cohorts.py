@@ -4,8 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from assessment.biology import harvested_share
+from assessment.biology import baranov_catch
 from assessment.biology.curves import survivors_at_age
+from assessment.fitting.arrays import amounts, catch_table
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _
 
 
 @dataclass(frozen=True)
@@ -21,6 +24,12 @@ class CatchAtAge:
     oldest_ages: int = 4
     pope: bool = False
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "catch", catch_table("catch", self.catch))
+        object.__setattr__(self, "m", amounts("m", self.m, self.catch.shape))
+        if min(self.oldest, self.oldest_ages) < 1:
+            raise InputError(_("The oldest age takes its F from younger ones: oldest_ages must be 1 or more."))
+
     @property
     def oldest(self) -> int:
         """The position of the oldest true age."""
@@ -28,7 +37,7 @@ class CatchAtAge:
 
     @property
     def below_oldest(self) -> slice:
-        return slice(self.oldest - self.oldest_ages, self.oldest)
+        return slice(max(self.oldest - self.oldest_ages, 0), self.oldest)
 
     def first_years(self, count: int) -> "CatchAtAge":
         return replace(self, catch=self.catch[:count], m=self.m[:count])
@@ -45,14 +54,21 @@ class Population:
 def back_calculate(
     data: CatchAtAge, f_last: np.ndarray, f_oldest: np.ndarray | None = None, oldest_factor: np.ndarray | None = None
 ) -> Population:
-    """The population that ends with ``f_last``, the last year's F by age.
+    """The population that ends with ``f_last``, the last year's F by age, per year (Gulland 1965).
 
     ``f_oldest`` gives the oldest age's F by year, in place of the rule wherever it is not NaN; ``oldest_factor``
     multiplies it. ``f_last`` and ``oldest_factor`` may have a first axis of replicates.
 
     A cohort whose last catches are zero starts from its last positive catch, at the last year's pattern of F.
     One that was never caught has zero numbers.
+
+    >>> data = CatchAtAge(np.full((4, 3), 100.0), m=np.full((4, 3), 0.2), oldest_ages=1)
+    >>> back_calculate(data, np.full(3, 0.5)).numbers[-1].round().tolist()
+    [278.0, 278.0, 278.0]
     """
+    f_last = np.asarray(f_last, dtype=float)
+    if f_last.shape[-1:] != data.catch.shape[1:] or (f_last <= 0).any():
+        raise InputError(_("f_last needs an F above zero for each of the {count} ages.", count=data.catch.shape[1]))
     catch, m, oldest = data.catch, data.m, data.oldest
     numbers, f = np.zeros((2, *f_last.shape[:-1], *catch.shape))
     numbers[..., -1, :] = _numbers_from_f(catch[-1], f_last, m[-1], data.pope)
@@ -87,14 +103,14 @@ def geometric_mean(values: np.ndarray, axis: int = -1) -> np.ndarray:
 
 
 def _numbers_from_f(catch: np.ndarray, f: np.ndarray, m: np.ndarray, pope: bool) -> np.ndarray:
-    return catch / (-np.expm1(-f) * np.exp(-m / 2) if pope else harvested_share(f, m))
+    return catch / (-np.expm1(-f) * np.exp(-m / 2) if pope else baranov_catch(f, m))
 
 
 def _f_from_survivors(catch: np.ndarray, survivors: np.ndarray, m: np.ndarray, pope: bool) -> np.ndarray:
     """Solve catch / survivors = F (e^Z - 1) / Z by Newton's method, from Pope's approximation."""
     ratio = catch / np.where(survivors > 0, survivors, np.inf)
     f = np.log1p(ratio * np.exp(-m / 2))
-    for _ in range(0 if pope else 50):
+    for _step in range(0 if pope else 50):
         z = np.maximum(f + m, 1e-12)
         growth = np.expm1(z) / z
         change = (f * growth - ratio) / (growth + f * (np.exp(z) - growth) / z)

@@ -20,8 +20,10 @@ from fieldkit.ages.tables import (
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _, listing
 from fieldkit.core.settings import setting
+from fieldkit.data import AbundanceIndex
 from fieldkit.data.age_columns import TERMINAL_F
 from fieldkit.study import Context
+from fieldkit.study.yearly import by_year
 from fieldkit.tables import Column, Source, lowestoft, vocabulary
 from fieldkit.tables.lowestoft import Survey
 
@@ -81,9 +83,9 @@ def read_indices(context: Context, settings: VpaSettings, catches: Catches) -> p
     """An index of biomass by year, or indices by year and age by fleet."""
     source = settings.index
     if source is None:
-        if context.output("cpue_index") is None:
+        if (earlier := context.get(AbundanceIndex)) is None:
             raise InputError(_("A VPA needs the last year's F. Give terminal_f, or an index to tune on."))
-        return context.output("cpue_index").series.astype({"year": int}).set_index("year")["index"]
+        return earlier.frame.astype({"year": int}).set_index("year")["index"]
     if (text := lowestoft_text(context, source)) and lowestoft.is_surveys(text):
         surveys = lowestoft.read_surveys(text, str(source.file))
         record_lowestoft(context, source, sum(len(survey.index) for survey in surveys.values()))
@@ -93,8 +95,7 @@ def read_indices(context: Context, settings: VpaSettings, catches: Catches) -> p
         return {"": Survey(read_by_age(context, source, _INDEX)["index"], 0, 1)}
     frame = table.frame
     if "age" not in frame or "index" not in frame:
-        table.refuse(frame.duplicated("year"), "year", _("this year appears twice. Choose one series with where"))
-        yearly = frame.set_index("year")
+        yearly = by_year(table).frame
         if "effort" in yearly and ("index" not in yearly or settings.tuning == "laurec_shepherd"):
             effort = yearly["effort"].where(yearly["effort"] > 0).reindex(catches.years)
             return {"": Survey(catches.table.div(effort, axis=0), 0, 1)}

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from assessment.age.vpa.cohorts import CatchAtAge, Population, back_calculate, geometric_mean
+from assessment.fitting.arrays import amounts
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _
 
@@ -33,9 +34,11 @@ class Tuned:
 def tune_on_biomass(data: CatchAtAge, weight: np.ndarray, cpue: np.ndarray, pattern_years: int = 4) -> Tuned:
     """Make the last year's vulnerable biomass agree with its regression on CPUE (Cubillos et al. 1994).
 
-    ``weight`` is years x ages. ``cpue`` is by year, NaN where there is none. The last year's pattern of F is the
-    geometric mean of the ``pattern_years`` before it. Raises `InputError` if the tuning does not converge.
+    ``weight`` is years x ages, in any unit. ``cpue`` is by year, NaN where there is none. The last year's
+    pattern of F is the geometric mean of the ``pattern_years`` before it. Raises `InputError` if the tuning does not
+    converge.
     """
+    weight, cpue = amounts("weight", weight, data.catch.shape), amounts("cpue", cpue, data.catch.shape[:1], gaps=True)
     years = np.flatnonzero(cpue[:-1] > 0)
     if not cpue[-1] > 0 or len(years) < _LEAST_YEARS:
         raise InputError(_("Tuning needs an index above zero in the last year of catch and in three earlier years."))
@@ -65,7 +68,9 @@ def tune_on_surveys(
     Surveys weigh by the inverse variance of their log catchability. An age that none covers follows the pattern
     of the ``pattern_years`` before. Raises `InputError` if the tuning does not converge.
     """
-    indices = np.array([index for index, _start, _end in surveys.values()])
+    if not surveys or not all(0 <= start <= end <= 1 for _index, start, end in surveys.values()):
+        raise InputError(_("Give one survey or more, each with its start and end as fractions of the year."))
+    indices = np.array([amounts(name, each[0], data.catch.shape, gaps=True) for name, each in surveys.items()])
     start, end = np.array([times for _index, *times in surveys.values()]).T[..., None, None]
     usable = (indices[:, -1] > 0) & ((indices[:, :-1] > 0).sum(axis=1) >= _LEAST_YEARS) & (data.catch[-1] > 0)
     usable[:, data.oldest + 1 :] = False  # the plus group takes the F of the age below it

@@ -234,7 +234,7 @@ def test_ancor_smooths_the_compositions_for_the_model(run):
     [
         ({"seasons": SEASONS.assign(cpue=[226, 0, 95, 91])}, 'row 3, column "cpue".*blank'),
         ({"seasons": SEASONS.assign(season_fraction=[14, 72, 82, 82])}, 'row 2, column "season_fraction"'),
-        ({"seasons": SEASONS.assign(year=[1993, 1993, 1995, 1996])}, "one row for each year"),
+        ({"seasons": SEASONS.assign(year=[1993, 1993, 1995, 1996])}, "this year has an earlier row"),
         ({"seasons": SEASONS[1:]}, "no season_fraction for 1993"),
         ({"seasons": SEASONS.assign(captura=5000)}, "catch_t, catch_kg or catch_number"),
         ({"seasons": SEASONS.assign(catch_t=[5000, None, 900, 800])}, "but not of 1994"),

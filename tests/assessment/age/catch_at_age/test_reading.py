@@ -1,5 +1,3 @@
-from types import SimpleNamespace
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,9 +6,9 @@ from numpy.testing import assert_allclose
 from assessment.age.catch_at_age.reading import read_stock
 from assessment.age.catch_at_age.settings import CatchAtAgeSettings
 from fieldkit.core.errors import InputError
+from fieldkit.data import AbundanceIndex, CatchSeries
 from fieldkit.data.life_history import LifeHistory, Species
 from fieldkit.lengths import LengthFrequencies
-from fieldkit.sampling.landings.analysis import Landings
 from fieldkit.study import Context
 from tests.assessment.age.catch_at_age.stocks import WEIGHTS, YEARS, frames, written
 
@@ -83,13 +81,13 @@ def test_what_is_left_out_or_guessed_is_said(read):
 def upstream(months=12):
     tables, years = frames(), YEARS[:-1]
     catch = tables["landings"]["landings_t"].to_numpy()
-    yearly = pd.DataFrame({"year": years, "catch_t": catch, "se_t": 0.1 * catch, "months": months, "coverage": 1.0})
+    yearly = pd.DataFrame({"year": years, "catch_t": catch, "catch_cv": 0.1, "months": months, "coverage": 1.0})
     counts = np.tile([[10.0, 60, 30], [30, 180, 90]], (len(years), 1))
     samples, sizes = pd.DataFrame({"year": years.repeat(2)}), np.full(len(counts), 20.0)
     lengths = LengthFrequencies(np.arange(80, 201, 40), counts, samples, 5 * sizes, "mm", effective_size=sizes)
     return {
-        "landings": Landings(yearly.assign(species=""), yearly),
-        "cpue_index": SimpleNamespace(series=tables["indices"][["year", "index", "cv"]]),
+        "landings": CatchSeries(yearly),
+        "cpue_index": AbundanceIndex(tables["indices"][["year", "index", "cv"]]),
         "estimate": lengths,
     }
 
@@ -117,10 +115,10 @@ def test_an_age_length_key_turns_the_lengths_into_ages(read):
 @pytest.mark.parametrize(
     ("name", "change", "message"),
     [
-        ("landings", lambda rows: pd.concat([rows, rows.tail(1)]), r"row 16.*appears twice"),
-        ("landings", lambda rows: rows.assign(cv=5), "a CV is a fraction"),
+        ("landings", lambda rows: pd.concat([rows, rows.tail(1)]), r"row 16.*an earlier row"),
+        ("landings", lambda rows: rows.assign(cv=5), "a CV is a share"),
         ("landings", lambda rows: rows.head(3), "at least 5 years"),
-        ("indices", lambda rows: rows.assign(cv=30), "a CV is a fraction"),
+        ("indices", lambda rows: rows.assign(cv=30), "a CV is a share"),
         ("indices", lambda rows: rows.assign(time=6), 'row 2, column "time"'),
         ("indices", lambda rows: rows.assign(index=0), "no value above zero"),
         ("compositions", lambda rows: rows.query("fleet != 'fishery'"), "fishery's selectivity needs"),
