@@ -14,7 +14,7 @@ from fieldkit.collection.imports import open_input
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _, listing
 from fieldkit.core.spelling import suggestion
-from fieldkit.sampling.estimation.analysis import ESTIMATE, SampleEstimates
+from fieldkit.sampling.estimation.analysis import SampleEstimates, estimate_stock
 from fieldkit.sampling.estimation.columns import Columns, hints
 from fieldkit.sampling.estimation.settings import EstimateSettings
 from fieldkit.sampling.planning.stages import meaning, stage_column
@@ -36,7 +36,7 @@ class AssessedPilot:
 
 
 def assess_pilot(settings: PrecisionSettings, context: Context) -> AssessedPilot:
-    sample, checks = _read(settings, context) if settings.file else (context.output("estimate"), [])
+    sample, checks = _read(settings, context) if settings.file else (context.get(SampleEstimates), [])
     if sample is None or sample.frequencies is None:
         raise InputError(_('A pilot with lengths is needed. Add file = "...", or an [estimate] table.'))
     name, options = settings.analysis, getattr(settings, settings.analysis)
@@ -73,15 +73,19 @@ def assess_pilot(settings: PrecisionSettings, context: Context) -> AssessedPilot
 def _read(settings: PrecisionSettings, context: Context) -> tuple[SampleEstimates, list[Check]]:
     keys = {key: getattr(settings, key) for key in PILOT_KEYS}
     estimate = EstimateSettings(**keys, variables=[], domains=[])
+    stages, day = context.once(_stages, estimate, settings.stages)
+    result, survey = estimate_stock(estimate.model_copy(update={"stages": stages}), context)
+    named = tuple("date" if name == day else name for name in result.output[0].stages)
+    return replace(result.output[0], stages=named), [*survey.checks, *result.checks]
+
+
+def _stages(context: Context, estimate: EstimateSettings, given: list[str] | None) -> tuple[list[str], str | None]:
+    """The pilot's stages as `estimate` names them, which knows a day by its date; and the header of the day."""
     opened = open_input(context, estimate, hints(estimate), "biological_sample")
     columns = Columns(opened.raw)
     day = opened.raw.select([stage_column("day")]).headers.get("day")
-    stages = settings.stages or [name for name in ("site", "day", "trip") if _has(name, day, columns)] + ["fish"]
-    # `estimate` knows a day by its date.
-    stages = [("date" if opened.form else day or name) if meaning(name) == "day" else name for name in stages]
-    result = ESTIMATE.run(estimate.model_copy(update={"stages": stages}), context)
-    named = tuple("date" if name == day else name for name in result.output[0].stages)
-    return replace(result.output[0], stages=named), list(result.checks)
+    stages = given or [name for name in ("site", "day", "trip") if _has(name, day, columns)] + ["fish"]
+    return [("date" if opened.form else day or name) if meaning(name) == "day" else name for name in stages], day
 
 
 def _has(stage: str, day: str | None, columns: Columns) -> bool:

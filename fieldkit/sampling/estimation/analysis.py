@@ -1,32 +1,40 @@
 """The ``estimate`` analysis."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from itertools import chain
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from fieldkit.collection.imports import open_input
 from fieldkit.core import limits
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _
 from fieldkit.core.references import FAO_GUIDE
-from fieldkit.data.lengths import LengthFrequencies
+from fieldkit.data import LengthFrequencies
+from fieldkit.lengths.outliers import set_aside
 from fieldkit.sampling.estimation import rows as estimate_rows
-from fieldkit.sampling.estimation.checks import design_checks, dominance_checks, value_checks
-from fieldkit.sampling.estimation.columns import Columns, hints
-from fieldkit.sampling.estimation.domains import Grouping, domain_columns, groupings
-from fieldkit.sampling.estimation.estimators import Composition, Mean
+from fieldkit.sampling.estimation.checks import dominance_checks, freedom_check, value_checks
+from fieldkit.sampling.estimation.domains import Grouping, groupings
 from fieldkit.sampling.estimation.figures import composition_figure
-from fieldkit.sampling.estimation.lengths import Lengths, find_lengths, frequencies, length_classes
+from fieldkit.sampling.estimation.lengths import KnownCatch, frequencies, length_classes
 from fieldkit.sampling.estimation.settings import EstimateSettings
-from fieldkit.sampling.estimation.stages import ORIGINS, Sample, build_sample, stratum_labels
-from fieldkit.sampling.estimation.variance import degrees_of_freedom
-from fieldkit.sampling.estimation.visits import VISITS, match_visits
-from fieldkit.sampling.estimation.wording import assumptions, findings
-from fieldkit.study import Analysis, Context, Estimates, Result, ResultTable
+from fieldkit.sampling.estimation.shares import across_stocks, add_rows, whole_sample
+from fieldkit.sampling.estimation.stages import ORIGINS
+from fieldkit.sampling.estimation.survey import Fish, Survey, common_to_stocks, own_stock, read_survey
+from fieldkit.sampling.estimation.wording import findings
+from fieldkit.study import Analysis, Context, Estimates, Figure, Result, ResultTable
 
+_HEADLINE = [
+    "fish_measured",
+    "mean",
+    "total",
+    "ratio",
+    "number",
+    "proportion",
+    "proportion_by_weight",
+    "proportion_of_stock",
+    "number_in_catch",
+]
 _PRECISION = ["sample_size", "effective_sample_size", "design_effect", "degrees_of_freedom"]
 
 
@@ -35,7 +43,7 @@ class SampleEstimates:
     """``frequencies`` has a sample for each domain, pooled over strata; it is None without lengths.
 
     ``fish`` has a row for each fish: ``stratum``, then ``stage_1``, ``stage_2``... (the units of ``stages``,
-    numbered from 0 over the whole sample), ``sampling_weight``, the ``sample`` of ``frequencies`` that it belongs
+    numbered from 0 over the stock's fish), ``sampling_weight``, the ``sample`` of ``frequencies`` that it belongs
     to (-1 for none), and if known ``length`` (in the unit of ``frequencies``) and ``weight_g``. ``strata`` names
     the strata in the order of their numbers.
     """
@@ -47,137 +55,105 @@ class SampleEstimates:
 
 
 def run(settings: EstimateSettings, context: Context) -> Result:
-    opened = open_input(context, settings, hints(settings), "biological_sample")
-    columns = Columns(opened.raw)
-    _repeat_counted_rows(columns, settings)
-    lengths = find_lengths(settings, columns, context.species.length_unit)
-    variables = _variables(settings, columns, lengths)
-    ratios = {"/".join(pair): [columns.numbers(name) for name in pair] for pair in settings.ratios}
-    measures = [
-        *variables.values(),
-        *(v for pair in ratios.values() for v in pair),
-        *([lengths.values] if lengths else []),
-    ]
-    no_fish = np.logical_and.reduce([np.isnan(values) | (values == 0) for values in measures])
-    if opened.form:
-        no_fish = columns.labels("fish").isna().to_numpy()
-    strata = stratum_labels(settings, columns)
-    drawn = match_visits(context.read(settings.schedule, VISITS), columns, strata) if settings.schedule else None
-    strata = drawn.strata if drawn else strata
-    sample = build_sample(settings, columns, strata, no_fish, opened.form is not None, drawn.stages if drawn else [])
-    design, real = sample.design, sample.design.weight > 0
-    if not real.any():
-        raise InputError(_("The sample has no fish: every trip in it is empty."))
-    _refuse_trip_variables(variables, columns, sample)
-    weight_g = _weights(settings, columns, variables, real)
-    groups = groupings(domain_columns(settings.domains, columns, real), strata, real)
-    finest = (
-        groups[0] if len(groups) == 2 and list(groups[1].keys) == ["stratum"] and not settings.domains else groups[-1]
-    )
-    context.record(opened.raw.readings)
+    result, survey = estimate_stock(settings, context)
+    if survey.several and context.common:
+        # What holds for the whole sample is said once, and not for each stock.
+        context.common.checks += survey.checks
+        return result
+    return replace(result, checks=[*survey.checks, *result.checks], tables=[*result.tables, *survey.tables])
 
-    rows, means = Estimates(), dict[str, Mean]()
-    catch_t = (settings.total_catch_t, settings.total_catch_se_t) if settings.total_catch_t else None
-    for group in groups:
-        for name, values in variables.items():
-            means.setdefault(name, estimate_rows.add_variable(rows, design, name, values, group))
-        for name, pair in ratios.items():
-            estimate_rows.add_ratio(rows, design, name, pair, group)
-        estimate_rows.add_shares(rows, design, group, weight_g, catch_t)
-    compositions: list[Composition] = []
-    handed, figures = None, []
-    if lengths:
-        kind, edges = length_classes(np.where(real, lengths.values, np.nan), settings.class_width)
-        limits.check("rows", 20 * len(finest.keys) * len(edges), "domains, class_width")
-        compositions = [estimate_rows.add_lengths(rows, design, kind, edges, group) for group in groups]
-        found = compositions[0 if finest is groups[0] else -1]
-        handed = frequencies(
-            design, lengths, (kind, edges), (finest.domain, finest.keys), found, weight_g, settings, context.seed()
+
+def estimate_stock(settings: EstimateSettings, context: Context) -> tuple[Result, Survey]:
+    """The result for the context's stock, without the checks and tables of the survey that it is part of."""
+    reading = common_to_stocks(settings), context.species.length_unit
+    survey = context.once(read_survey, *reading)
+    stock, fish, own = own_stock(survey, settings, context), survey.fish, None
+    if survey.several:
+        if not fish.real[own := survey.rows[stock]].any():
+            raise InputError(_("No fish of this stock was measured."))
+        fish = fish.take(own)
+    groups = groupings(fish.domains, fish.strata, fish.real)
+    finest = groups[-1] if fish.domains else groups[0]
+    species = {"species": name} if (name := survey.species.get(stock)) else {}
+    keyed = [replace(group, fixed=species) for group in groups]
+    rows, whole, handed, figures = _estimates(fish, keyed, settings, survey.several), None, None, []
+    if survey.several:
+        whole, shares = context.once(whole_sample, *reading)
+        add_rows(rows, shares[stock], **species)
+    if fish.lengths:
+        catch = None
+        if settings.total_catch_t and survey.fish.weight_g is not None:
+            catch = KnownCatch(settings.total_catch_t, survey.fish.design, survey.fish.weight_g, own)
+        handed, figures = _add_lengths(
+            rows, fish, keyed, len(groups) - 1 if fish.domains else 0, catch, settings, context.seed()
         )
-        figures.append(composition_figure(found, edges, finest.names(), lengths.unit))
-    freedom = degrees_of_freedom(design, groups[0].domain, np.ones(len(real), bool), 1)[0][0]
-    estimates = rows.frame()
+    unit = fish.lengths.unit if fish.lengths else ""
+    stray_checks, stray_tables = set_aside(fish.strays, fish.strays.get("length", ()), unit)
+    estimates = rows.frame().drop(columns=list(species))
     return Result(
         rows,
-        findings=findings(estimates, list(variables), list(ratios)),
-        headline=["mean", "total", "ratio", "number", "proportion", "proportion_by_weight", "number_in_catch"],
+        findings=findings(estimates, list(fish.variables), list(fish.ratios)),
+        headline=_HEADLINE,
         checks=[
-            *opened.checks,
-            *design_checks(sample, settings, freedom),
-            *dominance_checks(design, groups),
-            *sample.checks,
-            *([drawn.check] if drawn else []),
-            *value_checks(variables, lengths, real),
+            freedom_check(fish.design, survey.several),
+            *dominance_checks(fish.design, groups),
+            *stray_checks,
+            *value_checks(fish.variables, fish.lengths, fish.real & ~fish.stray),
         ],
-        assumptions=list(assumptions(sample, settings, columns.rows is not None)),
-        tables=[*_tables(sample, estimates), *opened.tables],
+        assumptions=survey.assumptions,
+        tables=[*_tables(survey, fish, estimates), *stray_tables],
         figures=figures,
-        output=(_output(sample, handed, lengths, weight_g, finest), handed),
+        output=(_output(survey, fish, handed, finest), handed, whole),
+    ), survey
+
+
+def _estimates(fish: Fish, groups: list[Grouping], settings: EstimateSettings, among_others: bool) -> Estimates:
+    rows = Estimates()
+    for group in groups:
+        for name, values in fish.variables.items():
+            estimate_rows.add_variable(rows, fish.design, name, values, group)
+        for name, pair in fish.ratios.items():
+            estimate_rows.add_ratio(rows, fish.design, name, pair, group)
+        estimate_rows.add_number(rows, fish.design, group)
+        if list(group.keys) not in ([], ["stratum"]):
+            estimate_rows.add_shares(rows, fish.design, group, fish.weight_g, of_stock=among_others)
+        if not among_others:
+            estimate_rows.add_number_in_catch(rows, fish.design, group, fish.weight_g, settings)
+    return rows
+
+
+def _add_lengths(
+    rows: Estimates,
+    fish: Fish,
+    groups: list[Grouping],
+    finest: int,
+    catch: KnownCatch | None,
+    settings: EstimateSettings,
+    seed: int,
+) -> tuple[LengthFrequencies, list[Figure]]:
+    """The frequencies and the figure are those of the grouping number ``finest``."""
+    design, lengths, samples = fish.design, fish.lengths, groups[finest]
+    assert lengths
+    kind, edges = length_classes(np.where(fish.real, lengths.values, np.nan), settings.class_width)
+    limits.check("rows", 20 * len(samples.keys) * len(edges), "domains, class_width")
+    found = [estimate_rows.add_lengths(rows, design, lengths, (kind, edges), group) for group in groups][finest]
+    domains = samples.domain, samples.keys
+    handed = frequencies(
+        design, lengths, (kind, edges), domains, found, fish.weight_g, catch, settings.replicates, seed
     )
+    return handed, [composition_figure(found, edges, samples.names(), lengths.unit)]
 
 
-def _repeat_counted_rows(columns: Columns, settings: EstimateSettings) -> None:
-    """Give each fish its own row, where the file tallies them by length."""
-    named = [*(settings.variables or ()), *settings.population_sizes, *chain(*settings.ratios), settings.weights]
-    if not columns.has("count") or "count" in named or columns.table("count").headers["count"] in named:
-        return
-    counts = columns.numbers("count")
-    columns.refuse(np.isnan(counts), "count", _("a value is needed here. Fill it in or remove the row"))
-    limits.check("rows", counts.sum(), "count")
-    # A row without a length and with a count of 0 stands for an empty trip, and stays.
-    stays = np.isnan(columns.numbers("length_cm")) if columns.has("length_cm") else False
-    columns.rows = np.repeat(np.arange(len(counts)), np.maximum(counts, stays).astype(np.intp))
-    if not len(columns):
-        raise InputError(_("The sample has no fish: every trip in it is empty."))
-
-
-def _variables(settings: EstimateSettings, columns: Columns, lengths: Lengths | None) -> dict[str, np.ndarray]:
-    if settings.variables is not None:
-        found = {name: columns.numbers(name) for name in settings.variables}
-    else:
-        found = {lengths.name: lengths.values} if lengths else {}
-        found |= {"weight_g": columns.numbers("weight_g")} if columns.has("weight_g") else {}
-    if not (found or lengths or settings.ratios):
-        raise InputError(_("No lengths or weights were found. Name the columns to estimate in variables."))
-    return found
-
-
-def _refuse_trip_variables(variables: dict[str, np.ndarray], columns: Columns, sample: Sample) -> None:
-    if sample.stages[-1].origin == "from_weights":
-        of_trip = ("catch_kg", "sample_weight_kg", "trip_weight_kg", "boats_landed")
-        for name in variables.keys() & {*of_trip, columns.table("catch_kg").headers["catch_kg"]}:
-            raise InputError(
-                _(
-                    "{name} belongs to the trip, and would be counted once for each fish. Use landings for it.",
-                    name=name,
-                )
-            )
-
-
-def _weights(
-    settings: EstimateSettings, columns: Columns, variables: dict[str, np.ndarray], real: np.ndarray
-) -> np.ndarray | None:
-    """The weight of each fish, if the study has a use for it."""
-    wanted = (
-        settings.total_catch_t or settings.variables is None or any(name.startswith("weight_") for name in variables)
-    )
-    if not wanted:
-        return None
-    weights = columns.numbers("weight_g") if settings.total_catch_t or columns.has("weight_g") else None
-    if settings.total_catch_t and weights is not None:
-        problem = _("total_catch_t needs the weight of every fish. Fill it in, from its length if need be")
-        columns.refuse(~(weights > 0) & real, "weight_g", problem)
-    return weights
-
-
-def _tables(sample: Sample, estimates: pd.DataFrame) -> Iterator[ResultTable]:
+def _tables(survey: Survey, fish: Fish, estimates: pd.DataFrame) -> Iterator[ResultTable]:
     stages = pd.DataFrame(
-        {"stage": named.name, "sampled_units": len(level.parent), "raised_by": named.origin}
-        for named, level in zip(sample.stages, sample.design.levels, strict=True)
+        {"stage": name, "sampled_units": len(level.parent), "raised_by": origin}
+        for (name, origin), level in zip(survey.stages, survey.fish.design.levels, strict=True)
     )
     stages.loc[stages.index[-1], "sampled_units"] = np.count_nonzero(
-        np.bincount(sample.design.units[-1], sample.design.weight)
+        np.bincount(fish.design.units[-1], fish.design.weight)
     )
+    if survey.several:
+        stages.insert(2, "units_with_stock", [len(np.unique(unit[fish.real])) for unit in fish.design.units[1:]])
     yield ResultTable("stages", _("The stages of the sample."), stages, coded=["stage", "raised_by"])
     rows = estimates[estimates["quantity"].isin(_PRECISION)]
     if len(rows):
@@ -188,24 +164,18 @@ def _tables(sample: Sample, estimates: pd.DataFrame) -> Iterator[ResultTable]:
         )
 
 
-def _output(
-    sample: Sample,
-    handed: LengthFrequencies | None,
-    lengths: Lengths | None,
-    weight_g: np.ndarray | None,
-    finest: Grouping,
-) -> SampleEstimates:
-    design = sample.design
-    fish = {"stratum": design.units[0], **{f"stage_{k}": unit for k, unit in enumerate(design.units) if k}}
-    fish |= {"sampling_weight": design.weight, "sample": np.full(len(design.weight), -1)}
-    if lengths:
-        measured = ~np.isnan(lengths.values) & (design.weight > 0)
-        fish["sample"][measured] = np.unique(finest.domain[measured], return_inverse=True)[1]
-        fish["length"] = lengths.values
-    if weight_g is not None:
-        fish["weight_g"] = weight_g
-    frame = pd.DataFrame(fish)[design.weight > 0].reset_index(drop=True)
-    return SampleEstimates(handed, frame, tuple(named.name for named in sample.stages), tuple(sample.strata))
+def _output(survey: Survey, fish: Fish, handed: LengthFrequencies | None, finest: Grouping) -> SampleEstimates:
+    design = fish.design
+    columns = {"stratum": design.units[0], **{f"stage_{k}": unit for k, unit in enumerate(design.units) if k}}
+    columns |= {"sampling_weight": design.weight, "sample": np.full(len(design.weight), -1)}
+    if fish.lengths:
+        measured = ~np.isnan(fish.lengths.values) & fish.real
+        columns["sample"][measured] = np.unique(finest.domain[measured], return_inverse=True)[1]
+        columns["length"] = fish.lengths.values
+    if fish.weight_g is not None:
+        columns["weight_g"] = fish.weight_g
+    frame = pd.DataFrame(columns)[fish.real].reset_index(drop=True)
+    return SampleEstimates(handed, frame, tuple(name for name, _origin in survey.stages), tuple(survey.strata))
 
 
 ESTIMATE = Analysis(
@@ -216,8 +186,14 @@ ESTIMATE = Analysis(
     run=run,
     gives=[SampleEstimates, LengthFrequencies],
     priority=-1,
+    key_quantities=["fish_measured", "mean_length"],
+    across_stocks=across_stocks,
     labels={
         **ORIGINS,
+        "fish_measured": N_("Animals measured"),
+        "mean_length": N_("Mean length"),
+        "proportion_of_stock": N_("Proportion of the stock, by number"),
+        "units_with_stock": N_("With this stock"),
         "mean": N_("Mean"),
         "total": N_("Total"),
         "ratio": N_("Ratio"),

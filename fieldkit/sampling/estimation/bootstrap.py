@@ -67,9 +67,19 @@ def _half_samples(level: Level, size: int, rng: np.random.Generator) -> tuple[np
     rank = np.empty_like(order)
     np.put_along_axis(rank, order, np.arange(len(drawn)) - np.searchsorted(in_order, in_order), axis=1)
     half = n // 2
-    raised = (half > rank.T) * (n / half)
+    raised = (_listed_in_half(level, drawn, size, rng) > rank.T) * (n / half)
     change, kept = np.zeros((len(level.parent), size)), np.ones((len(level.parent), size))
     change[drawn] = np.sqrt(level.spread[drawn, None] * (n - 1) / n * half / (n - half)) * (raised - 1)
     kept[drawn] = np.sqrt(raised)
     change[level.single] = np.sqrt(level.spread[level.single, None]) * rng.choice([-1, 1], (level.single.sum(), size))
     return change, kept
+
+
+def _listed_in_half(level: Level, drawn: np.ndarray, size: int, rng: np.random.Generator) -> np.ndarray:
+    """How many of the listed units of each unit's parent are in the half-sample; a `restricted` design lists some."""
+    parent, peers = level.parent[drawn], np.zeros(level.parents, np.intp)
+    peers[parent] = level.peers[drawn]
+    listed = np.bincount(parent, minlength=level.parents)
+    if (listed == peers).all():
+        return peers[parent, None] // 2
+    return rng.hypergeometric(listed, peers - listed, peers // 2, (size, level.parents)).T[parent]

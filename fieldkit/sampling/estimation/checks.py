@@ -12,9 +12,11 @@ from fieldkit.sampling.estimation.domains import Grouping
 from fieldkit.sampling.estimation.lengths import Lengths
 from fieldkit.sampling.estimation.settings import EstimateSettings
 from fieldkit.sampling.estimation.stages import Sample
+from fieldkit.sampling.estimation.variance import degrees_of_freedom
 from fieldkit.study import Check
 
 _LEAST_FREEDOM = 5
+_FEW_FISH = 30
 _DOMINANT = 0.8
 _STRAY_VALUE, _LEAST_FOR_STRAYS = 20, 20
 _STRAY_LENGTH = 3
@@ -25,16 +27,22 @@ _TREATMENTS = {
 }
 
 
-def design_checks(sample: Sample, settings: EstimateSettings, freedom: float) -> Iterator[Check]:
-    design = sample.design
+def freedom_check(design: Design, among_others: bool) -> Check:
+    """A stock seen only a few times has too few data to be assessed, which is no cause for alarm."""
+    rows = len(design.weight)
+    freedom = degrees_of_freedom(design, np.zeros(rows, np.intp), np.ones(rows, bool), 1)[0][0]
     exact = not any(level.peers.any() for level in design.levels)
-    yield Check(
+    return Check(
         _("Degrees of freedom"),
-        passed=exact or freedom >= _LEAST_FREEDOM,
+        passed=bool(exact or freedom >= _LEAST_FREEDOM),
         detail=_("Degrees of freedom of the design (first-stage units less strata): {freedom}.", freedom=int(freedom)),
         next_step=_("The standard errors are themselves uncertain. Sample more sites, or join strata."),
-        serious=freedom == 0,
+        serious=bool(freedom == 0) and not (among_others and rows < _FEW_FISH),
     )
+
+
+def design_checks(sample: Sample, settings: EstimateSettings) -> Iterator[Check]:
+    design = sample.design
     for number, (named, level) in enumerate(zip(sample.stages, design.levels, strict=True)):
         single = level.single & (by_unit(design.units[number + 1], design.weight) > 0) if number else level.single
         if not single.any():

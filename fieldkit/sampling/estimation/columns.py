@@ -64,6 +64,10 @@ class Columns:
     def __len__(self) -> int:
         return len(self.raw if self.rows is None else self.rows)
 
+    def in_file(self, positions: np.ndarray) -> np.ndarray:
+        """The positions in ``raw`` of these rows."""
+        return positions if self.rows is None else self.rows[positions]
+
     def table(self, name: str, kind: Kind = "number") -> Table:
         column = KNOWN.get(name) or Column(name, kind)
         if (name, column.kind) not in self._tables:

@@ -35,12 +35,14 @@ class Level:
 
     ``spread`` multiplies the unit's squared deviation in the variance, and ``peers`` counts the units of its
     parent that were drawn at random, itself among them; it is 0 for a unit that was certain to be drawn.
+    ``parent_spread`` adds up, for each parent, the spread of its units that have peers.
     """
 
     parent: np.ndarray
     spread: np.ndarray
     peers: np.ndarray
     parents: int
+    parent_spread: np.ndarray
 
     @property
     def single(self) -> np.ndarray:
@@ -105,6 +107,22 @@ def multistage_design(
     return Design(weight, tuple(units), tuple(levels), known or weights is not None)
 
 
+def restricted(design: Design, rows: np.ndarray) -> Design:
+    """The design of some rows, such as one species, at a cost that depends on their number alone.
+
+    The units left out have totals of zero. They still count in ``peers`` and ``parent_spread``, so the variances
+    are those of a domain of the whole sample.
+    """
+    units, levels, parents = [design.units[0][rows]], [], np.arange(design.levels[0].parents)
+    for level, whole in zip(design.levels, design.units[1:], strict=True):
+        unit, kept = pd.factorize(whole[rows])
+        parent = by_unit(unit, units[-1])
+        levels.append(Level(parent, level.spread[kept], level.peers[kept], len(parents), level.parent_spread[parents]))
+        units.append(unit)
+        parents = kept
+    return Design(design.weight[rows], tuple(units), tuple(levels), design.raised)
+
+
 def nest(parent: np.ndarray | None, labels: Any) -> np.ndarray:
     """Number from 0 each pair of a parent and a label. A missing label is a label like any other."""
     codes, found = pd.factorize(labels if hasattr(labels, "dtype") else np.asarray(labels), use_na_sentinel=False)
@@ -163,7 +181,7 @@ def _level(parent: np.ndarray, fraction: np.ndarray, above: np.ndarray, single_u
         spread[peers == 1] = 0
     elif single_unit == "average" and (drawn > 1).any():
         spread *= (peers > 1) * len(above) / (len(above) - (drawn == 1).sum())
-    return Level(parent, spread, peers, len(above))
+    return Level(parent, spread, peers, len(above), np.bincount(parent, spread * (peers > 1), len(above)))
 
 
 def _refuse(rows: np.ndarray, stage: int, problem: str) -> None:

@@ -1,6 +1,6 @@
 """The groups of rows that get their own estimates."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -10,30 +10,32 @@ from fieldkit.sampling.estimation.columns import Columns, our_name
 from fieldkit.sampling.estimation.design import by_unit
 from fieldkit.study.results import VALUE_COLUMNS, key_in_words
 
-_TAKEN = {*VALUE_COLUMNS, "variable", "length"}
+_TAKEN = {*VALUE_COLUMNS, "variable", "length", "stock"}
 _PERIODS = ("year", "month", "date")
 
 
 @dataclass(frozen=True)
 class Grouping:
-    """``domain`` gives each row's row in ``keys``, or -1 for a row that only stands for an empty unit."""
+    """``domain`` gives each row's row in ``keys``, or -1 for a row that only stands for an empty unit.
+
+    ``fixed`` are further keys, which all the groups share.
+    """
 
     domain: np.ndarray
     keys: pd.DataFrame
+    fixed: dict[str, str] = field(default_factory=dict)
 
     def key_arrays(self) -> dict[str, np.ndarray]:
-        return {str(name): values.to_numpy(dtype=object) for name, values in self.keys.items()}
+        return {str(name): values.to_numpy(dtype=object) for name, values in self.keys.assign(**self.fixed).items()}
 
     def names(self) -> list[str]:
         return [", ".join(map(key_in_words, self.keys.columns, row)) for row in self.keys.to_numpy(dtype=object)]
 
 
 def domain_columns(asked: list[str] | None, columns: Columns, real: np.ndarray) -> dict[str, pd.Series]:
-    """The columns asked for, or by default the year if there are several. Species are never pooled."""
+    """The columns asked for, or by default the year if there are several."""
     names = list(asked or ())
     automatic = ["year"] if asked is None and (columns.has("year") or columns.has("date")) else []
-    if columns.has("species") and "species" not in map(our_name, names):
-        automatic.append("species")
     names += [name for name in automatic if columns.labels(name)[real].nunique(dropna=False) > 1]
     found = {}
     for name in names:

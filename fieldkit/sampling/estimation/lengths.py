@@ -34,6 +34,24 @@ class Lengths:
     guessed: bool
 
 
+@dataclass(frozen=True)
+class KnownCatch:
+    """The weight of the catch of all species, with the whole sample of it and the stock's ``rows`` in that."""
+
+    tonnes: float
+    design: Design
+    weight_g: np.ndarray
+    rows: np.ndarray | None
+
+    def replicates(self, cell: np.ndarray, count: int, seed: int) -> np.ndarray:
+        """Numbers in the stock's cells. One seed draws the same half-samples, so each is raised by its own weight."""
+        cells = np.full(len(self.weight_g), -1)
+        cells[slice(None) if self.rows is None else self.rows] = cell
+        numbers = bootstrap_totals(self.design, cells, replicates=count, seed=seed)
+        grams = bootstrap_totals(self.design, np.zeros_like(cells), self.weight_g, replicates=count, seed=seed)
+        return numbers * np.nan_to_num(divide(1e6 * np.array(self.tonnes), np.maximum(grams, 0)))
+
+
 def find_lengths(settings: EstimateSettings, columns: Columns, study_unit: str | None) -> Lengths | None:
     """Lengths in the study's unit, or else in the file's: from a variable that is a length, or the length column."""
     variables = settings.variables or []
@@ -87,29 +105,29 @@ def frequencies(
     domains: tuple[np.ndarray, pd.DataFrame],
     found: Composition,
     weight_g: np.ndarray | None,
-    settings: EstimateSettings,
+    catch: KnownCatch | None,
+    count: int,
     seed: int,
 ) -> LengthFrequencies:
-    """One sample for each domain in which fish were measured, raised to ``total_catch_t`` if that is given."""
+    """One sample for each domain in which fish were measured, with ``count`` replicates, raised to any ``catch``."""
     (kind, edges), (domain, samples) = classes, domains
     counts, kept = found.total.value, found.measured > 0
-    limits.check("replicates", settings.replicates)
-    limits.check("rows", settings.replicates * counts.size, "replicates, domains, class_width")
+    limits.check("replicates", count)
+    limits.check("rows", count * counts.size, "replicates, domains, class_width")
     cell = np.where((kind < 0) | (domain < 0), -1, domain * counts.shape[1] + kind)
 
     def by_cell(values: np.ndarray) -> np.ndarray:
         missing = counts.size - values.shape[-1]
         return np.pad(values, [(0, 0)] * (values.ndim - 1) + [(0, missing)]).reshape(*values.shape[:-1], *counts.shape)
 
-    replicates = np.maximum(by_cell(bootstrap_totals(design, cell, replicates=settings.replicates, seed=seed)), 0)
+    if catch:
+        replicates = catch.replicates(cell, count, seed)
+        counts = counts * 1e6 * catch.tonnes / np.nansum(catch.design.weight * catch.weight_g)
+    else:
+        replicates = bootstrap_totals(design, cell, replicates=count, seed=seed)
     mean_weight = None if weight_g is None else by_cell(estimate_mean(design, weight_g, cell).value)
     if mean_weight is not None and not (mean_weight[counts > 0] > 0).all():
         mean_weight = None
-    if settings.total_catch_t and weight_g is not None:
-        # The same seed draws the same half-samples, so each replicate is raised by its own weight.
-        grams = bootstrap_totals(design, np.zeros_like(cell), weight_g, replicates=settings.replicates, seed=seed)
-        replicates *= np.nan_to_num(divide(1e6 * np.array(settings.total_catch_t), np.maximum(grams, 0)))[:, :, None]
-        counts = counts * 1e6 * settings.total_catch_t / np.nansum(design.weight * weight_g)
     one_year = "year" not in samples or samples["year"].nunique() < 2
     return LengthFrequencies(
         edges,
@@ -118,9 +136,9 @@ def frequencies(
         found.measured[kept],
         lengths.unit,
         mean_weight_g=None if mean_weight is None else np.where(counts > 0, mean_weight, np.nan)[kept],
-        replicates=replicates[:, kept],
+        replicates=np.maximum(by_cell(replicates), 0)[:, kept],
         degrees_of_freedom=float(max(np.median(found.total.degrees_of_freedom[kept]) * evenness(design, cell >= 0), 1)),
         effective_size=np.nan_to_num(found.effective_size[kept], nan=1.0),
         seed=seed,
-        relative=not (design.raised or (settings.total_catch_t and one_year)),
+        relative=not (design.raised or (catch and one_year)),
     )

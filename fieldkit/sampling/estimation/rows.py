@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from fieldkit.data import Estimate
 from fieldkit.sampling.estimation.design import Design
 from fieldkit.sampling.estimation.domains import Grouping
 from fieldkit.sampling.estimation.estimators import (
     Composition,
-    Estimate,
     Mean,
     estimate_composition,
     estimate_mean,
@@ -16,6 +16,8 @@ from fieldkit.sampling.estimation.estimators import (
     estimate_total,
     numbers_in_catch,
 )
+from fieldkit.sampling.estimation.lengths import Lengths
+from fieldkit.sampling.estimation.settings import EstimateSettings
 from fieldkit.study import Estimates
 from fieldkit.tables.units import unit_of_name
 
@@ -34,14 +36,18 @@ def unit_name(variable: str) -> str:
     return unit.name if unit else ""
 
 
-def add_variable(rows: Estimates, design: Design, name: str, values: np.ndarray, group: Grouping) -> Mean:
+def add_variable(rows: Estimates, design: Design, name: str, values: np.ndarray, group: Grouping) -> None:
     keys: dict[str, Any] = {"variable": name, **group.key_arrays()}
     mean = estimate_mean(design, values, group.domain)
     add(rows, "mean", mean, _least(values), unit=unit_name(name), **keys)
     if design.raised:
-        add(rows, "total", estimate_total(design, values, group.domain), _least(values), unit=unit_name(name), **keys)
+        add_total(rows, name, values, estimate_total(design, values, group.domain), group)
     _add_precision(rows, mean, mean.degrees_of_freedom, keys)
-    return mean
+
+
+def add_total(rows: Estimates, name: str, values: np.ndarray, total: Estimate, group: Grouping) -> None:
+    keys: dict[str, Any] = {"variable": name, **group.key_arrays()}
+    add(rows, "total", total, _least(values), unit=unit_name(name), **keys)
 
 
 def add_ratio(rows: Estimates, design: Design, name: str, pair: list[np.ndarray], group: Grouping) -> None:
@@ -49,9 +55,15 @@ def add_ratio(rows: Estimates, design: Design, name: str, pair: list[np.ndarray]
     add(rows, "ratio", estimate_ratio(design, pair[0], pair[1], group.domain), _least(np.array(pair)), **keys)
 
 
-def add_lengths(rows: Estimates, design: Design, kind: np.ndarray, edges: np.ndarray, group: Grouping) -> Composition:
+def add_lengths(
+    rows: Estimates, design: Design, lengths: Lengths, classes: tuple[np.ndarray, np.ndarray], group: Grouping
+) -> Composition:
+    kind, edges = classes
     found = estimate_composition(design, kind, group.domain)
-    keys: dict[str, Any] = {name: values[:, None] for name, values in group.key_arrays().items()}
+    keys: dict[str, Any] = group.key_arrays()
+    rows.add("fish_measured", found.measured, **keys)
+    add(rows, "mean_length", estimate_mean(design, lengths.values, group.domain), 0.0, unit=lengths.unit, **keys)
+    keys = {name: values[:, None] for name, values in keys.items()}
     keys["length"] = (edges[:-1] + edges[1:]) / 2
     add(rows, "number_at_length", found.total, 0.0, **keys)
     add(rows, "proportion_at_length", found.proportion, **keys)
@@ -60,21 +72,34 @@ def add_lengths(rows: Estimates, design: Design, kind: np.ndarray, edges: np.nda
     return found
 
 
-def add_shares(
-    rows: Estimates, design: Design, group: Grouping, weight_g: np.ndarray | None, catch_t: tuple[float, float] | None
-) -> None:
-    """Each domain's number, its share of the whole by number and by weight, and its number in a known catch."""
+def add_number(rows: Estimates, design: Design, group: Grouping) -> None:
     keys: dict[str, Any] = group.key_arrays()
     if design.raised:
         add(rows, "number", estimate_total(design, 1.0, group.domain), 0.0, **keys)
-    if keys and list(keys) != ["stratum"]:
-        add(rows, "proportion", estimate_composition(design, group.domain).proportion, **keys)
-        if weight_g is not None and not np.isnan(weight_g[design.weight > 0]).any():
-            by_weight = estimate_composition(design, group.domain, values=weight_g)
-            add(rows, "proportion_by_weight", by_weight.proportion, **keys)
-    if catch_t and weight_g is not None:
-        numbers = numbers_in_catch(design, weight_g / 1e6, group.domain, *catch_t)
-        add(rows, "number_in_catch", numbers, 0.0, **keys)
+
+
+def add_shares(
+    rows: Estimates, design: Design, group: Grouping, weight_g: np.ndarray | None, *, of_stock: bool = False
+) -> None:
+    """Each domain's share of the design's rows, which are the whole sample's or else those ``of_stock``."""
+    keys: dict[str, Any] = group.key_arrays()
+    by_number = estimate_composition(design, group.domain).proportion
+    add(rows, "proportion_of_stock" if of_stock else "proportion", by_number, **keys)
+    if not of_stock and weight_g is not None and not np.isnan(weight_g[design.weight > 0]).any():
+        add(
+            rows, "proportion_by_weight", estimate_composition(design, group.domain, values=weight_g).proportion, **keys
+        )
+
+
+def add_number_in_catch(
+    rows: Estimates, design: Design, group: Grouping, weight_g: np.ndarray | None, settings: EstimateSettings
+) -> None:
+    keys: dict[str, Any] = group.key_arrays()
+    if settings.total_catch_t and weight_g is not None:
+        found = numbers_in_catch(
+            design, weight_g / 1e6, group.domain, settings.total_catch_t, settings.total_catch_se_t
+        )
+        add(rows, "number_in_catch", found, 0.0, **keys)
 
 
 def _add_precision(rows: Estimates, found: Mean | Composition, freedom: np.ndarray, keys: dict[str, Any]) -> None:

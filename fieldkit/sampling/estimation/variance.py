@@ -37,7 +37,7 @@ def variance_terms(design: Design, cell: np.ndarray, values: np.ndarray, cells: 
     for level, totals in zip(design.levels, unit_totals(design, cell, values, cells), strict=True):
         if level.spread.any():
             centred = np.where(level.single, 0.0, level.spread)
-            summed = np.bincount(level.parent, centred, level.parents)
+            summed = level.parent_spread
             centre = add_up(totals, level.parent, level.parents, centred)
             terms += [(level.spread, totals), (-1 / np.where(summed > 0, summed, np.inf), centre)]
     return terms

@@ -14,24 +14,16 @@ _NAMES = {"length_cm": N_("length"), "length_mm": N_("length"), "weight_g": N_("
 
 
 def findings(estimates: pd.DataFrame, variables: list[str], ratios: list[str]) -> list[str]:
-    """For the whole sample or, since species are not pooled, for the species most measured."""
-    keys = [
-        name
-        for name in estimates.columns[: estimates.columns.get_loc("quantity")]
-        if name not in ("variable", "species")
-    ]
-    rows, sentences, species = estimates[(estimates[keys] == "").all(axis=1)], [], ""
-    if "species" in rows:
-        sizes = rows[(rows["quantity"] == "sample_size") & (rows["species"] != "")]
-        species = str(sizes.loc[sizes["estimate"].idxmax(), "species"]) if len(sizes) else ""
-        rows = rows[rows["species"] == species]
-    found = {(row.quantity, row.variable): row for row in rows.itertuples()}
+    """For the stock as a whole."""
+    keys = [name for name in estimates.columns[: estimates.columns.get_loc("quantity")] if name != "variable"]
+    rows, sentences = estimates[(estimates[keys] == "").all(axis=1)], []
+    found = {(row.quantity, getattr(row, "variable", "")): row for row in rows.itertuples()}
 
     def in_words(quantity: str, variable: str) -> str:
         row: Any = found[quantity, variable]
         return with_interval(row.estimate, row.lower, row.upper, row.unit)
 
-    for variable in variables[:2]:
+    for variable in [name for name in variables if math.isfinite(getattr(found["mean", name], "estimate", 0))][:2]:
         name = _(_NAMES[variable]) if variable in _NAMES else variable
         sentences.append(_("The mean {name} is {value}.", name=name, value=in_words("mean", variable)))
         if variable not in _NAMES and ("total", variable) in found:
@@ -51,14 +43,16 @@ def findings(estimates: pd.DataFrame, variables: list[str], ratios: list[str]) -
                 effect=effect,
             )
         )
-    return [f"{species}: {' '.join(sentences)}"] if species else sentences
+    return sentences
 
 
-def assumptions(sample: Sample, settings: EstimateSettings, tallied: bool) -> Iterator[str]:
+def assumptions(sample: Sample, settings: EstimateSettings, tallied: bool, several_stocks: bool) -> Iterator[str]:
     yield _(
         "Units were drawn at random at every stage. Variances are by Taylor linearisation, with the finite-population "
         "correction wherever the population is known, and intervals use Student's t."
     )
+    if several_stocks:
+        yield _("Sites and trips without this stock count as sampled, with none of it.")
     if tallied:
         yield _("Each row stands for as many fish as its count says.")
     elif sample.stages[-1].stage.units is None:

@@ -29,6 +29,10 @@ def estimate(run_study, tmp_path):
     return run
 
 
+def _numbers(run):
+    return {name: each.output.frequencies.counts.sum() for name, each in run["estimate"].stocks.items()}
+
+
 def doubts(run):
     return {check.name: check.detail for _, check in run.doubts()}
 
@@ -122,7 +126,8 @@ def test_a_known_catch_is_turned_into_numbers_by_species(estimate):
     run = estimate(rows, PLAIN + "total_catch_t = 2")
     assert run.estimate("estimate", "number_in_catch", species="a").estimate == approx(2e6 * 0.2 / 100)
     assert run.estimate("estimate", "proportion_by_weight", species="b").estimate == approx(0.8)
-    assert run["estimate"].output.frequencies.counts.sum(axis=1) == approx([4000, 2000])
+    assert _numbers(run) == approx({"a": 4000, "b": 2000})
+    assert run.estimate("estimate", "number_in_catch").estimate == approx(6000)
 
 
 def test_a_returned_form_is_raised_by_its_own_counts_and_the_schedule(run_study, tmp_path):
@@ -145,10 +150,7 @@ def test_a_returned_form_is_raised_by_its_own_counts_and_the_schedule(run_study,
     pd.DataFrame(drawn).assign(site_probability=[0.5, 0.5, 0.25, 0.25]).to_csv(tmp_path / "visits.csv", index=False)
     study = '[estimate]\nfile = "forms.xlsx"\nreplicates = 20\n'
     # A fish weighs 1 kg, so site A saw 3 x 10 hake and site B 50 + 2 x 8.
-    handed = run_study(study)["estimate"].output.frequencies
-    assert dict(zip(handed.samples["species"], handed.counts.sum(axis=1), strict=True)) == approx(
-        {"Bream": 24, "Hake": 96}
-    )
+    assert _numbers(run_study(study)) == approx({"Bream": 24, "Hake": 96})
     run = run_study(study + 'schedule = "visits.csv"')
     assert run.estimate("estimate", "number", species="Hake").estimate == approx(30 * 20 + 66 * 40)
     assert not {"Raising", "Visits against the schedule"} & set(doubts(run))
