@@ -24,7 +24,10 @@ def as_densities(density: ArrayLike) -> NDArray[np.float64]:
 def plain_mean(density: ArrayLike, *, draws: int = DRAWS, rng: Seed = None) -> Estimate:
     """The mean of a random survey, with s/sqrt(n) and Student's limits, cut at zero.
 
-    One haul, or hauls that are all alike, give no interval.
+    One haul, or hauls that are all alike, give no interval. The result is in the unit of ``density``.
+
+    >>> plain_mean([2, 4, 6, 8]).in_words("t/km²")
+    '5 t/km² (95 % interval 0.891 to 9.11)'
     """
     values = as_densities(density)
     n, mean = len(values), float(values.mean())
@@ -41,7 +44,8 @@ def bootstrap_mean(density: ArrayLike, *, draws: int = DRAWS, rng: Seed = None) 
 
     Percentile limits are too narrow in small samples, so the replicates are spread out by
     sqrt(n / (n - 1)) t / z. Above 1000 cells they come from a gamma distribution with the bootstrap's exact
-    mean, variance and skewness, which bounds time and memory.
+    mean, variance and skewness, which bounds time and memory. The result is in the unit of ``density``. Roa, Pool &
+    Rivera (1996) average by cells, so that ground which the fleet fishes often counts only once.
     """
     values, rng = as_densities(density), np.random.default_rng(rng)
     n, mean = len(values), float(values.mean())
@@ -63,8 +67,14 @@ def weighted_sum(parts: list[Estimate], weights: ArrayLike = 1.0) -> Estimate:
     """The sum of independent estimates: variances and draws add, limits do not.
 
     Parts without an interval count as exact while they make up at most 5 % of the sum. Beyond that the sum
-    has no interval.
+    has no interval. With zones' areas in km² as ``weights``, densities in t/km² add up to tonnes.
+
+    >>> total = weighted_sum([Estimate(2.0, 0.3), Estimate(1.0, 0.2)], [10, 20])
+    >>> total.value, total.se
+    (40.0, 5.0)
     """
+    if not len(parts) or np.shape(weights) not in ((), (1,), (len(parts),)):
+        raise InputError(_("Give one or more estimates, and one weight for all or one for each."))
     scale = np.broadcast_to(np.asarray(weights, dtype=float), len(parts))
     if len(parts) == 1 and scale[0] == 1:
         return parts[0]

@@ -57,9 +57,15 @@ class SimulatedSurveys:
 
 
 def grid_hauls(lon: ArrayLike, lat: ArrayLike, density: ArrayLike, cell_km: float = 2.0) -> HaulGrid:
-    """Average hauls (WGS 84 degrees) in square cells. Only occupied cells take memory."""
+    """Average hauls (WGS 84 degrees) in square cells (Roa, Pool & Rivera 1996). Only occupied cells take memory.
+
+    >>> grid = grid_hauls([-73.0, -73.0, -73.2], [-36.0, -36.0, -36.0], [10, 30, 5], cell_km=2)
+    >>> grid.density.tolist(), grid.area_km2
+    ([5.0, 20.0], 8)
+    """
     values, lon, lat = as_densities(density), np.asarray(lon, dtype=float), np.asarray(lat, dtype=float)
-    if not (cell_km > 0 and (np.abs(lon) <= 360).all() and (np.abs(lat) <= 90).all()):
+    alike = lon.shape == lat.shape == values.shape
+    if not (alike and cell_km > 0 and (np.abs(lon) <= 360).all() and (np.abs(lat) <= 90).all()):
         raise InputError(_("A grid needs a positive cell size and a valid position for every haul."))
     origin = round(central_longitude(lon), 1), round(float(lat.mean()), 1)
     x, y = _projection(origin)(lon, lat)
@@ -77,7 +83,7 @@ def grid_hauls(lon: ArrayLike, lat: ArrayLike, density: ArrayLike, cell_km: floa
 def simulate_surveys(
     cell_density: ArrayLike, cells: int | None = None, replicates: int = 1000, *, rng: Seed = None
 ) -> SimulatedSurveys:
-    """Draw ``cells`` of the N occupied cells without replacement, ``replicates`` times.
+    """Draw ``cells`` of the N occupied cells without replacement, ``replicates`` times (Roa, Pool & Rivera 1996).
 
     The default is 70 cells, or two thirds of N if that is less. The means have variance
     (1 - cells/N) S2 / cells: they describe a survey of that size, not the uncertainty of the density.

@@ -24,9 +24,12 @@ def log_finney(m: int, t: float) -> float:
 def delta_lognormal(density: ArrayLike, *, draws: int = DRAWS, rng: Seed = None) -> Estimate:
     """Mean density where some hauls are empty and the rest are lognormal, in the unit of ``density``.
 
-    The interval joins Land's limits for the positive hauls with Jeffreys' for their share. It needs three
-    positive hauls that differ; ``draws=0`` skips it. A few tiny catches inflate this estimator: see
-    `lognormality_p`.
+    The estimator is Pennington's (1986). The interval joins Land's (1975) limits for the positive hauls with
+    Jeffreys' for their share. It needs three positive hauls that differ; ``draws=0`` skips it. A few tiny catches
+    inflate this estimator: see `lognormality_p`.
+
+    >>> round(delta_lognormal([0, 0, 3, 3], draws=0).value, 2)
+    1.5
     """
     values, rng = as_densities(density), np.random.default_rng(rng)
     logs = np.log(values[values > 0])

@@ -96,14 +96,15 @@ def by_zone(given: Any, key: str, zones: list[str], *, shared: bool = False) -> 
                 "{key} names {unknown}, but the zones with data are: {zones}. Write the names as in the data.",
                 key=key,
                 unknown=listing(unknown),
-                zones=listing(map(zone_label, zones), 20),
+                zones=listing((zone or zone_label(zone) for zone in zones), 20),
             )
         )
     return dict(given)
 
 
 def zone_label(zone: str) -> str:
-    return zone or _("(whole area)")
+    """A zone within a sentence, where a bare number would read as an amount."""
+    return _("zone {zone}", zone=zone) if zone.isdecimal() else zone or _("(whole area)")
 
 
 def estimate_zones(survey: Survey, settings: DensitySettings, context: Context) -> Densities:
@@ -148,7 +149,7 @@ def _naming(zone: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(_("Zone {zone}: {error}", zone=zone_label(zone), error=error)) from error
+        raise InputError(_("Zone {zone}: {error}", zone=zone or zone_label(zone), error=error)) from error
 
 
 def _resample(

@@ -9,7 +9,7 @@ from fieldkit.logbook.frames import Floats, numbers, present
 from fieldkit.logbook.gear import first_known, wing_spreads
 from fieldkit.logbook.problems import Mask, Problems
 from fieldkit.logbook.settings import LogbookSettings
-from fieldkit.logbook.swept_area import distance_from_positions, distance_from_speed, swept_area
+from fieldkit.logbook.swept_area import KM_PER_NAUTICAL_MILE, distance_from_positions, swept_area
 
 # The columns whose product is the effort, and its unit; in the order in which "auto" tries them.
 GEAR_EFFORT = {
@@ -51,7 +51,7 @@ def check_ends(hauls: pd.DataFrame, settings: LogbookSettings, problems: Problem
     slowest, fastest = settings.speed_range_kn
     top_speed = np.fmin(np.where(speed >= slowest, 1.5 * speed, np.nan), fastest)
     longest = np.where(hours > 0, hours, (settings.duration_range_h or _TRAWL_HOURS)[1])
-    farthest_km = distance_from_speed(top_speed, longest) + _POSITION_SLACK_KM
+    farthest_km = top_speed * longest * KM_PER_NAUTICAL_MILE + _POSITION_SLACK_KM
     problems.flag("ends_too_far_apart", hauls["straight_km"] > farthest_km)
 
 
@@ -134,10 +134,10 @@ def _distances(
     hour_range = settings.duration_range_h or _TRAWL_HOURS
     odd_hours = _outside(hours, hour_range) | (hours == 0)
     odd_speed = _outside(speed, settings.speed_range_kn) | (speed == 0)
-    by_speed = np.where(odd_hours | odd_speed, np.nan, distance_from_speed(speed, hours))
+    by_speed = np.where(odd_hours | odd_speed, np.nan, speed * hours * KM_PER_NAUTICAL_MILE)
 
     straight, too_far = numbers(hauls, "straight_km"), problems.has("ends_too_far_apart")
-    farthest_km = distance_from_speed(settings.speed_range_kn[1], hours)
+    farthest_km = settings.speed_range_kn[1] * hours * KM_PER_NAUTICAL_MILE
 
     problems.flag("duration_out_of_range", odd_hours)
     problems.flag("speed_out_of_range", odd_speed | ((recorded > farthest_km) & ~odd_hours))

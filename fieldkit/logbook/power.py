@@ -32,9 +32,14 @@ def power_by_experience(vessel: ArrayLike, zone: ArrayLike, min_experience: floa
     """Each vessel's hauls in a zone as a share of the busiest vessel's (Roa, Pool & Rivera 1996).
 
     Vessels below ``min_experience`` get NaN.
+
+    >>> power_by_experience(["A", "A", "B"], ["North"] * 3).by_haul.tolist()
+    [1.0, 1.0, 0.5]
     """
     vessel_code, vessel_names = _codes(vessel)
     zone_code, zone_names = _codes(zone)
+    if len(vessel_code) != len(zone_code) or not 0 <= min_experience <= 1:
+        raise InputError(_("Give a vessel and a zone for each haul, and a min_experience from 0 to 1."))
     pair_code, pairs = pd.factorize(zone_code * len(vessel_names) + vessel_code, sort=True)
     table = pd.DataFrame(
         {
@@ -54,10 +59,17 @@ def power_by_glm(vessel: ArrayLike, stratum: ArrayLike, catch: ArrayLike, effort
     Vessels are compared only inside a stratum (a place and a time), and zero catches count. Power is
     relative to ``reference``, the vessel with most hauls among those linked by shared strata. A vessel
     that can be compared with no other gets NaN. ``se_log`` is the sandwich standard error of log power.
+    ``catch`` and ``effort`` may be in any unit. Maunder & Punt (2004) review such models.
+
+    >>> power_by_glm(["A", "A", "B"], ["May"] * 3, catch=[10, 20, 30], effort=[1, 2, 1]).by_haul.round(3).tolist()
+    [1.0, 1.0, 3.0]
     """
     vessel_code, names = _codes(vessel)
     stratum_code, strata = _codes(stratum)
     catch, effort = np.asarray(catch, float), np.asarray(effort, float)
+    alike = vessel_code.shape == stratum_code.shape == catch.shape == effort.shape
+    if not (alike and len(catch) and (np.isfinite(catch + effort) & (catch >= 0) & (effort > 0)).all()):
+        raise InputError(_("Every haul needs a vessel, a stratum, a catch of zero or more and an effort above zero."))
     hauls = np.bincount(vessel_code)
     cell_code, cells = pd.factorize(vessel_code * len(strata) + stratum_code)
     v, s = np.divmod(cells, len(strata))
@@ -108,7 +120,7 @@ def _comparable_groups(v: Codes, s: Codes, caught: NDArray[np.bool_], vessels: i
 
 
 def _fit(v: Codes, s: Codes, catch: NDArray, effort: NDArray, vessels: int, strata: int) -> tuple[Floats, Floats]:
-    """Proportional fitting solves the GLM's score equations without a design matrix."""
+    """Proportional fitting solves the GLM's score equations without the dense design that statsmodels needs."""
     vessel_catch, stratum_catch = np.bincount(v, catch, vessels), np.bincount(s, catch, strata)
     power = np.ones(vessels)
     for _iteration in range(_MOST_ITERATIONS):

@@ -191,6 +191,7 @@ CPUE_INDEX = Analysis(
     run=run,
     gives=[AbundanceIndex],
     needs=[Hauls],
+    key_quantities=["relative_index"],
     labels={
         "relative_index": N_("Relative index"),
         "index": N_("Standardised catch rate"),

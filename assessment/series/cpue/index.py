@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 import pandas as pd
@@ -73,8 +73,18 @@ def standardize_cpue(
 
     The index is in the unit of ``cpue``. Errors come from the delta method; given each haul's ``trip``, they are
     the larger of the model's and those robust to likeness within trips. ``tweedie_power`` is estimated unless given.
+
+    >>> found = standardize_cpue([2, 4, 6, 1, 2, 3], [2020] * 3 + [2021] * 3, family="delta_gamma")
+    >>> found.yearly["index"].round(2).tolist()
+    [4.0, 2.0]
     """
     rate = np.asarray(cpue, float)
+    if family not in get_args(Family):
+        raise InputError(_("family must be one of: {names}.", names=listing(get_args(Family))))
+    if tweedie_power is not None and not 1 < tweedie_power < 2:
+        raise InputError(_("tweedie_power must lie between 1 and 2. Leave it out to have it estimated."))
+    if any(np.shape(each)[:1] != rate.shape for each in (year, factors, trip) if each is not None):
+        raise InputError(_("cpue, year, factors and trip must have one row for each haul."))
     frame = pd.DataFrame(index=range(len(rate))) if factors is None else factors
     coded = [pd.factorize(pd.Series(values), sort=True) for values in (year, *(frame[name] for name in frame))]
     codes, levels = [code for code, _levels in coded], [names for _code, names in coded]
