@@ -30,7 +30,7 @@ STOCKS = {
     "M/K 1.5, F/M 1": Stock(1.5, 1.0),
     "M/K 2.5, F/M 2": Stock(2.5, 2.0, maturity_l50=30, sl50=22),
 }
-TILT, TURNS = 0.4, 100
+TILT, REPLICATES = 0.4, 100
 MEASURED = {"linf": 0.04, "m_over_k": 0.15, "maturity_l50": 0.05}
 
 
@@ -52,7 +52,7 @@ def methods(sample, linf):
 
 def intervals(lengths, stock):
     """Estimate, lower and upper limit by each method. One run of LB-SPR serves both its quantities."""
-    sample, life, found = sample_of(lengths, turns=TURNS), Life(stock.life), {}
+    sample, life, found = sample_of(lengths, n_draws=REPLICATES), Life(stock.life), {}
     every = methods(sample, stock.linf)
     for name, (part, model, quantity, _scale) in every.items():
         if not name.endswith("LB-SPR, F/M"):
@@ -65,7 +65,7 @@ def intervals(lengths, stock):
 
 
 def census(stock, shares):
-    sample = sample_of(frequencies(stock.edges, np.rint(1e7 * shares)), turns=1)
+    sample = sample_of(frequencies(stock.edges, np.rint(1e7 * shares)), n_draws=1)
     with np.errstate(all="ignore"):
         return {
             name: float(model(part.groups[0].counts[None], Life(stock.life).fixed())[quantity][0])
@@ -74,7 +74,7 @@ def census(stock, shares):
 
 
 def one_sample(stock, shares, rng):
-    clustered = port_sample(stock.edges, shares, TILT, rng, TURNS)
+    clustered = port_sample(stock.edges, shares, TILT, rng, REPLICATES)
     return {
         "independent fish": intervals(frequencies(stock.edges, rng.multinomial(1920, shares), clustered.seed), stock),
         "clustered, with design": intervals(clustered, stock),
@@ -108,10 +108,10 @@ def verdicts(rng):
     values = {"linf": linf, "m_over_k": plan.M_OVER_K, "maturity_l50": plan.MATURITY_OVER_LINF * linf}
     true = {"linf": stock.linf, "m_over_k": m_over_k, "maturity_l50": maturity}
     measured = {name: value * np.exp(MEASURED[name] * rng.standard_normal()) for name, value in true.items()}
-    sample, spr, rows = sample_of(lengths, turns=TURNS), stock.spr(), []
+    sample, spr, rows = sample_of(lengths, n_draws=REPLICATES), stock.spr(), []
     for kind, known, errors in (("guessed", values, plan.GUESS_ERRORS), ("measured", measured, MEASURED)):
         traits = {name: Trait(value, value * errors[name]) for name, value in known.items()}
-        life = draw_life(traits, int(rng.integers(2**32)), TURNS)
+        life = draw_life(traits, int(rng.integers(2**32)), REPLICATES)
         life = life.with_trait("maturity_l95", 1.15 * known["maturity_l50"], None, "")
         found = assess(Lbspr(sample.edges, known["linf"]), sample, life, {"spr": Quantity("spr", reference=0.4)})
         status = judge(found, known if kind == "guessed" else ()).status

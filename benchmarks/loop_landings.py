@@ -63,7 +63,7 @@ class Landings:
         counts = np.array([self.catches[site, trip] @ counts for site, trip, counts in drawn])
         lengths = replace(frequencies(self.stock.edges, counts.mean(axis=0)), measured=np.prod([sizes], axis=1))
         lengths = replace(lengths, replicates=counts[:, None])
-        life, sample = Life(self.stock.life).fixed(samples), sample_of(lengths, turns=samples)
+        life, sample = Life(self.stock.life).fixed(samples), sample_of(lengths, n_draws=samples)
         counts = sample.groups[0].replicates
         with np.errstate(all="ignore"):
             return self._mortality(lengths)(counts, life) | Lbspr(sample.edges, self.stock.linf)(counts, life)
@@ -91,9 +91,9 @@ class Landings:
             seed,
         )
 
-    def assess(self, lengths: LengthFrequencies, turns: int = 1000) -> dict[str, Estimate]:
+    def assess(self, lengths: LengthFrequencies, n_draws: int = 1000) -> dict[str, Estimate]:
         """SPR and F/M as `lbspr` finds them, and the harvest rate as `mortality` does, unless it refuses."""
-        life, sample = Life(self.stock.life), sample_of(lengths, turns=turns)
+        life, sample = Life(self.stock.life), sample_of(lengths, n_draws=n_draws)
         found = assess(Lbspr(sample.edges, self.stock.linf, sample.open_ended), sample, life, _OF_LBSPR).groups[0][1]
         try:
             return found | assess(self._mortality(lengths), sample, life, _OF_MORTALITY).groups[0][1]

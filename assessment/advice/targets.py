@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from assessment.biology import logistic, weight_at_length
-from assessment.biology.reference_points import AgeSchedule
-from assessment.length.per_recruit.curves import thompson_bell
-from assessment.length.per_recruit.reference import reference_points
+from assessment.biology.per_recruit import thompson_bell
+from assessment.biology.reference_points import AgeSchedule, reference_points
+from assessment.biology.validation import unvalidated
 from fieldkit.core import limits
 from fieldkit.data.fitted_stock import StructuredStock
 from fieldkit.data.life_history import MILLIMETRES, LifeHistory
@@ -31,7 +31,7 @@ def structured_reference_points(stock: StructuredStock, species: LifeHistory, sp
         edges = np.r_[np.arange(curve.lengths[0], linf, millimetre), linf]
         middle = (edges[:-1] + edges[1:]) / 2
         weight, maturity = _weight_and_maturity(middle, unit, species)
-        model = thompson_bell(
+        model = unvalidated(thompson_bell)(
             edges,
             np.interp(middle, curve.lengths, curve.selected),
             weight,

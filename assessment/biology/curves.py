@@ -5,34 +5,40 @@ from typing import Any
 
 import numpy as np
 
+Numeric = float | np.ndarray
+
 LN_19 = float(np.log(19))
 
 
-def length_at_age(age: Any, linf: Any, k: Any, t0: Any = 0.0) -> Any:
-    """Von Bertalanffy (1938) length, in the unit of ``linf``; ``age`` and ``t0`` in years, ``k`` per year."""
+def length_at_age(age: Numeric, linf: Numeric, k: Numeric, t0: Numeric = 0.0) -> np.ndarray:
+    """Von Bertalanffy (1938) length, in the unit of ``linf``; ``age`` and ``t0`` in years, ``k`` per year.
+
+    >>> float(length_at_age(3, linf=60, k=0.3).round(1))
+    35.6
+    """
     power = -k * (age - t0)
     return linf * (1 - maths_for(power).exp(power))
 
 
-def age_at_length(length: Any, linf: Any, k: Any, t0: Any = 0.0) -> Any:
+def age_at_length(length: Numeric, linf: Numeric, k: Numeric, t0: Numeric = 0.0) -> np.ndarray:
     """The inverse of `length_at_age`, in years, for lengths below ``linf``."""
     left = 1 - length / linf
     return t0 - maths_for(left).log(left) / k
 
 
-def weight_at_length(length: Any, a: Any, b: Any) -> Any:
+def weight_at_length(length: Numeric, a: Numeric, b: Numeric) -> np.ndarray:
     """``a * length**b``, in grams when ``a`` is for grams and the unit of ``length``."""
-    return a * length**b
+    return a * length**b  # type: ignore[return-value]
 
 
-def logistic(x: Any, x50: Any, x95: Any) -> Any:
+def logistic(x: Numeric, x50: Numeric, x95: Numeric) -> np.ndarray:
     """The share selected or mature at a length or age: 50 % at ``x50`` and 95 % at ``x95``."""
     power = -LN_19 * (x - x50) / (x95 - x50)
     maths = maths_for(power)
     return 1 / (1 + maths.exp(maths.fmin(power, 200)))
 
 
-def baranov_catch(f: Any, m: Any) -> Any:
+def baranov_catch(f: Numeric, m: Numeric) -> np.ndarray:
     """Baranov's (1918) catch equation: the share of the starting numbers caught, with ``f`` and ``m`` per period.
 
     >>> float(baranov_catch(0.3, 0.2).round(3))

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from assessment.biology.curves import age_at_length
 
@@ -44,7 +45,7 @@ def needs_of(method: str) -> tuple[str, ...]:
     return tuple(inspect.signature((ESTIMATORS | ESTIMATORS_AT_LENGTH)[method]).parameters)
 
 
-def estimate_m(values: Mapping[str, Any], *, schooling: bool = False) -> dict[str, Any]:
+def estimate_m(values: Mapping[str, ArrayLike], *, schooling: bool = False) -> dict[str, np.ndarray]:
     """M per year by every estimator that ``values`` allow; NaN where a formula gives no positive number.
 
     ``values`` holds numbers or arrays for any of ``linf`` (cm), ``k``, ``t0`` (0 if absent), ``max_age``,

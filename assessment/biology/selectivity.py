@@ -3,6 +3,7 @@
 from typing import Any, Literal, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from pydantic import model_validator
 
 from assessment.biology.curves import logistic, maths_for
@@ -58,17 +59,19 @@ class Selectivity(Settings):
             raise InputError(_("l95 must be above l50."))
         return self
 
-    def at(self, length: Any) -> np.ndarray:
+    def at(self, length: ArrayLike) -> np.ndarray:
         """The share retained, from 0 to 1, at lengths in the unit of the curve's own values."""
         length = np.asarray(length, float)
         if self.shape == "logistic":
+            assert self.l50 and self.l95
             return logistic(length, self.l50, self.l95)
         if self.shape == "knife_edge":
-            return np.where(length >= self.l50, 1.0, 0.0)
+            return np.where(length >= (self.l50 or 0), 1.0, 0.0)
         if self.shape == "power_logistic":
             return power_logistic(length, self.a, self.b, self.c)
         if self.shape == "gillnet":
             return gillnet(length, self.a, self.b)
+        assert self.mode and self.sd
         return np.exp(-(((length - self.mode) / self.sd) ** 2) / 2)
 
     def in_classes(self, edges: np.ndarray) -> np.ndarray:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from assessment.fitting.reporting import chance
 from assessment.length.cohort.jones import JonesModel
 from assessment.length.data import FishingAtLength
 from assessment.length.uncertainty import Assessed, Quantity, Sample, assess, sample_of
@@ -120,7 +121,7 @@ def _finding(found: Assessed) -> str:
     text = _(
         "On the larger half of the catch, F is {ratio} times M; the chance that it exceeds M is {chance}.",
         ratio=found["f_over_m"].in_words(),
-        chance=told.chance(1 - found["f_over_m"].probability_below(1)),
+        chance=chance(1 - found["f_over_m"].probability_below(1)),
     )
     return told.in_group(found, text)
 

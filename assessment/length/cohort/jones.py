@@ -1,12 +1,14 @@
 """Jones' (1984) cohort analysis on lengths, for one catch or one in each row."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
-from assessment.biology.curves import weight_at_length
+from assessment.biology.curves import Numeric, weight_at_length
+from assessment.biology.validation import unvalidated, validated
 from assessment.length.uncertainty import Values
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _
 
 # A class that starts nearer Linf than this cannot be aged, and joins the last one.
 _NEAREST_LINF = 0.99
@@ -25,14 +27,20 @@ class Cohort:
     last: np.ndarray
 
 
+@validated
 def jones(
-    edges: np.ndarray, catch: np.ndarray, *, linf: Any, k: Any, m: Any, terminal_exploitation: float = 0.5
+    edges: np.ndarray, catch: np.ndarray, *, linf: Numeric, k: Numeric, m: Numeric, terminal_exploitation: float = 0.5
 ) -> Cohort:
     """Work back from the last class with fish, whose F/Z is ``terminal_exploitation``.
 
     ``catch`` is in numbers a year, and ``k`` and ``m`` are per year. Classes at or beyond ``linf`` join the last
-    one below it.
+    one below it. Lengths share one unit. The method is Jones' (1984), as in Sparre & Venema (1998).
+
+    >>> float(jones([20, 30, 40, 50], [300, 200, 50], linf=60, k=0.3, m=0.3).numbers[-1])
+    100.0
     """
+    if not 0 < terminal_exploitation < 1:
+        raise InputError(_("terminal_exploitation is F/Z, and must be between 0 and 1."))
     linf, k, m = (np.asarray(value, float)[..., None] for value in (linf, k, m))
     position = np.arange(len(edges) - 1)
     from_here = np.cumsum(catch[..., ::-1], axis=-1)[..., ::-1]
@@ -62,7 +70,9 @@ class JonesModel:
 
     def cohort(self, counts: np.ndarray, life: Values) -> Cohort:
         terminal = self.terminal_exploitation
-        return jones(self.edges, counts, linf=life["linf"], k=life["k"], m=life["m"], terminal_exploitation=terminal)
+        return unvalidated(jones)(
+            self.edges, counts, linf=life["linf"], k=life["k"], m=life["m"], terminal_exploitation=terminal
+        )
 
     def __call__(self, counts: np.ndarray, life: Values) -> Values:
         cohort = self.cohort(counts, life)

@@ -97,8 +97,8 @@ def _from_draws(value: float, draws: np.ndarray | None, degrees_of_freedom: floa
 
 def _with_method_error(each: Estimate, error: float, searched: Range) -> Estimate:
     """Add a relative ``error`` to the limits and the standard error, within any range that the user set."""
-    reach = np.hypot(np.log(np.array([each.lower, each.upper]) / each.value), ndtri(0.975) * error)
-    lower, upper = np.clip(each.value * np.exp(reach * [-1, 1]), *(searched or (0, np.inf)))
+    margin = np.hypot(np.log(np.array([each.lower, each.upper]) / each.value), ndtri(0.975) * error)
+    lower, upper = np.clip(each.value * np.exp(margin * [-1, 1]), *(searched or (0, np.inf)))
     spread = each.value * min(error, np.log(upper / lower) / (2 * ndtri(0.975)))
     return replace(each, se=float(np.hypot(each.se, spread)), lower=lower, upper=upper)
 

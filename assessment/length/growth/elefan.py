@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from assessment.biology.curves import length_at_age
+from assessment.length.growth.search import validate_samples
 from fieldkit.lengths import moving_average
 
 # Scores are worked out for about this many meetings of a cohort with a sample at a time, to stay in the cache.
@@ -55,6 +56,7 @@ class Elefan:
 
     Cohorts count up to ``max_age``, by default the whole years it takes to reach 95 % of Linf. With
     ``flagging_out`` a peak scores once and a trough at every hit; without, each class that is hit scores once.
+    Linf is in the unit of the edges, and K per year. After Pauly & David (1981).
     """
 
     edges: np.ndarray
@@ -64,6 +66,9 @@ class Elefan:
     addl_sqrt: bool = False
     flagging_out: bool = True
     max_age: float | None = None
+
+    def __post_init__(self) -> None:
+        validate_samples(self.edges, self.counts, self.times)
 
     @cached_property
     def restructured(self) -> np.ndarray:

@@ -6,9 +6,11 @@ from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.optimize import least_squares, minimize
 from scipy.special import expit
 
 from assessment.biology.curves import LN_19, length_at_age
+from assessment.biology.validation import validate
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _
 
@@ -39,12 +41,11 @@ def fit_age_length(
 ) -> Regression:
     """Von Bertalanffy's ``linf``, ``k`` and ``t0`` by least squares on lengths or, if multiplicative, their logs.
 
-    ``age`` is in years, and a row stands for ``count`` fish. Equal ``bounds`` hold a parameter fixed.
+    ``age`` is in years, and a row stands for ``count`` fish. Equal ``bounds`` hold a parameter fixed. Linf is in
+    the unit of ``length``, and K per year (von Bertalanffy 1938).
     """
-    from scipy.optimize import least_squares
-
-    age, length, count = _columns(age, length, count)
-    limits = {"linf": (1e-6, 100 * length.max()), "k": (1e-4, 50), "t0": (-np.inf, np.inf), **(bounds or {})}
+    length, age, count = _columns(length, age, count)
+    limits = {"linf": (1e-6, 100 * length.max(initial=1)), "k": (1e-4, 50), "t0": (-np.inf, np.inf), **(bounds or {})}
     low, high = np.array([limits[name] for name in _CURVE], float).T
     free, logged = low < high, error == "multiplicative"
     if len(np.unique(age)) < free.sum() or count.sum() <= free.sum():
@@ -82,18 +83,25 @@ def fit_length_weight(length: ArrayLike, weight_g: ArrayLike, count: ArrayLike =
     length, weight, count = _columns(length, weight_g, count)
     if count.sum() < 3 or not np.ptp(length):
         raise InputError(_("The length-weight relation needs at least three fish, of different lengths."))
-    design = np.column_stack([np.ones(len(length)), np.log(length)])
-    inverse = np.linalg.inv(design.T * count @ design)
-    line = inverse @ (design.T * count @ np.log(weight))
-    variance = count @ (np.log(weight) - design @ line) ** 2 / (count.sum() - 2)
-    return Regression(
-        {"log_a": line[0], "b": line[1]}, variance * inverse, count.sum(), count.sum() - 2, np.sqrt(variance)
-    )
+    validate({"weight_g": weight})
+    (b, log_a), inverse = np.polyfit(np.log(length), np.log(weight), 1, w=np.sqrt(count), cov="unscaled")
+    fish = count.sum()
+    variance = count @ (np.log(weight) - log_a - b * np.log(length)) ** 2 / (fish - 2)
+    return Regression({"log_a": log_a, "b": b}, variance * np.flip(inverse), fish, fish - 2, np.sqrt(variance))
 
 
 def fit_maturity(length: ArrayLike, mature: ArrayLike, count: ArrayLike = 1.0) -> Regression:
-    """``maturity_l50`` and ``maturity_l95`` of a logistic ogive, by maximum likelihood; ``mature`` is 0 or 1."""
+    """``maturity_l50`` and ``maturity_l95`` of a logistic ogive, by maximum likelihood; ``mature`` is 0 or 1.
+
+    Both are in the unit of ``length``.
+
+    >>> fit = fit_maturity([20, 20, 30, 30], mature=[0, 1, 0, 1], count=[8, 2, 2, 8])
+    >>> float(fit.values["maturity_l50"].round(1))
+    25.0
+    """
     length, mature, count = _columns(length, mature, count)
+    if ((mature < 0) | (mature > 1)).any():
+        raise InputError(_("mature must be 0 or 1. Turn stages of maturity into these first."))
     ripe, unripe = length[mature > 0], length[mature == 0]
     if not (len(ripe) and len(unripe) and ripe.min() < unripe.max() and unripe.mean() < ripe.max()):
         raise InputError(
@@ -102,22 +110,33 @@ def fit_maturity(length: ArrayLike, mature: ArrayLike, count: ArrayLike = 1.0) -
                 'the size of maturity, or leave the column out with columns = { mature = "-" }.'
             )
         )
-    centre = length.mean()
-    design, line = np.column_stack([np.ones(len(length)), length - centre]), np.zeros(2)
-    for _step in range(100):
+    centre, sd = length.mean(), length.std()
+    design = np.column_stack([np.ones(len(length)), (length - centre) / sd])
+
+    def misfit(line: np.ndarray) -> tuple[float, np.ndarray]:
+        logit = design @ line
+        return count @ (np.logaddexp(0, logit) - mature * logit), design.T @ (count * (expit(logit) - mature))
+
+    def information(line: np.ndarray) -> np.ndarray:
         share = expit(design @ line)
-        inverse = np.linalg.pinv(design.T * (count * share * (1 - share)) @ design)
-        line = line + (change := inverse @ (design.T @ (count * (mature - share))))
-        if np.abs(design @ change).max() < 1e-9:
-            break
+        return design.T * (count * share * (1 - share)) @ design
+
+    line = minimize(misfit, np.zeros(2), jac=True, hess=information, method="trust-exact", tol=1e-8).x
     if line[1] <= 0:
         raise InputError(_("The share of mature fish does not rise with length. Check the column and mature_stages."))
     offsets = (np.array([0, LN_19]) - line[0]) / line[1]
-    gradient = -np.column_stack([np.ones(2), offsets]) / line[1]
-    values = {"maturity_l50": centre + offsets[0], "maturity_l95": centre + offsets[1]}
-    return Regression(values, gradient @ inverse @ gradient.T, count.sum(), np.inf)
+    gradient = -sd * np.column_stack([np.ones(2), offsets]) / line[1]
+    values = {"maturity_l50": centre + sd * offsets[0], "maturity_l95": centre + sd * offsets[1]}
+    return Regression(values, gradient @ np.linalg.pinv(information(line)) @ gradient.T, count.sum(), np.inf)
 
 
-def _columns(x: ArrayLike, y: ArrayLike, count: ArrayLike) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    x, y, count = np.broadcast_arrays(*(np.asarray(values, float) for values in (x, y, count)))
-    return x[count > 0], y[count > 0], count[count > 0]
+def _columns(length: ArrayLike, other: ArrayLike, count: ArrayLike) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    try:
+        length, other, count = np.broadcast_arrays(*(np.asarray(each, float) for each in (length, other, count)))
+    except ValueError:
+        raise InputError(_("Give every column one number for each fish.")) from None
+    kept = count > 0
+    if not ((count >= 0).all() and np.isfinite((length + other)[kept]).all()):
+        raise InputError(_("Some values are blank, or some counts negative. Leave those fish out."))
+    validate({"length": length[kept]})
+    return length[kept], other[kept], count[kept]

@@ -21,7 +21,7 @@ _MOST_SAMPLES = 36
 _BLANKS = 39
 # Each replicate gets a shorter search than the estimate. Its extra noise can only widen the interval.
 _REPLICATE_EFFORT = {Elefan: 0.05, Nslca: 0.12}
-_K_REACH = 2.5
+_K_FACTOR = 2.5
 
 
 @dataclass(frozen=True)
@@ -88,8 +88,8 @@ def fit_modes(source: LengthFrequencies, settings: GrowthSettings, context: Cont
     fit = ModalFit(method, frequencies, scorer, bounds, best, surface, rivals, {}, np.nan, [])
     if all(bounds[name][0] == bounds[name][1] for name in ("linf", "k")):
         return fit
-    turns = range(replicate_count(frequencies, settings.replicates))
-    refits = parallel_map(partial(_refit, scorer, bounds, frequencies), turns, _("Bootstrap"))
+    numbers = range(replicate_count(frequencies, settings.replicates))
+    refits = parallel_map(partial(_refit, scorer, bounds, frequencies), numbers, _("Bootstrap"))
     draws = dict(zip(bounds, np.transpose(refits), strict=True))
     blanks = replicate(partial(_blank_score, scorer, bounds, frequencies), _BLANKS, context.seed("blanks"))
     observed = best_curve(scorer, bounds, _REPLICATE_EFFORT[type(scorer)]).score
@@ -130,7 +130,7 @@ def _bounds(method: str, frequencies: LengthFrequencies, settings: GrowthSetting
     if not settings.k_range and bounds["k"][0] < bounds["k"][1] and months_sampled(frequencies) >= 3:
         progression = Progression(frequencies.edges, _as_measured(frequencies, frequencies.counts), frequencies.times)
         rough = best_curve(progression, {**bounds, "k": (0.1, 6.0)}).curve["k"]
-        bounds["k"] = (rough / _K_REACH, rough * _K_REACH)
+        bounds["k"] = (rough / _K_FACTOR, rough * _K_FACTOR)
     if method == "elefan":
         bounds["t_anchor"] = settings.t_anchor_range or (0.0, 1.0)
     if settings.is_seasonal:
@@ -138,11 +138,11 @@ def _bounds(method: str, frequencies: LengthFrequencies, settings: GrowthSetting
     return bounds
 
 
-def _refit(scorer: Elefan | Nslca, bounds: Bounds, frequencies: LengthFrequencies, turn: int) -> np.ndarray:
-    counts = _as_measured(frequencies, frequencies.replicate(turn))
+def _refit(scorer: Elefan | Nslca, bounds: Bounds, frequencies: LengthFrequencies, number: int) -> np.ndarray:
+    counts = _as_measured(frequencies, frequencies.replicate(number))
     if not counts.sum() > 0:
         return np.full(len(bounds), np.nan)
-    peak = best_curve(replace(scorer, counts=counts), bounds, _REPLICATE_EFFORT[type(scorer)], seed=turn)
+    peak = best_curve(replace(scorer, counts=counts), bounds, _REPLICATE_EFFORT[type(scorer)], seed=number)
     return np.array(list(peak.curve.values()))
 
 
@@ -150,8 +150,8 @@ def _blank_score(
     scorer: Elefan | Nslca, bounds: Bounds, frequencies: LengthFrequencies, rng: np.random.Generator
 ) -> float:
     """The best score on samples of the same sizes from one smooth distribution, which has no cohorts."""
-    midpoints, reach = frequencies.midpoints, 0.06 * largest_length(frequencies)
-    kernel = np.exp(-0.5 * ((midpoints[:, None] - midpoints) / reach) ** 2) * frequencies.widths
+    midpoints, bandwidth = frequencies.midpoints, 0.06 * largest_length(frequencies)
+    kernel = np.exp(-0.5 * ((midpoints[:, None] - midpoints) / bandwidth) ** 2) * frequencies.widths
     shares = scorer.counts.sum(axis=0) @ (kernel / kernel.sum(axis=1, keepdims=True))
     effective = frequencies.measured if frequencies.effective_size is None else frequencies.effective_size
     sizes = np.ceil(np.fmin(effective, frequencies.measured)).clip(min=1).astype(np.int64)
@@ -162,8 +162,8 @@ def _blank_score(
 def _halves(source: LengthFrequencies, scorer: Elefan | Nslca, bounds: Bounds) -> list[ScoredCurve]:
     """With four years or more, the fits to alternate years, which share no sampling accident."""
     source = source.subset(source.counts.sum(axis=1) > 0)
-    years, turn = np.unique(np.floor(source.times), return_inverse=True)
-    halves = [by_time(source.subset(turn % 2 == side)) for side in (0, 1) if len(years) >= 4]
+    years, year = np.unique(np.floor(source.times), return_inverse=True)
+    halves = [by_time(source.subset(year % 2 == side)) for side in (0, 1) if len(years) >= 4]
     return [
         best_curve(replace(scorer, counts=_as_measured(half, half.counts), times=half.times), bounds, effort=0.5)
         for half in halves

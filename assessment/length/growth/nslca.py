@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from assessment.biology.curves import age_at_length
+from assessment.length.growth.search import validate_samples
 
 
 @dataclass(frozen=True)
@@ -15,11 +16,15 @@ class Nslca:
     """Scores of growth curves on ``counts`` (samples x classes) taken at ``times`` (decimal years).
 
     Curves are given as ``linf`` and ``k``. A class that reaches Linf has no age, and adds nothing.
+    Linf is in the unit of the edges, and K per year. After Shepherd (1987).
     """
 
     edges: np.ndarray
     counts: np.ndarray
     times: np.ndarray
+
+    def __post_init__(self) -> None:
+        validate_samples(self.edges, self.counts, self.times)
 
     def score(self, curves: Mapping[str, ArrayLike]) -> np.ndarray:
         """The greatest S over t0."""

@@ -7,6 +7,10 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
+from assessment.biology.validation import validate
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _
+
 Bounds = Mapping[str, tuple[float, float]]
 
 _GRID, _ANCHORS = 48, 16
@@ -41,12 +45,23 @@ class Surface:
     score: np.ndarray
 
 
+def validate_samples(edges: ArrayLike, counts: ArrayLike, times: ArrayLike) -> None:
+    validate({"edges": np.asarray(edges), "counts": np.asarray(counts)})
+    if len(np.atleast_2d(counts)) != np.size(times):
+        raise InputError(_("counts needs one row for each of the times."))
+
+
 def best_curve(scorer: Scorer, bounds: Bounds, effort: float = 1.0, seed: int = 0) -> ScoredCurve:
     """The highest score within ``bounds``, a (low, high) for each parameter; equal limits hold it fixed.
 
     Many random curves are scored, and the best each climb their own hill while the lowest drop out.
     Time is about proportional to ``effort``.
     """
+    for name, (low, high) in bounds.items():
+        if low > high or (name in ("linf", "k") and low <= 0):
+            raise InputError(
+                _("The bounds of {name} must be the lower first, and above zero for linf and k.", name=name)
+            )
     free = [name for name, (low, high) in bounds.items() if high > low]
     rng = np.random.default_rng(seed)
 
@@ -104,8 +119,8 @@ def rival_peaks(scorer: Scorer, bounds: Bounds, best: ScoredCurve, surface: Surf
 
     rows, columns = np.nonzero(surface.score == maximum_filter(surface.score, size=7))
     peaks = [best]
-    for turn in np.argsort(-surface.score[rows, columns], kind="stable"):
-        row, column = rows[turn], columns[turn]
+    for index in np.argsort(-surface.score[rows, columns], kind="stable"):
+        row, column = rows[index], columns[index]
         if len(peaks) > _MOST_RIVALS or any(peak.is_near(surface.linf[column], surface.k[row]) for peak in peaks):
             continue
         linf, k = surface.linf[max(column - 1, 0) : column + 2], surface.k[max(row - 1, 0) : row + 2]

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from assessment.fitting.reporting import chance
 from assessment.length.data import LengthIndicators
 from assessment.length.indicators.model import IndicatorModel
 from assessment.length.uncertainty import Assessed, Quantity, assess, sample_of
@@ -107,7 +108,7 @@ def _findings(found: Assessed, table: pd.DataFrame) -> Iterator[str]:
         met=int((table["estimate"] >= table["reference"]).sum()),
         all=len(table),
         ratio=found[MAIN].in_words("%", 100),
-        chance=told.chance(found[MAIN].probability_below(1)),
+        chance=chance(found[MAIN].probability_below(1)),
     )
     yield told.in_group(found, text)
     if "p_mat" in found:

@@ -1,33 +1,38 @@
 """Length indicators, with fish spread evenly within each class."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
+from assessment.biology.curves import Numeric
 from assessment.biology.selectivity import share_above
+from assessment.biology.validation import unvalidated, validated
 from assessment.length.uncertainty import Values
 
 
+@validated
 def length_indicators(
     edges: np.ndarray,
     counts: np.ndarray,
     *,
-    linf: Any,
-    m_over_k: Any = 1.5,
-    maturity_l50: Any = None,
-    lw_b: Any = 3.0,
+    linf: Numeric,
+    m_over_k: Numeric = 1.5,
+    maturity_l50: Numeric | None = None,
+    lw_b: Numeric = 3.0,
     lc: float | None = None,
 ) -> Values:
     """ICES' (2015) indicators and Froese's (2004) three shares, for one composition or one in each row.
 
     ``lc``, the length at first capture, is by default where the frequencies first rise to half the height of the
     mode. Lengths share one unit. Without ``maturity_l50``, the indicators that need it are left out.
+
+    >>> float(length_indicators([20, 30, 40, 50], [50, 30, 20], linf=60)["l_opt"])
+    40.0
     """
     shares, midpoints = counts / counts.sum(axis=-1, keepdims=True), (edges[:-1] + edges[1:]) / 2
     heights, below = shares / np.diff(edges), np.cumsum(shares, axis=-1)
 
-    def above(length: Any) -> np.ndarray:
+    def above(length: Numeric) -> np.ndarray:
         return np.vecdot(shares, share_above(edges, length))
 
     def mean_above(length: np.ndarray) -> np.ndarray:
@@ -81,4 +86,4 @@ class IndicatorModel:
 
     def __call__(self, counts: np.ndarray, life: Values) -> Values:
         known = {name: life[name] for name in ("linf", "m_over_k", "maturity_l50", "lw_b") if name in life}
-        return length_indicators(self.edges, counts, lc=self.lc, **known)
+        return unvalidated(length_indicators)(self.edges, counts, lc=self.lc, **known)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, cast
 import numpy as np
 
 from assessment.biology.curves import logistic
+from assessment.fitting.reporting import chance
 from assessment.length.data import SpawningPotential
 from assessment.length.lbspr.model import Lbspr, Structure
 from assessment.length.lbspr.populations import LONGEST_IN_SD
@@ -130,8 +131,8 @@ def _findings(found: Assessed, settings: LbsprSettings) -> Iterator[str]:
         "The chance of being below the {target} target is {below_target}; below the {limit} limit, {below_limit}.",
         target=percent(settings.spr_target),
         limit=percent(settings.spr_limit),
-        below_target=told.chance(spr.probability_below(settings.spr_target)),
-        below_limit=told.chance(spr.probability_below(settings.spr_limit)),
+        below_target=chance(spr.probability_below(settings.spr_target)),
+        below_limit=chance(spr.probability_below(settings.spr_limit)),
     )
 
 

@@ -1,13 +1,17 @@
 """LB-SPR (Hordyk et al. 2015, 2016): F/M, selectivity and the spawning ratio from a length composition."""
 
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from assessment.biology.curves import logistic
+from assessment.biology.curves import Numeric, logistic
+from assessment.biology.validation import validated
 from assessment.length.lbspr.populations import LONGEST_IN_SD, AgeStructured, GrowthTypeGroups, Population
 from assessment.length.lbspr.scoring import Problem, maximise
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _
 
 Structure = Literal["gtg", "gtg_continuous", "absel"]
 
@@ -48,6 +52,12 @@ class Lbspr:
     cv_linf: float = 0.1
     fecundity_exponent: float = 3.0
 
+    def __post_init__(self) -> None:
+        if self.structure not in ("gtg", "gtg_continuous", "absel"):
+            raise InputError(_('structure must be "gtg", "gtg_continuous" or "absel".'))
+        if self.cv_linf >= 1 / LONGEST_IN_SD:
+            raise InputError(_("cv_linf must be below 0.5. It is a share: 0.1 for 10 %."))
+
     def __call__(self, counts: np.ndarray, life: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
         linf = life["linf"]
         problem = self._problem(counts, life)
@@ -70,7 +80,9 @@ class Lbspr:
         )
         return fished / unfished
 
-    def expected(self, f_over_m: Any, sl50: Any, sl95: Any, life: dict[str, np.ndarray]) -> np.ndarray:
+    def expected(
+        self, f_over_m: np.ndarray, sl50: np.ndarray, sl95: np.ndarray, life: dict[str, np.ndarray]
+    ) -> np.ndarray:
         """The share of the catch in each class (rows x classes); the rest lies outside the classes."""
         linf = life["linf"]
         parameters = np.column_stack([sl50 / linf, np.log((sl95 - sl50) / linf), np.log1p(f_over_m + 0 * linf)])
@@ -133,22 +145,44 @@ def _overlaps(cells: np.ndarray, edges: np.ndarray) -> np.ndarray:
     return np.diff(np.clip((edges - cells[:-1, None]) / np.diff(cells)[:, None], 0, 1))
 
 
+@validated
 def fit_lbspr(
-    edges: Any, counts: Any, *, linf: Any, m_over_k: Any, maturity_l50: Any, maturity_l95: Any, **options: Any
+    edges: ArrayLike,
+    counts: ArrayLike,
+    *,
+    linf: Numeric,
+    m_over_k: Numeric,
+    maturity_l50: Numeric,
+    maturity_l95: Numeric,
+    open_ended: bool = False,
+    structure: Structure = "gtg",
+    cv_linf: float = 0.1,
+    fecundity_exponent: float = 3.0,
 ) -> LbsprFit:
-    """Fit LB-SPR to ``counts`` in the classes of ``edges``: one composition, or one in each row.
+    """Fit LB-SPR (Hordyk et al. 2015, 2016) to ``counts`` in the classes of ``edges``: one composition, or one a row.
 
-    All lengths share one unit. The life history may differ by row. ``options`` are those of `Lbspr`.
+    All lengths share one unit, and the life history may differ by row. ``open_ended`` makes the last class a plus
+    group. ``structure`` is "gtg" (growth-type groups, as published), "gtg_continuous" (the same without steps) or
+    "absel" (by age). ``cv_linf`` is the CV of length at age, and eggs go as length to ``fecundity_exponent``.
+
+    >>> life = dict(linf=60, m_over_k=1.5, maturity_l50=32, maturity_l95=37)
+    >>> edges = np.arange(0, 76, 2)
+    >>> shares, spr = simulate_lbspr(edges, f_over_m=1, sl50=28, sl95=34, **life)
+    >>> fit = fit_lbspr(edges, 1000 * shares, **life)
+    >>> round(spr, 2), float(fit.spr.round(2)), float(fit.f_over_m.round(2))
+    (0.31, 0.31, 1.0)
     """
-    rows = np.atleast_2d(np.asarray(counts, float))
+    rows = np.atleast_2d(counts)
     life = _life(len(rows), linf, m_over_k, maturity_l50, maturity_l95)
+    model = Lbspr(np.asarray(edges), float(np.mean(linf)), open_ended, structure, cv_linf, fecundity_exponent)
     with np.errstate(all="ignore"):
-        found = Lbspr(np.asarray(edges, float), float(np.mean(linf)), **options)(rows, life)
+        found = model(rows, life)
     return LbsprFit(**{name: values.reshape(np.shape(counts)[:-1]) for name, values in found.items()})
 
 
+@validated
 def simulate_lbspr(
-    edges: Any,
+    edges: ArrayLike,
     *,
     f_over_m: float,
     sl50: float,
@@ -157,15 +191,28 @@ def simulate_lbspr(
     m_over_k: float,
     maturity_l50: float,
     maturity_l95: float,
-    **options: Any,
+    open_ended: bool = False,
+    structure: Structure = "gtg",
+    cv_linf: float = 0.1,
+    fecundity_exponent: float = 3.0,
 ) -> tuple[np.ndarray, float]:
-    """The share of the equilibrium catch in each class of ``edges``, and the stock's spawning ratio."""
-    model = Lbspr(np.asarray(edges, float), linf, **options)
+    """The share of the equilibrium catch in each class of ``edges``, and the stock's spawning ratio.
+
+    Half are selected at ``sl50`` and 95 % at ``sl95``. The units, the rest and the references are `fit_lbspr`'s.
+    """
+    if f_over_m < 0:
+        raise InputError(_("f_over_m cannot be negative."))
+    model = Lbspr(np.asarray(edges), linf, open_ended, structure, cv_linf, fecundity_exponent)
     life = _life(1, linf, m_over_k, maturity_l50, maturity_l95)
     fishing = np.array([f_over_m]), np.array([sl50]), np.array([sl95])
     return model.expected(*fishing, life)[0], float(model.spr(*fishing, life)[0])
 
 
-def _life(rows: int, *values: Any) -> dict[str, np.ndarray]:
+def _life(rows: int, *values: Numeric) -> dict[str, np.ndarray]:
     names = ("linf", "m_over_k", "maturity_l50", "maturity_l95")
-    return {name: np.full(rows, value, float) for name, value in zip(names, values, strict=True)}
+    try:
+        return {name: np.full(rows, value, float) for name, value in zip(names, values, strict=True)}
+    except ValueError:
+        raise InputError(
+            _("Give each value of the life history as one number, or one for each row of counts.")
+        ) from None

@@ -97,7 +97,7 @@ def _climb(problem: Problem, start: np.ndarray) -> np.ndarray:
     problem, at = problem.rows(active), start[active]
     misfit, gradient, information = problem.score(at)
     stride = np.ones(len(at))
-    for _turn in range(_MOST_STEPS):
+    for _step in range(_MOST_STEPS):
         step = _newton_step(at, gradient, information)
         done = np.vecdot(step, gradient) * np.fmin(stride, 1) < _TOLERANCE
         if done.any():

@@ -46,13 +46,13 @@ def abundance_at_age(
     zoned = "zone" in frequencies.samples and "" not in biomass.zones
     stocks = {key(name): stock for name, stock in biomass.zones.items()} if zoned else {"": biomass.total}
     zones = np.array([key(each["zone"]) if zoned else "" for each in keys])
-    turns = np.arange(_DRAWS) % len(replicates)
+    picked = np.arange(_DRAWS) % len(replicates)
     for zone, stock in stocks.items():
         if not len(rows := np.flatnonzero((zones == zone) & frequencies.counts.any(axis=1))):
             continue
-        totals, drawn = frequencies.counts[rows].sum(axis=1), replicates[:, rows].sum(axis=2)[turns]
+        totals, drawn = frequencies.counts[rows].sum(axis=1), replicates[:, rows].sum(axis=2)[picked]
         if frequencies.replicates is None:
-            # These replicates keep each sample's size, but how many of each sex turn up is chance too.
+            # These replicates keep each sample's size, but how many of each sex group up is chance too.
             drawn = totals * rng.gamma(frequencies.measured[rows], 1 / frequencies.measured[rows], drawn.shape)
         animals, plausible = _animals(stock, frequencies, rows, species)
         with np.errstate(invalid="ignore"):
@@ -62,11 +62,11 @@ def abundance_at_age(
                 if (groups := found.get(int(row))) is None:
                     cells.append(Abundance(keys[row], value, draws))
                     continue
-                numbers = groups.draws[turns, 3]
+                numbers = groups.draws[picked, 3]
                 parts = numbers / numbers.sum(axis=1, keepdims=True)
-                for turn, number in enumerate(groups.numbers):
-                    labels = {name: each if each is None else each[turn] for name, each in groups.group_keys.items()}
-                    cells.append(Abundance(keys[row] | labels, value * number / total, draws * parts[:, turn]))
+                for group, number in enumerate(groups.numbers):
+                    labels = {name: each if each is None else each[group] for name, each in groups.group_keys.items()}
+                    cells.append(Abundance(keys[row] | labels, value * number / total, draws * parts[:, group]))
     if not cells:
         message = _("No zone of the lengths is among those of the biomass: {zones}.", zones=listing(biomass.zones))
         raise InputError(message)

@@ -40,7 +40,7 @@ def run(settings: MixtureSettings, context: Context) -> Result:
     refuse_unknown_names(settings, keys)
     count = replicate_count(frequencies, settings.replicates)
     limits.check("rows", count * frequencies.counts.size, "replicates")
-    replicates = np.array([frequencies.replicate(turn) for turn in range(count)])
+    replicates = np.array([frequencies.replicate(i) for i in range(count)])
     fish = frequencies.measured
     if frequencies.effective_size is not None:
         fish = np.fmin(fish, frequencies.effective_size)

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import chdtrc
 
+from assessment.biology.validation import validated
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _
 
@@ -30,10 +31,12 @@ def log_slopes(edges: ArrayLike, counts: ArrayLike) -> tuple[np.ndarray, np.ndar
     return (midpoints[1:] + midpoints[:-1]) / 2, np.diff(logs) / np.diff(midpoints)
 
 
+@validated
 def fit_segment(edges: ArrayLike, counts: ArrayLike, low: float, high: float) -> Segment:
     """The group in the classes with midpoints from ``low`` to ``high``, by least squares.
 
-    For a line a + b x through ln n(i+1) - ln n(i), the mean is -a / b and the sd is sqrt(-width / b).
+    For a line a + b x through ln n(i+1) - ln n(i), the mean is -a / b and the sd is sqrt(-width / b), in the
+    unit of the edges (Bhattacharya 1967).
     """
     x, y = log_slopes(edges, counts)
     inside = (
@@ -54,10 +57,12 @@ def fit_segment(edges: ArrayLike, counts: ArrayLike, low: float, high: float) ->
     return Segment(low, high, float(-intercept / slope), float(np.sqrt(-1 / slope)))
 
 
+@validated
 def find_segments(edges: ArrayLike, counts: ArrayLike) -> list[Segment]:
     """Runs of classes that are straight within sampling error, clearly fall and hold their own mean.
 
     The clearest is taken first, then the clearest that overlaps none taken. ``counts`` are independent fish.
+    After Bhattacharya (1967).
     """
     edges, counts = np.asarray(edges, float), np.asarray(counts, float)
     midpoints = (edges[1:] + edges[:-1]) / 2

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import chdtrc, xlogy
 
+from assessment.biology.validation import validated
 from assessment.length.mixture.model import MixtureModel, class_shares
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _
@@ -67,10 +68,12 @@ class MixtureFit:
         return np.where((converged & (totals[:, 0] > 0))[:, None, None], values, np.nan)
 
 
+@validated
 def fit_mixture(edges: ArrayLike, counts: ArrayLike, model: MixtureModel) -> MixtureFit:
     """The best of several starts, for ``counts`` of independent fish in the classes ``edges``.
 
-    A sound fit is preferred to a likelier one that spends a group on a single spike.
+    A sound fit is preferred to a likelier one that spends a group on a single spike. Means and sds are in the unit of
+    the edges. After Macdonald & Pitcher (1979).
     """
     edges, counts = np.asarray(edges, float), np.asarray(counts, float)
     if np.count_nonzero(counts) <= sum(model.sizes):
@@ -84,8 +87,8 @@ def fit_mixture(edges: ArrayLike, counts: ArrayLike, model: MixtureModel) -> Mix
     starts = _starts(model, edges, counts)
     rough, deviances, _converged = _climb(model, edges, np.tile(counts, (len(starts), 1)), starts, 1e-3, 60)
     fits = []
-    for turn in np.unique(deviances.round(1), return_index=True)[1][:3]:
-        fits.append(_finish(model, edges, counts, rough[turn]))
+    for index in np.unique(deviances.round(1), return_index=True)[1][:3]:
+        fits.append(_finish(model, edges, counts, rough[index]))
         if fits[-1].is_determined:
             return fits[-1]
     return fits[0]

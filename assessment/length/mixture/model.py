@@ -7,6 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import expit, gammainc, ndtr, softmax
 
+from assessment.biology.validation import validated
+
 Distribution = Literal["normal", "lognormal", "gamma"]
 Constraint = Literal["free", "equal_sd", "constant_cv"]
 Means = Literal["free", "growth_curve"]
@@ -25,6 +27,7 @@ def class_shares(edges: np.ndarray, mean: ArrayLike, sd: ArrayLike, distribution
     return np.diff(below, prepend=0, append=1).clip(min=0)
 
 
+@validated
 def age_length_key(
     edges: ArrayLike,
     mean: ArrayLike,
@@ -35,6 +38,7 @@ def age_length_key(
     """P(group | class), groups x classes; times the counts it gives numbers at age.
 
     Without each group's ``proportion`` all are taken as equally abundant, which overstates the rare ones.
+    ``mean`` and ``sd`` are in the unit of the edges.
     """
     edges, mean, sd = (np.asarray(values, float) for values in (edges, mean, sd))
     # Classes keep their width here, where an open last class would hand the oldest groups all their tail.

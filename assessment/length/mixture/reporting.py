@@ -17,7 +17,7 @@ _QUANTITIES = ("proportion", "mean_length", "sd_length", "number")
 _MOST_SHOWN = 40
 
 
-def reach(frequencies: LengthFrequencies) -> float:
+def student_t(frequencies: LengthFrequencies) -> float:
     """Half the width of a 95 % interval, in standard errors."""
     degrees = frequencies.degrees_of_freedom
     return float(stdtrit(degrees, 0.975) if degrees else ndtri(0.975))
@@ -35,7 +35,7 @@ def add_groups(rows: Estimates, found: AgeGroups, frequencies: LengthFrequencies
     if frequencies.replicates is None and not fit.model.known_sds:
         se[:3] = fit.se
     se[se < 1e-9 * values] = 0
-    swing = reach(frequencies) * np.array([[-1.0], [1.0]])
+    swing = student_t(frequencies) * np.array([[-1.0], [1.0]])
     total = found.numbers.sum()
     for name, value, error in zip(_QUANTITIES, values, se, strict=True):
         # Limits are set on a scale on which they cannot pass zero, nor a share pass one.
@@ -62,7 +62,7 @@ def abundance_row(cell: Abundance, frequencies: LengthFrequencies) -> dict[str, 
     """Percentile limits, stretched by Student's t where the design has few units."""
     draws = cell.draws[np.isfinite(cell.draws)]
     limits = np.quantile(draws, [0.025, 0.975]) if len(draws) else np.full(2, np.nan)
-    lower, upper = (cell.value + (limits - cell.value) * reach(frequencies) / ndtri(0.975)).clip(min=0)
+    lower, upper = (cell.value + (limits - cell.value) * student_t(frequencies) / ndtri(0.975)).clip(min=0)
     return {**cell.keys, "estimate": cell.value, "se": float(_spread(cell.draws)), "lower": lower, "upper": upper}
 
 

@@ -56,8 +56,8 @@ class AgeGroups:
 
     @property
     def group_keys(self) -> dict[str, Any]:
-        turns = np.arange(self.fit.model.groups)
-        return {"group": turns + 1, "age": None if self.first_age is None else self.first_age + turns}
+        order = np.arange(self.fit.model.groups)
+        return {"group": order + 1, "age": None if self.first_age is None else self.first_age + order}
 
 
 def setting_for(given: int | Mapping[str, int] | None, keys: Mapping[str, Any]) -> int | None:

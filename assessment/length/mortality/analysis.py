@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from assessment.fitting.reporting import chance
 from assessment.length.data import FishingMortality, NumbersAtAge
 from assessment.length.mortality.catch_curves import CatchCurve
 from assessment.length.mortality.figures import mortality_figure
@@ -136,7 +137,7 @@ def _finding(found: Assessed) -> str:
     text = _(
         "Fishing causes {share} of the deaths; the chance that it causes more than half is {chance}.",
         share=rate.in_words("%", 100),
-        chance=told.chance(1 - rate.probability_below(EXPLOITATION_LIMIT)),
+        chance=chance(1 - rate.probability_below(EXPLOITATION_LIMIT)),
     )
     if "harvest_rate" in found:
         text += " " + _("A year's catch takes {share} of the animals.", share=found["harvest_rate"].in_words("%", 100))

@@ -1,12 +1,12 @@
 """Total mortality Z, per year. The last axis of ``counts`` runs over the classes or ages."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from assessment.biology.curves import age_at_length
+from assessment.biology.curves import LN_19, Numeric, age_at_length
 from assessment.biology.selectivity import share_above
+from assessment.biology.validation import validated
 
 # Nearer Linf, length says too little about age.
 _NEAREST_LINF = 0.9
@@ -20,21 +20,22 @@ class CatchCurve:
     standard error, with ``degrees_of_freedom``.
     """
 
-    z: Any
-    se: Any
-    degrees_of_freedom: Any
-    intercept: Any
+    z: np.ndarray
+    se: np.ndarray
+    degrees_of_freedom: Numeric
+    intercept: np.ndarray
     ages: np.ndarray
     log_numbers: np.ndarray
     used: np.ndarray
 
 
+@validated
 def length_converted_catch_curve(
     edges: np.ndarray,
     counts: np.ndarray,
     *,
-    linf: Any,
-    k: Any,
+    linf: Numeric,
+    k: Numeric,
     length_range: tuple[float, float] | None = None,
     least_share: float = 0.0,
     open_ended: bool = False,
@@ -43,7 +44,7 @@ def length_converted_catch_curve(
 
     ``length_range`` gives the first and last midpoints to use. Without it, the line runs from the class after the
     highest point to 90 % of Linf, or to the last class that holds ``least_share`` of the sample. Empty classes,
-    those that reach Linf and an ``open_ended`` last one never count.
+    those that reach Linf and an ``open_ended`` last one never count. Lengths share one unit; ``k`` and Z are per year.
     """
     linf, k = np.asarray(linf, float)[..., None], np.asarray(k, float)[..., None]
     midpoints, position = (edges[:-1] + edges[1:]) / 2, np.arange(len(edges) - 1)
@@ -71,15 +72,20 @@ def selection_ages(curve: CatchCurve) -> tuple[np.ndarray, np.ndarray]:
         before = ~np.logical_or.accumulate(curve.used, axis=-1) & np.isfinite(odds)
         slope, intercept = _line(curve.ages, odds, before)
         slope = np.where((slope < 0) & (before.sum(axis=-1) > 1), slope, np.nan)
-    return -intercept / slope, -(intercept + np.log(19)) / slope
+    return -intercept / slope, -(intercept + LN_19) / slope
 
 
+@validated
 def beverton_holt_z(
-    edges: np.ndarray, counts: np.ndarray, *, linf: Any, k: Any, lc: Any, open_ended: bool = False
+    edges: np.ndarray, counts: np.ndarray, *, linf: Numeric, k: Numeric, lc: Numeric, open_ended: bool = False
 ) -> np.ndarray:
     """Beverton & Holt's (1956) ``K (Linf - mean) / (mean - lc)``, the mean being that of the fish above ``lc``.
 
-    The fish of an ``open_ended`` last class take the mean length that this same Z implies for them.
+    The fish of an ``open_ended`` last class take the mean length that this same Z implies for them. Lengths share
+    one unit; ``k`` and Z are per year.
+
+    >>> float(beverton_holt_z([20, 30, 40], [50, 50], linf=60, k=0.2, lc=20).round(2))
+    0.6
     """
     start = np.clip(np.asarray(lc, float)[..., None], edges[:-1], edges[1:])
     numbers, lengths = counts * share_above(edges, lc), (start + edges[1:]) / 2
@@ -94,8 +100,15 @@ def beverton_holt_z(
     return np.where((z > 0) & (lc < linf), z, np.nan)
 
 
+@validated
 def catch_curve_on_ages(ages: np.ndarray, counts: np.ndarray, *, weighted: bool = False) -> CatchCurve:
-    """Least squares of ln(count) on age; ``weighted`` refits with the fitted logs as weights (Maceina & Bettoli)."""
+    """Least squares of ln(count) on age; ``weighted`` refits with the fitted logs as weights (Maceina & Bettoli).
+
+    ``ages`` are in years, and Z is per year.
+
+    >>> float(catch_curve_on_ages([2, 3, 4, 5], [800, 400, 200, 100]).z.round(3))
+    0.693
+    """
     with np.errstate(all="ignore"):
         log_numbers = np.log(counts)
     curve = _regression(ages, log_numbers, counts > 0)
@@ -104,6 +117,7 @@ def catch_curve_on_ages(ages: np.ndarray, counts: np.ndarray, *, weighted: bool 
     return curve
 
 
+@validated
 def chapman_robson(ages: np.ndarray, counts: np.ndarray) -> CatchCurve:
     """Chapman & Robson's (1960) estimator, for the fish counted at every whole age from the first fully caught.
 

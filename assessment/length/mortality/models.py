@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from assessment.biology.curves import baranov_catch, length_at_age
+from assessment.biology.validation import unvalidated
 from assessment.length.mortality.catch_curves import (
     CatchCurve,
     beverton_holt_z,
@@ -32,7 +33,7 @@ class MortalityFromLengths:
     open_ended: bool = False
 
     def curve(self, counts: np.ndarray, life: Values) -> CatchCurve:
-        return length_converted_catch_curve(
+        return unvalidated(length_converted_catch_curve)(
             self.edges,
             counts,
             linf=life["linf"],
@@ -47,7 +48,7 @@ class MortalityFromLengths:
         mode = (counts / np.diff(self.edges)).argmax(axis=1)
         first = np.where(curve.used.any(axis=1), curve.used.argmax(axis=1), mode)
         lc = self.edges[first] if self.lc is None else np.full(len(counts), self.lc)
-        by_mean = beverton_holt_z(self.edges, counts, linf=linf, k=k, lc=lc, open_ended=self.open_ended)
+        by_mean = unvalidated(beverton_holt_z)(self.edges, counts, linf=linf, k=k, lc=lc, open_ended=self.open_ended)
         z = curve.z if self.method == "length_converted" else by_mean
         sl50, sl95 = (length_at_age(age, linf, k) for age in selection_ages(curve))
         return fishing(z, life) | {

@@ -31,7 +31,7 @@ class NaturalMortality:
     def traits(self) -> dict[str, Trait]:
         if not self.error:
             return {}
-        point, drawn = self.life.fixed(), self.life.drawn(self.life.turns or 0)
+        point, drawn = self.life.fixed(), self.life.drawn(self.life.n_draws or 0)
         names = ["m", "m_over_k"] if "k" in self.life.values else ["m"]
         return {name: Trait(float(point[name][0]), float(np.nanstd(drawn[name])), draws=drawn[name]) for name in names}
 
@@ -69,11 +69,11 @@ def choose_m(settings: MortalitySettings, life: Life, unit: str, z: float, seed:
     m = float(np.median([estimators[name] for name in chosen]))
     logs = np.log([estimators[name] for name in positive])
     error = max(_LEAST_ERROR, float(logs.std(ddof=1)) if len(logs) > 1 else 0.0)
-    turns = life.turns or settings.replicates
-    drawn = life.drawn(turns)
-    by_turn = estimators_at(drawn)
-    draws = np.ma.median(np.ma.masked_invalid([by_turn[name] for name in chosen]), axis=0).filled(np.nan)
-    draws = draws * np.exp(error * standard_scores(seed, "m", turns))
+    n_draws = life.n_draws or settings.replicates
+    drawn = life.drawn(n_draws)
+    by_draw = estimators_at(drawn)
+    draws = np.ma.median(np.ma.masked_invalid([by_draw[name] for name in chosen]), axis=0).filled(np.nan)
+    draws = draws * np.exp(error * standard_scores(seed, "m", n_draws))
     # As a ratio to K, so that the error of K is not taken for an error of M/K.
     if "k" in life.values:
         life = life.with_trait("m_over_k", m / life.values["k"], draws / drawn["k"], "mortality")

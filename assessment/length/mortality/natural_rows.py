@@ -34,7 +34,7 @@ def natural_results(rows: Estimates, natural: NaturalMortality, sample: Sample |
 
 
 def _add_m_in_use(rows: Estimates, life: Life) -> None:
-    point, drawn = life.fixed(), life.drawn(life.turns or 1)
+    point, drawn = life.fixed(), life.drawn(life.n_draws or 1)
     for name in ("m", "m_over_k"):
         if life.values.keys() & {"k", name}:
             lower, upper = np.nanquantile(drawn[name], [0.025, 0.975])

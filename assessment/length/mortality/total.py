@@ -3,7 +3,6 @@
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from scipy.special import stdtrit
 
 from assessment.length.mortality.ages import curves_on_ages, numbers_at_age
 from assessment.length.mortality.catch_curves import CatchCurve
@@ -13,7 +12,7 @@ from assessment.length.uncertainty import Group, Life, Model, Sample, sample_of
 from assessment.length.uncertainty.life import length_factor, standard_scores
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _
-from fieldkit.data import LengthFrequencies
+from fieldkit.data import Estimate, LengthFrequencies
 from fieldkit.study import Context, Estimates
 
 _FEWEST_IN_CLASS = 5
@@ -93,6 +92,5 @@ def from_ages(settings: MortalitySettings, context: Context) -> Total:
 
 def add_curve(rows: Estimates, quantity: str, curve: CatchCurve, **keys: object) -> None:
     """Z with the estimator's own error and limits."""
-    reach = stdtrit(np.fmin(curve.degrees_of_freedom, 1e9), 0.975) * curve.se
-    limits = {"lower": np.maximum(curve.z - reach, 0), "upper": curve.z + reach}
-    rows.add(quantity, curve.z, se=curve.se, unit="1/year", **limits, **keys)
+    z = Estimate.from_se(curve.z, curve.se, curve.degrees_of_freedom)
+    rows.add(quantity, z.value, se=z.se, lower=np.maximum(z.lower, 0), upper=z.upper, unit="1/year", **keys)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from assessment.fitting.reporting import chance
 from assessment.length.data import FishingAtLength, FishingMortality, YieldPerRecruit
 from assessment.length.per_recruit.figures import isopleths, per_recruit_figure
 from assessment.length.per_recruit.inputs import Inputs, gather
@@ -98,7 +99,7 @@ def _findings(inputs: Inputs, found: Assessed) -> Iterator[str]:
         text += " " + _("Yield per recruit is greatest at {f}.", f=f_max.in_words())
     yield told.in_group(found, text)
     if "f_over_f_01" in found:
-        above = told.chance(1 - found["f_over_f_01"].probability_below(1))
+        above = chance(1 - found["f_over_f_01"].probability_below(1))
         text = _("The chance that today's fishing is above F0.1 is {chance}.", chance=above)
         changes = zip(inputs.model.effort_changes, found["yield_by_effort"].value, strict=True)
         for effort, change in [pair for pair in changes if np.isfinite(pair[1])][:1]:

@@ -79,9 +79,9 @@ def gather(settings: PerRecruitSettings, context: Context) -> Inputs:
         settings.spr_target,
     )
     if earlier is None:
-        turns = settings.replicates if life.draws else 2
+        n_draws = settings.replicates if life.draws else 2
         return Inputs(
-            model, Sample(np.zeros(2), unit, (Group(np.ones(1), np.ones((turns, 1)), 0.0),)), life, [], False, factor
+            model, Sample(np.zeros(2), unit, (Group(np.ones(1), np.ones((n_draws, 1)), 0.0),)), life, [], False, factor
         )
     variants: list[Model] = []
     if relative:

@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from assessment.biology.curves import age_at_length, logistic, weight_at_length
+from assessment.biology.per_recruit import BevertonHolt, ThompsonBell, thompson_bell
+from assessment.biology.reference_points import reference_points
 from assessment.biology.selectivity import Selectivity, share_above
+from assessment.biology.validation import unvalidated
 from assessment.length.cohort.jones import JonesModel
-from assessment.length.per_recruit.curves import BevertonHolt, ThompsonBell, thompson_bell
-from assessment.length.per_recruit.reference import reference_points
 from assessment.length.uncertainty import Model, Values
 
 Curve = ThompsonBell | BevertonHolt
@@ -126,7 +127,9 @@ def _on_classes(edges: np.ndarray, selectivity: np.ndarray, life: Values, minimu
     if minimum_size:
         selectivity = selectivity * share_above(edges, minimum_size)
     weight = _weights(lengths, life)
-    return thompson_bell(edges, selectivity, weight, linf=life["linf"], k=life["k"], m=life["m"], maturity=maturity)
+    return unvalidated(thompson_bell)(
+        edges, selectivity, weight, linf=life["linf"], k=life["k"], m=life["m"], maturity=maturity
+    )
 
 
 def _weights(lengths: np.ndarray, life: Values) -> np.ndarray:

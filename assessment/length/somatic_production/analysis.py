@@ -108,18 +108,18 @@ def _biomass(settings: ProductionSettings, context: Context, lengths: LengthFreq
 
 def _as_stated(life: Life, settings: ProductionSettings, errors: dict[str, float], seed: int) -> Life:
     """PAGAS' draws: uniform or truncated normal, with Linf tied to K through their normal scores."""
-    stated, turns, reach = settings.distribution, settings.replicates, settings.truncation
+    stated, n_draws, span = settings.distribution, settings.replicates, settings.truncation
     each = stated.items() if isinstance(stated, dict) else [(name, stated) for name in errors if stated]
     shapes: dict[str, str] = dict(each)
-    scores = {name: standard_scores(seed, name, turns) for name in errors}
+    scores = {name: standard_scores(seed, name, n_draws) for name in errors}
     if (r := settings.correlation) is not None:
         scores["linf"] = r * scores["k"] + np.sqrt(1 - r**2) * scores["linf"]
         shapes = {"k": "normal", "linf": "normal", **shapes}
     for name, shape in shapes.items():
         value, centred = life.values[name], 2 * ndtr(scores[name]) - 1
-        if value <= reach * errors[name]:
+        if value <= span * errors[name]:
             raise InputError(_("{name} would be drawn below zero. Lower truncation, or check its error.", name=name))
-        steps = reach * centred if shape == "uniform" else ndtri(0.5 + centred * (ndtr(reach) - 0.5))
+        steps = span * centred if shape == "uniform" else ndtri(0.5 + centred * (ndtr(span) - 0.5))
         if errors[name]:
             life = life.with_trait(name, value, value + errors[name] * steps, "species")
     return life

@@ -24,7 +24,7 @@ MATURITY_L95_OVER_L50 = 1.15
 
 @dataclass(frozen=True)
 class Life:
-    """Life history in the sample's length unit. ``draws`` holds the uncertain values, one for each turn.
+    """Life history in the sample's length unit. ``draws`` holds the uncertain values, one for each replicate.
 
     ``origins`` names the analysis that estimated each value, or is "species".
     """
@@ -34,8 +34,10 @@ class Life:
     origins: dict[str, str] = field(default_factory=dict)
 
     @property
-    def turns(self) -> int | None:
+    def n_draws(self) -> int | None:
         return min(map(len, self.draws.values()), default=None)
+
+    turns = n_draws
 
     def fixed(self, rows: int = 1, **changed: np.ndarray) -> Values:
         """``rows`` copies of the values, but for those ``changed``, in the form that a model takes."""
@@ -52,8 +54,8 @@ class Life:
             values["m"] = values["m_over_k"] * k
         return values
 
-    def drawn(self, turns: int) -> Values:
-        return self.fixed(turns, **{name: draws[:turns] for name, draws in self.draws.items()})
+    def drawn(self, n_draws: int) -> Values:
+        return self.fixed(n_draws, **{name: draws[:n_draws] for name, draws in self.draws.items()})
 
     def without(self, name: str) -> "Life":
         parts = (self.values, self.draws, self.origins)
@@ -64,22 +66,22 @@ class Life:
         return Life(self.values | {name: value}, self.draws | uncertain, self.origins | {name: origin})
 
 
-def standard_scores(seed: int, name: str, turns: int) -> np.ndarray:
+def standard_scores(seed: int, name: str, n_draws: int) -> np.ndarray:
     """Normal draws that depend only on the study's seed and the value's name."""
-    return np.random.default_rng([seed, zlib.crc32(name.encode())]).standard_normal(turns)
+    return np.random.default_rng([seed, zlib.crc32(name.encode())]).standard_normal(n_draws)
 
 
-def draw_life(traits: Mapping[str, Trait], seed: int, turns: int) -> Life:
+def draw_life(traits: Mapping[str, Trait], seed: int, n_draws: int) -> Life:
     """Each value with the draws of the analysis that estimated it, and lognormal ones for the rest of its error.
 
     The rest is the whole error of a value that was given, and the method's own error in growth from lengths.
     """
     life = Life({})
     for name, trait in traits.items():
-        draws = None if trait.draws is None or not len(trait.draws) else trait.draws[:turns]
+        draws = None if trait.draws is None or not len(trait.draws) else trait.draws[:n_draws]
         rest = trait.se**2 - (0 if draws is None else pd.Series(trait.draws).var())
         if rest > 0.01 * trait.se**2:
-            draws = np.full(turns, trait.value) if draws is None else draws
+            draws = np.full(n_draws, trait.value) if draws is None else draws
             scores = standard_scores(seed, name, len(draws))
             if name in _OF_EITHER_SIGN:
                 draws = draws + np.sqrt(rest) * scores
@@ -94,9 +96,9 @@ def length_factor(context: Context, unit: str) -> float:
     return MILLIMETRES[context.species.length_unit or unit] / MILLIMETRES[unit]
 
 
-def life_of(context: Context, unit: str, turns: int, required: Sequence[str], optional: Sequence[str] = ()) -> Life:
+def life_of(context: Context, unit: str, n_draws: int, required: Sequence[str], optional: Sequence[str] = ()) -> Life:
     """The study's life history with lengths in ``unit``. "m" stands for M or M/K, whichever is known."""
-    limits.check("replicates", turns)
+    limits.check("replicates", n_draws)
     species = context.species
     traits: dict[str, Trait] = {}
     for name in dict.fromkeys([*required, *optional]):
@@ -106,7 +108,7 @@ def life_of(context: Context, unit: str, turns: int, required: Sequence[str], op
             traits[name] = trait
     if "m" in (*required, *optional):
         traits |= _mortality(context, "m" in required, "k" in traits)
-    life = draw_life(traits, context.study_seed, turns)
+    life = draw_life(traits, context.study_seed, n_draws)
     if "lw_a" in traits:
         species.require("lw_b")
         life = _weight_in(life, MILLIMETRES[unit] / MILLIMETRES[traits["lw_a"].length_unit or unit])
@@ -136,10 +138,10 @@ def _mortality(context: Context, required: bool, has_k: bool) -> dict[str, Trait
 
 def _weight_in(life: Life, factor: float) -> Life:
     """Convert ``lw_a`` with each draw's own exponent."""
-    a, b, turns = life.values["lw_a"], life.values["lw_b"], life.turns or 0
+    a, b, n_draws = life.values["lw_a"], life.values["lw_b"], life.n_draws or 0
     draws = None
     if factor != 1 and life.draws.keys() & set(WEIGHT):
-        drawn = life.drawn(turns)
+        drawn = life.drawn(n_draws)
         draws = drawn["lw_a"] * factor ** drawn["lw_b"]
     return life.with_trait("lw_a", a * factor**b, draws, life.origins["lw_a"])
 

@@ -16,9 +16,9 @@ from fieldkit.core.parallel import parallel_map
 from fieldkit.data import Estimate
 
 _ROWS_AT_ONCE = 250
-_TURNS_FOR_SPLIT = 300
+_DRAWS_FOR_SPLIT = 300
 # Dozens of years share this many replicates, and each gets at least the fewest.
-_TURNS_FOR_OTHER_GROUPS, _FEWEST_TURNS = 4000, 100
+_DRAWS_FOR_OTHER_GROUPS, _FEWEST_DRAWS = 4000, 100
 _NO_DESIGN = 1e9
 
 Rows = tuple[np.ndarray, Values]
@@ -100,18 +100,18 @@ def assess(
 ) -> Assessed:
     """Intervals for the ``quantities`` in every group, and the split of variance for those in ``headline``.
 
-    Turn by turn, the model gets that replicate of the counts and that draw of the life history. If the first
+    Each replicate of the counts is paired with the same draw of the life history. If the first
     headline quantity fails in the sample's headline group, the pooled samples take its place.
     """
     groups = sample.groups
     points = _run(model, (np.array([group.counts for group in groups]), life.fixed(len(groups))))
     headline = [name for name in headline if name in points]
     main = sample.headline if all(np.isfinite(points[name][sample.headline]) for name in headline[:1]) else 0
-    turns = min(len(groups[main].replicates), life.turns or len(groups[main].replicates))
-    fewer = min(turns, max(_FEWEST_TURNS, _TURNS_FOR_OTHER_GROUPS // len(groups)))
-    sizes = [turns if i == main else min(fewer, len(group.replicates)) for i, group in enumerate(groups)]
+    n_draws = min(len(groups[main].replicates), life.n_draws or len(groups[main].replicates))
+    fewer = min(n_draws, max(_FEWEST_DRAWS, _DRAWS_FOR_OTHER_GROUPS // len(groups)))
+    sizes = [n_draws if i == main else min(fewer, len(group.replicates)) for i, group in enumerate(groups)]
     jobs = [(group.replicates[:size], life.drawn(size)) for group, size in zip(groups, sizes, strict=True)]
-    results = _run_all(model, jobs + _one_source_at_a_time(groups[main], life, min(turns, _TURNS_FOR_SPLIT)))
+    results = _run_all(model, jobs + _one_source_at_a_time(groups[main], life, min(n_draws, _DRAWS_FOR_SPLIT)))
     apart = results[len(groups) :] or [results[main]]
     others = [_run(variant, (groups[main].counts[None], life.fixed())) for variant in variants]
     splits = {
@@ -133,11 +133,14 @@ def assess(
     return Assessed(model, life, replace(sample, groups=used, headline=main), found, main, splits, references)
 
 
-def _one_source_at_a_time(group: Group, life: Life, turns: int) -> list[Rows]:
+def _one_source_at_a_time(group: Group, life: Life, n_draws: int) -> list[Rows]:
     """Rows for the counts alone, for the life history alone, and for each trait one error below and above."""
     if not life.draws:
         return []
-    jobs = [(group.replicates[:turns], life.fixed(turns)), (np.tile(group.counts, (turns, 1)), life.drawn(turns))]
+    jobs = [
+        (group.replicates[:n_draws], life.fixed(n_draws)),
+        (np.tile(group.counts, (n_draws, 1)), life.drawn(n_draws)),
+    ]
     for name, draws in life.draws.items():
         known = draws[np.isfinite(draws)]
         ends = np.quantile(known, [0.16, 0.84]) if len(known) else np.full(2, np.nan)
@@ -169,7 +172,7 @@ def _freedom(sample: Sample, life: Life, split: Split | None) -> float:
 
 def _run(model: Model, rows: Rows) -> Values:
     counts, life = rows
-    usable = np.isfinite([*life.values()]).all(axis=0)  # an earlier analysis may have failed on this turn
+    usable = np.isfinite([*life.values()]).all(axis=0)  # an earlier analysis may have failed on this replicate
     with np.errstate(all="ignore"):
         results = model(counts, life)
     return {name: np.where(usable & np.isfinite(each.T), each.T, np.nan).T for name, each in results.items()}

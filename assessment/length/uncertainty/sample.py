@@ -64,8 +64,8 @@ class Sample:
     def midpoints(self) -> np.ndarray:
         return (self.edges[:-1] + self.edges[1:]) / 2
 
-    def first(self, turns: int) -> "Sample":
-        return replace(self, groups=tuple(replace(each, replicates=each.replicates[:turns]) for each in self.groups))
+    def first(self, n_draws: int) -> "Sample":
+        return replace(self, groups=tuple(replace(each, replicates=each.replicates[:n_draws]) for each in self.groups))
 
     def by_year(self) -> "Sample":
         """With the groups that span several years brought to one year's mean."""
@@ -85,18 +85,18 @@ class Sample:
 
 
 def sample_of(
-    frequencies: LengthFrequencies, by: Sequence[str] | None = None, turns: int = DEFAULT_REPLICATES
+    frequencies: LengthFrequencies, by: Sequence[str] | None = None, n_draws: int = DEFAULT_REPLICATES
 ) -> Sample:
     """Pool the samples, whole and ``by`` groups, from the first class with fish to the last."""
-    limits.check("replicates", turns)
+    limits.check("replicates", n_draws)
     filled = np.flatnonzero(frequencies.counts.sum(axis=0) > 0)
     if not len(filled):
         raise InputError(_("The length sample has no fish."))
     kept = slice(filled[0], filled[-1] + 1)
     keys, members = _memberships(frequencies.samples, by)
     counts, measured = members @ frequencies.counts[:, kept], members @ frequencies.measured
-    limits.check("rows", turns * counts.size, "replicates, by, class_width")
-    replicates = _replicates(frequencies, members, turns, kept)
+    limits.check("rows", n_draws * counts.size, "replicates, by, class_width")
+    replicates = _replicates(frequencies, members, n_draws, kept)
     groups = [Group(counts[i], replicates[:, i], float(measured[i]), each) for i, each in enumerate(keys)]
     found = tuple(group for group in groups if group.counts.any())
     years = _years_covered(frequencies.samples)
@@ -154,18 +154,18 @@ def _memberships(samples: pd.DataFrame, by: Sequence[str] | None) -> tuple[list[
     return keys, np.array(members)
 
 
-def _replicates(frequencies: LengthFrequencies, members: np.ndarray, turns: int, kept: slice) -> np.ndarray:
-    """Turns x groups x classes."""
+def _replicates(frequencies: LengthFrequencies, members: np.ndarray, n_draws: int, kept: slice) -> np.ndarray:
+    """Replicates x groups x classes."""
     if frequencies.replicates is not None:
-        return members @ frequencies.replicates[:turns, :, kept]
-    if frequencies.counts.size * turns > _MOST_CELLS_DRAWN:
+        return members @ frequencies.replicates[:n_draws, :, kept]
+    if frequencies.counts.size * n_draws > _MOST_CELLS_DRAWN:
         # Too many samples to redraw one by one: redraw each group, at Kish's effective size.
         totals = frequencies.counts.sum(axis=1)
         variance = members @ (totals**2 / np.fmax(frequencies.measured, 1))
         sizes = (members @ totals) ** 2 / np.fmax(variance, 1e-300)
         frequencies = replace(frequencies, counts=members @ frequencies.counts, measured=sizes)
         members = np.eye(len(members))
-    return np.array([members @ frequencies.replicate(turn)[:, kept] for turn in range(turns)])
+    return np.array([members @ frequencies.replicate(i)[:, kept] for i in range(n_draws)])
 
 
 def _years_covered(samples: pd.DataFrame) -> int:

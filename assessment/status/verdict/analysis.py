@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 import pandas as pd
 
+from assessment.fitting.reporting import chance
 from assessment.fitting.variance_sources import TRAIT_NAMES, trait_name
 from assessment.length.data import FishingMortality, LengthIndicators, SpawningPotential, YieldPerRecruit
 from assessment.length.uncertainty import Assessed
@@ -117,7 +118,7 @@ def _answer(found: Assessed, verdict: Verdict, provisional: bool) -> str:
         text,
         value=found[verdict.quantity].in_words("%", 100),
         reference=percent(found.references[verdict.quantity]),
-        chance=told.chance(verdict.probability),
+        chance=chance(verdict.probability),
     )
     status = _(_STATUS[verdict.reason or verdict.status])
     if not verdict.reason and (provisional or any(each.tips_within_error for each in verdict.sensitivities)):

@@ -40,17 +40,17 @@ def test_a_trait_has_the_same_draws_whatever_else_is_asked():
 
 
 def test_upstream_draws_stay_paired_with_their_replicate_and_failures_are_counted():
-    draws = np.array([30 * 400 / HALVES.replicate(turn)[0, 0] for turn in range(40)])
+    draws = np.array([30 * 400 / HALVES.replicate(i)[0, 0] for i in range(40)])
     draws[:12] = np.nan
     life = draw_life({"linf": Trait(60, 3, draws=draws)}, 1, 1000)
-    found = assess(ShareTimesLinf(), sample_of(HALVES, turns=60), life, QUANTITY, ["x"])
+    found = assess(ShareTimesLinf(), sample_of(HALVES, n_draws=60), life, QUANTITY, ["x"])
     assert found["x"].spread == pytest.approx(0, abs=1e-12)
     check = next(replicate_checks(found))
     assert (check.passed, check.serious, check.detail) == (False, True, "12 of 40 replicates gave no result.")
 
 
 def test_few_sites_widen_the_interval_by_students_t():
-    replicates = np.array([HALVES.replicate(turn) for turn in range(50)])
+    replicates = np.array([HALVES.replicate(i) for i in range(50)])
     designed = replace(HALVES, replicates=replicates, degrees_of_freedom=3)
     x = assess(ShareTimesLinf(), sample_of(designed), Life({"linf": 60}), QUANTITY, ["x"])["x"]
     assert np.log(x.upper / x.value) / x.spread == pytest.approx(3.182, abs=0.001)
@@ -64,7 +64,7 @@ def test_the_design_restores_the_coverage_that_clustering_takes(stock):
     for _sample in range(30):
         designed = port_sample(stock.edges, shares, 0.5, rng, 30)
         for i, lengths in enumerate((designed, replace(designed, replicates=None))):
-            sample = sample_of(lengths, turns=30)
+            sample = sample_of(lengths, n_draws=30)
             spr = assess(Lbspr(sample.edges, 60), sample, life, {"spr": Quantity("spr")})["spr"]
             covered[i] += spr.lower <= truth <= spr.upper
     assert covered[0] >= 26

@@ -1,11 +1,11 @@
 """Yield and biomass per recruit as functions of fishing mortality."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from assessment.biology.curves import age_at_length
+from assessment.biology.curves import Numeric, age_at_length
+from assessment.biology.validation import validated
 
 # Growth stops this close to Linf, so that the last class takes a long but finite time.
 _NEARLY = 1 - 1e-15
@@ -30,13 +30,13 @@ class ThompsonBell:
     weight: np.ndarray
     spawning_weight: np.ndarray
 
-    def mean_numbers(self, f: Any) -> np.ndarray:
+    def mean_numbers(self, f: Numeric) -> np.ndarray:
         """Years that one recruit is expected to spend in each class."""
         z = self.m + np.asarray(f)[..., None] * self.selectivity
         survivors = np.exp(-np.cumsum(z * self.years, axis=-1))
         return -np.diff(survivors, prepend=1.0) / z
 
-    def at(self, f: Any) -> PerRecruit:
+    def at(self, f: Numeric) -> PerRecruit:
         """The result of fishing at ``f`` times the selectivity; ``f`` may be an array."""
         numbers = self.mean_numbers(f)
         return PerRecruit(
@@ -46,15 +46,23 @@ class ThompsonBell:
         )
 
 
+@validated
 def thompson_bell(
-    edges: np.ndarray, selectivity: Any, weight: Any, *, linf: Any, k: Any, m: Any, maturity: Any = 1.0
+    edges: np.ndarray,
+    selectivity: Numeric,
+    weight: Numeric,
+    *,
+    linf: Numeric,
+    k: Numeric,
+    m: Numeric,
+    maturity: Numeric = 1.0,
 ) -> ThompsonBell:
     """The length-based model of Thompson & Bell (1934), as in Sparre & Venema (1998), with exact survival.
 
     A recruit enters at ``edges[0]``; let the edges reach ``linf``, or the oldest fish are left out.
     ``selectivity`` (or F at length, making ``f`` a multiplier), ``weight`` and ``maturity`` have a value for
     each class. ``k`` and ``m`` are per year. Give ``linf``, ``k`` and ``m`` as arrays, and the others a leading
-    axis, for many stocks at once.
+    axis, for many stocks at once. Lengths share one unit.
     """
     linf, k, m = (np.asarray(value, float)[..., None] for value in (linf, k, m))
     years = np.diff(age_at_length(np.fmin(edges / linf, _NEARLY), 1.0, k))
@@ -70,15 +78,15 @@ class BevertonHolt:
     Any value may be an array.
     """
 
-    winf: Any
-    k: Any
-    t0: Any
-    m: Any
-    tr: Any
-    tc: Any
-    tm: Any = 0.0
+    winf: Numeric
+    k: Numeric
+    t0: Numeric
+    m: Numeric
+    tr: Numeric
+    tc: Numeric
+    tm: Numeric = 0.0
 
-    def at(self, f: Any) -> PerRecruit:
+    def at(self, f: Numeric) -> PerRecruit:
         """The result of fishing at ``f`` per year; biomass counts every fish from recruitment."""
         return PerRecruit(
             f * self._biomass_from(self.tc, f),
@@ -86,15 +94,15 @@ class BevertonHolt:
             self._biomass_from(np.fmax(self.tm, self.tr), f),
         )
 
-    def _biomass_from(self, age: Any, f: Any) -> np.ndarray:
-        def unfished(start: Any) -> np.ndarray:
+    def _biomass_from(self, age: Numeric, f: Numeric) -> np.ndarray:
+        def unfished(start: Numeric) -> np.ndarray:
             return np.exp(-self.m * (start - self.tr)) * self._lifetime_weight(start, self.m)
 
         first = np.fmax(age, self.tc)
         survivors = np.exp(-self.m * (first - self.tr) - f * (first - self.tc))
         return unfished(age) - unfished(first) + survivors * self._lifetime_weight(first, self.m + f)
 
-    def _lifetime_weight(self, age: Any, z: Any) -> np.ndarray:
+    def _lifetime_weight(self, age: Numeric, z: Numeric) -> np.ndarray:
         """Integral of weight times survival from ``age`` onwards."""
         left = np.exp(-self.k * (age - self.t0))
         return self.winf * sum(u * left**n / (z + n * self.k) for n, u in enumerate((1, -3, 3, -1)))
