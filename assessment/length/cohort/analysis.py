@@ -13,14 +13,14 @@ from assessment.length.data import FishingAtLength
 from assessment.length.uncertainty import Assessed, Quantity, Sample, assess, sample_of
 from assessment.length.uncertainty import reporting as told
 from assessment.length.uncertainty.life import WEIGHT, length_factor, life_of
-from assessment.length.uncertainty.sample import GroupedSettings, class_weights
+from assessment.length.uncertainty.sample import GroupedSettings, class_weights, enough_lengths
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _, percent
 from fieldkit.core.references import FAO_GUIDE
 from fieldkit.core.settings import setting
 from fieldkit.data import EstimatedM, Growth, LengthFrequencies
 from fieldkit.lengths.figures import length_label
-from fieldkit.lengths.source import length_frequencies, linf_doubts
+from fieldkit.lengths.source import linf_doubts
 from fieldkit.report.style import BLUE, GREEN, ORANGE, SKY
 from fieldkit.study import Analysis, Check, Context, Estimates, Figure, Result, ResultTable
 
@@ -34,7 +34,7 @@ class CohortSettings(GroupedSettings):
 
 
 def run(settings: CohortSettings, context: Context) -> Result:
-    frequencies = length_frequencies(context)
+    frequencies = enough_lengths(context)
     sample = sample_of(frequencies, settings.by, settings.replicates).by_year()
     unit = sample.unit
     if settings.plus_group:

@@ -1,7 +1,8 @@
 """The ``growth`` analysis."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -19,12 +20,13 @@ from assessment.length.growth.single_fish import (
     add_maturity,
     read_fish,
 )
+from assessment.length.uncertainty.sample import enough_lengths
 from fieldkit.core.errors import InputError
-from fieldkit.core.language import N_, _, listing, with_interval
+from fieldkit.core.language import N_, _, listing
 from fieldkit.data import LengthFrequencies
 from fieldkit.data.estimate import Estimate
 from fieldkit.data.life_history import LENGTH_TRAITS, MILLIMETRES, Growth, Trait
-from fieldkit.lengths.source import length_frequencies, optional_frequencies, replicate_count
+from fieldkit.lengths.source import length_frequencies, replicate_count
 from fieldkit.study import Analysis, Check, Context, Estimates, Result, ResultTable
 from fieldkit.tables.file_keys import refuse_file_keys
 
@@ -37,52 +39,59 @@ _METHODS = {"nslca": "NSLCA", "elefan": "ELEFAN", "age_length": N_("ages and len
 
 def run(settings: GrowthSettings, context: Context) -> Result:
     refuse_file_keys(settings)
-    frequencies = optional_frequencies(context) if settings.file else length_frequencies(context)
-    fish, unit, unit_checks = read_fish(settings, context) if settings.file else (pd.DataFrame(), "", [])
-    found = Found(frequencies.unit if frequencies else unit)
-    if unit and unit != found.unit:
-        fish["length"] *= MILLIMETRES[unit] / MILLIMETRES[found.unit]
-    replicates = replicate_count(frequencies, settings.replicates)
-    method, figures, tables = "", [], []
+    frequencies = context.get(LengthFrequencies) if settings.file else length_frequencies(context)
+    fish, read = read_fish(settings, context) if settings.file else (pd.DataFrame(), Found(""))
+    found = Found(frequencies.unit if frequencies else read.unit)
+    if read.unit and read.unit != found.unit:
+        fish["length"] *= MILLIMETRES[read.unit] / MILLIMETRES[found.unit]
+    replicates, attempt = replicate_count(frequencies, settings.replicates), partial(_attempt, found, context)
     if settings.method == "age_length" or ("age" in fish and not settings.method and not settings.elefan_keys):
-        if "age" not in fish:
-            raise InputError(_('method = "age_length" needs file = "..." with the age and length of each fish.'))
-        method = "age_length"
-        add_age_length(found, fish, settings, context, replicates)
+        attempt(_("Growth curve"), lambda: add_age_length(found, fish, settings, context, replicates))
     elif frequencies or settings.method:
-        fit = fit_modes(frequencies := length_frequencies(context), settings, context)
-        _add_modal(found, fit, frequencies, settings)
-        method, tables = fit.method, _tables(fit)
-        figures += modal_figures(fit, {name: each.value for name, each in found.values.items()})
+        attempt(_("Growth curve"), lambda: _add_modal(found, settings, context))
     doubts = tuple(check.detail for check in found.checks if check.serious and not check.passed)
-    if method:
+    if found.method:
         _add_derived(found, context)
     if "weight_g" in fish:
-        add_length_weight(found, fish, context, replicates)
+        attempt(_("Length and weight"), lambda: add_length_weight(found, fish, context, replicates))
     if "mature" in fish:
-        add_maturity(found, fish, context, replicates)
+        attempt(_("Maturity"), lambda: add_maturity(found, fish, context, replicates))
+    if not found.values and found.checks:
+        raise InputError(" ".join(check.detail for check in found.checks))
     values = {name: each.value for name, each in found.values.items()}
     if values.keys() & {"t0", "lw_a", "maturity_l50"}:
-        figures.append(fish_figure(fish, values, found.unit))
+        found.figures.append(fish_figure(fish, values, found.unit))
     rows = Estimates()
     for name, each in found.values.items():
         unit = found.unit if name in (*LENGTH_TRAITS, "linf_guess") else _UNITS.get(name, "")
         rows.add(name, each.value, se=each.se, lower=each.lower, upper=each.upper, unit=unit)
     return Result(
         rows,
-        findings=list(_findings(found, method, doubts)),
+        findings=list(_findings(found, doubts)),
         headline=[*_TRAITS, "c", "ts", "phi_prime", "longevity", "score"],
-        checks=[*found.checks, *_coherence_checks(values, found.unit, context), *unit_checks],
+        checks=[*found.checks, *_coherence_checks(values, found.unit, context), *read.checks],
         assumptions=found.assumptions,
-        tables=tables,
-        figures=figures,
+        tables=[*found.tables, *read.tables],
+        figures=found.figures,
         traits={
             name: Trait(each.value, float(np.nan_to_num(each.se)), found.unit, draws=each.draws)
             for name, each in found.values.items()
             if name in _TRAITS
         },
-        output=Growth(method, not doubts, doubts),
+        output=Growth(found.method, not doubts, doubts),
     )
+
+
+def _attempt(found: Found, context: Context, name: str, fit: Callable[[], None]) -> None:
+    """Among several stocks, each gets the fits that its data allow, and a caution for the rest."""
+    notes = len(found.assumptions)
+    try:
+        fit()
+    except InputError as error:
+        if not (context.common and context.common.several):
+            raise
+        del found.assumptions[notes:]
+        found.checks.append(Check(name, False, str(error)))
 
 
 def _from_draws(value: float, draws: np.ndarray | None, degrees_of_freedom: float | None = None) -> Estimate:
@@ -103,7 +112,8 @@ def _with_method_error(each: Estimate, error: float, searched: Range) -> Estimat
     return replace(each, se=float(np.hypot(each.se, spread)), lower=lower, upper=upper)
 
 
-def _add_modal(found: Found, fit: ModalFit, source: LengthFrequencies, settings: GrowthSettings) -> None:
+def _add_modal(found: Found, settings: GrowthSettings, context: Context) -> None:
+    fit = fit_modes(source := enough_lengths(context), settings, context)
     curve, bounds = fit.best.curve, fit.bounds
     for name, value in curve.items():
         # Times of year go round, so percentiles say nothing of them.
@@ -123,6 +133,8 @@ def _add_modal(found: Found, fit: ModalFit, source: LengthFrequencies, settings:
         found.checks.insert(0, replace(precision_check(k.lower, k.upper), detail=_resampled(k)))
     found.checks.append(beyond_linf_check(source.edges[:-1], source.counts.sum(axis=0), curve["linf"]))
     found.assumptions += _modal_assumptions(fit, source)
+    found.method, found.tables = fit.method, _tables(fit)
+    found.figures += modal_figures(fit, {name: each.value for name, each in found.values.items()})
 
 
 def _resampled(k: Estimate) -> str:
@@ -170,26 +182,26 @@ def _coherence_checks(values: dict[str, float], unit: str, context: Context) -> 
     given = {name: value for name in _TRAITS if name in values and (value := context.species.get(name, unit))}
     if overruled := [name for name, value in given.items() if not np.isclose(value, values[name])]:
         detail = _("Later analyses use {names} from [species], not this fit.", names=listing(overruled))
-        yield Check(_("Values in use"), False, detail, _("Remove them from [species] to use the fit."))
+        yield Check(_("Values in use"), False, detail, _("Remove them from [species] to use the fit."), note=True)
     if "linf" in values and (l50 := values.get("maturity_l50") or context.species.get("maturity_l50", unit)):
         detail = _("Half are mature at {l50} {unit}, and Linf is {linf}.", l50=l50, unit=unit, linf=values["linf"])
         next_step = _("Check the units of both, and that they are for the same stock and sex.")
         yield Check(_("Maturity below Linf"), l50 < values["linf"], detail, next_step, serious=True)
 
 
-def _findings(found: Found, method: str, doubts: tuple[str, ...]) -> Iterator[str]:
+def _findings(found: Found, doubts: tuple[str, ...]) -> Iterator[str]:
     def words(name: str) -> str:
         each = found.values[name]
         if np.isnan(each.lower):
             return _("{value} (given)", value=each.value)
-        return with_interval(each.value, each.lower, each.upper)
+        return each.in_words()
 
     if doubts:
         yield _("These data cannot tell how the animals grow. Do not use the curve that follows; see the checks.")
-    if method:
+    if found.method:
         yield _(
             "By {method}, the asymptotic length Linf, in {unit}, is {linf} and K, per year, is {k}.",
-            method=_(_METHODS[method]),
+            method=_(_METHODS[found.method]),
             unit=found.unit,
             linf=words("linf"),
             k=words("k"),

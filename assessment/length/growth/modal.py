@@ -139,7 +139,7 @@ def _bounds(method: str, frequencies: LengthFrequencies, settings: GrowthSetting
 
 
 def _refit(scorer: Elefan | Nslca, bounds: Bounds, frequencies: LengthFrequencies, number: int) -> np.ndarray:
-    counts = _as_measured(frequencies, frequencies.replicate(number))
+    counts = _as_measured(frequencies, frequencies.replicate(number)).clip(min=0)
     if not counts.sum() > 0:
         return np.full(len(bounds), np.nan)
     peak = best_curve(replace(scorer, counts=counts), bounds, _REPLICATE_EFFORT[type(scorer)], seed=number)

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
 
 from assessment.length.growth.checks import bounds_check, precision_check
 from assessment.length.growth.fish import Regression, fit_age_length, fit_length_weight, fit_maturity
@@ -13,15 +12,17 @@ from assessment.length.growth.modal import given_bounds
 from assessment.length.growth.search import ScoredCurve
 from assessment.length.growth.settings import GrowthSettings
 from fieldkit.core.errors import InputError
-from fieldkit.core.language import _, listing
+from fieldkit.core.language import N_, _, listing
 from fieldkit.data.estimate import Estimate
 from fieldkit.lengths.layouts import COUNT, LENGTH, WEIGHT
+from fieldkit.lengths.outliers import set_aside, too_long
 from fieldkit.lengths.units import working_unit
-from fieldkit.study import Check, Context
+from fieldkit.study import Check, Context, Figure, ResultTable
 from fieldkit.tables import Column, Table, vocabulary
 from fieldkit.tables.units import key
 
 _MATURE = Column("mature", "text", ("maturity", "madurez", "maduro", "maturidade", "maturity_stage", "estado_madurez"))
+_MEASURES = {"age", "weight_g", "mature"}
 _YES = frozenset({"1", "yes", "si", "sim", "true", "mature", "maduro", "madura"})
 _NO = frozenset({"0", "no", "nao", "false", "immature", "inmaduro", "inmadura", "imaturo", "imatura"})
 
@@ -34,14 +35,23 @@ class Found:
     values: dict[str, Estimate] = field(default_factory=dict)
     checks: list[Check] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
+    tables: list[ResultTable] = field(default_factory=list)
+    figures: list[Figure] = field(default_factory=list)
+    method: str = ""
 
 
-def read_fish(settings: GrowthSettings, context: Context) -> tuple[pd.DataFrame, str, list[Check]]:
-    """``length``, ``count`` and whichever of ``age``, ``weight_g`` and ``mature`` the file has; and their unit."""
+def read_fish(settings: GrowthSettings, context: Context) -> tuple[pd.DataFrame, Found]:
+    """``length``, ``count`` and whichever of ``age``, ``weight_g`` and ``mature`` the file has, less any slips.
+
+    What is found so far is their unit, and the checks on them.
+    """
     columns = [replace(LENGTH, required=True), replace(vocabulary.AGE, minimum=0), WEIGHT, _MATURE]
     table = context.read(settings, [*columns, replace(COUNT, blanks=False)])
     frame, file = table.frame.dropna(axis="columns", how="all"), table.readings[0].file
-    if LENGTH.name not in frame or not {"age", "weight_g", "mature"} & set(frame):
+    if LENGTH.name not in frame or not _MEASURES & set(frame):
+        if context.stock and _MEASURES & set(table.frame):
+            message = N_('{file} has no fish of "{stock}" with a length and an age, weight or maturity.')
+            raise InputError(_(message, file=file, stock=context.stock))
         message = _("{file} needs lengths with age, weight or maturity. Frequencies go in [lengths].", file=file)
         raise InputError(message)
     for name in {LENGTH.name, "weight_g"} & set(frame):
@@ -57,7 +67,15 @@ def read_fish(settings: GrowthSettings, context: Context) -> tuple[pd.DataFrame,
     frame = frame.assign(length=lengths * scale, count=counts)
     if "mature" in frame:
         frame["mature"] = _maturity(table, settings.mature_stages)
-    return frame, unit, [Check(_("Unit of length"), False, warning) for warning in warnings]
+    slips = too_long(frame["length"], frame.get("weight_g"))
+    checks, tables = set_aside(frame[slips], frame["length"][slips], unit)
+    checks += [Check(_("Unit of length"), False, warning) for warning in warnings]
+    for name in sorted(_MEASURES & set(table.frame) - set(frame)) if context.stock else ():
+        detail = _(
+            "The column {column} is blank for this stock, so nothing is fitted to it.", column=table.headers[name]
+        )
+        checks.append(Check(_("Blank column"), False, detail, note=True))
+    return frame[~slips], Found(unit, checks=checks, tables=tables)
 
 
 def _serial_problem() -> str:
@@ -85,10 +103,10 @@ def complete(fish: pd.DataFrame, column: str, found: Found) -> tuple[pd.Series, 
 
 def _values(fit: Regression, replicates: int, rng: np.random.Generator) -> dict[str, Estimate]:
     """Student's limits, and normal draws that keep the correlation between the estimates."""
-    centre, reach = list(fit.values.values()), stdtrit(fit.degrees_of_freedom, 0.975)
+    centre = list(fit.values.values())
     draws: Any = rng.multivariate_normal(centre, fit.covariance, replicates, check_valid="ignore").T
     return {
-        name: Estimate(value, se, value - reach * se, value + reach * se, drawn) if se else Estimate(value)
+        name: replace(Estimate.from_se(value, se, fit.degrees_of_freedom), draws=drawn) if se else Estimate(value)
         for (name, value), se, drawn in zip(fit.values.items(), fit.se.values(), draws, strict=True)
     }
 
@@ -96,6 +114,8 @@ def _values(fit: Regression, replicates: int, rng: np.random.Generator) -> dict[
 def add_age_length(
     found: Found, fish: pd.DataFrame, settings: GrowthSettings, context: Context, replicates: int
 ) -> None:
+    if "age" not in fish:
+        raise InputError(_('method = "age_length" needs file = "..." with the age and length of each fish.'))
     length, age, count = complete(fish, "age", found)
     bounds = given_bounds(settings, context.species, found.unit)
     if (t0 := context.species.get("t0")) is not None:
@@ -106,6 +126,7 @@ def add_age_length(
         if (draws := values[name].draws) is not None:
             draws[draws <= 0] = np.nan
     found.values |= values | {"fish_aged": Estimate(fit.fish)}
+    found.method = "age_length"
     linf, k = values["linf"], values["k"]
     if k.draws is not None:
         check = precision_check(k.lower, k.upper)

@@ -12,13 +12,13 @@ from assessment.length.indicators.model import IndicatorModel
 from assessment.length.uncertainty import Assessed, Quantity, assess, sample_of
 from assessment.length.uncertainty import reporting as told
 from assessment.length.uncertainty.life import length_factor, life_of
-from assessment.length.uncertainty.sample import GroupedSettings
+from assessment.length.uncertainty.sample import GroupedSettings, enough_lengths
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _, percent
 from fieldkit.core.settings import setting
 from fieldkit.data import EstimatedM, Growth, LengthFrequencies
 from fieldkit.lengths.figures import length_label
-from fieldkit.lengths.source import length_frequencies, linf_doubts
+from fieldkit.lengths.source import linf_doubts
 from fieldkit.report.style import GREEN, GREY, ORANGE, RED, SKY
 from fieldkit.study import Analysis, Check, Context, Estimates, Figure, Result, ResultTable
 
@@ -46,7 +46,7 @@ class IndicatorSettings(GroupedSettings):
 
 
 def run(settings: IndicatorSettings, context: Context) -> Result:
-    sample = sample_of(length_frequencies(context), settings.by, settings.replicates)
+    sample = sample_of(enough_lengths(context), settings.by, settings.replicates)
     life = life_of(context, sample.unit, settings.replicates, ["linf"], ["m", "maturity_l50", "lw_b"])
     assumptions = []
     if not life.values.keys() & {"m_over_k", "k"}:

@@ -15,13 +15,13 @@ from assessment.length.lbspr.scoring import MOST_F_OVER_M
 from assessment.length.uncertainty import Assessed, Quantity, assess, sample_of
 from assessment.length.uncertainty import reporting as told
 from assessment.length.uncertainty.life import life_of
-from assessment.length.uncertainty.sample import GroupedSettings
+from assessment.length.uncertainty.sample import GroupedSettings, enough_lengths
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _, percent
 from fieldkit.core.settings import setting
 from fieldkit.data import EstimatedM, Growth, LengthFrequencies
 from fieldkit.lengths.figures import length_label
-from fieldkit.lengths.source import length_frequencies, linf_doubts
+from fieldkit.lengths.source import linf_doubts
 from fieldkit.report.style import BLUE, GREEN, ORANGE, SKY
 from fieldkit.study import Analysis, Check, Context, Estimates, Figure, Result
 
@@ -44,7 +44,7 @@ class LbsprSettings(GroupedSettings):
 
 
 def run(settings: LbsprSettings, context: Context) -> Result:
-    sample = sample_of(length_frequencies(context), settings.by, settings.replicates)
+    sample = sample_of(enough_lengths(context), settings.by, settings.replicates)
     unit = sample.unit
     life = life_of(context, unit, settings.replicates, ["linf", "m", "maturity_l50"], ["maturity_l95"])
     if np.count_nonzero(sample.groups[0].counts) < _FEWEST_CLASSES:

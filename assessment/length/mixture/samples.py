@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from assessment.biology.curves import age_at_length
+from assessment.biology.validation import unvalidated
 from assessment.length.mixture.bhattacharya import Segment, find_segments, fit_segment
 from assessment.length.mixture.fitting import MixtureFit, choose_groups, fit_mixture
 from assessment.length.mixture.model import MixtureModel, age_length_key
@@ -137,7 +138,9 @@ def _model_of(segments: list[Segment]) -> MixtureModel:
 
 def _segments_again(fit: MixtureFit, segments: list[Segment], counts: np.ndarray) -> np.ndarray:
     try:
-        model = _model_of([fit_segment(fit.edges, counts, segment.low, segment.high) for segment in segments])
+        model = _model_of(
+            [unvalidated(fit_segment)(fit.edges, counts, segment.low, segment.high) for segment in segments]
+        )
     except InputError:
         return np.full(fit.values.shape, np.nan)
     return replace(fit, model=model).refit(counts[None])[0]

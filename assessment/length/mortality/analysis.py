@@ -17,10 +17,11 @@ from assessment.length.mortality.total import Total, add_curve, from_ages, from_
 from assessment.length.uncertainty import Assessed, Quantity, Sample, assess
 from assessment.length.uncertainty import reporting as told
 from assessment.length.uncertainty.life import life_of
+from assessment.length.uncertainty.sample import enough_lengths
 from fieldkit.core.language import N_, _, listing, percent
 from fieldkit.core.references import FAO_GUIDE
 from fieldkit.data import EstimatedM, Growth, LengthFrequencies
-from fieldkit.lengths.source import length_frequencies, linf_doubts, optional_frequencies
+from fieldkit.lengths.source import linf_doubts
 from fieldkit.study import Analysis, Check, Context, Estimates, Result, ResultTable
 
 EXPLOITATION_LIMIT = 0.5
@@ -30,7 +31,7 @@ _TRAITS = ("linf", "k", "m", "t0", "max_age", "temperature_c")
 def run(settings: MortalitySettings, context: Context) -> Result:
     on_ages = settings.z_method in AGE_METHODS or (settings.z_method is None and settings.ages is not None)
     asked = settings.z_method or settings.length_range or settings.lc
-    frequencies = None if on_ages else length_frequencies(context) if asked else optional_frequencies(context)
+    frequencies = enough_lengths(context) if not on_ages and (asked or context.get(LengthFrequencies)) else None
     unit = frequencies.unit if frequencies else "cm"
     life = life_of(context, unit, settings.replicates, ["linf"] if frequencies else [], _TRAITS)
     if frequencies and "m_over_k" not in life.values:

@@ -10,7 +10,7 @@ from assessment.length.somatic_production.model import ProductionModel
 from assessment.length.uncertainty import Assessed, Life, Quantity, assess, sample_of
 from assessment.length.uncertainty import reporting as told
 from assessment.length.uncertainty.life import draw_life, life_of, standard_scores
-from assessment.length.uncertainty.sample import ReplicateSettings, class_weights
+from assessment.length.uncertainty.sample import ReplicateSettings, class_weights, enough_lengths
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _, listing, percent
 from fieldkit.core.settings import setting
@@ -18,7 +18,7 @@ from fieldkit.data import Growth, LengthFrequencies
 from fieldkit.data.biomass import Biomass
 from fieldkit.data.life_history import Trait, Uncertain
 from fieldkit.lengths.figures import length_label
-from fieldkit.lengths.source import length_frequencies, linf_doubts
+from fieldkit.lengths.source import linf_doubts
 from fieldkit.report.style import ORANGE, SKY
 from fieldkit.study import Analysis, Check, Context, Estimates, Figure, Result
 
@@ -44,7 +44,7 @@ class ProductionSettings(ReplicateSettings):
 
 
 def run(settings: ProductionSettings, context: Context) -> Result:
-    frequencies = length_frequencies(context)
+    frequencies = enough_lengths(context)
     sample = sample_of(frequencies, [], settings.replicates)
     life = life_of(context, sample.unit, settings.replicates, ["linf", "k", "lw_b"])
     biomass, scope = _biomass(settings, context, frequencies)

@@ -143,7 +143,7 @@ def sample_checks(found: Assessed, sample: Sample) -> Iterator[Check]:
         detail = _(
             "There are no fish, and so no estimates, for {groups}.", groups=listing(map(_group_name, sample.empty))
         )
-        yield Check(_("Groups"), False, detail, _("Check that nothing is missing from the file."))
+        yield Check(_("Groups"), False, detail, _("Check that nothing is missing from the file."), note=True)
 
 
 def shared_assumptions(found: Assessed, sample: Sample) -> Iterator[str]:

@@ -12,6 +12,8 @@ from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _, listing
 from fieldkit.core.settings import Settings, setting
 from fieldkit.data.lengths import LengthFrequencies
+from fieldkit.lengths.source import length_frequencies
+from fieldkit.study import Context
 
 DEFAULT_REPLICATES = 1000
 FEWEST_FISH = 100
@@ -82,6 +84,20 @@ class Sample:
     def _changed(self, change: Callable[[np.ndarray, Group], np.ndarray]) -> "Sample":
         groups = (replace(g, counts=change(g.counts, g), replicates=change(g.replicates, g)) for g in self.groups)
         return replace(self, groups=tuple(groups))
+
+
+def enough_lengths(context: Context) -> LengthFrequencies:
+    """The stock's numbers at length. Among several stocks, one with a handful of fish is set aside."""
+    frequencies = length_frequencies(context)
+    if context.common and context.common.several and (fish := frequencies.measured.sum()) < FEWEST_FISH / 2:
+        message = _(
+            "Too few animals were measured: {fish}. At least {fewest} are needed, and {better} are better.",
+            fish=round(fish),
+            fewest=FEWEST_FISH // 2,
+            better=2 * FEWEST_FISH,
+        )
+        raise InputError(message)
+    return frequencies
 
 
 def sample_of(

@@ -12,6 +12,7 @@ from assessment.length.data import FishingMortality, LengthIndicators, SpawningP
 from assessment.length.uncertainty import Assessed
 from assessment.length.uncertainty import reporting as told
 from assessment.status.verdict.judgement import CONFIDENCE, Sensitivity, Verdict, judge
+from assessment.status.verdict.stocks import STATUS_IN_SHORT, across_stocks
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _, format_number, listing, percent
 from fieldkit.core.settings import Settings, setting
@@ -36,6 +37,7 @@ _STATUS = {
         "These samples cannot tell whether the stock is overfished: the lengths change more from year to year than "
         "fishing could explain."
     ),
+    "doubted": N_("This sample cannot tell whether the stock is overfished, since a serious check failed: {checks}."),
     "either_side": N_("This sample cannot tell whether the stock is overfished: it could be on either side."),
     "fragile": N_(
         "This sample cannot tell whether the stock is overfished: a small error in a guess would reverse it."
@@ -81,7 +83,8 @@ def run(settings: VerdictSettings, context: Context) -> Result:
     unmeasured = [name for name, origin in found.life.origins.items() if name in settings.guessed or origin in derived]
     # A fishery with no fishing mortality shows that the life history is wrong.
     misfit = bool(found["f_over_m"].value < 0.01) or (isinstance(found, SpawningPotential) and found.contradicted)
-    verdict = judge(found, unmeasured, misfit)
+    doubts = _doubts(context, found)
+    verdict = judge(found, unmeasured, misfit, bool(doubts))
     rows, main = Estimates(), found[verdict.quantity]
     rows.add(verdict.quantity, main.value, se=main.se, lower=main.lower, upper=main.upper)
     rows.add("probability_overfishing", verdict.probability)
@@ -91,7 +94,7 @@ def run(settings: VerdictSettings, context: Context) -> Result:
     hangs = [_hangs_on(found, verdict, each, each.trait in unmeasured) for each in verdict.sensitivities[:1]]
     return Result(
         rows,
-        findings=[_answer(found, verdict, bool(unmeasured)), *hangs, _collect_next(found, verdict)],
+        findings=[_answer(found, verdict, bool(unmeasured), doubts), *hangs, _collect_next(found, verdict, doubts)],
         headline=[],
         checks=list(_checks(settings, found, verdict, unmeasured)),
         assumptions=[
@@ -105,10 +108,26 @@ def run(settings: VerdictSettings, context: Context) -> Result:
         tables=[_evidence(context), _sensitivity_table(found, verdict)],
         figures=[_figure(found, verdict)] if verdict.sensitivities else [],
         output=verdict,
+        status=_(STATUS_IN_SHORT[verdict.status]),
     )
 
 
-def _answer(found: Assessed, verdict: Verdict, provisional: bool) -> str:
+def _doubts(context: Context, found: Assessed) -> dict[Check, str]:
+    """The serious failures upstream, each with its analysis, but for those of a growth fit that went unused."""
+    origins, growth = found.life.origins, context.all(Growth)
+    # An estimated M comes from the growth curve.
+    curve_from = {origins.get("linf"), origins.get("k") if "m" in origins else None}
+    estimated_m = bool(context.all(EstimatedM).keys() & set(origins.values()))
+    doubts: dict[Check, str] = {}
+    for name, checks in context.doubts.items():
+        if name in growth and not estimated_m and name not in curve_from:
+            checks = [each for each in checks if name in origins.values() and each.detail not in growth[name].doubts]
+        for check in checks:
+            doubts.setdefault(check, name)
+    return doubts
+
+
+def _answer(found: Assessed, verdict: Verdict, provisional: bool, doubts: dict[Check, str]) -> str:
     text = (
         N_("The stock keeps {value} of its unfished spawning; the chance that this is below {reference} is {chance}.")
         if verdict.quantity == "spr"
@@ -120,7 +139,12 @@ def _answer(found: Assessed, verdict: Verdict, provisional: bool) -> str:
         reference=percent(found.references[verdict.quantity]),
         chance=chance(verdict.probability),
     )
-    status = _(_STATUS[verdict.reason or verdict.status])
+    named: dict[str, str] = {}
+    for check, analysis in doubts.items():
+        named.setdefault(check.name, _('"{check}" in [{analysis}]', check=check.name, analysis=analysis))
+    status = _(_STATUS[verdict.reason or verdict.status], checks=listing(named.values(), 3))
+    if doubts and verdict.reason != "doubted":
+        status += " " + _("A serious check failed: {checks}.", checks=listing(named.values(), 3))
     if not verdict.reason and (provisional or any(each.tips_within_error for each in verdict.sensitivities)):
         status += " " + _("This is provisional, since it rests on life history that is not well known.")
     return f"{status} {told.in_group(found, figures)}"
@@ -149,7 +173,10 @@ def _hangs_on(found: Assessed, verdict: Verdict, most: Sensitivity, unmeasured: 
     return f"{text} {_(side, value=stated(most.tipping))}"
 
 
-def _collect_next(found: Assessed, verdict: Verdict) -> str:
+def _collect_next(found: Assessed, verdict: Verdict, doubts: dict[Check, str]) -> str:
+    if verdict.reason == "doubted":
+        first = next(iter(doubts))
+        return f"{first.detail} {first.next_step}".strip()
     estimate, most = found[verdict.quantity], verdict.sensitivities[:1]
     sampling = np.nan_to_num(estimate.se) * np.sqrt(np.nan_to_num(found.splits[verdict.quantity].shares()["sampling"]))
     if verdict.reason in ("misfit", "unsteady"):
@@ -224,6 +251,8 @@ VERDICT = Analysis(
     concludes=True,
     uses=(*_EVIDENCE, Growth, EstimatedM),
     gives=[Verdict],
+    key_quantities=["spr", "exploitation_rate"],
+    across_stocks=across_stocks,
     labels=told.LABELS
     | {
         "exploitation_rate": N_("Exploitation rate (E = F/Z)"),

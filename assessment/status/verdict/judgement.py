@@ -8,9 +8,10 @@ import numpy as np
 
 from assessment.length.uncertainty import Assessed
 from assessment.length.uncertainty.sample import FEWEST_FISH
+from fieldkit.data import Estimate
 
 Status = Literal["below_limit", "overfished", "healthy", "cannot_tell"]
-Reason = Literal["", "few_fish", "either_side", "fragile", "circular", "misfit", "unsteady"]
+Reason = Literal["", "few_fish", "either_side", "fragile", "circular", "misfit", "unsteady", "doubted"]
 
 # Relative errors of a value that is given with none, or that comes from the sample itself.
 USUAL_ERRORS = {"linf": 0.1, "m_over_k": 0.3, "m": 0.3, "k": 0.3, "maturity_l50": 0.15}
@@ -44,6 +45,7 @@ class Verdict:
     """``probability`` is that of being on the wrong side of the reference point of ``quantity``.
 
     ``reason`` says why the sample cannot tell. ``sensitivities`` start with the trait that matters most.
+    ``estimate`` is that of ``quantity``, ``target`` its reference point and ``limit`` the SPR's limit, or NaN.
     """
 
     status: Status
@@ -51,13 +53,16 @@ class Verdict:
     quantity: str
     probability: float
     sensitivities: tuple[Sensitivity, ...]
+    estimate: Estimate
+    target: float
+    limit: float
 
 
-def judge(found: Assessed, unmeasured: Collection[str] = (), misfit: bool = False) -> Verdict:
+def judge(found: Assessed, unmeasured: Collection[str] = (), misfit: bool = False, doubted: bool = False) -> Verdict:
     """The verdict of `lbspr`, or else of `mortality`.
 
     ``unmeasured`` names the traits that were guessed or that came from this same sample. ``misfit`` says that the
-    model is known not to describe the sample.
+    model is known not to describe the sample, and ``doubted`` that a serious check failed in what it rests on.
     """
     quantity = "spr" if "spr" in found else "exploitation_rate"
     below = found[quantity].probability_below(found.references[quantity])
@@ -70,6 +75,7 @@ def judge(found: Assessed, unmeasured: Collection[str] = (), misfit: bool = Fals
         "few_fish": found.measured < FEWEST_FISH,
         "misfit": misfit,
         "unsteady": _swings_between_years(found, quantity),
+        "doubted": doubted,
         "either_side": not max(probability, 1 - probability) >= CONFIDENCE,
         "fragile": any(one.tips_within_error and one.trait in unmeasured for one in sensitivities),
         # Heavy fishing removes the large animals, which lowers this Linf and hides the fishing.
@@ -77,10 +83,12 @@ def judge(found: Assessed, unmeasured: Collection[str] = (), misfit: bool = Fals
     }
     reason: Reason = next((name for name, holds in doubts.items() if holds), "")
     status: Status = "cannot_tell" if reason else "overfished" if probability > 0.5 else "healthy"
-    limit = found.references.get("spr_limit")
-    if status == "overfished" and limit and found[quantity].probability_below(limit) >= CONFIDENCE:
+    limit = found.references.get("spr_limit", np.nan)
+    if status == "overfished" and found[quantity].probability_below(limit) >= CONFIDENCE:
         status = "below_limit"
-    return Verdict(status, reason, quantity, probability, sensitivities)
+    return Verdict(
+        status, reason, quantity, probability, sensitivities, found[quantity], found.references[quantity], limit
+    )
 
 
 def _swings_between_years(found: Assessed, quantity: str) -> bool:

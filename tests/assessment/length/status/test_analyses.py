@@ -216,3 +216,16 @@ def test_years_that_swing_give_no_verdict(study, stock, counts):
     light = np.rint(5000 * replace(stock, f_over_m=0.2).shares())
     frame = pd.concat([table(stock, each, year=2020 + i) for i, each in enumerate((counts, light, counts))])
     assert study("lbspr verdict", frame)["verdict"].output.reason == "unsteady"
+
+
+def test_a_serious_failure_upstream_withholds_the_verdict(study):
+    # An lc far below the catch gives a Z below M.
+    verdict = study({"mortality": 'z_method = "beverton_holt"\nlc = 5', "lbspr": "", "verdict": ""})["verdict"]
+    assert (verdict.output.reason, verdict.status) == ("doubted", "Cannot tell")
+    assert '"M below Z" in [mortality]' in verdict.findings[0]
+
+
+def test_a_growth_curve_that_went_unused_withholds_nothing(study):
+    run = study("growth lbspr verdict", k=None, m=None, m_over_k=1.5)
+    assert not run["growth"].output.reliable
+    assert run["verdict"].output.status == "overfished"

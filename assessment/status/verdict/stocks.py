@@ -1,0 +1,84 @@
+"""The verdicts of several stocks side by side."""
+
+from collections import Counter
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from assessment.status.verdict.judgement import Status, Verdict
+from fieldkit.core.language import N_, _
+from fieldkit.report.style import BLUE, GREY, ORANGE, RED
+from fieldkit.study import Estimates, Figure, Result
+from fieldkit.study.run import Chapter
+
+if TYPE_CHECKING:
+    import matplotlib.figure
+    from matplotlib.axes import Axes
+
+STATUS_IN_SHORT: dict[Status, str] = {
+    "below_limit": N_("Severely overfished"),
+    "overfished": N_("Overfished"),
+    "cannot_tell": N_("Cannot tell"),
+    "healthy": N_("Not overfished"),
+}
+_LOOKS = {"below_limit": (RED, "v"), "overfished": (ORANGE, "s"), "cannot_tell": (GREY, "D"), "healthy": (BLUE, "o")}
+_MOST_IN_A_COLUMN, _MOST_DRAWN, _LONGEST_NAME = 40, 200, 28
+
+
+def across_stocks(chapters: Mapping[str, Chapter]) -> Result:
+    verdicts: dict[str, Verdict] = {name: chapter.output for name, chapter in chapters.items()}
+    counts = Counter(each.status for each in verdicts.values())
+    states = "; ".join(f"{_(text).lower()}, {counts[name]}" for name, text in STATUS_IN_SHORT.items() if counts[name])
+    finding = _("Stocks with a verdict: {stocks}. By state: {states}.", stocks=len(verdicts), states=states)
+    by_quantity = {
+        quantity: {name: each for name, each in verdicts.items() if each.quantity == quantity}
+        for quantity in ("spr", "exploitation_rate")
+    }
+    figures = [_figure(quantity, some) for quantity, some in by_quantity.items() if some]
+    return Result(Estimates(), [finding], figures=figures)
+
+
+def _figure(quantity: str, verdicts: Mapping[str, Verdict]) -> Figure:
+    is_spr = quantity == "spr"
+    ranked = sorted(verdicts.items(), key=lambda pair: (1 if is_spr else -1) * pair[1].estimate.value)[:_MOST_DRAWN]
+    columns = 1 if len(ranked) <= _MOST_IN_A_COLUMN else 2
+    rows = -(-len(ranked) // columns)
+
+    def draw(figure: "matplotlib.figure.Figure") -> None:
+        entries = {}
+        for column, axes in enumerate(figure.subplots(1, columns, squeeze=False)[0]):
+            _draw_column(axes, ranked[column * rows : (column + 1) * rows], rows, small=columns > 1)
+            axes.set_xlabel(_("Unfished spawning that is kept (SPR, %)") if is_spr else _("Deaths due to fishing (%)"))
+            entries |= dict(zip(*axes.get_legend_handles_labels()[::-1], strict=True))
+        labels = [_(text) for text in (*STATUS_IN_SHORT.values(), N_("Target"), N_("Limit")) if _(text) in entries]
+        figure.legend([entries[label] for label in labels], labels, loc="outside upper center", ncols=3)
+
+    caption = _("Each stock with its 95 % interval, from the most heavily fished.")
+    if len(verdicts) > _MOST_DRAWN:
+        caption += " " + _("Only the first {most} are drawn.", most=_MOST_DRAWN)
+    return Figure(f"stocks_{quantity}", caption, draw, (7.5, 1.3 + rows * (0.16 if columns > 1 else 0.24)))
+
+
+def _draw_column(axes: "Axes", ranked: list[tuple[str, Verdict]], rows: int, small: bool) -> None:
+    verdicts, y = [each for _name, each in ranked], np.arange(len(ranked))
+    value, lower, upper, target, limit = 100 * np.transpose(
+        [(each.estimate.value, each.estimate.lower, each.estimate.upper, each.target, each.limit) for each in verdicts]
+    )
+    for status, (colour, marker) in _LOOKS.items():
+        if own := [i for i, each in enumerate(verdicts) if each.status == status]:
+            axes.hlines(y[own], lower[own], upper[own], color=colour, linewidth=1.4)
+            label = _(STATUS_IN_SHORT[verdicts[own[0]].status])
+            axes.plot(
+                value[own], y[own], marker, color=colour, markersize=4 if small else 6, label=label, clip_on=False
+            )
+    # Each stock may have reference points of its own, so their lines go in steps.
+    steps = np.arange(len(ranked) + 1).repeat(2)[1:-1] - 0.5
+    for values, style, label in ((target, "--", _("Target")), (limit, ":", _("Limit"))):
+        if np.isfinite(values).any():
+            axes.plot(values.repeat(2), steps, style, color="black", linewidth=0.9, label=label, zorder=1)
+    names = [name if len(name) <= _LONGEST_NAME else f"{name[:16]}…{name[-11:]}" for name, _each in ranked]
+    axes.set_yticks(y, names, fontsize=7.5 if small else None)
+    axes.tick_params("y", length=0)
+    axes.grid(axis="y")
+    axes.set(xlim=(0, 100), ylim=(rows - 0.5, -0.5))
