@@ -67,7 +67,7 @@ def test_growth_fits_what_each_stock_allows(fish, run_study):
     a, b = run["growth"].stocks.values()
     pd.testing.assert_frame_equal(a.estimates, run_study(fish + 'where = { species = "A" }')["growth"].estimates)
     assert a.traits["linf"].value == pytest.approx(60, rel=0.03)
-    assert a.table("set_aside")["row"].tolist() == [7]
+    assert a.table("set_aside")["source_row"].tolist() == [7]
     assert b.traits["maturity_l50"].value == pytest.approx(18, rel=0.05)
     assert "linf" not in b.traits
     assert any("three ages" in check.detail and check.level == "caution" for check in b.checks)
