@@ -59,7 +59,7 @@ def cmsy(hake) -> None:
         report("datalimited2, CPU", peer[0], "s")
         report("CMSY, times faster than datalimited2", peer[0] / seconds, at_least=200)
         for name, theirs in zip(("msy_t", "r", "b_over_bmsy"), peer[1:], strict=True):
-            report(f"  {name} over datalimited2's", fit[name][-1].estimate / theirs)
+            report(f"  {name} over datalimited2's", fit[name][-1].value / theirs)
 
 
 def bayesian(hake) -> None:
@@ -76,7 +76,7 @@ def bayesian(hake) -> None:
         report("JABBA, effective samples of K a CPU second", peer[1] / peer[0])
         report("Bayesian Schaefer, times JABBA's rate", rate * peer[0] / peer[1], at_least=30)
         for name, theirs in zip(("k_t", "r", "b_over_bmsy"), peer[2:], strict=True):
-            report(f"  {name} over JABBA's", fit[name][-1].estimate / theirs)
+            report(f"  {name} over JABBA's", fit[name][-1].value / theirs)
 
 
 def cpue_index(hauls: int = 1_000_000) -> None:

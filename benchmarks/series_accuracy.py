@@ -14,7 +14,7 @@ Outcome = tuple[float, float]  # estimate over truth, and whether the 95 % inter
 
 
 def outcome(interval, truth: float) -> Outcome:
-    return float(interval.estimate / truth), float(interval.lower <= truth and not interval.upper < truth)
+    return float(interval.value / truth), float(interval.lower <= truth and not interval.upper < truth)
 
 
 def index(by_trip: bool, rng: np.random.Generator) -> Outcome:

@@ -11,6 +11,8 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _
 from fieldkit.data import Estimate
 
 FLOOR = 0.001  # the least B / K of a trajectory
@@ -30,10 +32,33 @@ def bmsy_over_k(shape: float) -> float:
 
 
 def shape_for(peak: float) -> float:
-    """The shape m whose production peaks at B / K = ``peak``."""
+    """The shape m of Pella & Tomlinson's curve whose production peaks at B / K = ``peak``.
+
+    >>> round(shape_for(0.4), 3)
+    1.188
+    """
     from scipy.optimize import brentq
 
+    if not 0.01 <= peak <= 0.95:
+        raise InputError(_("The peak is Bmsy over K: give a share from 0.01 to 0.95, such as 0.4."))
     return 2.0 if peak == 0.5 else float(brentq(lambda shape: bmsy_over_k(shape) - peak, 0.01, 100))
+
+
+def check_shape(shape: float) -> None:
+    if not 0 < shape <= 100:
+        raise InputError(_("shape must be above 0 and at most 100: 2 for Schaefer's curve and 1 for Fox's."))
+
+
+def rising_range(limits: tuple[float, float]) -> tuple[float, float]:
+    if len(limits) != 2 or not 0 < limits[0] < limits[1] < math.inf:
+        raise InputError(_("A range is two numbers above zero, the lower first, such as [0.2, 0.6]."))
+    return limits
+
+
+def depletion_range(limits: tuple[float, float]) -> tuple[float, float]:
+    if len(limits) != 2 or not 0 <= limits[0] < limits[1] <= 1.2:
+        raise InputError(_("Depletion is biomass over carrying capacity: give two rising shares, such as [0.2, 0.6]."))
+    return limits
 
 
 def catch_variance(taken: np.ndarray, cv: Any, left: np.ndarray) -> np.ndarray:
@@ -43,14 +68,23 @@ def catch_variance(taken: np.ndarray, cv: Any, left: np.ndarray) -> np.ndarray:
 
 @dataclass(frozen=True)
 class LogNormal:
-    """A prior: its median, and the standard deviation of its logarithm."""
+    """A prior: its median, in the unit of its quantity, and the standard deviation of its logarithm.
+
+    >>> LogNormal.from_range(0.2, 0.8).median
+    0.4
+    """
 
     median: float
     log_sd: float
 
+    def __post_init__(self) -> None:
+        if not (0 < self.median < math.inf and 0 < self.log_sd < math.inf):
+            raise InputError(_("A prior needs a median and a spread above zero."))
+
     @classmethod
     def from_range(cls, low: float, high: float) -> "LogNormal":
         """The range is two standard deviations each way."""
+        rising_range((low, high))
         return cls(math.sqrt(low * high), math.log(high / low) / 4)
 
     @classmethod
@@ -60,6 +94,8 @@ class LogNormal:
     @classmethod
     def from_resilience(cls, resilience: str, shape: float = 2.0) -> "LogNormal":
         """The ranges are for Schaefer's r. Under another shape, r is scaled to keep the same Fmsy = r / m."""
+        if resilience not in RESILIENCE:
+            raise InputError(_('Say how fast the stock grows: resilience = "high", "medium", "low" or "very_low".'))
         return cls.from_range(*RESILIENCE[resilience]).times(shape / 2)
 
     def times(self, factor: float) -> "LogNormal":
@@ -74,6 +110,11 @@ class LogNormal:
 
     def quantiles(self) -> np.ndarray:
         return self.at(ndtri(EVEN_SHARES))
+
+
+def check_depletion_priors(*priors: LogNormal | None) -> None:
+    if any(prior and prior.median > 5 for prior in priors):
+        raise InputError(_("A prior of depletion is biomass over carrying capacity: give 0.8 for 80 %."))
 
 
 @dataclass(frozen=True)
@@ -125,6 +166,7 @@ class IndexFit:
 class StockFit:
     """``fit["msy_t"]`` is a quantity with its 95 % limits; those of `Trajectories.quantities` are always there.
 
+    Names that end in ``_t`` are in tonnes, and r, ``f_msy`` and ``harvest_rate`` are per year.
     ``next_biomass_t`` is the estimate for the start of the year after the last. ``priors`` holds even quantiles
     of each prior. ``diagnostics`` are numbers that say how well the computation went.
     """

@@ -38,8 +38,20 @@ def status_figures(
         yield kobe_plot(series.years, fit["b_over_bmsy"].value, fit["f_over_fmsy"].value, cloud)
 
 
+def fixed_margins(canvas: Canvas, left: float, bottom: float, right: float = 0.98, wspace: float = 0.0) -> None:
+    """For the figure that each of many stocks has: measuring its labels to place them takes a third of its time."""
+    canvas.set_layout_engine("none")
+    canvas.subplots_adjust(left, bottom, right, 0.97, wspace)
+
+
+def room_for_tonnes(series: Series) -> float:
+    """The left margin that the axis of catch needs, as a share of the figure's width."""
+    return 0.065 + 0.0105 * max(len(f"{2.2 * series.scale_t:,.0f}"), 5 if series.scale_t < 20 else 0)
+
+
 def _history(series: Series, fit: StockFit, canvas: Canvas) -> None:
     catch, *others = canvas.subplots(1, 3, sharex=True)
+    fixed_margins(canvas, room_for_tonnes(series), bottom=0.1, wspace=0.36)
     msy = fit["msy_t"]
     catch.plot(series.years, series.catch_t, color="black", linewidth=1.2)
     catch.axhline(float(msy.value), color=GREEN)
@@ -51,6 +63,8 @@ def _history(series: Series, fit: StockFit, canvas: Canvas) -> None:
         axes.axhline(1, color=GREY, linestyle="--", linewidth=0.8)
         axes.set_ylim(0, max(axes.get_ylim()[1], 1.15))
     catch.locator_params(axis="x", nbins=4)
+    for axes in canvas.axes:
+        axes.locator_params(axis="y", nbins=4)
 
 
 def _priors(fit: StockFit, posteriors: Posteriors, canvas: Canvas) -> None:

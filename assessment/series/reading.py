@@ -42,9 +42,7 @@ def read_stock(
     yearly = None
     if settings.file:
         catches, yearly = _from_file(settings, context, setting_columns)
-        cells = stated(
-            yearly.table, [each.name for each in setting_columns if each.name not in getattr(context, "own_keys", ())]
-        )
+        cells = stated(yearly.table, [each.name for each in setting_columns if each.name not in context.own_keys])
         if cells:
             settings = validate(type(settings), settings.model_dump(exclude_unset=True) | cells, str(settings.file))
     elif settings.species_columns:

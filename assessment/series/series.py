@@ -7,12 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fieldkit.core.errors import InputError
-from fieldkit.core.language import _
+from fieldkit.core.language import _, listing
+from fieldkit.data.series import seem_percentages
 
 
 @dataclass(frozen=True)
 class Series:
-    """Catch by year. ``indices`` and ``index_cvs`` have a value for each of ``years``, NaN where there is none.
+    """Catch in tonnes by year. ``indices`` and ``index_cvs`` have a value or NaN for each of ``years``.
 
     Build it with `catch_series`, which checks it.
     """
@@ -74,17 +75,32 @@ def catch_series(
     catch_cv: ArrayLike = 0.0,
     index_cvs: Mapping[str, ArrayLike] | None = None,
 ) -> Series:
-    """Rising ``years`` with their catch in tonnes, and indices of abundance by name, with NaN in their gaps."""
-    year, catch = np.asarray(years, int), np.asarray(catch_t, float)
-    if year.shape != catch.shape or (np.diff(year) <= 0).any() or not (np.isfinite(catch) & (catch >= 0)).all():
+    """Rising ``years`` with their catch in tonnes, and indices of abundance by name, with NaN in their gaps.
+
+    An index may be in any unit. CVs are shares (0.2 for 20 %): one for all years, or one for each.
+
+    >>> series = catch_series([2021, 2022, 2023], [80, 120, 90], {"cpue": [2.1, 1.6, 1.4]}, catch_cv=0.1)
+    >>> series.scale_t
+    120.0
+    """
+    year, catch = np.asarray(years, float), checked_catch(catch_t)
+    if (
+        year.shape != catch.shape
+        or (np.diff(year) <= 0).any()
+        or not (np.isfinite(year) & (year == year.round())).all()
+    ):
         raise InputError(_("The years must rise, each with one catch of zero or more."))
+    if strangers := (index_cvs or {}).keys() - (indices or {}).keys():
+        raise InputError(_("index_cvs names {names}, which is not among the indices.", names=listing(strangers)))
 
     def yearly(values: ArrayLike) -> np.ndarray:
+        if np.shape(values) not in ((), (1,), year.shape):
+            raise InputError(_("An index or a CV needs a value for each year of the catch, with NaN in its gaps."))
         return np.broadcast_to(np.asarray(values, float), year.shape).copy()
 
     values = {name: yearly(index) for name, index in (indices or {}).items()}
     for name, index in values.items():
-        if (index <= 0).any() or np.isfinite(index).sum() < LEAST_INDEX:
+        if (index <= 0).any() or np.isinf(index).any() or np.isfinite(index).sum() < LEAST_INDEX:
             message = _(
                 'The index "{name}" needs {least} values or more within the years of catch, all above zero.',
                 name=name,
@@ -92,4 +108,16 @@ def catch_series(
             )
             raise InputError(message)
     cvs = {name: yearly((index_cvs or {}).get(name, np.nan)) for name in values}
-    return Series(year, catch, np.nan_to_num(yearly(catch_cv)), values, cvs)
+    for cv in (yearly(catch_cv), *cvs.values()):
+        if (cv < 0).any() or seem_percentages(cv):
+            raise InputError(_("A CV is a share of zero or more, such as 0.2 for 20 %."))
+    return Series(year.astype(int), catch, np.nan_to_num(yearly(catch_cv)), values, cvs)
+
+
+def checked_catch(catch: ArrayLike) -> np.ndarray:
+    found = np.asarray(catch, float)
+    if found.ndim != 1 or not len(found) or not (np.isfinite(found) & (found >= 0)).all():
+        raise InputError(
+            _("Give the catches as one list of numbers, each zero or more. Leave out those that are unknown.")
+        )
+    return found

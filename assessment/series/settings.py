@@ -1,11 +1,10 @@
 """The keys that the analyses of this folder share."""
 
-import math
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, model_validator
 
-from assessment.series.dynamics import LogNormal, shape_for
+from assessment.series.dynamics import LogNormal, depletion_range, rising_range, shape_for
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _
 from fieldkit.core.settings import Settings, setting
@@ -20,20 +19,8 @@ _RESILIENCE_WORDS = {
 }
 
 
-def _rising(limits: tuple[float, float]) -> tuple[float, float]:
-    if not 0 < limits[0] < limits[1]:
-        raise InputError(_("A range is two numbers above zero, the lower first, such as [0.2, 0.6]."))
-    return limits
-
-
-def _shares(limits: tuple[float, float]) -> tuple[float, float]:
-    if not 0 <= limits[0] < limits[1] <= 1.2:
-        raise InputError(_("Depletion is biomass over carrying capacity: give two rising shares, such as [0.2, 0.6]."))
-    return limits
-
-
-PositiveRange = Annotated[tuple[float, float], AfterValidator(_rising)]
-DepletionRange = Annotated[tuple[float, float], AfterValidator(_shares)]
+PositiveRange = Annotated[tuple[float, float], AfterValidator(rising_range)]
+DepletionRange = Annotated[tuple[float, float], AfterValidator(depletion_range)]
 Resilience = Annotated[
     Literal["high", "medium", "low", "very_low"],
     BeforeValidator(lambda word: _RESILIENCE_WORDS.get(key(str(word)), word)),
@@ -52,7 +39,7 @@ class Prior(Settings):
     @classmethod
     def _from_range(cls, given: Any) -> Any:
         if isinstance(given, list | tuple) and len(given) == 2 and all(isinstance(v, int | float) for v in given):
-            return vars(LogNormal.from_range(*_rising((given[0], given[1]))))
+            return vars(LogNormal.from_range(*given))
         return given
 
     @model_validator(mode="after")
@@ -65,7 +52,7 @@ class Prior(Settings):
 def lognormal(prior: Prior | None) -> LogNormal | None:
     if prior is None:
         return None
-    return LogNormal(prior.median, prior.log_sd or math.sqrt(math.log1p((prior.cv or 0) ** 2)))
+    return LogNormal(prior.median, prior.log_sd) if prior.log_sd else LogNormal.from_cv(prior.median, prior.cv or 0)
 
 
 class CatchSettings(Source):

@@ -62,12 +62,15 @@ def status_result(series: Series, fit: StockFit, checks: Sequence[Check], assump
         tables=[_prior_table(fit, posteriors)] if fit.priors else [],
         figures=list(status_figures(series, fit, posteriors, cloud if has_errors else None)),
         output=_for_advice(series, fit, has_errors),
-        status=status_in_words(fit["b_over_bmsy"][-1]),
+        status=status_in_words(fit["b_over_bmsy"][-1], catch_only=not series.indices),
     )
 
 
-def status_in_words(b_over_bmsy: Estimate) -> str:
-    if b_over_bmsy.value < 1:
+def status_in_words(b_over_bmsy: Estimate, catch_only: bool) -> str:
+    below = b_over_bmsy.value < 1
+    if catch_only:  # whose intervals mostly repeat the priors
+        return _("Perhaps below Bmsy (catches alone)") if below else _("Perhaps above Bmsy (catches alone)")
+    if below:
         return _("Below Bmsy") if b_over_bmsy.upper < 1 else _("Probably below Bmsy")
     return _("Above Bmsy") if b_over_bmsy.lower > 1 else _("Probably above Bmsy")
 

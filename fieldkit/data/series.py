@@ -3,11 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _, listing
 from fieldkit.data.checks import Check
+
+LARGEST_CV = 2
 
 
 @dataclass(frozen=True)
@@ -42,6 +46,12 @@ class AbundanceIndex:
     def series(self) -> pd.DataFrame:
         """The released name of ``frame``."""
         return self.frame
+
+
+def seem_percentages(cvs: ArrayLike) -> bool:
+    """Most CVs large means percentages. A few may be meant, to take the weight off poor years."""
+    given = np.asarray(cvs, float)
+    return bool((given > 0).any() and np.median(given[given > 0]) >= LARGEST_CV)
 
 
 def require_columns(frame: pd.DataFrame, names: Sequence[str]) -> None:

@@ -10,7 +10,7 @@ import pandas as pd
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _, listing
 from fieldkit.data.checks import Check
-from fieldkit.data.series import AbundanceIndex, CatchSeries
+from fieldkit.data.series import LARGEST_CV, AbundanceIndex, CatchSeries, seem_percentages
 from fieldkit.data.series_columns import CATCH, CATCH_CV, INDEX, INDEX_CV, YEAR
 from fieldkit.study.context import Context
 from fieldkit.tables import Column, RawTable, Source, Table
@@ -20,7 +20,6 @@ from fieldkit.tables.table import cell_error
 from fieldkit.tables.units import key
 
 _MOST_YEARS, _LONGEST_GAP = 300, 100
-_LARGEST_CV = 2
 _SPIKE = 3
 _LEAST_COVERAGE = 0.8
 
@@ -53,7 +52,7 @@ class Yearly:
         frame = self.table.frame
         found = pd.DataFrame({"year": frame["year"], "catch_t": frame[name]})
         if cv in frame:
-            self.table.refuse(frame[cv] > _LARGEST_CV, cv, _("a CV is a share, such as 0.2 for 20 %"))
+            self.table.refuse(frame[cv] > LARGEST_CV, cv, _("a CV is a share, such as 0.2 for 20 %"))
             found["catch_cv"] = frame[cv]
         notes = () if self.table.units[name] else (_("The catch column states no unit and was taken as tonnes."),)
         checks = (*self.checks, *spike_check(_("catch"), self.frame[name]))
@@ -121,11 +120,10 @@ def _refuse_stray_years(table: Table) -> None:
 
 
 def _cv_check(table: Table, name: str) -> Iterator[Check]:
-    """Most CVs large means percentages. A few may be meant, to take the weight off poor years."""
     cv = table.frame[name]
-    if (cv > 0).any() and cv[cv > 0].median() >= _LARGEST_CV:
-        table.refuse(cv >= _LARGEST_CV, name, _("a CV is a share, such as 0.2 for 20 %"))
-    if len(years := table.frame["year"][cv > _LARGEST_CV]):
+    if seem_percentages(cv):
+        table.refuse(cv >= LARGEST_CV, name, _("a CV is a share, such as 0.2 for 20 %"))
+    if len(years := table.frame["year"][cv > LARGEST_CV]):
         detail = _(
             '"{header}" is above 2 in {years}, so those years count for almost nothing.',
             header=table.headers[name],

@@ -16,11 +16,16 @@ _MOST_DRAWS = 2000
 
 
 def cmsy_fit(series: Series, priors: CmsyPriors, seed: int = 0) -> StockFit:
-    """CMSY as published (Froese et al. 2017), with ``priors`` from `cmsy_priors`.
+    """CMSY as published (Froese et al. 2017), with ``priors`` from `cmsy_priors`. MSY and biomass are in tonnes.
 
     r is read off the upper quarter of the viable range, so it mostly repeats its prior. Fmsy falls in proportion
     once biomass is under half of Bmsy. The limits of biomass and F reflect those of B / K alone.
     """
+    series.require(8)
+    if not series.years[0] < priors.middle_year < series.years[-1]:
+        raise InputError(
+            _("middle_year must lie between {first} and {last}.", first=series.years[0], last=series.years[-1])
+        )
     rng = np.random.default_rng(seed)
     search = Search(series, priors, rng)
     search.run()

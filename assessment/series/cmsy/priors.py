@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from assessment.series.dynamics import depletion_range, rising_range
 from assessment.series.series import Series
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _
@@ -13,7 +14,7 @@ Range = tuple[float, float]
 
 @dataclass(frozen=True)
 class CmsyPriors:
-    """Ranges of r, of K in tonnes, and of B / K in the first year, in ``middle_year`` and in the last."""
+    """Ranges of r per year, of K in tonnes, and of B / K in the first year, in ``middle_year`` and in the last."""
 
     r_range: Range
     k_range_t: Range
@@ -21,6 +22,12 @@ class CmsyPriors:
     middle_year: int
     middle_depletion: Range
     end_depletion: Range
+
+    def __post_init__(self) -> None:
+        for limits in (self.r_range, self.k_range_t):
+            rising_range(limits)
+        for limits in (self.start_depletion, self.middle_depletion, self.end_depletion):
+            depletion_range(limits)
 
 
 def smoothed_catch(series: Series) -> np.ndarray:
@@ -39,8 +46,17 @@ def cmsy_priors(
     middle_depletion: Range | None = None,
     end_depletion: Range | None = None,
 ) -> CmsyPriors:
-    """The ranges given, and for the others the defaults of Froese et al. (2017)."""
+    """The ranges given, and for the others the defaults of Froese et al. (2017).
+
+    r is per year, K in tonnes, and depletion is B / K.
+
+    >>> from assessment.series import catch_series
+    >>> series = catch_series(range(2010, 2020), [20, 50, 90, 100, 95, 70, 50, 40, 30, 25])
+    >>> cmsy_priors(series, r_range=(0.2, 0.8)).end_depletion
+    (0.01, 0.3)
+    """
     series.require(8)
+    rising_range(r_range)
     catch, years = smoothed_catch(series), series.years
     start = start_depletion or ((0.5, 0.9) if years[0] < 1960 else (0.2, 0.6))
     end = end_depletion or _end(catch[-1] / catch.max(), series.scaled_catch[-1] / catch.max())

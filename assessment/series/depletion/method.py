@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import stdtr, stdtrit
 
+from assessment.series.series import checked_catch
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _
 from fieldkit.data import Estimate
@@ -33,13 +34,21 @@ def depletion_fit(
 ) -> DepletionFit:
     """Regress catch per effort on the earlier catch (Leslie), or its logarithm on the earlier effort (DeLury).
 
-    ``ricker`` adds half of each period's own. A period whose effort is NaN counts only as a removal, in Leslie's.
+    ``catch`` and ``effort`` are by period, in order, in any units. ``ricker`` adds half of each period's own. A period
+    whose effort is NaN counts only as a removal, in Leslie's. The errors are those of Seber (1982).
+
+    >>> round(float(depletion_fit(catch=[200, 160, 128, 102.4], effort=[5, 5, 5, 5]).initial.value))
+    1000
     """
-    catch, effort = np.asarray(catch, float), np.asarray(effort, float)
+    catch, effort = checked_catch(catch), np.asarray(effort, float)
+    if effort.shape != catch.shape:
+        raise InputError(_("Give one effort for each catch, with NaN where it is unknown."))
+    if method not in ("leslie", "delury"):
+        raise InputError(_('method is "leslie" or "delury".'))
     fished = effort > 0
     if fished.sum() < 3:
         raise InputError(_("A depletion fit needs three periods or more with catch and effort."))
-    if not (catch >= 0).all() or (effort < 0).any() or (catch[effort == 0] > 0).any():
+    if (effort < 0).any() or (catch[effort == 0] > 0).any():
         raise InputError(_("Catch and effort must be zero or more, and a catch needs some effort."))
     if method == "delury" and (np.isnan(effort).any() or (catch[fished] == 0).any()):
         raise InputError(_('DeLury needs effort and some catch in every period. Use method = "leslie".'))

@@ -12,6 +12,7 @@ from scipy.special import ndtr
 
 from assessment.fitting.reporting import add_interval, draw_series
 from assessment.series.comparison import StatusSeries, compared
+from assessment.series.figures import fixed_margins
 from assessment.series.labels import LABELS
 from assessment.series.panel.method import LAGS, PanelModel, panel_status, predictors, published_panel, refit_panel
 from assessment.series.reading import read_stock, stated
@@ -110,12 +111,13 @@ def _describe(model: PanelModel, series: Series, settings: PanelSettings, status
         checks=[rising_catch_check(series), size],
         assumptions=[*assumptions, _("Species category: {name}.", name=category)] if category else assumptions,
         figures=[Figure("status", caption, partial(_draw, years, status), (7.5, 3))],
-        status=status_in_words(status[-1]),
+        status=status_in_words(status[-1], catch_only=True),
     )
 
 
 def _draw(years: np.ndarray, status: Estimate, canvas: Canvas) -> None:
     axes = canvas.subplots()
+    fixed_margins(canvas, left=0.09, bottom=0.1)
     draw_series(axes, years, status, _(LABELS["b_over_bmsy"]))
     axes.axhline(1, color=GREY, linestyle="--", linewidth=0.8)
     axes.set_ylim(0, max(1.1, 1.05 * status.upper.max()))

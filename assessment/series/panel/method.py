@@ -80,7 +80,16 @@ def predictors(series: Series) -> pd.DataFrame:
 
 
 def panel_status(series: Series, category: str | int | None, model: PanelModel | None = None) -> Estimate:
-    """B / Bmsy from the fifth year on: the median, with 95 % limits for one stock, residual error included."""
+    """B / Bmsy from the fifth year on: the median, with 95 % limits for one stock, residual error included.
+
+    The regression is in the style of Costello et al. (2012), and needs the catch in tonnes. ``category`` is the
+    ISSCAAP group, by name or number. By default ``model`` has the coefficients of the R package datalimited.
+
+    >>> from assessment.series import catch_series
+    >>> series = catch_series(range(2010, 2020), [20, 50, 90, 100, 95, 70, 50, 40, 30, 25])
+    >>> panel_status(series, "clams")[-1].in_words(spec=".2f")
+    '1.13 (95 % interval 0.20 to 6.31)'
+    """
     model = model or published_panel()
     name = model.category(category)
     slopes = pd.Series(model.slopes)
@@ -93,8 +102,12 @@ def refit_panel(stocks: list[tuple[Series, np.ndarray, str]]) -> PanelModel:
     """Least squares on assessed stocks, each a series, its B / Bmsy by year (NaN if unknown) and its category.
 
     The years of one stock are alike, so the error is that of predicting each stock from all the others, if that
-    is larger than the residual one.
+    is larger than the residual one. The predictors are those of Costello et al. (2012), without life history.
     """
+    if not stocks or any(
+        np.shape(status) != each.years.shape or (np.asarray(status) <= 0).any() for each, status, _name in stocks
+    ):
+        raise InputError(_("Each assessed stock needs a B/Bmsy above zero, or NaN, for each year of its catch."))
     parts = [
         predictors(series).assign(status=np.log(status[LAGS:]), category=category, stock=turn)
         for turn, (series, status, category) in enumerate(stocks)

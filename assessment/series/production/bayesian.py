@@ -4,7 +4,16 @@ import math
 
 import numpy as np
 
-from assessment.series.dynamics import FLOOR, LogNormal, StockFit, Trajectories, catch_variance, production
+from assessment.series.dynamics import (
+    FLOOR,
+    LogNormal,
+    StockFit,
+    Trajectories,
+    catch_variance,
+    check_depletion_priors,
+    check_shape,
+    production,
+)
 from assessment.series.posterior import IndexLikelihood, catch_draws, posterior_fit
 from assessment.series.sampler import sample, walkers_for
 from assessment.series.series import Series
@@ -92,13 +101,16 @@ def production_bayesian(
     seed: int = 0,
     quick: bool = False,
 ) -> StockFit:
-    """Posterior medians and 95 % limits, with error in both the dynamics and the indices.
+    """The state-space model of Winker et al. (2018), with error in both the dynamics and the indices.
 
+    It gives posterior medians and 95 % limits, in tonnes and years. ``shape`` is 2 for Schaefer and 1 for Fox.
     The default priors are JABBA's: r about 0.2 (for Schaefer), K about 8 times the largest catch, and B / K about
     0.9 at first. ``diagnostics`` has the worst ``r_hat`` and ``effective_sample_size``, and that of K.
     A ``quick`` run is good for medians only.
     """
     series.require(8)
+    check_shape(shape)
+    check_depletion_priors(initial_depletion_prior)
     if not series.indices:
         raise InputError(_("This model needs an index of abundance."))
     rng = np.random.default_rng(seed)

@@ -10,7 +10,7 @@ from scipy.special import stdtrit
 
 from assessment.fitting import Equations, Model, Observation, Parameter
 from assessment.fitting.fit import Fit
-from assessment.series.dynamics import FLOOR, IndexFit, StockFit, Trajectories, bmsy_over_k, production
+from assessment.series.dynamics import FLOOR, IndexFit, StockFit, Trajectories, bmsy_over_k, check_shape, production
 from assessment.series.posterior import IndexLikelihood
 from assessment.series.series import Series
 from fieldkit.core.errors import InputError
@@ -26,16 +26,31 @@ _STARTS = 8
 def production_likelihood(
     series: Series, shape: float = 2.0, *, initial_depletion: float | None = None, seed: int = 0
 ) -> StockFit:
-    """Maximum likelihood with exact dynamics; B / K in the first year is estimated unless given.
+    """The production model of Polacheck et al. (1993): maximum likelihood with exact dynamics, in tonnes and years.
 
-    Each index has q in closed form, and an estimated variance on top of that of its CVs. Limits come from the delta
-    method with Student's t, and include the error of the catches. ``diagnostics["sound"]`` is 0 for a failed fit.
+    ``shape`` is 2 for Schaefer and 1 for Fox. B / K in the first year is estimated unless given. Each index has q in
+    closed form, and an estimated variance on top of that of its CVs. Limits come from the delta method with
+    Student's t, and include the error of the catches. ``diagnostics["sound"]`` is 0 for a failed fit.
+
+    A simulated stock with r = 0.4 and K = 1,000 t, whose MSY is 100 t:
+
+    >>> from assessment.series import catch_series
+    >>> catch = [100, 200, 250, 200, 100, 50, 50, 50, 80, 80]
+    >>> cpue = [1000, 900, 736, 564, 462, 462, 511, 561, 609, 625]
+    >>> fit = production_likelihood(catch_series(range(2010, 2020), catch, {"cpue": cpue}), initial_depletion=1)
+    >>> round(float(fit["msy_t"].value))
+    100
     """
     return summarise_fit(fit_model(series, shape, initial_depletion, seed), series, shape, seed)
 
 
 def fit_model(series: Series, shape: float, initial_depletion: float | None, seed: int) -> Fit:
     series.require(6)
+    check_shape(shape)
+    if not series.indices:
+        raise InputError(_("This model needs an index of abundance."))
+    if initial_depletion is not None and not 0 < initial_depletion <= 2:
+        raise InputError(_("initial_depletion is biomass over carrying capacity: give a share, such as 0.8."))
     index = np.array(list(series.indices.values())).T
     count, estimated = int(np.isfinite(index).sum()), 2 + (initial_depletion is None) + len(series.indices)
     if count < estimated + 3:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import ndtr
 
-from assessment.series.dynamics import LogNormal, StockFit
+from assessment.series.dynamics import LogNormal, StockFit, check_depletion_priors, check_shape
 from assessment.series.posterior import IndexLikelihood, catch_draws, posterior_fit
 from assessment.series.reduction.model import MOST_INITIAL, ReductionModel
 from assessment.series.sampler import Chains, sample, walkers_for
@@ -34,11 +34,14 @@ def stock_reduction(
 ) -> StockFit:
     """Weigh ``draws`` trajectories by the series' indices and by the priors on the last year's B / K and F / Fmsy.
 
+    The method follows Ovando et al. (2022). r is per year, K in tonnes, and ``shape`` is 2 for Schaefer.
     By default K is about 10 times the largest catch (CV 2) and the stock starts unfished. Without other information
     the result follows ``end_depletion_prior``. If the weight falls on few draws, up to ten times as many are made;
     where an index makes that too few, Markov chains sample the same posterior, and ``diagnostics`` has an ``r_hat``.
     """
     series.require(5)
+    check_shape(shape)
+    check_depletion_priors(initial_depletion_prior, end_depletion_prior)
     limits.check("replicates", draws, "draws")
     if f_over_fmsy_prior and not series.catch_t[-1]:
         raise InputError(_("The last catch is zero, so F is zero too. Remove f_over_fmsy_prior."))

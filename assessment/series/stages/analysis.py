@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from assessment.series.comparison import StatusSeries, compared
+from assessment.series.figures import fixed_margins, room_for_tonnes
 from assessment.series.labels import LABELS
 from assessment.series.ranking import Ranking
 from assessment.series.reading import read_stock
@@ -92,17 +93,22 @@ def _describe(series: Series, stages: np.ndarray) -> Result:
 
 
 def _draw_stages(series: Series, stages: np.ndarray, canvas: Canvas) -> None:
-    axes, edges = canvas.subplots(), np.add.outer(series.years, [-0.4, 0.4]).ravel()
-    axes.locator_params(axis="x", integer=True)
+    from matplotlib.collections import PolyCollection
+
+    axes = canvas.subplots()
+    fixed_margins(canvas, room_for_tonnes(series), bottom=0.09, right=0.77)
+    # One collection is much quicker to draw than a patch for each bar.
+    corners = np.add.outer(series.years, [-0.4, -0.4, 0.4, 0.4]), np.outer(series.catch_t, [0, 1, 1, 0])
     for stage, colour in _COLOURS.items():
-        if (chosen := stages == stage).any():
-            # One outline for all of a stage's bars is much quicker to draw than a patch for each.
-            heights = np.c_[series.catch_t * chosen, np.zeros(len(chosen))].ravel()[:-1]
-            axes.stairs(heights, edges, fill=True, color=colour, linewidth=0, label=_(LABELS[stage]))
+        if len(bars := np.dstack(corners)[stages == stage]):
+            axes.add_collection(PolyCollection(list(bars), facecolors=colour, label=_(LABELS[stage])))
+    axes.autoscale_view()
+    axes.locator_params(axis="x", nbins=6, integer=True)
+    axes.locator_params(axis="y", nbins=4)
     for share in (0.1, 0.5):
         axes.axhline(share * series.scale_t, color=GREY, linestyle="--", linewidth=0.8)
-    axes.set(xlabel=_("Year"), ylabel=_("Catch (t)"))
-    canvas.legend(loc="outside right upper")
+    axes.set(ylabel=_("Catch (t)"), ylim=(0, 1.05 * series.scale_t))
+    canvas.legend(loc="upper right")
 
 
 def _draw_shares(shares: pd.DataFrame, canvas: Canvas) -> None:

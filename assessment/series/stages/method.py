@@ -5,10 +5,22 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from assessment.series.series import checked_catch
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _
+
 
 def catch_stages(catch: ArrayLike, variant: Literal[2002, 2012] = 2002) -> np.ndarray:
-    """Each year's stage: undeveloped, developing, fully_exploited, overexploited, collapsed or, in 2012, rebuilding."""
-    catch = np.asarray(catch, float)
+    """Each year's stage: undeveloped, developing, fully_exploited, overexploited, collapsed or, in 2012, rebuilding.
+
+    ``catch`` is by year, in any unit. The rules are those of Froese & Kesner-Reyes (2002) or Froese et al. (2012).
+
+    >>> list(catch_stages([5, 30, 100, 40, 5]))
+    ['undeveloped', 'developing', 'fully_exploited', 'overexploited', 'collapsed']
+    """
+    catch = checked_catch(catch)
+    if variant not in (2002, 2012):
+        raise InputError(_("variant is 2002 or 2012."))
     # Rounded, so that a catch of exactly a tenth of the largest is one in any unit.
     share, turn = np.round(catch / (catch.max() or 1), 12), np.arange(len(catch))
     early = np.where(share < 0.1, "undeveloped", "developing").astype(object)

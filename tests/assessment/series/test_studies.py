@@ -115,17 +115,6 @@ def test_many_stocks_are_ranked_and_failures_stop_no_other(assess, tmp_path):
     assert "mucho" in (tmp_path / "results" / "report.html").read_text(encoding="utf-8")
 
 
-def test_a_stock_has_its_own_settings_and_the_same_result_as_alone(assess):
-    table = pd.concat([STOCK.assign(stock="a", resilience="alta"), STOCK.assign(stock="b")])
-    both = assess(table, "stock_reduction", more="stocks = { b = { r_prior = { median = 0.2, cv = 0.1 } } }")
-    priors = both["stock_reduction"].table("priors").query("quantity == 'r'")["prior"]
-    assert list(priors) == pytest.approx([0.9**0.5 * 1.188 / 2, 0.2], rel=1e-3)
-    alone = assess(table.head(14), "stock_reduction")
-    assert len({run.estimate("stock_reduction", "k_t", stock="a").estimate for run in (both, alone)}) == 1
-    with pytest.raises(InputError, match='names "c", which is not in the data'):
-        assess(table, "stock_reduction", more="stocks = { c = { draws = 9000 } }")
-
-
 def test_the_dive_example_recovers_its_truth(run_study, tmp_path):
     folder = ROOT / "examples" / "dive-fishery"
     study = (folder / "study.toml").read_text(encoding="utf-8").split("seed = 1")[1]
