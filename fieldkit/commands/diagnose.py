@@ -12,6 +12,9 @@ from fieldkit.core.language import N_, _
 
 def diagnose(
     file: Annotated[Path, typer.Argument(metavar="FILE", help=N_("Lengths: one animal a row, or a table of counts."))],
+    life_history: Annotated[
+        Path | None, typer.Option(metavar="FILE", help=N_("A table of life history, with a row for each species."))
+    ] = None,
     out: Annotated[
         Path | None,
         typer.Option(metavar="DIR", help=N_("Folder for the results; the study file is written beside it.")),
@@ -31,6 +34,6 @@ def diagnose(
     from fieldkit.study.file import read_study
 
     with show_progress(), use_workers(workers):
-        path = write_study(file, out.resolve().parent if out else Path(), others or [])
+        path = write_study(file, out.resolve().parent if out else Path(), others or [], life_history)
     print(_("Study file: {file}. Put in it what you know of the species, then use: fieldkit run", file=path))
     run_and_tell(read_study(path, language), out or path.with_name(f"{path.stem}-results"), workers)

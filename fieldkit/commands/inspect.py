@@ -81,6 +81,8 @@ def _show(inputs: list["Found"], folder: Path) -> None:
 
     for found in (each for each in inputs if not each.error):
         print(wrapped(found.summary()))
+        if found.stocks:
+            print(wrapped(found.species_in_words(200), "  ", "  "))
         if found.raw is not None:
             report = inspect_table(found, found.raw, folder)
             for title, lines in (

@@ -55,10 +55,12 @@ def _write_study(entries: list[str], path: Path) -> bool:
     found = [each for file in listed_files(entries) for each in recognise_sheets(Source(file=str(file)), Path())]
     for each in found:
         print(wrapped(each.summary()))
+        if each.stocks:
+            print(wrapped(each.species_in_words(12), "  "))
         if each.kind.analyses:
             print(wrapped(_("It can serve: {names}.", names=listing(each.kind.analyses.split(), 20)), "  "))
     draft = draft_study(found, path.resolve())
-    if not draft.sections:
+    if not draft.sections.keys() - {"species"}:
         raise InputError(
             _(
                 "No analysis can start from these files, so no study was written. Head the columns with plain names "
@@ -68,11 +70,13 @@ def _write_study(entries: list[str], path: Path) -> bool:
     path.parent.mkdir(parents=True, exist_ok=True)
     with show_progress():
         draft.try_out()
+    draft.add_blank_table()
     with path.open("x", encoding="utf-8") as file:
         file.write(draft.text())
     print(f"\n{_('Study file: {file}', file=path)}")
     for name, section in draft.sections.items():
         state = _("Not yet. {reason}", reason=section.waiting) if section.waiting else _("Ready.")
-        print(wrapped(f"[{name}] {state}", "  ", "  "), *(wrapped(note, "    ") for note in section.notes), sep="\n")
+        lines = section.notes if name == "species" and draft.blank_table else [state, *section.notes]
+        print(wrapped(f"[{name}] {lines[0]}", "  ", "  "), *(wrapped(note, "    ") for note in lines[1:]), sep="\n")
     print(*map(wrapped, draft.remarks), sep="\n")
-    return bool(draft.running)
+    return bool(draft.analyses)

@@ -7,10 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from fieldkit.core.language import N_, _
+from fieldkit.data.stocks import stock_key
 from fieldkit.recognition.assignments import assign
-from fieldkit.recognition.diagnosis import Plan, plan_study
+from fieldkit.recognition.diagnosis import Plan, StockPlan, plan_study
+from fieldkit.recognition.files import recognise_sheets
 from fieldkit.study.file import FORMAT
 from fieldkit.study.syntax import comment_lines, key_text, pair_text, path_from
+from fieldkit.tables import Source
 
 _GUESSES = {
     "length_unit": N_("A guess, unless the data's header gives the unit. Check it."),
@@ -18,12 +21,19 @@ _GUESSES = {
     "m_over_k": N_("A guess: the ratio that is typical of fish."),
     "maturity_l50": N_("A guess: two thirds of linf."),
 }
+_FROM_MODES = N_("Estimated from the modes of these same lengths.")
 
 
-def write_study(data: Path, folder: Path, assignments: Sequence[str] = ()) -> Path:
+def write_study(data: Path, folder: Path, assignments: Sequence[str] = (), life_history: Path | None = None) -> Path:
     """Plan a study of ``data`` and write it in ``folder``, under a name that no different file has."""
     file = path_from(folder, data)
     tables: dict[str, Any] = {"format": FORMAT, "seed": 1, "title": data.stem, "lengths": {"file": file}}
+    sheets = _sheets_by_role(data)
+    tables["lengths"] |= sheets.get("lengths", {})
+    if life_history:
+        tables["species"] = _life_table_keys(life_history, folder)
+    elif "life_history" in sheets:
+        tables["species"] = {"file": file} | sheets["life_history"]
     for assignment in assignments:
         assign(tables, assignment)
     folder.mkdir(parents=True, exist_ok=True)
@@ -41,21 +51,55 @@ def write_study(data: Path, folder: Path, assignments: Sequence[str] = ()) -> Pa
     return path
 
 
+def _life_table_keys(file: Path, folder: Path) -> dict[str, Any]:
+    """The keys of ``[species]`` for a table of life history: a file, or the sheet of a workbook that holds one."""
+    return {"file": path_from(folder, file)} | _sheets_by_role(file).get("life_history", {})
+
+
+def _sheets_by_role(file: Path) -> dict[str, dict[str, Any]]:
+    """Of a workbook with several sheets, the roles that exactly one of them has."""
+    if file.suffix.lower() not in (".xlsx", ".xlsm", ".xls", ".ods") or not file.is_file():
+        return {}
+    sheets = [each for each in recognise_sheets(Source(file=str(file)), Path()) if each.source.sheet is not None]
+    roles = ["lengths" if each.kind.role == "sample" else each.kind.role for each in sheets]
+    return {
+        role: {"sheet": each.source.sheet} for role, each in zip(roles, sheets, strict=True) if roles.count(role) == 1
+    }
+
+
 def study_text(plan: Plan) -> str:
     heading = _(
         "Written by fieldkit diagnose. Replace each guess with a measured or published value, take its name out of "
         "guessed in [verdict], and run this file with fieldkit run. Lengths are in length_unit."
     )
-    guessed = [*plan.guessed, *(() if plan.unit_given else ("length_unit",))]
     lines = comment_lines(heading)
+    if plan.several:
+        lines += comment_lines(
+            _("A guess here outranks a table of life history: delete it once the table has the value.")
+        )
     lines += [pair_text(key, value) for key, value in plan.tables.items() if not isinstance(value, dict)]
+    comments = {stock_key(stock.name): _comments(stock) for stock in plan.stocks}
+    general = {} if plan.several else _comments(plan.stocks[0])
+    general |= {} if plan.unit_given else {"length_unit": _(_GUESSES["length_unit"])}
     for name, table in plan.tables.items():
         if isinstance(table, dict):
-            lines += ["", f"[{key_text(name)}]"]
-            for key, value in table.items():
-                comment = f"  # {_(_GUESSES[key])}" if name == "species" and key in guessed else ""
-                if key == "left_out":
-                    lines += [f"left_out.{pair_text(*reason)}" for reason in value.items()]
-                else:
-                    lines.append(pair_text(key, value) + comment)
+            keys = {key: value for key, value in table.items() if key != "stocks"}
+            lines += _table_lines(key_text(name), keys, general if name == "species" else {})
+            for stock, own in table.get("stocks", {}).items():
+                remarks = comments.get(stock_key(stock), {}) if name == "species" else {}
+                lines += _table_lines(f"{key_text(name)}.stocks.{key_text(stock)}", own, remarks)
     return "\n".join(lines) + "\n"
+
+
+def _comments(stock: StockPlan) -> dict[str, str]:
+    return {name: _(_FROM_MODES if name in stock.growth else _GUESSES[name]) for name in stock.guessed}
+
+
+def _table_lines(title: str, table: dict[str, Any], comments: dict[str, str]) -> list[str]:
+    lines = ["", f"[{title}]"]
+    for key, value in table.items():
+        if key == "left_out":
+            lines += [f"left_out.{pair_text(*reason)}" for reason in value.items()]
+        else:
+            lines.append(pair_text(key, value) + (f"  # {comments[key]}" if key in comments else ""))
+    return lines

@@ -6,17 +6,22 @@ from pathlib import Path
 from typing import Any
 
 from fieldkit.core.errors import InputError
-from fieldkit.core.language import _, current_language
+from fieldkit.core.language import _, current_language, listing
+from fieldkit.data import LengthFrequencies
 from fieldkit.data.life_history import Species
+from fieldkit.recognition.blank_table import write_blank_table
 from fieldkit.running import run_study
-from fieldkit.study.analysis import load_analysis
+from fieldkit.study.analysis import Analysis, load_analysis, providers
 from fieldkit.study.file import FORMAT, build_study
 from fieldkit.study.reference import describe
+from fieldkit.study.run import Run
+from fieldkit.study.species import LIFE_TABLE
 from fieldkit.study.syntax import comment_lines, pair_text
 
 # Stands where the user must type a value. It is not valid TOML, so a line cannot run with a made-up number.
 BLANK = "..."
 _REPETITIONS = {"replicates": 20, "peels": 0, "starts": 1}
+_MOST_REASONS = 3
 
 
 @dataclass
@@ -34,12 +39,18 @@ class Section:
 
 @dataclass
 class Draft:
-    """``path`` is where the study file will be; ``remarks`` are about files that no table reads."""
+    """``path`` is where the study file will be; ``remarks`` are about files that no table reads.
+
+    ``species`` are the keys of life history that its analyses take, and ``stocks`` the species that they are for.
+    """
 
     path: Path
     sections: dict[str, Section] = field(default_factory=dict)
     species: list[str] = field(default_factory=list)
+    stocks: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
+    length_unit: str = "cm"
+    blank_table: Path | None = None
 
     def add(self, name: str, keys: dict[str, Any] | None = None, waiting: str = "", **wanted: str) -> Section:
         self.sections[name] = Section(keys or {}, wanted, waiting)
@@ -49,32 +60,77 @@ class Draft:
     def running(self) -> list[str]:
         return [name for name, section in self.sections.items() if not section.waiting]
 
+    @property
+    def analyses(self) -> list[str]:
+        return [name for name in self.running if name != "species"]
+
     def try_out(self) -> None:
         """Run the tables on few replicates, writing nothing. One that refuses the data waits, with the reason."""
-        while names := self.running:
-            tables = {name: self._quick(name) for name in names}
+        while self.analyses:
+            tables = {name: self._quick(name) for name in self.running}
             try:
                 run = run_study(build_study({"format": FORMAT, **tables}, self.path))
             except InputError as error:
-                refused = next((name for name in names if str(error).startswith(f"[{name}] ")), None)
+                refused = next((name for name in tables if str(error).startswith(f"[{name}] ")), None)
                 if refused is None:
                     raise
                 self._hold(refused, str(error).removeprefix(f"[{refused}] "))
                 continue
-            warnings = {w: chapter.name for chapter in run.chapters[::-1] for r in chapter.readings for w in r.warnings}
-            for warning, name in warnings.items():
-                self.sections[name].notes.append(warning)
+            self._note(run)
             return
 
+    def add_blank_table(self) -> None:
+        """Where named stocks lack a table of life history, write one to fill in, and name it in [species]."""
+        traits = [name for name in self._traits() if name != "length_unit"]
+        if "species" in self.sections or not (self.stocks and traits):
+            return
+        self.blank_table = write_blank_table(self.path.parent, self.stocks, traits, self.length_unit)
+        note = _(
+            "{file}, beside the study file, has a row for each species. Fill in what you know, and leave the rest "
+            "empty. Then remove the # before each [table] that waits for those values.",
+            file=self.blank_table.name,
+        )
+        self.sections = {"species": Section({"file": self.blank_table.name}, notes=[note])} | self.sections
+
+    def _traits(self) -> list[str]:
+        return [name for name in Species.model_fields if name in self.species]
+
+    def _note(self, run: Run) -> None:
+        """Pass on each doubt about a file, and each stock that is left out, where it first arises."""
+        said: set[str] = set()
+        for chapter in run.chapters:
+            each_stock = [chapter, *chapter.stocks.values()]
+            notes = [warning for each in each_stock for reading in each.readings for warning in reading.warnings]
+            if chapter.name == "species":
+                notes += [f"{check.detail} {check.next_step}".strip() for check in chapter.checks if not check.passed]
+            left_out = [name for name in chapter.skipped if name not in said]
+            notes += [
+                _("Not for {stock}. {reason}", stock=name, reason=chapter.skipped[name])
+                for name in left_out[:_MOST_REASONS]
+            ]
+            if left_out[_MOST_REASONS:]:
+                notes.append(_("Nor for {stocks}. The report says why.", stocks=listing(left_out[_MOST_REASONS:])))
+            self.sections[chapter.name].notes += [note for note in dict.fromkeys(notes) if note not in said]
+            said |= {*notes, *left_out}
+            units = (data.unit for each in each_stock for data in each.data if isinstance(data, LengthFrequencies))
+            self.length_unit = next(units, self.length_unit)
+
     def _hold(self, name: str, reason: str) -> None:
+        """Make a table wait, and with it those that nothing else feeds."""
         self.sections[name].waiting = reason
-        for other in self.running:
-            analysis = load_analysis(other)
-            if name in analysis.needs or (name in analysis.uses and not self.sections[other].keys):
+        for other in self.analyses:
+            if other in self.analyses and name != "species" and self._is_left_without(other, load_analysis(name)):
                 self._hold(other, _("It needs [{name}].", name=name))
 
+    def _is_left_without(self, name: str, held: Analysis) -> bool:
+        analysis, running = load_analysis(name), [load_analysis(each) for each in self.analyses if each != name]
+        if any(held.provides(need) and not providers(need, running) for need in analysis.needs):
+            return True
+        fed = self.sections[name].keys or any(providers(wanted, running) for wanted in analysis.takes)
+        return not fed and any(map(held.provides, analysis.uses))
+
     def _quick(self, name: str) -> dict[str, Any]:
-        known = load_analysis(name).settings.model_fields
+        known = _declaration(name).settings.model_fields
         return self.sections[name].keys | {key: few for key, few in _REPETITIONS.items() if key in known}
 
     def text(self) -> str:
@@ -86,9 +142,9 @@ class Draft:
         )
         heading = {"format": FORMAT, "seed": 1, "title": self.path.parent.name, "language": current_language()}
         lines += [pair_text(*pair) for pair in heading.items()]
-        if self.species:
+        if self.species and "species" not in self.sections:
             lines += ["", "[species]"]
-            for name in sorted(set(self.species), key=list(Species.model_fields).index):
+            for name in self._traits():
                 lines += [*comment_lines(describe(Species.model_fields[name])), f"# {name} = {_blank_for(name)}"]
         for name, section in self.sections.items():
             lines += ["", *_section_lines(name, section)]
@@ -101,13 +157,18 @@ def _blank_for(trait: str) -> str:
     return f'"{BLANK}"' if trait == "length_unit" else BLANK
 
 
+def _declaration(name: str) -> Analysis:
+    return LIFE_TABLE if name == "species" else load_analysis(name)
+
+
 def _section_lines(name: str, section: Section) -> Iterator[str]:
-    analysis, mark = load_analysis(name), "# " if section.waiting else ""
+    analysis, mark = _declaration(name), "# " if section.waiting else ""
     yield from comment_lines(_(analysis.summary))
     if section.waiting:
         yield from comment_lines(_("Not yet. {reason}", reason=section.waiting))
     yield f"{mark}[{name}]"
-    yield from (mark + pair_text(*pair) for pair in section.keys.items())
+    yield from (mark + pair_text(key, value) for key, value in section.keys.items() if key != "stocks")
+    yield from (f"{mark}stocks.{pair_text(*pair)}" for pair in section.keys.get("stocks", {}).items())
     for note in section.notes:
         yield from comment_lines(note)
     for key, value in section.wanted.items():

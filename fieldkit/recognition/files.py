@@ -1,7 +1,8 @@
 """Open a user's file, of any format, and say what it seems to hold."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 
 from fieldkit.ages.tables import lowestoft_text
@@ -10,10 +11,12 @@ from fieldkit.collection.imports import open_input
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _, listing
 from fieldkit.core.spelling import fold
+from fieldkit.data.life_columns import TRAIT_COLUMNS
 from fieldkit.data.life_history import LifeHistory, Species
 from fieldkit.recognition import kinds
-from fieldkit.recognition.headers import kind_of_table
+from fieldkit.recognition.headers import columns_of_species, kind_of_table
 from fieldkit.recognition.kinds import Kind
+from fieldkit.recognition.species import rows_by_species
 from fieldkit.report.maps import read_shapes
 from fieldkit.study import Context
 from fieldkit.tables import Column, RawTable, Source, lowestoft
@@ -25,14 +28,25 @@ _MAPS = (".shp", ".gpkg", ".geojson", ".json", ".kml", ".kmz")
 _SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg", ".qix", ".sbn", ".sbx", ".qmd")
 _TABLES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet", ".zip")
 _COAST_WORDS = ("cost", "coast", "land", "tierra", "terra", "litoral", "shore", "continent")
-_ALL_COLUMNS = tuple(
-    dict.fromkeys(column for kind in vars(kinds).values() if isinstance(kind, Kind) for column in kind.columns)
+# Of life history only the longer names help to find the headers: a row of data may well hold an "M".
+_ALL_COLUMNS = (
+    *dict.fromkeys(
+        column
+        for kind in vars(kinds).values()
+        if isinstance(kind, Kind) and kind is not kinds.LIFE_HISTORY
+        for column in kind.columns
+    ),
+    TRAIT_COLUMNS["linf"],
+    TRAIT_COLUMNS["maturity_l50"],
 )
 
 
 @dataclass(frozen=True)
 class Found:
-    """One table or map. ``raw`` is set for a table, ``detail`` gives its size, and ``error`` why it cannot be read."""
+    """One table or map. ``raw`` is set for a table, ``detail`` gives its size, and ``error`` why it cannot be read.
+
+    ``species_columns`` has the header of each species' catch, if each has a column.
+    """
 
     source: Source
     kind: Kind
@@ -40,6 +54,25 @@ class Found:
     raw: RawTable | None = None
     is_form: bool = False
     error: str = ""
+    species_columns: Mapping[str, str] = field(default_factory=dict)
+
+    @cached_property
+    def rows_by_species(self) -> dict[str, int]:
+        return {} if self.raw is None else rows_by_species(self.raw)
+
+    @property
+    def stocks(self) -> list[str]:
+        return list(self.species_columns or self.rows_by_species)
+
+    def species_in_words(self, most: int) -> str:
+        if self.species_columns:
+            names = listing(self.species_columns.values(), most)
+            return _("These columns seem to be the catch of one species each: {names}.", names=names)
+        rows = self.rows_by_species
+        if set(rows.values()) <= {1}:
+            return _("Species ({count}): {names}.", count=len(rows), names=listing(rows, most)) if rows else ""
+        names = listing((f"{name} ({count})" for name, count in rows.items()), most)
+        return _("Species ({count}), with their rows: {names}.", count=len(rows), names=names)
 
     @property
     def name(self) -> str:
@@ -115,7 +148,7 @@ def _recognise(source: Source, folder: Path) -> Found:
     raw = context.open(source, sought(kind, source))
     found = Found(source, kind, _("rows: {rows}", rows=len(raw)), raw)
     if kind.role:
-        return found
+        return replace(found, species_columns=columns_of_species(raw, kind))
     headers = listing(filter(None, raw.headers), 12)
     return replace(found, detail=_("rows: {rows}; headers: {headers}", rows=len(raw), headers=headers))
 

@@ -10,12 +10,14 @@ from fieldkit.core.spelling import fold
 from fieldkit.lengths.headings import class_label, periods
 from fieldkit.recognition import kinds
 from fieldkit.recognition.kinds import Kind
+from fieldkit.recognition.species import rows_by_species, species_columns
 from fieldkit.tables import RawTable, Source
 from fieldkit.tables.matching import fits
 from fieldkit.tables.units import key
 
 _TOWING = "swept_area_km2 wing_spread_m headrope_m speed_kn distance_km"
 _GEAR_EFFORT = "traps hooks duration_h haul lat lat_start"
+_TRAITS = ("linf_cm", "k", "m", "m_over_k", "maturity_l50_cm", "max_age", "lw_a", "lw_b")
 _LATEST_FIRST_AGE, _OLDEST_AGE = 3, 30
 
 
@@ -40,7 +42,7 @@ def kind_of_table(raw: RawTable, source: Source) -> Kind:
     named = list(filter(None, raw.headers))
     if len(set(named)) < 0.8 * len(named):  # a row of data was taken for the headers
         return kinds.UNKNOWN
-    for rule in (_wide, _by_fish, _by_boat, _by_catch):
+    for rule in (_life_history, _wide, _by_fish, _by_boat, _by_catch, _by_species_columns):
         if kind := rule(raw, source):
             return kind
     return kinds.OTHER_FORM if {"_uuid", "_parent_index", "KEY", "instanceID"} & {*raw.headers} else kinds.UNKNOWN
@@ -57,6 +59,21 @@ def _rise(classes: list[str]) -> bool:
     """Headers of classes run in order, unlike the numbers of a row of data."""
     steps = np.diff([label.value for text in classes if (label := class_label(text))])
     return not len(steps) or max((steps > 0).mean(), (steps < 0).mean()) > 0.8
+
+
+def _life_history(raw: RawTable, source: Source) -> Kind | None:
+    life, hauls = (Names(raw.headers, source, kind) for kind in (kinds.LIFE_HISTORY, kinds.LOGBOOK))
+    traits = sum(map(life.any, _TRAITS))
+    if (
+        not traits
+        or hauls.any("catch_kg date haul")
+        or Names(raw.headers, source, kinds.SINGLE_FISH).any("length_cm age count")
+    ):
+        return None
+    # "L", "M" and "K" also head lengths, males and condition, so a few of them prove little.
+    if traits > 2 or (traits == 2 and len(raw) == 1):
+        return kinds.LIFE_HISTORY
+    return kinds.LIFE_HISTORY if set(rows_by_species(raw).values()) == {1} else None
 
 
 def _wide(raw: RawTable, source: Source) -> Kind | None:
@@ -145,6 +162,25 @@ def _by_year(raw: RawTable, source: Source, has_catch: bool) -> Kind | None:
     return (
         kinds.LOGBOOK if has_catch and Names(raw.headers, source, kinds.LOGBOOK).any(f"effort {_GEAR_EFFORT}") else None
     )
+
+
+def _by_species_columns(raw: RawTable, source: Source) -> Kind | None:
+    """Catches under the names of their species, which no header of ours matches."""
+    hauls = Names(raw.headers, source, kinds.LOGBOOK)
+    if hauls.any("date month"):
+        kind = kinds.LOGBOOK if hauls.any("vessel trip") else kinds.DATED_CATCHES
+    elif hauls.any("year") and not _repeats_years(raw):
+        kind = kinds.CATCH_SERIES
+    else:
+        return None
+    return kind if columns_of_species(raw, kind) else None
+
+
+def columns_of_species(raw: RawTable, kind: Kind) -> dict[str, str]:
+    """The header of each species' catch, in a kind of table that may have a column for each."""
+    if kind.role not in ("logbook", "catches"):
+        return {}
+    return species_columns(raw, (*kind.columns, *kinds.LOGBOOK.columns), by_haul=kind.role == "logbook")
 
 
 def _repeats_years(raw: RawTable) -> bool:

@@ -7,12 +7,14 @@ from fieldkit.data import age_columns as at_age
 from fieldkit.data import series_columns as series
 from fieldkit.data.age_columns import CATCH_WEIGHT, CV, FLEET, INDEX, STOCK_WEIGHT, TERMINAL_F, TIME
 from fieldkit.data.density_columns import DENSITY_COLUMNS
+from fieldkit.data.life_columns import LIFE_COLUMNS
 from fieldkit.lengths import layouts
 from fieldkit.lengths.reading import GROUPS
 from fieldkit.logbook.columns import HAUL_COLUMNS, VESSEL_COLUMNS
 from fieldkit.sampling.estimation.columns import KNOWN
 from fieldkit.sampling.landings import columns as landings
 from fieldkit.tables import Column, vocabulary
+from fieldkit.tables.column import known_as
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,8 @@ class Kind:
 
 _LENGTHS = (layouts.LENGTH, layouts.COUNT, layouts.MEAN_WEIGHT, layouts.WEIGHT, *layouts.TIMES, *GROUPS)
 _FROM_LENGTHS = "growth mixture mortality cohort per_recruit lbspr indicators verdict"
-_FISH = (*(column for name, column in KNOWN.items() if name != "length_mm"), vocabulary.AGE)
+_MATURE = known_as("mature", "text", "maturity madurez maduro maturidade maturity_stage estado_madurez")
+_FISH = (*(column for name, column in KNOWN.items() if name != "length_mm"), vocabulary.AGE, _MATURE)
 _SERIES = (series.STOCK, series.YEAR, series.CATCH, series.CATCH_CV, series.RESILIENCE)
 _FROM_CATCH = "catch_status panel cmsy stock_reduction"
 _BIOLOGY = (at_age.YEAR, at_age.AGE, at_age.WEIGHT, at_age.MATURITY, at_age.NATURAL_MORTALITY)
@@ -43,9 +46,16 @@ DENSITIES = Kind(N_("a table of densities by zone"), "densities", tuple(DENSITY_
 LONG_LENGTHS = Kind(N_("length frequencies, one class a row"), "lengths", _LENGTHS, f"lengths {_FROM_LENGTHS}")
 WIDE_LENGTHS = Kind(N_("length frequencies in a wide table"), "lengths", _LENGTHS, f"lengths {_FROM_LENGTHS}")
 SINGLE_FISH = Kind(
-    N_("lengths, one animal a row"), "lengths", (*_LENGTHS, vocabulary.AGE), f"lengths estimate {_FROM_LENGTHS}"
+    N_("lengths, one animal a row"),
+    "lengths",
+    (*_LENGTHS, vocabulary.AGE, _MATURE),
+    f"lengths estimate {_FROM_LENGTHS}",
 )
 FISH_SAMPLE = Kind(N_("a sample of fish by site or trip"), "sample", _FISH, f"estimate design {_FROM_LENGTHS}")
+
+LIFE_HISTORY = Kind(
+    N_("a table of life history"), "life_history", (vocabulary.STOCK, vocabulary.SPECIES, *LIFE_COLUMNS)
+)
 
 INTERVIEWS = Kind(N_("landing interviews"), "interviews", landings.LANDINGS, "landings")
 FRAME = Kind(N_("a frame of sites and their boats"), "frame", landings.FRAME, "landings schedule")

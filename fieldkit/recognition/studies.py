@@ -1,73 +1,38 @@
 """The analyses that a set of recognised files allows."""
 
+from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
+import pandas as pd
+
+from fieldkit.core.errors import InputError
 from fieldkit.core.language import _, listing
+from fieldkit.data.life_columns import TRAIT_COLUMNS
+from fieldkit.data.stocks import find_stock
 from fieldkit.recognition import kinds
 from fieldkit.recognition.draft import BLANK, Draft, Section
 from fieldkit.recognition.files import Found
-from fieldkit.recognition.headers import Names
-from fieldkit.study.syntax import path_from, value_text
+from fieldkit.recognition.roles import Files
+from fieldkit.study.syntax import value_text
 from fieldkit.tables.matching import fits
-from fieldkit.tables.units import key, split_unit
+from fieldkit.tables.units import split_unit
 
+_TRAITS_NEEDED = {
+    "mortality": "linf k",
+    "lbspr": "linf m_over_k maturity_l50",
+    "indicators": "linf m_over_k maturity_l50",
+    "per_recruit": "linf k m maturity_l50 lw_a lw_b",
+}
 _TEXT = f'"{BLANK}"'
-# Records that are kept in a file for each month or vessel. Two files of lengths may well be two species.
-_KEPT_IN_PARTS = ("logbook", "interviews", "activity")
-
-
-class Files:
-    """The file for each role, as a study in ``folder`` names it. The first of several takes the role."""
-
-    def __init__(self, found: list[Found], folder: Path) -> None:
-        self._folder, self._found = folder, found
-        self._used: list[Found] = []
-        self._roles: dict[str, list[Found]] = {}
-        for each in found:
-            parts = self._roles.setdefault(each.kind.role, [])
-            if not parts or (each.kind.role in _KEPT_IN_PARTS and _alike(each, parts[0])):
-                parts.append(each)
-
-    def __contains__(self, role: str) -> bool:
-        return role in self._roles
-
-    def __getitem__(self, role: str) -> Found:
-        return self._roles[role][0]
-
-    def names(self, role: str) -> Names:
-        found = self[role]
-        return Names(found.raw.headers if found.raw else [], found.source, found.kind)
-
-    def main(self, role: str) -> dict[str, Any]:
-        """The keys of an analysis's main input."""
-        parts = self._roles[role]
-        self._used += parts
-        paths = [path_from(self._folder, Path(str(part.source.file))) for part in parts]
-        sheet = parts[0].source.sheet
-        return {"file": paths if len(paths) > 1 else paths[0]} | ({} if sheet is None else {"sheet": sheet})
-
-    def inputs(self, **roles: str) -> dict[str, Any]:
-        """Further inputs by key, for the roles that some file has."""
-        given = {name: self.main(role) for name, role in roles.items() if role in self}
-        return {name: keys if "sheet" in keys else keys["file"] for name, keys in given.items()}
-
-    def unused(self) -> list[Found]:
-        return [each for each in self._found if not any(each is used for used in self._used)]
-
-
-def _alike(one: Found, other: Found) -> bool:
-    if one.raw is None or other.raw is None or one.source.sheet != other.source.sheet:
-        return False
-    if one.is_form or other.is_form:
-        return one.is_form == other.is_form
-    return set(map(key, one.raw.headers)) == set(map(key, other.raw.headers))
 
 
 def draft_study(found: list[Found], path: Path) -> Draft:
     draft, files = Draft(path), Files(found, path.parent)
-    for add in (_logbook, _landings, _lengths, _ages, _series, _single_tables):
+    for add in (_life_history, _logbook, _landings, _lengths, _ages, _series, _single_tables):
         add(draft, files)
+    for section in [each for each in draft.sections.values() if "stocks" in each.keys][:1]:
+        names = listing(section.keys["stocks"])
+        section.notes.append(_("Each table is taken for a stock of its own: {names}.", names=names))
     if files.unused():
         draft.remarks.append(
             _(
@@ -83,18 +48,28 @@ def _lacking(*names: str) -> str:
     return _("It needs {names}.", names=listing(names)) if names else ""
 
 
+def _life_history(draft: Draft, files: Files) -> None:
+    if "life_history" in files:
+        section = draft.add("species", files.main("life_history"), length_unit=_TEXT)
+        if not files["life_history"].stocks:
+            section.wanted["columns"] = f"{{ species = {_TEXT} }}"
+
+
+def _ask_life_history(draft: Draft, files: Files, role: str, traits: str) -> None:
+    draft.species += traits.split()
+    draft.stocks += [name for name in files.stocks_in(role) if not find_stock(name, draft.stocks)]
+
+
 def _logbook(draft: Draft, files: Files) -> None:
     if "logbook" not in files:
         return
     has, kind = files.names("logbook"), files["logbook"].kind
     maps = files.inputs(coastline="coastline") | (files.inputs(zones="zones") if has.any("lat lat_start") else {})
     logbook = draft.add("logbook", files.main("logbook") | files.inputs(vessels="vessels") | maps)
-    if not has.any("catch_kg catch_n"):
+    if not (has.any("catch_kg catch_n") or files["logbook"].species_columns):
         logbook.wanted["columns"] = f"{{ catch_kg = {_TEXT} }}"
     elif not has.any("year date"):
         logbook.wanted["columns"] = f"{{ year = {_TEXT} }}"
-    if has.any("species"):
-        logbook.wanted["target"] = _TEXT
     _ask_unit_of_catch(logbook, files["logbook"], "kg")
     sweeps = has.any("swept_area_km2 wing_spread_m headrope_m") or "vessels" in files
     if sweeps or kind is kinds.TRAWL_LOGBOOK:
@@ -103,7 +78,7 @@ def _logbook(draft: Draft, files: Files) -> None:
         waiting = "" if sweeps else _lacking("logbook.wing_spread_m")
         draft.add("density", waiting=waiting, area_km2=BLANK)
         draft.add("biomass", waiting=waiting, catchability=BLANK, mean_weight_g=BLANK)
-        draft.species.append("m")
+        _ask_life_history(draft, files, "logbook", "m")
     if kind is not kinds.DATED_CATCHES:
         draft.add("cpue_index", factors=f"[{_TEXT}]")
     elif "catches" not in files:
@@ -111,6 +86,17 @@ def _logbook(draft: Draft, files: Files) -> None:
 
 
 def _ask_unit_of_catch(section: Section, found: Found, unit: str) -> None:
+    if found.species_columns:
+        note = _("species_columns is a guess: remove any column that is not a species' catch, and add any that is.")
+        section.notes.append(note)
+        if bare := [header for header in found.species_columns.values() if not split_unit(header, "mass")[1]]:
+            note = _(
+                "These state no unit and are taken as {unit}: {headers}. If they are not, end each header in its unit.",
+                unit=unit,
+                headers=listing(bare),
+            )
+            section.notes.append(note)
+        return
     catch = next(column for column in found.kind.columns if column.name == f"catch_{unit}")
     for header in found.raw.headers if found.raw else ():
         if fits(header, catch) and not split_unit(header, "mass")[1]:
@@ -154,21 +140,49 @@ def _lengths(draft: Draft, files: Files) -> None:
             )
     else:
         return
-    draft.species += ["length_unit", "linf", "k", "m", "maturity_l50", "lw_a", "lw_b"]
     role = "sample" if "sample" in files else "lengths"
-    if files[role].kind in (kinds.SINGLE_FISH, kinds.FISH_SAMPLE) and files.names(role).any("age"):
-        draft.add("growth", files.main(role))
-    else:
-        draft.add("growth", waiting=_("Use it if you lack linf and k, and have samples of several months."))
-    for name, traits in {
-        "mortality": "linf, k",
-        "lbspr": "linf, k, m, maturity_l50",
-        "indicators": "linf, k, m, maturity_l50",
-        "per_recruit": "linf, k, m, maturity_l50, lw_a, lw_b",
-    }.items():
-        draft.add(name, waiting=_("It needs {names} in [species].", names=traits))
+    _ask_life_history(draft, files, role, "length_unit linf k m maturity_l50 lw_a lw_b")
+    known = _traits_given(files)
+    known |= _growth(draft, files, role, known)
+    if known >= {"linf", "k"}:  # [mortality] estimates M from growth
+        known |= {"m", "m_over_k"}
+    for name, traits in _TRAITS_NEEDED.items():
+        lacking = not known.issuperset(traits.split())
+        needed = traits.replace("m_over_k", "k m").replace(" ", ", ")
+        draft.add(name, waiting=_("It needs {names} in [species].", names=needed) if lacking else "")
     first_look = _("For a first look with guessed life history, use fieldkit diagnose on the file of lengths.")
-    draft.add("verdict", waiting=f"{_lacking('[lbspr]')} {first_look}")
+    draft.add("verdict", waiting="" if "lbspr" in draft.running else f"{_lacking('[lbspr]')} {first_look}")
+
+
+def _life_values(files: Files) -> pd.DataFrame:
+    """The table of life history under our names; empty if there is none, or if it cannot be read."""
+    if "life_history" in files and (raw := files["life_history"].raw) is not None:
+        with suppress(InputError):  # the trial run reports it
+            frame = raw.take().select(list(TRAIT_COLUMNS.values()), lenient=True).frame
+            return pd.DataFrame({name: frame[each.name] for name, each in TRAIT_COLUMNS.items() if each.name in frame})
+    return pd.DataFrame()
+
+
+def _traits_given(files: Files) -> set[str]:
+    """Those that the table of life history has for some species."""
+    return set(_life_values(files).dropna(axis="columns", how="all"))
+
+
+def _growth(draft: Draft, files: Files, role: str, known: set[str]) -> set[str]:
+    """Add [growth]: in use if the fish are aged, or show a maturity that the table lacks. Returns what it gives."""
+    has = files.names(role)
+    single_fish = files[role].kind in (kinds.SINGLE_FISH, kinds.FISH_SAMPLE)
+    keys = files.main(role) if single_fish and has.any("age mature") else {}
+    wanted = {"mature_stages": f"[{BLANK}, {BLANK}]"} if keys and has.any("mature") else {}
+    gives = {"linf", "k"} if keys and has.any("age") else set()
+    lacks_maturity = "maturity_l50" not in known or _life_values(files)["maturity_l50"].isna().any()
+    if wanted and (gives or ("linf" in known and lacks_maturity)):
+        gives.add("maturity_l50")
+    waiting = _("Use it if you lack linf and k, and have samples of several months.")
+    if wanted:
+        waiting += " " + _("It also finds the length at maturity.")
+    draft.add("growth", keys, "" if gives else waiting, **wanted)
+    return gives if known else set()
 
 
 def _ages(draft: Draft, files: Files) -> None:
@@ -186,7 +200,8 @@ def _ages(draft: Draft, files: Files) -> None:
         keys = files.main("catch_at_age") | files.inputs(**roles, **tuning)
         wanted = dict.fromkeys(("weights", "maturity", "index"), _TEXT) | {"plus_group": "true", "number_unit": BLANK}
         draft.add("vpa", keys, **wanted)
-        draft.species += [] if "natural_mortality" in keys else ["m"]
+        if "natural_mortality" not in keys:
+            _ask_life_history(draft, files, "catch_at_age", "m")
     else:
         return
     draft.add("advice", waiting=_("Use it once the checks of the model have passed."))

@@ -1,0 +1,123 @@
+"""Which of the recognised tables each analysis reads, and how a study names them."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+from fieldkit.data.stocks import stock_key
+from fieldkit.lengths.headings import periods
+from fieldkit.recognition.files import Found
+from fieldkit.recognition.headers import Names
+from fieldkit.study.syntax import path_from
+from fieldkit.tables.units import key
+
+# Records that are kept in a file for each month or vessel.
+_KEPT_IN_PARTS = ("logbook", "interviews", "activity")
+# Tables that are often kept one for each species, which must not be pooled.
+_KEPT_BY_SPECIES = ("sample", "lengths", "catches")
+
+
+class Files:
+    """The tables for each role, as a study in ``folder`` names them.
+
+    The first of a role takes it, with those that continue it. ``stocks`` are the species that any table names.
+    """
+
+    def __init__(self, found: list[Found], folder: Path) -> None:
+        self._folder, self._found = folder, found
+        self._used: list[Found] = []
+        self.stocks = _distinct([name for each in found for name in each.stocks])
+        self._roles: dict[str, list[Found]] = {}
+        for each in found:
+            parts = self._roles.setdefault(each.kind.role, [])
+            if not parts or _continues(each, parts):
+                parts.append(each)
+
+    def __contains__(self, role: str) -> bool:
+        return role in self._roles
+
+    def __getitem__(self, role: str) -> Found:
+        return self._roles[role][0]
+
+    def names(self, role: str) -> Names:
+        found = self[role]
+        return Names(found.raw.headers if found.raw else [], found.source, found.kind)
+
+    def main(self, role: str) -> dict[str, Any]:
+        """The keys of an analysis's main input; under ``stocks`` if each stock has a table of its own."""
+        if own := self._table_of_each_stock(role):
+            return {"stocks": {name: self._keys([each]) for name, each in own.items()}}
+        keys = self._keys(self._roles[role])
+        if columns := self[role].species_columns:
+            keys["species_columns"] = list(columns) if list(columns) == list(columns.values()) else dict(columns)
+        return keys
+
+    def inputs(self, **roles: str) -> dict[str, Any]:
+        """Further inputs by key, for the roles that some file has."""
+        given = {name: self._keys(self._roles[role]) for name, role in roles.items() if role in self}
+        return {name: keys if "sheet" in keys else keys["file"] for name, keys in given.items()}
+
+    def stocks_in(self, role: str) -> list[str]:
+        """The species of the tables of a role."""
+        parts = self._roles.get(role, [])
+        return list(self._table_of_each_stock(role)) or _distinct([name for each in parts for name in each.stocks])
+
+    def unused(self) -> list[Found]:
+        return [each for each in self._found if not any(each is used for used in self._used)]
+
+    def _keys(self, parts: list[Found]) -> dict[str, Any]:
+        self._used += parts
+        files = [path_from(self._folder, Path(str(part.source.file))) for part in parts]
+        sheets = [part.source.sheet for part in parts if part.source.sheet is not None]
+        named = {"file": list(dict.fromkeys(files)), "sheet": list(dict.fromkeys(sheets))}
+        return {name: values if len(values) > 1 else values[0] for name, values in named.items() if values}
+
+    def _table_of_each_stock(self, role: str) -> dict[str, Found]:
+        """Tables without a species column, by the species in their names; or else the sheets of one workbook."""
+        tables = [each for each in self._found if each.kind.role == role]
+        if role not in _KEPT_BY_SPECIES or len(tables) < 2 or any(each.stocks for each in tables):
+            return {}
+        named = {self._species_named_by(each): each for each in tables}
+        if len(named) == len(tables) and "" not in named:
+            return named
+        sheets = [each for each in tables if each.source.file == tables[0].source.file]
+        if len(sheets) < 2 or len(self._roles[role]) > 1:
+            return {}
+        named = {self._species_named_by(each) or str(each.source.sheet): each for each in sheets}
+        return named if len(named) == len(sheets) else {}
+
+    def _species_named_by(self, table: Found) -> str:
+        title = f" {stock_key(str(table.source.sheet or Path(str(table.source.file)).stem).replace('-', ' '))} "
+        return max((name for name in self.stocks if f" {stock_key(name)} " in title), key=len, default="")
+
+
+def _distinct(names: list[str]) -> list[str]:
+    first: dict[str, str] = {}
+    return list(dict.fromkeys(first.setdefault(stock_key(name), name) for name in names))
+
+
+def _continues(table: Found, parts: list[Found]) -> bool:
+    """Whether a table holds more rows of the same records."""
+    first, role = parts[0], table.kind.role
+    if table.raw is None or first.raw is None or role not in (*_KEPT_IN_PARTS, *_KEPT_BY_SPECIES):
+        return False
+    same_sheet = all(table.source.sheet == part.source.sheet for part in parts)
+    if table.is_form or first.is_form:
+        return same_sheet and table.is_form == first.is_form and role in _KEPT_IN_PARTS
+    if set(map(key, table.raw.headers)) != set(map(key, first.raw.headers)):
+        return False
+    if same_sheet and role in _KEPT_IN_PARTS:
+        return True
+    # A sheet may be a copy or an extract of another, so it is added only for its own period or its own species.
+    met = {stock_key(name) for part in parts for name in part.stocks}
+    other_species = bool(met and table.stocks) and met.isdisjoint(map(stock_key, table.stocks))
+    if same_sheet:
+        return other_species or (bool(met) and _differ_by_period(table.source.file, first.source.file))
+    same_file = all(table.source.file == part.source.file for part in parts)
+    return same_file and (other_species or _differ_by_period(table.source.sheet, first.source.sheet))
+
+
+def _differ_by_period(*titles: object) -> bool:
+    """As "Muestreo 2023" and "Muestreo 2024" do, or "ene-24" and "feb-24"."""
+    names = [str(title) for title in titles]
+    return len({re.sub(r"(19|20)\d\d", "", name) for name in names}) == 1 or all(periods(names, None))

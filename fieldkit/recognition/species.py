@@ -1,0 +1,83 @@
+"""The species that a table holds, as rows or as columns."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+
+import numpy as np
+import pandas as pd
+
+from fieldkit.core.errors import InputError
+from fieldkit.study.stocks import Naming
+from fieldkit.tables import Column, RawTable, vocabulary
+from fieldkit.tables.matching import fits
+from fieldkit.tables.units import split_unit, words
+
+# A header with one of these words holds numbers, but not one species' catch.
+_NOT_A_SPECIES = re.compile(
+    r"total\w*|suma?|soma|otr[oa]s|outr[oa]s|others?|id\w?|n|no|num|numero|cod|code|codigo|region|regiao|area|"
+    r"ssb|tsb|b|f|m|z|r|fbar|biomass?a?|recruit\w*|rec|reclut\w*|recrut\w*|cpue|index|indice|effort|esfuerzo|esforco|"
+    r"low\w*|high|upper|min|max|mean|media|promedio|cv|sd|se|%|price|precio|preco|value|valor|cost|costo|quota|cuota|"
+    r"tac|temp\w*|sst|tsm|salini\w*|wind|viento|fuel|combustible|boats|botes|vessels|crew|tripula\w*|"
+    r"discards?|descartes?|bycatch|weight|peso|length|talla"
+)
+_CATCH_WORD = re.compile(r"(?i)^(capturas?|catch(es)?|desembarques?|landings?)[\s_]+((de|of)[\s_]+)?")
+_LAST_WORD = re.compile(r"[\s_]*[(\[][^(\[]*[)\]]\s*$|[\s_]+[^\s_]+$")
+# Catches by haul are often zero or else very uneven, unlike codes and measures of the gear.
+_LEAST_SHARE_OF_ZEROS, _LEAST_CV = 0.05, 0.7
+
+
+def rows_by_species(raw: RawTable) -> dict[str, int]:
+    """How many rows name each species or stock, from the commonest."""
+    with suppress(InputError):
+        if (names := Naming().of_rows(raw)) is not None:
+            return {str(name): int(rows) for name, rows in names.value_counts().items()}
+    return {}
+
+
+def species_columns(raw: RawTable, known: Sequence[Column], by_haul: bool) -> dict[str, str]:
+    """Each species' name and header, if the headers that are not ``known`` seem to be the catch of several."""
+    if rows_by_species(raw):
+        return {}
+    others = [header for header in raw.headers if header and not any(fits(header, column) for column in known)]
+    amounts = {header: values for header in others if (values := _amounts(raw, header)) is not None}
+    amounts = {
+        header: values
+        for header, values in amounts.items()
+        if _could_name_a_species(header) and (not by_haul or split_unit(header, "mass")[1] or _is_patchy(values))
+    }
+    totals = [_amounts(raw, header) for header in raw.headers_for(vocabulary.CATCH_KG)]
+    # Beside a column of catch, the others are its species only if they add up to it.
+    together = sum(values.sum() for values in amounts.values())
+    if len(amounts) < 2 or any(total is None or not np.isclose(total.sum(), together, 0.01) for total in totals):
+        return {}
+    named = {_species_in(header): header for header in amounts}
+    return named if len(named) == len(amounts) else {header: header for header in amounts}
+
+
+def _could_name_a_species(header: str) -> bool:
+    parts = words(_species_in(header))
+    return any(map(str.isalpha, "".join(parts))) and not any(map(_NOT_A_SPECIES.fullmatch, parts))
+
+
+def _species_in(header: str) -> str:
+    """ "Captura de jurel (kg)" names "jurel"."""
+    name = _LAST_WORD.sub("", header) if split_unit(header, "mass")[1] else header
+    return _CATCH_WORD.sub("", name).strip() or header
+
+
+def _amounts(raw: RawTable, header: str) -> pd.Series | None:
+    """The column, if it is mostly numbers and some are above zero. The analysis reports any cell that is not."""
+    try:
+        table = raw.take().select([Column(header, minimum=0)], lenient=True)
+    except InputError:
+        return None
+    values = table.frame[header]
+    return values if values.gt(0).any() and len(table.unreadable) < 0.2 * values.count() else None
+
+
+def _is_patchy(values: pd.Series) -> bool:
+    values = values.fillna(0)
+    if values.isin([0, 1]).all() or (len(values) > 9 and values.is_monotonic_increasing):
+        return False
+    return bool(values.eq(0).mean() >= _LEAST_SHARE_OF_ZEROS or values.std() > _LEAST_CV * values.mean())
