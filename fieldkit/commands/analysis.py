@@ -12,9 +12,9 @@ from fieldkit.commands.run import run_and_tell
 from fieldkit.core import registry
 from fieldkit.core.language import N_
 from fieldkit.recognition.assignments import assign
-from fieldkit.study.analysis import Analysis, Wanted, load_analysis, providers
+from fieldkit.study.analysis import Analysis, load_analysis
+from fieldkit.study.chain import chain, usual_provider
 from fieldkit.study.file import FORMAT, StockTables, build_study, is_study_file, read_tables, takes_stock_settings
-from fieldkit.study.order import runs_before
 from fieldkit.study.reference import describe
 from fieldkit.tables import Source
 
@@ -79,33 +79,13 @@ def _starting_tables(analysis: Analysis, file: str | None) -> tuple[dict[str, An
     """A study of this analysis and those before it, from a study file or around a data file."""
     if file and is_study_file(file):
         tables = read_tables(Path(file))
-        wanted = _chain(analysis, tables)
+        wanted = chain(analysis, tables)
         kept = {key: value for key, value in tables.items() if key not in registry.analyses()}
         return kept | {name: tables.get(name, {}) for name in wanted}, Path(file)
-    tables = {name: {} for name in _chain(analysis, {})}
+    tables = {name: {} for name in chain(analysis, {})}
     if file:
         readers = [name for name in tables if "file" in load_analysis(name).settings.model_fields]
         # An analysis that reads no file of its own takes the data through the first one that it uses.
-        reader = readers[-1] if readers else _provider(analysis.uses[0]) if analysis.uses else analysis.name
+        reader = readers[-1] if readers else usual_provider(analysis.uses[0]) if analysis.uses else analysis.name
         tables.setdefault(reader, {})["file"] = file
     return {"format": FORMAT, **tables}, Path(f"fieldkit {analysis.name}")
-
-
-def _chain(analysis: Analysis, tables: dict[str, Any]) -> list[str]:
-    """The analyses that it draws on, directly or not, in the study's order; and last itself."""
-    present = [load_analysis(name) for name in tables if name in registry.analyses()]
-    found, waiting = {analysis.name}, [analysis]
-    while waiting:
-        later = waiting.pop()
-        lacking = [_provider(need) for need in later.needs if not providers(need, present)]
-        present += map(load_analysis, lacking)
-        earlier = [each for each in present if each.name not in found and runs_before(each, later, [*present, later])]
-        found |= {each.name for each in earlier}
-        waiting += earlier
-    return [*(each.name for each in present if each.name in found - {analysis.name}), analysis.name]
-
-
-def _provider(wanted: Wanted) -> str:
-    """The analysis that usually gives a type. Those of fieldkit itself load quickly, so they are tried first."""
-    own = (entry.load() for entry in registry.analyses().values() if entry.module.startswith("fieldkit."))
-    return wanted if isinstance(wanted, str) else (providers(wanted, own) or providers(wanted))[0].name

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fieldkit.core.errors import InputError
+from fieldkit.study.catch_tables import species_headers
 from fieldkit.study.stocks import Naming
 from fieldkit.tables import Column, RawTable, vocabulary
 from fieldkit.tables.matching import fits
@@ -39,6 +40,9 @@ def species_columns(raw: RawTable, known: Sequence[Column], by_haul: bool) -> di
     """Each species' name and header, if the headers that are not ``known`` seem to be the catch of several."""
     if rows_by_species(raw):
         return {}
+    plain = {} if by_haul else species_headers(raw)
+    if plain and all(map(_could_name_a_species, plain.values())):
+        return plain
     others = [header for header in raw.headers if header and not any(fits(header, column) for column in known)]
     amounts = {header: values for header in others if (values := _amounts(raw, header)) is not None}
     amounts = {
