@@ -20,12 +20,12 @@ _NOT_A_SPECIES = re.compile(
     r"ssb|tsb|b|f|m|z|r|fbar|biomass?a?|recruit\w*|rec|reclut\w*|recrut\w*|cpue|index|indice|effort|esfuerzo|esforco|"
     r"low\w*|high|upper|min|max|mean|media|promedio|cv|sd|se|%|price|precio|preco|value|valor|cost|costo|quota|cuota|"
     r"tac|temp\w*|sst|tsm|salini\w*|wind|viento|fuel|combustible|boats|botes|vessels|crew|tripula\w*|"
-    r"discards?|descartes?|bycatch|weight|peso|length|talla"
+    r"discards?|descartes?|bycatch|weight|peso|length|talla|\w*km2?|m2"
 )
 _CATCH_WORD = re.compile(r"(?i)^(capturas?|catch(es)?|desembarques?|landings?)[\s_]+((de|of)[\s_]+)?")
 _LAST_WORD = re.compile(r"[\s_]*[(\[][^(\[]*[)\]]\s*$|[\s_]+[^\s_]+$")
 # Catches by haul are often zero or else very uneven, unlike codes and measures of the gear.
-_LEAST_SHARE_OF_ZEROS, _LEAST_CV = 0.05, 0.7
+_LEAST_SHARE_OF_ZEROS, _LEAST_RATIO_OF_QUARTILES = 0.05, 3.5
 
 
 def rows_by_species(raw: RawTable) -> dict[str, int]:
@@ -84,4 +84,5 @@ def _is_patchy(values: pd.Series) -> bool:
     values = values.fillna(0)
     if values.isin([0, 1]).all() or (len(values) > 9 and values.is_monotonic_increasing):
         return False
-    return bool(values.eq(0).mean() >= _LEAST_SHARE_OF_ZEROS or values.std() > _LEAST_CV * values.mean())
+    low, high = values.quantile([0.25, 0.75])
+    return bool(values.eq(0).mean() >= _LEAST_SHARE_OF_ZEROS or high > _LEAST_RATIO_OF_QUARTILES * low)
