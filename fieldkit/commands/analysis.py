@@ -10,7 +10,8 @@ import typer
 from fieldkit.commands.options import Language, Out, Scheduler, Workers
 from fieldkit.commands.run import run_and_tell
 from fieldkit.core import registry
-from fieldkit.core.language import N_
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import N_, _
 from fieldkit.recognition.assignments import assign
 from fieldkit.study.analysis import Analysis, load_analysis
 from fieldkit.study.chain import chain, usual_provider
@@ -79,13 +80,26 @@ def _starting_tables(analysis: Analysis, file: str | None) -> tuple[dict[str, An
     """A study of this analysis and those before it, from a study file or around a data file."""
     if file and is_study_file(file):
         tables = read_tables(Path(file))
-        wanted = chain(analysis, tables)
+        # A table that cannot be empty is not added: the study's own error then names all that would do.
+        wanted = [name for name in chain(analysis, tables) if name in (*tables, analysis.name) or _may_be_empty(name)]
         kept = {key: value for key, value in tables.items() if key not in registry.analyses()}
         return kept | {name: tables.get(name, {}) for name in wanted}, Path(file)
     tables = {name: {} for name in chain(analysis, {})}
     if file:
-        readers = [name for name in tables if "file" in load_analysis(name).settings.model_fields]
-        # An analysis that reads no file of its own takes the data through the first one that it uses.
-        reader = readers[-1] if readers else usual_provider(analysis.uses[0]) if analysis.uses else analysis.name
-        tables.setdefault(reader, {})["file"] = file
+        tables[_reader(analysis, tables)]["file"] = file
     return {"format": FORMAT, **tables}, Path(f"fieldkit {analysis.name}")
+
+
+def _may_be_empty(name: str) -> bool:
+    return not any(field.is_required() for field in load_analysis(name).settings.model_fields.values())
+
+
+def _reader(analysis: Analysis, tables: dict[str, Any]) -> str:
+    """The table that takes the data file. If none reads one, add what the analysis first takes, and so on back."""
+    asked = analysis.name
+    while not (readers := [name for name in tables if "file" in load_analysis(name).settings.model_fields]):
+        source = usual_provider(analysis.takes[0]) if analysis.takes else analysis.name
+        if source in tables or not _may_be_empty(source):
+            raise InputError(_("{name} cannot start from one data file. Give it a study file.", name=asked))
+        tables[source], analysis = {}, load_analysis(source)
+    return readers[-1]

@@ -3,6 +3,8 @@ import json
 import os
 import subprocess
 import sys
+from importlib.metadata import EntryPoint
+from types import SimpleNamespace
 
 import pytest
 
@@ -73,3 +75,23 @@ def test_symbols_that_a_code_page_lacks_are_spelled_out(monkeypatch, page, expec
     main(["--version"])
     print("Año: F ≤ 0.3 → −2 km²…", flush=True)
     assert sys.stdout.buffer.getvalue().decode(page).splitlines()[-1] == expected
+
+
+@pytest.mark.parametrize(
+    ("name", "reader"),
+    [("lbspr", "lengths"), ("verdict", "lengths"), ("growth", "growth"), ("density", "logbook"), ("cmsy", "cmsy")],
+)
+def test_a_data_file_goes_to_the_table_that_reads_it(name, reader, monkeypatch):
+    studies = []
+    monkeypatch.setattr("fieldkit.commands.analysis.run_and_tell", lambda study, *_options: studies.append(study))
+    assert main([name, "data.csv"]) == 0
+    files = {each.name: settings.file for each, settings in studies[0].steps if getattr(settings, "file", None)}
+    assert (files, studies[0].steps[-1][0].name) == ({reader: "data.csv"}, name)
+
+
+def test_a_plug_in_adds_a_command_but_replaces_none(monkeypatch, capsys):
+    stale = EntryPoint("new", "no.such.module:NEW", "fieldkit.commands")
+    extra = SimpleNamespace(load=lambda: (lambda: print("hola"), "Greets."))
+    monkeypatch.setattr("fieldkit.core.registry.commands", lambda: {"new": stale, "greet": extra})
+    assert main(["greet"]) == 0
+    assert capsys.readouterr().out == "hola\n"
