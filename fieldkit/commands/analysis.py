@@ -13,8 +13,8 @@ from fieldkit.core import registry
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _
 from fieldkit.recognition.assignments import assign
-from fieldkit.study.analysis import Analysis, load_analysis
-from fieldkit.study.chain import chain, usual_provider
+from fieldkit.study.analysis import Analysis, load_analysis, providers
+from fieldkit.study.chain import chain, field_providers, usual_provider
 from fieldkit.study.file import FORMAT, StockTables, build_study, is_study_file, read_tables, takes_stock_settings
 from fieldkit.study.reference import describe
 from fieldkit.tables import Source
@@ -80,8 +80,7 @@ def _starting_tables(analysis: Analysis, file: str | None) -> tuple[dict[str, An
     """A study of this analysis and those before it, from a study file or around a data file."""
     if file and is_study_file(file):
         tables = read_tables(Path(file))
-        # A table that cannot be empty is not added: the study's own error then names all that would do.
-        wanted = [name for name in chain(analysis, tables) if name in (*tables, analysis.name) or _may_be_empty(name)]
+        wanted = chain(analysis, tables) if _can_be_fed(analysis, tables) else [analysis.name]
         kept = {key: value for key, value in tables.items() if key not in registry.analyses()}
         return kept | {name: tables.get(name, {}) for name in wanted}, Path(file)
     tables = {name: {} for name in chain(analysis, {})}
@@ -90,8 +89,10 @@ def _starting_tables(analysis: Analysis, file: str | None) -> tuple[dict[str, An
     return {"format": FORMAT, **tables}, Path(f"fieldkit {analysis.name}")
 
 
-def _may_be_empty(name: str) -> bool:
-    return not any(field.is_required() for field in load_analysis(name).settings.model_fields.values())
+def _can_be_fed(analysis: Analysis, tables: dict[str, Any]) -> bool:
+    """No model is chosen for a study that lacks one: the study's own error then names all that would do."""
+    present = [load_analysis(name) for name in tables if name in registry.analyses()]
+    return all(providers(need, present) or field_providers(need) for need in analysis.needs)
 
 
 def _reader(analysis: Analysis, tables: dict[str, Any]) -> str:
@@ -99,7 +100,7 @@ def _reader(analysis: Analysis, tables: dict[str, Any]) -> str:
     asked = analysis.name
     while not (readers := [name for name in tables if "file" in load_analysis(name).settings.model_fields]):
         source = usual_provider(analysis.takes[0]) if analysis.takes else analysis.name
-        if source in tables or not _may_be_empty(source):
+        if source in tables:
             raise InputError(_("{name} cannot start from one data file. Give it a study file.", name=asked))
         tables[source], analysis = {}, load_analysis(source)
     return readers[-1]
