@@ -29,12 +29,14 @@ class Section:
     """One table. ``wanted`` are keys for the user to give, each with the text of its value.
 
     A table that is ``waiting`` for something is written as comments. ``notes`` are comments inside it.
+    It waits whenever the table that it comes ``after`` does.
     """
 
     keys: dict[str, Any] = field(default_factory=dict)
     wanted: dict[str, str] = field(default_factory=dict)
     waiting: str = ""
     notes: list[str] = field(default_factory=list)
+    after: str = ""
 
 
 @dataclass
@@ -119,10 +121,12 @@ class Draft:
         """Make a table wait, and with it those that nothing else feeds."""
         self.sections[name].waiting = reason
         for other in self.analyses:
-            if other in self.analyses and name != "species" and self._is_left_without(other, load_analysis(name)):
+            if other in self.analyses and self._is_left_without(other, _declaration(name)):
                 self._hold(other, _("It needs [{name}].", name=name))
 
     def _is_left_without(self, name: str, held: Analysis) -> bool:
+        if self.sections[name].after == held.name:
+            return True
         analysis, running = load_analysis(name), [load_analysis(each) for each in self.analyses if each != name]
         if any(held.provides(need) and not providers(need, running) for need in analysis.needs):
             return True

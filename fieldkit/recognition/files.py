@@ -77,7 +77,8 @@ class Found:
     @property
     def name(self) -> str:
         files = self.source.file if isinstance(self.source.file, list) else [self.source.file]
-        return listing(files) + ("" if self.source.sheet is None else f" [{self.source.sheet}]")
+        sheets = self.source.sheet if isinstance(self.source.sheet, list) else [self.source.sheet]
+        return listing(files) + ("" if self.source.sheet is None else f" [{listing(map(str, sheets))}]")
 
     def summary(self) -> str:
         if self.error:

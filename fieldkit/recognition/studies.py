@@ -37,7 +37,8 @@ def draft_study(found: list[Found], path: Path) -> Draft:
         draft.remarks.append(
             _(
                 "No table reads {files}. To use one, name it as the file of a table, with columns for any header "
-                "that is not recognised; or list it beside another, as file = [..., ...], if it continues it.",
+                "that is not recognised; or list it beside another, as file = [..., ...] or sheet = [..., ...], "
+                "if it continues it.",
                 files=listing((each.name for each in files.unused()), 30),
             )
         )
@@ -149,9 +150,11 @@ def _lengths(draft: Draft, files: Files) -> None:
     for name, traits in _TRAITS_NEEDED.items():
         lacking = not known.issuperset(traits.split())
         needed = traits.replace("m_over_k", "k m").replace(" ", ", ")
-        draft.add(name, waiting=_("It needs {names} in [species].", names=needed) if lacking else "")
+        draft.add(name, waiting=_("It needs {names} in [species].", names=needed) if lacking else "").after = "species"
     first_look = _("For a first look with guessed life history, use fieldkit diagnose on the file of lengths.")
-    draft.add("verdict", waiting="" if "lbspr" in draft.running else f"{_lacking('[lbspr]')} {first_look}")
+    draft.add(
+        "verdict", waiting="" if "lbspr" in draft.running else f"{_lacking('[lbspr]')} {first_look}"
+    ).after = "lbspr"
 
 
 def _life_values(files: Files) -> pd.DataFrame:
