@@ -69,7 +69,7 @@ class Files:
         self._used += parts
         files = [path_from(self._folder, Path(str(part.source.file))) for part in parts]
         sheets = [part.source.sheet for part in parts if part.source.sheet is not None]
-        named = {"file": list(dict.fromkeys(files)), "sheet": list(dict.fromkeys(sheets))}
+        named: dict[str, list[Any]] = {"file": list(dict.fromkeys(files)), "sheet": list(dict.fromkeys(sheets))}
         return {name: values if len(values) > 1 else values[0] for name, values in named.items() if values}
 
     def _table_of_each_stock(self, role: str) -> dict[str, Found]:
