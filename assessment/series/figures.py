@@ -40,7 +40,7 @@ def status_figures(
 
 def fixed_margins(canvas: Canvas, left: float, bottom: float, right: float = 0.98, wspace: float = 0.0) -> None:
     """For the figure that each of many stocks has: measuring its labels to place them takes a third of its time."""
-    canvas.set_layout_engine("none")
+    canvas.set_layout_engine(None)
     canvas.subplots_adjust(left, bottom, right, 0.97, wspace)
 
 
@@ -51,7 +51,7 @@ def room_for_tonnes(series: Series) -> float:
 
 def _history(series: Series, fit: StockFit, canvas: Canvas) -> None:
     catch, *others = canvas.subplots(1, 3, sharex=True)
-    fixed_margins(canvas, room_for_tonnes(series), bottom=0.1, wspace=0.36)
+    fixed_margins(canvas, room_for_tonnes(series), bottom=0.1, wspace=0.4)
     msy = fit["msy_t"]
     catch.plot(series.years, series.catch_t, color="black", linewidth=1.2)
     catch.axhline(float(msy.value), color=GREEN)

@@ -83,6 +83,7 @@ def _assess(series: Series, settings: SurplusProductionSettings, seed: int) -> A
                 'indices = ["..."], or add a [cpue_index] table. With catches alone, use [cmsy].'
             )
         )
+    series.require(8 if settings.method == "bayesian" else 6)
     fit, checks = _fit(series, settings, seed)
     if not is_sound(checks):
         return Assessed(fit, checks, {})
