@@ -1,11 +1,13 @@
 """The table of all stocks, which opens the report of a study that has several."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import pandas as pd
 
 from fieldkit.core.language import _, format_number, listing
+from fieldkit.core.spelling import fold
 from fieldkit.data.checks import Check, failed
 from fieldkit.study.chapters import folder_names
 from fieldkit.study.run import Chapter, Run, plainest
@@ -35,18 +37,21 @@ class StockSheet:
         return sum(check.level == level for _chapter, check in self.doubts)
 
     def cell(self, column: tuple[str, str]) -> tuple[str, str]:
-        """A key quantity, and its interval."""
+        """A key quantity, and its interval and year."""
         if (row := self.values.get(column)) is None:
             return _("withheld") if column in self.withheld else "", ""
         limits = [format_number(row[end]) for end in ("lower", "upper") if pd.notna(row[end])]
-        unit = self.chapters[0].labels.get(row["unit"], row["unit"])
-        return f"{format_number(row['estimate'])} {unit}".strip(), " – ".join(limits) if len(limits) == 2 else ""
+        labels = next(each.labels for each in self.chapters if each.name == column[0])
+        in_heading = labels.get(column[1], "").endswith(")") and row["unit"] not in ("cm", "mm")
+        unit = "" if in_heading else labels.get(row["unit"], row["unit"])
+        below = [" – ".join(limits)] * (len(limits) == 2) + [f"({row['year']})"] * bool(row.get("year"))
+        return f"{format_number(row['estimate'])} {unit}".strip(), " ".join(below)
 
     @property
     def trust(self) -> str:
         """The warnings in a few words."""
         counts = {_("serious warnings"): self.count("serious"), _("cautions"): self.count("caution")}
-        words = [f"{name}: {count}" for name, count in counts.items() if count]
+        words = [f"{name}:\N{NO-BREAK SPACE}{count}" for name, count in counts.items() if count]
         if self.skipped:
             words.insert(0, _("not run: {analyses}", analyses=listing(chapter.title for chapter, _why in self.skipped)))
         return "; ".join(words)
@@ -62,10 +67,29 @@ def key_columns(run: Run) -> list[tuple[str, str]]:
     analyses = sorted((each for each, _settings in run.study.steps[::-1]), key=lambda each: not each.concludes)
     first: dict[str, str] = {}
     for analysis in analyses:
-        present = set(run[analysis.name].estimates["quantity"]) if run[analysis.name].by_stock else set()
+        chapters = run[analysis.name].by_stock.values() if analysis.key_quantities else ()
+        present = {name for each in chapters for name in set(each.estimates["quantity"]) - _stated(each)}
         for quantity in (name for name in analysis.key_quantities if name in present):
             first.setdefault(quantity, analysis.name)
     return [(analysis, quantity) for quantity, analysis in first.items()]
+
+
+def _stated(chapter: Chapter) -> set[str]:
+    """Life history that the chapter only repeats from the study."""
+    return {name for name, trait in chapter.traits_used.items() if trait.origin == "species"}
+
+
+def _key_row(rows: pd.DataFrame) -> pd.Series:
+    """The last year's estimate, as in the findings; or that of all years, if it is a plain count or the only one."""
+    whole = plainest(rows, {}).iloc[-1]
+    years = pd.to_numeric(rows["year"], errors="coerce") if "year" in rows else pd.Series()
+    if pd.isna(whole["lower"]) or years.isna().all():
+        return whole
+    return plainest(rows[years == years.max()], {}).iloc[-1]
+
+
+def _alphabetical(name: str) -> list[str]:
+    return [part.zfill(12) if part.isdigit() else part for part in re.split(r"(\d+)", fold(name))]
 
 
 def shown_columns(run: Run) -> dict[tuple[str, str], str]:
@@ -78,7 +102,7 @@ def stock_sheets(run: Run) -> Iterator[StockSheet]:
     for chapter, check in run.doubts():
         if chapter.skipped.get(check.stock) != check.detail:
             doubts.setdefault(check.stock, []).append((chapter.by_stock.get(check.stock, chapter), check))
-    for name, anchor in folder_names(run.stocks).items():
+    for name, anchor in folder_names(sorted(run.stocks, key=_alphabetical)).items():
         own = {each.name: each.by_stock[name] for each in run.chapters if name in each.by_stock}
         values, withheld = {}, []
         for analysis, quantity in (column for column in columns if column[0] in own):
@@ -86,7 +110,7 @@ def stock_sheets(run: Run) -> Iterator[StockSheet]:
             if quantity in _QUOTAS and any(check.serious for check in failed(own[analysis].checks)):
                 withheld.append((analysis, quantity))
             elif len(rows := rows[rows["quantity"] == quantity]):
-                values[analysis, quantity] = plainest(rows, {}).iloc[-1]  # Of a series, the last year.
+                values[analysis, quantity] = _key_row(rows)
         chapters = list(own.values())
         status = next((each.status for each in run.answers(chapters) if each.status), "")
         skipped = [(each, each.skipped[name]) for each in run.chapters if name in each.skipped]

@@ -60,7 +60,7 @@ def write_page(run: Run, folder: Path) -> None:
         traits=lambda chapter: _trait_grid(chapter, run),
         picture=lambda chapter, name: _data_url(folder / chapter.folder / f"{name}.png"),
     )
-    (folder / "report.html").write_text(page, encoding="utf-8")
+    (folder / "report.html").write_text(page.replace(" %", "\N{NO-BREAK SPACE}%"), encoding="utf-8")
 
 
 def trust_in_words(run: Run) -> str:
