@@ -48,7 +48,8 @@ def open_input(
         return Input(_plain(context.open(source, columns, shared=shared)))
     wanted = [form] if isinstance(form, Form | str) else form
     names = [each if isinstance(each, str) else each.name for each in wanted]
-    found = _one_form({name: layouts.get(path) for path, name in files.items()}, names, source)
+    frames = dict.fromkeys(str(entry) for entry in source.entries if not isinstance(entry, str))
+    found = _one_form({name: layouts.get(path) for path, name in files.items()} | frames, names, source)
     exports = [read_export(path, files[path], layout, source) for path, layout in layouts.items()]
     copies = account(exports, found)
     used = ~(copies["repeated"] | copies["rejected"])

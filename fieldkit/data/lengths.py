@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _
 from fieldkit.core.parallel import generator
 
 
@@ -22,6 +24,12 @@ class LengthFrequencies:
     and each sample's ``effective_size``. Without one they are None, and fish count as independent.
     ``pooled_from`` is set by `pooled` and `subset`, so that their replicates are those of the whole.
     ``relative`` says that the counts are known not to be each year's whole catch, so only their shares have meaning.
+
+    >>> years = pd.DataFrame({"year": [2024]})
+    >>> LengthFrequencies(np.array([10, 12, 14]), np.array([[3, 5]]), years, np.array([8]), "cm").frame
+       year  length  length_from  length_below unit  count
+    0  2024    11.0           10            12   cm      3
+    1  2024    13.0           12            14   cm      5
     """
 
     edges: np.ndarray
@@ -36,6 +44,33 @@ class LengthFrequencies:
     seed: int = 0
     pooled_from: "tuple[LengthFrequencies, np.ndarray] | None" = None
     relative: bool = False
+
+    def __post_init__(self) -> None:
+        check_classes(np.asarray(self.edges), np.asarray(self.counts))
+        if np.ndim(self.counts) != 2 or len(self.counts) != np.size(self.measured):
+            raise InputError(_("counts, samples and measured need one row for each sample."))
+        if self.unit not in ("mm", "cm"):
+            raise InputError(_('The unit of length must be "mm" or "cm", not "{unit}".', unit=self.unit))
+
+    @property
+    def frame(self) -> pd.DataFrame:
+        """A row for each sample and class: the sample's keys, the class's midpoint and edges, and its ``count``.
+
+        ``se`` comes with a sampling design's replicates, and ``mean_weight_g`` where fish were weighed.
+        """
+        sample, place = np.indices(self.counts.shape).reshape(2, -1)
+        lengths = {"length": self.midpoints, "length_from": self.edges[:-1], "length_below": self.edges[1:]}
+        se = None if self.replicates is None else self.replicates.std(axis=0, ddof=1)
+        cells = {"count": self.counts, "se": se, "mean_weight_g": self.mean_weight_g}
+        return (
+            self.samples.iloc[sample]
+            .reset_index(drop=True)
+            .assign(
+                **{name: values[place] for name, values in lengths.items()},
+                unit=self.unit,
+                **{name: values.ravel() for name, values in cells.items() if values is not None},
+            )
+        )
 
     @property
     def midpoints(self) -> np.ndarray:
@@ -108,6 +143,22 @@ class LengthFrequencies:
             effective_size=None if self.effective_size is None else add(self.effective_size),
             pooled_from=(self, index) if self.replicates is None else None,
         )
+
+
+def check_classes(edges: np.ndarray, counts: np.ndarray | None = None) -> None:
+    """Refuse edges that do not rise, and ``counts`` that are negative or not one for each class."""
+    if edges.ndim != 1 or len(edges) < 2 or not (edges[1:] > edges[:-1]).all():
+        raise InputError(_("The edges of the length classes must rise. Sort the classes, and list each once."))
+    if counts is not None and counts.shape[-1:] != (len(edges) - 1,):
+        raise InputError(
+            _(
+                "{edges} edges make {classes} classes, and each needs one count.",
+                edges=len(edges),
+                classes=len(edges) - 1,
+            )
+        )
+    if counts is not None and (counts < 0).any():
+        raise InputError(_("Numbers at length cannot be negative. Correct them."))
 
 
 def group_rows(keys: pd.DataFrame) -> tuple[np.ndarray, pd.DataFrame]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -26,14 +27,15 @@ def run(settings: LengthsSettings, context: Context) -> Result:
     keys = [key for key in frequencies.samples if key not in ("date", "month", "sample", "trip")]
     groups = frequencies.pooled([key for key in keys if frequencies.samples[key].nunique(dropna=False) > 1])
     rows = Estimates()
-    rows.add("samples", len(frequencies.counts))
-    rows.add("classes", len(frequencies.widths))
+    species = _species_key(read, context)
+    rows.add("samples", len(frequencies.counts), **species)
+    rows.add("classes", len(frequencies.widths), **species)
     whole, mean = frequencies.pooled(), _mean_length(read, frequencies)
-    _add_summaries(rows, whole, np.array([mean]))
+    _add_summaries(rows, whole, np.array([mean]), species)
     if len(groups.counts) > 1:
         members = groups.pooled_from[1] if groups.pooled_from else np.arange(0)
         means = [_mean_length(read, frequencies, members == group) for group in range(len(groups.counts))]
-        _add_summaries(rows, groups, np.array(means))
+        _add_summaries(rows, groups, np.array(means), species)
     occupied = np.flatnonzero(whole.counts[0])
     finding = _(
         "{fish} animals were measured (samples: {samples}), in classes from {low} to {high} {unit}; their mean "
@@ -49,12 +51,20 @@ def run(settings: LengthsSettings, context: Context) -> Result:
         rows,
         findings=[finding],
         headline=["fish_measured", "mean_length"] if len(groups.counts) <= 12 else [],
-        checks=list(_checks(read, frequencies, settings)),
+        checks=[*read.checks, *_checks(read, frequencies, settings)],
         assumptions=list(_assumptions(read, settings)),
-        tables=[ResultTable("frequencies", _("Numbers at length"), _long_table(frequencies), show=False)],
+        tables=[ResultTable("frequencies", _("Numbers at length"), _long_table(frequencies), show=False), *read.tables],
         figures=[overview(groups)],
         output=frequencies,
     )
+
+
+def _species_key(read: Tally, context: Context) -> dict[str, Any]:
+    """Among several species, the rows are found by ``species`` as well as by ``stock``."""
+    common = context.common
+    if not (common and len(common.stocks or ()) > 1 and "species" in (each.name for each in common.naming.columns)):
+        return {}
+    return {"species": next(iter(read.records["species"].mode()), "")} if "species" in read.records else {}
 
 
 def _mean_length(read: Tally, frequencies: LengthFrequencies, samples: np.ndarray | None = None) -> float:
@@ -69,8 +79,9 @@ def _mean_length(read: Tally, frequencies: LengthFrequencies, samples: np.ndarra
     return float(np.average(read.records["length"], weights=each_stands_for[read.records["position"]]))
 
 
-def _add_summaries(rows: Estimates, groups: LengthFrequencies, means: np.ndarray) -> None:
-    for keys, counts, measured, mean in zip(sample_keys(groups), groups.counts, groups.measured, means, strict=True):
+def _add_summaries(rows: Estimates, groups: LengthFrequencies, means: np.ndarray, species: dict[str, Any]) -> None:
+    for own, counts, measured, mean in zip(sample_keys(groups), groups.counts, groups.measured, means, strict=True):
+        keys = species | own
         rows.add("fish_measured", measured, **keys)
         rows.add("number", counts.sum(), **keys)
         if counts.any():
@@ -116,10 +127,7 @@ def _checks(read: Tally, frequencies: LengthFrequencies, settings: LengthsSettin
         detail = _(
             "These samples have no fish, and add nothing to the estimates: {samples}.", samples=listing(empty, 4)
         )
-        yield Check(_("Empty samples"), False, detail, _("Check that none was left untyped."))
-    if "species" in frequencies.samples and len(names := frequencies.samples["species"].unique()) > 1:
-        detail = _("The lengths are of several species: {names}.", names=listing(names))
-        yield Check(_("One species"), False, detail, _('Choose one with where = { species = "..." }.'), serious=True)
+        yield Check(_("Empty samples"), False, detail, _("Check that none was left untyped."), note=True)
     total = frequencies.counts.sum(axis=0)
     if len(total) > 3 and total[-1] > 0.05 * total.sum() and total[-1] > 1.5 * total[-2]:
         detail = _(
@@ -148,6 +156,7 @@ LENGTHS: Analysis = Analysis(
     settings=LengthsSettings,
     run=run,
     gives=[LengthFrequencies],
+    key_quantities=["fish_measured", "mean_length"],
     labels={
         "samples": N_("Samples"),
         "classes": N_("Length classes"),

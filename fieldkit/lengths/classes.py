@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from fieldkit.core import limits
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _
+from fieldkit.data.lengths import check_classes
 
 Labels = Literal["midpoint", "lower", "upper"]
 
@@ -26,6 +27,8 @@ def class_edges(values: ArrayLike, labels: Labels = "midpoint", unequal: bool | 
     [10.0, 12.0, 14.0, 16.0, 18.0]
     """
     values = np.unique(np.round(np.asarray(values, float), DECIMALS))
+    if not np.isfinite(values).all():
+        raise InputError(_("Every class needs a length. Remove those that have none."))
     if len(values) < 2:
         raise InputError(_("All the fish are in one length class. Check the length column and the selection."))
     steps = np.diff(values)
@@ -80,19 +83,33 @@ def regroup(counts: ArrayLike, edges: ArrayLike, new_edges: ArrayLike) -> np.nda
     """``counts`` in the classes of ``new_edges``, with the same total.
 
     A class that a new edge cuts is shared in proportion to its parts. The first and last new classes take in
-    everything beyond them, so the last is a plus group.
+    everything beyond them, so the last is a plus group. Both sets of edges are in one unit.
 
     >>> regroup([2, 4, 6, 1], [0, 1, 2, 3, 4], [0, 1.5, 3]).tolist()
     [4.0, 9.0]
     """
-    edges, inner = np.asarray(edges, float), np.asarray(new_edges, float)[1:-1]
+    counts, edges = np.asarray(counts, float), np.asarray(edges, float)
+    check_classes(edges, counts)
+    check_classes(np.asarray(new_edges, float))
+    inner = np.asarray(new_edges, float)[1:-1]
     below = np.round(np.clip((inner - edges[:-1, None]) / np.diff(edges)[:, None], 0, 1), DECIMALS - 2)
-    return np.asarray(counts, float) @ np.diff(below, axis=1, prepend=0, append=1)
+    return counts @ np.diff(below, axis=1, prepend=0, append=1)
 
 
 def raise_to_catch(counts: ArrayLike, catch_kg: ArrayLike, sample_kg: ArrayLike) -> np.ndarray:
-    """Numbers in the catch: each sample's ``counts`` times the weight of its catch over its own weight."""
-    return np.asarray(counts, float) * (np.asarray(catch_kg, float) / np.asarray(sample_kg, float))[..., None]
+    """Numbers in the catch: each sample's ``counts`` times the weight of its catch over its own, both in kg.
+
+    Sparre & Venema (1998).
+
+    >>> raise_to_catch([[2, 3]], [100], [10]).tolist()
+    [[20.0, 30.0]]
+    """
+    counts, catch, sample = (np.asarray(each, float) for each in (counts, catch_kg, sample_kg))
+    if (counts < 0).any() or (catch < 0).any() or (sample <= 0).any():
+        raise InputError(_("Counts and catches cannot be negative, and each sample needs a weight above zero."))
+    if counts.ndim > 1 and any(each.size not in (1, counts[..., 0].size, counts.shape[-2]) for each in (catch, sample)):
+        raise InputError(_("Give one catch and one sample weight for each row of counts."))
+    return counts * (catch / sample)[..., None]
 
 
 def moving_average(counts: ArrayLike, classes: int = 3) -> np.ndarray:

@@ -46,6 +46,10 @@ def is_total(header: str) -> bool:
     return bool(_TOTALS.intersection(words(header)))
 
 
+def is_sex(header: str) -> bool:
+    return bool(_SEXES.fullmatch(fold(header)))
+
+
 def periods(texts: Sequence[str], order: Order | None) -> list[dict[str, Any] | None]:
     """The date, or the year, month or both, that each text names; None where it names none."""
     order = order or ("mdy" if evident_order(texts) == {"mdy"} else None)
@@ -77,5 +81,5 @@ def samples_named(texts: Sequence[str], order: Order | None) -> pd.DataFrame:
     found = periods(texts, order)
     if all(found):
         return pd.DataFrame(found)
-    sexes = all(_SEXES.fullmatch(fold(text)) for text in texts)
+    sexes = all(map(is_sex, texts))
     return pd.DataFrame({"sex" if sexes else "sample": pd.Series(texts, dtype="str")})

@@ -1,6 +1,6 @@
 """Tell a file's layout (single fish, a long table, a wide one either way round) and list its records."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -10,6 +10,7 @@ from fieldkit.core.errors import InputError
 from fieldkit.core.language import _, listing
 from fieldkit.lengths.headings import ClassLabel, class_label, is_total, periods, samples_named
 from fieldkit.lengths.settings import FrequencySettings
+from fieldkit.lengths.species_headers import name_species
 from fieldkit.tables import Column, RawTable, Table, matching, parse_number, vocabulary
 from fieldkit.tables.table import cell_error
 from fieldkit.tables.units import split_unit
@@ -71,6 +72,46 @@ def list_records(raw: RawTable, settings: FrequencySettings, keys: Sequence[Colu
     if len(classes) > 2:
         return _classes_across(raw, settings, keys, classes)
     return _single_fish(raw, records)
+
+
+def species_in_columns(
+    raw: RawTable, settings: FrequencySettings, keys: Sequence[Column], count: Column, known: Container[str]
+) -> list[str]:
+    """The headers of a table of classes with a column of counts for each species; none for any other table."""
+    if settings.species_columns is not None:
+        return settings.species_columns
+    file = raw.readings[0].file
+    found = matching.match_columns(raw.headers, [LENGTH, count, MEAN_WEIGHT, WEIGHT, *keys], settings.columns, file)
+    taken = {match.index for match in found.values()}
+    free = [
+        header for index, header in enumerate(raw.headers) if header and index not in taken and not is_total(header)
+    ]
+    if LENGTH.name not in found or found.keys() & {count.name, "species", "stock"} or not name_species(free, known):
+        return []
+    headers = [header for header in free if _holds_numbers(raw, header)]
+    classes = _lengths_down(raw, found[LENGTH.name], known=True).frame.join(raw.select(keys).frame)
+    listed = _is_class_list(classes.drop(columns=["source_file", "source_row"]))
+    return headers if listed and name_species(headers, known) else []
+
+
+def species_records(
+    raw: RawTable, settings: FrequencySettings, keys: Sequence[Column], headers: list[str], own: list[str]
+) -> Records:
+    """The records of the columns ``own``, among the ``headers`` of all species."""
+    file = raw.readings[0].file
+    if not (length := matching.match_columns(raw.headers, [LENGTH], settings.columns, file).get(LENGTH.name)):
+        raise matching.missing_column(LENGTH, raw.headers, file)
+    records, table = _lengths_down(raw, length, known=True), raw.select(keys)
+    counts = _counts(raw, records, headers)[:, np.isin(headers, own)].sum(axis=1)
+    _need_lengths(records, table, counts > 0)
+    if settings.species_columns is None:
+        records.notes.append(
+            _(
+                "These columns were read as species: {headers}. If they are not, set species_columns = [].",
+                headers=listing(headers),
+            )
+        )
+    return replace(records, frame=records.frame.join(table.frame).assign(count=counts).dropna(subset="length"))
 
 
 def _lengths_down(raw: RawTable, length: matching.Match, known: bool) -> Records:
@@ -148,7 +189,8 @@ def _samples_across(
         records.warnings.append(
             _(
                 "These columns were read as numbers of fish, with no date: {headers}. If only one is, name it "
-                'with columns = {{ count = "..." }}; if they are months, head them with their names.',
+                'with columns = {{ count = "..." }}; if they are months, head them with their names; if they are '
+                "species, list them in species_columns.",
                 headers=listing(headers),
             )
         )
@@ -197,7 +239,10 @@ def _doubt_unread(raw: RawTable, records: Records, headers: list[str]) -> None:
 
 def _holds_numbers(raw: RawTable, header: str) -> bool:
     cells = raw.cells()[[header]].to_numpy().ravel()
-    return any(parse_number(cell, ".") is not None or parse_number(cell, ",") is not None for cell in set(cells[:20]))
+    return any(
+        parse_number(cell, ".") is not None or parse_number(cell, ",") is not None
+        for cell in set(cells[cells != ""][:20])
+    )
 
 
 def _counts(raw: RawTable, records: Records, headers: list[str]) -> np.ndarray:

@@ -8,6 +8,7 @@ from fieldkit.core.language import _, listing
 from fieldkit.study import Check, ResultTable
 
 _FEWEST_FISH = 10
+_MOST_FISH_TALLIED = 2_000_000
 _LARGEST_SHARE = 0.05
 _GAP = 2.0
 _TIMES_THE_MEDIAN = 5.0
@@ -39,6 +40,24 @@ def too_long(lengths: ArrayLike, weights: ArrayLike | None = None) -> np.ndarray
         condition = np.asarray(weights, dtype=float) / np.where(values > 0, values, np.nan) ** 3
         if len(usual := condition[~stray & (condition > 0)]):
             stray &= ~(condition > _LEAST_CONDITION * np.median(usual))
+    return stray
+
+
+def stray_records(records: pd.DataFrame) -> np.ndarray:
+    """`too_long` for rows with ``length``, ``count`` and perhaps ``weight_g`` and ``species``, each species apart.
+
+    A table that lists its empty classes all the way up to a large fish means that fish, so it stays.
+    """
+    stray, lengths, counts = np.zeros(len(records), bool), records["length"].to_numpy(), records["count"].to_numpy()
+    if (counts % 1).any() or counts.sum() > max(_MOST_FISH_TALLIED, len(counts)):
+        return stray
+    species = records["species"].to_numpy() if "species" in records else stray
+    for own in records.groupby(species, dropna=False).indices.values():
+        fish = np.repeat(own, counts[own].astype(np.intp))
+        found = too_long(lengths[fish], records["weight_g"].to_numpy()[fish] if "weight_g" in records else None)
+        if found.any():
+            shortest = lengths[fish[found]].min()
+            stray[fish[found]] = shortest > _GAP * lengths[own][lengths[own] < shortest].max()
     return stray
 
 

@@ -10,25 +10,50 @@ from fieldkit.core import limits
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _, listing
 from fieldkit.data.lengths import LengthFrequencies, group_rows
+from fieldkit.data.stocks import stock_key
 from fieldkit.lengths.classes import DECIMALS, LABEL_POSITION, class_edges, even_edges, regroup
-from fieldkit.lengths.layouts import COUNT, LENGTH, MEAN_WEIGHT, TIMES, WEIGHT, Records, list_records
+from fieldkit.lengths.layouts import (
+    COUNT,
+    LENGTH,
+    MEAN_WEIGHT,
+    TIMES,
+    WEIGHT,
+    Records,
+    list_records,
+    species_in_columns,
+    species_records,
+)
+from fieldkit.lengths.outliers import set_aside, stray_records
 from fieldkit.lengths.settings import FrequencySettings
 from fieldkit.lengths.units import working_unit
-from fieldkit.study import Context
-from fieldkit.tables import Column, matching, vocabulary
+from fieldkit.study import Check, Context, ResultTable
+from fieldkit.study.stocks import STOCK_COLUMNS, Naming
+from fieldkit.tables import Column, RawTable, matching, vocabulary
 
-GROUPS = (vocabulary.SPECIES, vocabulary.ZONE, vocabulary.SEX)
-_OTHER_GROUPS = (vocabulary.GEAR, vocabulary.SITE, vocabulary.STRATUM, vocabulary.VESSEL, vocabulary.TRIP)
+GROUPS = (vocabulary.ZONE, vocabulary.SEX)
+_OTHER_GROUPS = (
+    vocabulary.SPECIES,
+    vocabulary.GEAR,
+    vocabulary.SITE,
+    vocabulary.STRATUM,
+    vocabulary.VESSEL,
+    vocabulary.TRIP,
+)
 _CLASSES_FOR_SINGLE_FISH = 40
 
 
 @dataclass(frozen=True)
 class Tally:
-    """The frequencies, and the ``records`` behind them, with each one's sample in the column ``position``."""
+    """The frequencies, and the ``records`` behind them, with each one's sample in the column ``position``.
+
+    ``checks`` and ``tables`` tell of the lengths that were set aside.
+    """
 
     frequencies: LengthFrequencies
     records: pd.DataFrame
     single_fish: bool
+    checks: list[Check]
+    tables: list[ResultTable]
 
 
 def read_frequencies(context: Context, settings: FrequencySettings) -> LengthFrequencies:
@@ -36,16 +61,19 @@ def read_frequencies(context: Context, settings: FrequencySettings) -> LengthFre
 
     Doubts are recorded with the reading of the file, and so reach the report as failed checks.
     """
-    return tally(context, settings).frequencies
+    read = tally(context, settings)
+    if read.checks:
+        last = context.readings.pop()
+        context.record([replace(last, warnings=(*last.warnings, *(check.detail for check in read.checks)))])
+    return read.frequencies
 
 
 def tally(context: Context, settings: FrequencySettings, more: Sequence[Column] = ()) -> Tally:
     """As `read_frequencies`. Text columns among ``more`` tell samples apart; the rest stay in the records."""
-    count = replace(COUNT, name="catch_number") if "catch_number" in settings.columns else COUNT
     groups = [*_groups(settings.by), *(column for column in more if column.kind == "text")]
-    keys = [*TIMES, *groups, *more]
-    raw = context.open(settings, [LENGTH, count, MEAN_WEIGHT, WEIGHT, *keys, *GROUPS])
-    records = list_records(raw, settings, keys, count)
+    raw, records, by_column = _own_records(context, settings, [*TIMES, *groups, *more])
+    stray = stray_records(records.frame)
+    strays, records.frame = records.frame[stray], records.frame[~stray]
     file, frame = raw.readings[0].file, records.frame
     if not frame["count"].sum() > 0:
         raise InputError(_("{file} has no fish in the selected rows.", file=file))
@@ -66,6 +94,12 @@ def tally(context: Context, settings: FrequencySettings, more: Sequence[Column] 
                     count=repeated,
                 )
             )
+    if by_column and not settings.class_edges:
+        # The table's classes span all its species.
+        first_class, last_class = np.searchsorted(
+            edges, [f(placed[frame["count"] > 0]) for f in (np.min, np.max)], "right"
+        )
+        edges = edges[max(first_class - 1, 0) : last_class + 1]
     wanted = _new_edges(edges, settings, records)
     limits.check("rows", len(samples) * len(edges), file)
     cells = index * (len(edges) - 1) + np.clip(np.searchsorted(edges, placed, "right") - 1, 0, len(edges) - 2)
@@ -86,7 +120,32 @@ def tally(context: Context, settings: FrequencySettings, more: Sequence[Column] 
     frequencies = LengthFrequencies(
         wanted, counts, samples, totals, unit, weights, seed=context.seed("replicates"), relative=relative
     )
-    return Tally(frequencies, frame.assign(length=lengths, position=index), records.single_fish)
+    return Tally(
+        frequencies,
+        frame.assign(length=lengths, position=index),
+        records.single_fish,
+        *set_aside(strays, strays["length"] * scale, unit),
+    )
+
+
+def _own_records(context: Context, settings: FrequencySettings, keys: list[Column]) -> tuple[RawTable, Records, bool]:
+    """This stock's records, and whether it has a column of the table to itself."""
+    count = replace(COUNT, name="catch_number") if "catch_number" in settings.columns else COUNT
+    naming = context.common.naming if context.common else Naming()
+    # Not asking for the species leaves it to the study to choose the rows.
+    asked = [LENGTH, count, MEAN_WEIGHT, WEIGHT, *(key for key in keys if key.name != "species"), *GROUPS]
+    keys = list({key.name: key for key in (*STOCK_COLUMNS, *naming.columns, *keys)}.values())
+    raw = context.open(settings, asked, shared=True)
+    if not (headers := species_in_columns(raw, settings, keys, count, naming.spellings)):
+        raw = context.open(settings, asked)
+        return raw, list_records(raw, settings, keys, count), False
+    own = headers
+    if context.common and any(column.name in ("species", "stock") for column in naming.columns):
+        stock = stock_key(naming.spelt(context.among(headers, raw.readings[0].file)))
+        own = [header for header in headers if stock_key(naming.spelt(header)) == stock]
+    elif naming.by:
+        raw = context.open(settings, asked)
+    return raw, species_records(raw, settings, keys, headers, own), True
 
 
 def _groups(by: list[str] | None) -> list[Column]:

@@ -25,7 +25,10 @@ class FrequencySettings(Source):
     class_edges: list[float] | None = setting(None, N_("Regroup into classes with these edges."), min_length=3)
     plus_group: float | None = setting(None, N_("Join the classes from this length up."), gt=0)
     by: list[str] | None = setting(
-        None, N_("Columns that tell samples apart, besides their time; by default species, zone and sex.")
+        None, N_("Columns that tell samples apart, besides their time; by default zone and sex.")
+    )
+    species_columns: list[str] | None = setting(
+        None, N_("The columns of counts, if a table of classes has one for each species; [] if they are not species.")
     )
 
     @model_validator(mode="after")

@@ -21,7 +21,7 @@ def optional_frequencies(context: Context) -> LengthFrequencies | None:
 
 
 def length_frequencies(context: Context) -> LengthFrequencies:
-    """The study's numbers at length. The analysis that asks lists `SOURCES` in its ``uses``."""
+    """The study's numbers at length. The analysis that asks lists `LengthFrequencies` in its ``uses``."""
     frequencies = optional_frequencies(context)
     if frequencies is None:
         raise InputError(

@@ -1,6 +1,5 @@
 """The unit of a file's lengths, stated or not."""
 
-import re
 from pathlib import PurePath
 
 import numpy as np
@@ -8,14 +7,9 @@ import numpy as np
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _
 from fieldkit.data.life_history import MILLIMETRES, LifeHistory
+from fieldkit.lengths.species_headers import SHELLFISH
 from fieldkit.tables.units import words
 
-# Animals that are measured in millimetres, in English, Spanish and Portuguese.
-_SHELLFISH = re.compile(
-    "(clam|mussel|oyster|scallop|cockle|abalone|snail|limpet|urchin|crab|lobster|shrimp|prawn|almeja|macha|"
-    "mejillon|chorito|cholga|ostra|ostion|concha|caracol|lapa|loco|erizo|jaiba|cangrejo|centolla|langosta|"
-    "langostino|camaron|ameijoa|mexilhao|ourico|caranguejo|lagosta|camarao)(e?s)?"
-)
 _LONGEST_IN_CM = 300
 
 
@@ -45,7 +39,7 @@ def _assume_unit(lengths: np.ndarray, file: str, species: LifeHistory) -> tuple[
         unit, reason = str(species.length_unit), _("that is the unit of [species]")
     elif np.quantile(lengths, 0.99) > _LONGEST_IN_CM:
         unit, reason = "mm", _("few animals are that long in cm")
-    elif any(map(_SHELLFISH.fullmatch, words(f"{PurePath(file).name} {species.name or ''}"))):
+    elif any(map(SHELLFISH.fullmatch, words(f"{PurePath(file).name} {species.name or ''}"))):
         unit, reason = "mm", _("the name suggests a shellfish")
     else:
         unit, reason = "cm", _("that is usual for fish")

@@ -1,7 +1,6 @@
 """The ``precision`` analysis."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,21 +10,24 @@ from assessment.advice.precision import wording
 from assessment.advice.precision.pilot import assess_pilot
 from assessment.advice.precision.planner import Confirmation, Planner, Solution
 from assessment.advice.precision.settings import PrecisionSettings
+from assessment.length.data import FishingMortality, SpawningPotential
 from assessment.length.uncertainty.sample import FEWEST_FISH
 from fieldkit.core.language import N_, _
+from fieldkit.data import EstimatedM, Growth
 from fieldkit.report.style import GREY
+from fieldkit.sampling.estimation.analysis import SampleEstimates
 from fieldkit.sampling.planning import Plan
 from fieldkit.sampling.planning.curves import draw_curves, draw_frontier
 from fieldkit.sampling.planning.design.analysis import DESIGN
 from fieldkit.sampling.planning.optimum import frontier
-from fieldkit.sampling.planning.programme import degrees_of_freedom
+from fieldkit.sampling.planning.programme import StockPlan, degrees_of_freedom
 from fieldkit.sampling.planning.stages import plan_in_words
 from fieldkit.study import Analysis, Context, Estimates, Figure, Result, ResultTable
 
 if TYPE_CHECKING:
     import matplotlib.figure
 
-_INSTEAD_OF_A_PILOT = ("estimate", "growth", "mortality", "lbspr")
+_INSTEAD_OF_A_PILOT = (SampleEstimates, Growth, EstimatedM, FishingMortality, SpawningPotential)
 
 
 def run(settings: PrecisionSettings, context: Context) -> Result:
@@ -82,8 +84,8 @@ def _estimates(planner: Planner, solution: Solution, confirmation: Confirmation)
     return rows
 
 
-def _with_life(plan: Plan, solution: Solution) -> Plan:
-    return replace(plan, variances=(plan.variances[0] + solution.goal.life_variance,))
+def _with_life(plan: Plan, solution: Solution) -> StockPlan:
+    return StockPlan(plan.stages, plan.sizes, plan.cost, (plan.variances[0] + solution.goal.life_variance,))
 
 
 def _figures(solution: Solution, plans: list[Plan], what: str) -> Iterator[Figure]:
@@ -97,7 +99,7 @@ def _figures(solution: Solution, plans: list[Plan], what: str) -> Iterator[Figur
         )
 
     def draw(figure: "matplotlib.figure.Figure") -> None:
-        whole = [_with_life(each, solution) for each in (plan, *plans)]
+        whole: list[Plan] = [_with_life(each, solution) for each in (plan, *plans)]
         draw_frontier(figure, whole[1:], whole[0], _("Standard error of {what}", what=what), {"": 1.0})
         axes = figure.axes[0]
         axes.locator_params("x", nbins=6)
@@ -115,6 +117,9 @@ PRECISION = Analysis(
     settings=PrecisionSettings,
     run=run,
     uses=_INSTEAD_OF_A_PILOT,
+    gives=[StockPlan],
+    priority=1,
+    key_quantities=["planned_cost"],
     without_file=_INSTEAD_OF_A_PILOT,
     labels={
         **DESIGN.labels,

@@ -7,6 +7,7 @@ import pandas as pd
 
 from assessment.advice.precision.influence import PilotFish
 from assessment.advice.precision.settings import PILOT_KEYS, PrecisionSettings
+from assessment.length.data import FishingMortality, SpawningPotential
 from assessment.length.lbspr.analysis import LBSPR
 from assessment.length.mortality.analysis import MORTALITY
 from assessment.length.uncertainty import Assessed
@@ -21,7 +22,8 @@ from fieldkit.sampling.planning.stages import meaning, stage_column
 from fieldkit.study import Check, Context
 from fieldkit.study.context import parts
 
-_ASSESSMENTS = {"lbspr": LBSPR, "mortality": MORTALITY}
+_ASSESSMENTS = {"lbspr": (LBSPR, SpawningPotential), "mortality": (MORTALITY, FishingMortality)}
+_LEAST_PRESENCE = 0.8
 
 
 @dataclass(frozen=True)
@@ -39,12 +41,11 @@ def assess_pilot(settings: PrecisionSettings, context: Context) -> AssessedPilot
     sample, checks = _read(settings, context) if settings.file else (context.get(SampleEstimates), [])
     if sample is None or sample.frequencies is None:
         raise InputError(_('A pilot with lengths is needed. Add file = "...", or an [estimate] table.'))
-    name, options = settings.analysis, getattr(settings, settings.analysis)
-    found = None if options else context.all(Assessed).get(name)
+    (analysis, kind), options = _ASSESSMENTS[settings.analysis], getattr(settings, settings.analysis)
+    found: Assessed | None = None if options else context.get(kind)
     if found is None:
-        analysis = _ASSESSMENTS[name]
         result = analysis.run(
-            options or analysis.settings(), replace(context, outputs={"estimate": (sample, sample.frequencies)})
+            options or analysis.settings(), replace(context, outputs={"pilot": (sample, sample.frequencies)})
         )
         found, checks = parts(result.output)[0], [*checks, *result.checks]
     if not found.unit:
@@ -65,6 +66,14 @@ def assess_pilot(settings: PrecisionSettings, context: Context) -> AssessedPilot
         for check in checks
         if not check.passed and check.name != _("Raising")
     )
+    if sample.presence < _LEAST_PRESENCE:
+        detail = _(
+            "The stock is in {share:.0f} % of the pilot's trips, and the plan counts only trips that have it.",
+            share=100 * sample.presence,
+        )
+        doubts += (
+            Check(_("Trips without the stock"), False, detail, _("Allow for the visits that will not find it.")),
+        )
     stages = tuple("day" if name == "date" else name for name in sample.stages if name != "sample")
     fish, strata = _fish(sample, found, settings)
     return AssessedPilot(fish, found, tuple(settings.stages or stages), strata, doubts)

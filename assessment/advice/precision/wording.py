@@ -12,6 +12,7 @@ from assessment.advice.precision.planner import (
     Solution,
     out_of_reach,
 )
+from assessment.fitting.reporting import chance
 from assessment.fitting.variance_sources import trait_name
 from assessment.length.uncertainty import reporting as told
 from assessment.length.uncertainty.sample import FEWEST_FISH
@@ -61,7 +62,7 @@ def findings(planner: Planner, solution: Solution) -> Iterator[str]:
             "If the true value is {value}, the chance of a firm verdict on the right side of {reference} is {chance}.",
             value=planner.assumed,
             reference=planner.reference,
-            chance=told.chance(float(outlook["planned_probability"])),
+            chance=chance(float(outlook["planned_probability"])),
         )
     if life > plan.variances[0] and not unreachable:
         yield (
@@ -95,7 +96,7 @@ def checks(planner: Planner, solution: Solution, confirmation: Confirmation) -> 
         yield Check(
             _("Assumed value"),
             not estimate.lower <= planner.reference <= estimate.upper,
-            _("The chance takes the pilot's estimate as true: {value}.", value=told.in_words(estimate)),
+            _("The chance takes the pilot's estimate as true: {value}.", value=estimate.in_words()),
             _("The truth may be nearer the reference point. Set assumed_value to the nearest value that would matter."),
         )
     yield from planner.pilot.doubts
@@ -129,7 +130,7 @@ def _simulation_checks(planner: Planner, solution: Solution, confirmation: Confi
     )
     passed = abs(error / planned - 1) <= _TOLERANCE and failed <= _MOST_FAILED * len(results)
     if wanted := planner.settings.target_probability:
-        detail += " " + _("The verdict was firm and right in {share}.", share=told.chance(confirmation.probability))
+        detail += " " + _("The verdict was firm and right in {share}.", share=chance(confirmation.probability))
         passed &= confirmation.probability > min(wanted, outlook["planned_probability"]) - 0.05
     advice = _("The assessment is erratic at this size, so the promise is rough. Plan a larger sample.")
     yield Check(_("Simulation"), bool(passed), detail, advice, serious=error > 1.5 * planned)

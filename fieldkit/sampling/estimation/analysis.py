@@ -45,13 +45,14 @@ class SampleEstimates:
     ``fish`` has a row for each fish: ``stratum``, then ``stage_1``, ``stage_2``... (the units of ``stages``,
     numbered from 0 over the stock's fish), ``sampling_weight``, the ``sample`` of ``frequencies`` that it belongs
     to (-1 for none), and if known ``length`` (in the unit of ``frequencies``) and ``weight_g``. ``strata`` names
-    the strata in the order of their numbers.
+    the strata in the order of their numbers. ``presence`` is the share of the sampled trips that had the stock.
     """
 
     frequencies: LengthFrequencies | None
     fish: pd.DataFrame
     stages: tuple[str, ...]
     strata: tuple[str, ...] = ()
+    presence: float = 1.0
 
 
 def run(settings: EstimateSettings, context: Context) -> Result:
@@ -98,7 +99,7 @@ def estimate_stock(settings: EstimateSettings, context: Context) -> tuple[Result
             freedom_check(fish.design, survey.several),
             *dominance_checks(fish.design, groups),
             *stray_checks,
-            *value_checks(fish.variables, fish.lengths, fish.real & ~fish.stray),
+            *value_checks(fish.variables, fish.lengths, fish.real & ~fish.stray, fish.design.raised),
         ],
         assumptions=survey.assumptions,
         tables=[*_tables(survey, fish, estimates), *stray_tables],
@@ -175,7 +176,10 @@ def _output(survey: Survey, fish: Fish, handed: LengthFrequencies | None, finest
     if fish.weight_g is not None:
         columns["weight_g"] = fish.weight_g
     frame = pd.DataFrame(columns)[fish.real].reset_index(drop=True)
-    return SampleEstimates(handed, frame, tuple(name for name, _origin in survey.stages), tuple(survey.strata))
+    stages = tuple(name for name, _origin in survey.stages)
+    trips = [number for number, name in enumerate(stages[:-1]) if name != "sample"][-1:]
+    shares = [len(design.levels[k].parent) / len(survey.fish.design.levels[k].parent) for k in trips]
+    return SampleEstimates(handed, frame, stages, tuple(survey.strata), min(shares, default=1.0))
 
 
 ESTIMATE = Analysis(

@@ -104,7 +104,9 @@ def dominance_checks(design: Design, groups: list[Grouping]) -> Iterator[Check]:
         yield Check(_("Dominant units"), False, detail, _("Sample more sites for these groups, or join groups."))
 
 
-def value_checks(variables: dict[str, np.ndarray], lengths: Lengths | None, real: np.ndarray) -> Iterator[Check]:
+def value_checks(
+    variables: dict[str, np.ndarray], lengths: Lengths | None, real: np.ndarray, raised: bool
+) -> Iterator[Check]:
     gaps = {name: int(np.isnan(values[real]).sum()) for name, values in variables.items()}
     lacking = listing(f"{name} ({count})" for name, count in gaps.items() if count)
     yield Check(
@@ -112,6 +114,8 @@ def value_checks(variables: dict[str, np.ndarray], lengths: Lengths | None, real
         passed=not lacking,
         detail=_("Rows without a value: {columns}.", columns=lacking) if lacking else _("No value is missing."),
         next_step=_("Means use the other rows, and totals leave these out. If a blank means none, write 0."),
+        # It is usual to weigh only some of the fish, which matters only for totals.
+        note=not raised and not any(count for name, count in gaps.items() if name != "weight_g"),
     )
     for name, values in variables.items():
         top = np.sort(values[real & (values > 0)])

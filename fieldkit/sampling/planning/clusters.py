@@ -64,6 +64,13 @@ class SiteTree:
         return best_plan(programme, target=Target(target_se))
 
 
+@dataclass(frozen=True)
+class SiteStrata:
+    """The stratum of each site, by its name."""
+
+    of_site: dict[str, str]
+
+
 def cluster_sites(catches: pd.DataFrame) -> SiteTree:
     """Cluster the rows of ``catches`` (sites x species, in one unit) by each species' share of the site's catch."""
     from scipy.cluster.hierarchy import linkage

@@ -85,6 +85,11 @@ class Plan:
         return tuple(int(total) for total in np.cumprod(self.array, axis=1).sum(axis=0))
 
 
+@dataclass(frozen=True)
+class StockPlan(Plan):
+    """A plan that was made for the status of one stock."""
+
+
 def degrees_of_freedom(sizes: np.ndarray) -> np.ndarray:
     return (sizes[..., 0] - 1).sum(axis=-1)
 

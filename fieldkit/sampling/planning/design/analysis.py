@@ -9,6 +9,7 @@ import pandas as pd
 
 from fieldkit.core.language import N_, _, listing
 from fieldkit.core.references import FAO_GUIDE
+from fieldkit.sampling.planning.clusters import SiteStrata
 from fieldkit.sampling.planning.curves import draw_curves, draw_frontier
 from fieldkit.sampling.planning.design.checks import assumptions, pilot_checks, plan_checks
 from fieldkit.sampling.planning.design.pilot import Pilot, Variable, read_pilot
@@ -24,7 +25,7 @@ _ESTIMANDS = {"mean": N_("the mean"), "total": N_("the total"), "proportion": N_
 
 def run(settings: DesignSettings, context: Context) -> Result:
     grouped = meaning(settings.stages[0]) == "site" and len(settings.stages) > 1 and not settings.strata
-    site_strata = (context.output("strata") if grouped else None) or {}
+    site_strata = strata.of_site if grouped and (strata := context.get(SiteStrata)) else {}
     if settings.by_stratum and set(settings.by_stratum) != set(site_strata.values()):
         site_strata = {}
     pilot = read_pilot(settings, context, site_strata) if settings.file else stated_pilot(settings, site_strata)
@@ -213,7 +214,8 @@ DESIGN = Analysis(
     settings=DesignSettings,
     run=run,
     together=True,
-    uses=["strata"],
+    uses=[SiteStrata],
+    gives=[Plan],
     labels={
         **STAGE_LABELS,
         "variance_component": N_("Variance component"),

@@ -117,7 +117,7 @@ def _read(settings: DesignSettings, context: Context, measures: list[Column]) ->
     columns = [replace(column, required=True) for column in labels] + measures
     optional = (last, _FREQUENCY, vocabulary.SPECIES)
     columns += [each for each in optional if not any(fits(column.name, each) for column in columns)]
-    opened = open_input(context, settings, columns, "biological_sample")
+    opened = open_input(context, settings, columns, "biological_sample", shared=True)
     table = opened.raw.select(columns)
     context.record(table.readings)
     if opened.form:  # a visit or a trip without fish has a row, blank from there on

@@ -7,8 +7,12 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _, listing
-from fieldkit.sampling.planning.programme import Plan
+from fieldkit.core.spelling import suggestion
+from fieldkit.data.stocks import find_stock
+from fieldkit.sampling.planning.clusters import SiteStrata
+from fieldkit.sampling.planning.programme import Plan, StockPlan
 from fieldkit.sampling.planning.schedule.calendars import HEADERS, calendar_files, in_use
 from fieldkit.sampling.planning.schedule.settings import ScheduleSettings
 from fieldkit.sampling.planning.schedule.visits import draw_sites, draw_visits, open_periods, read_frame, workloads
@@ -20,7 +24,7 @@ if TYPE_CHECKING:
 
 
 def run(settings: ScheduleSettings, context: Context) -> Result:
-    plan = context.output("precision") or context.output("design")
+    plan, choice, plan_checks = _plan_to_follow(settings, context)
     frame, form_checks = read_frame(settings, context, plan)
     work = workloads(settings, plan, frame["stratum"].unique().tolist())
     sites = draw_sites(frame, work, context)
@@ -48,9 +52,9 @@ def run(settings: ScheduleSettings, context: Context) -> Result:
     columns = ["stratum", "site", "site_probability"]
     return Result(
         rows,
-        findings=[finding],
+        findings=[finding, *choice],
         headline=["sites", "visits"],
-        checks=[*_checks(plan, drawn, work), *form_checks],
+        checks=[*_checks(plan, drawn, work), *plan_checks, *form_checks],
         assumptions=list(_assumptions(settings)),
         tables=[
             ResultTable("drawn", _("The sites drawn."), in_use(drawn[columns])),
@@ -70,6 +74,33 @@ def run(settings: ScheduleSettings, context: Context) -> Result:
         files=calendar_files(visits),
         output=visits,
     )
+
+
+def _plan_to_follow(settings: ScheduleSettings, context: Context) -> tuple[Plan | None, list[str], list[Check]]:
+    """Where several stocks have a plan, also a sentence on the choice and a check of what it leaves short."""
+    plans = {name: plan for name, own in context.stocks.items() if (plan := own.get(StockPlan))}
+    name = (
+        find_stock(settings.stock, plans) if settings.stock else max(plans, key=lambda n: plans[n].cost, default=None)
+    )
+    if settings.stock and name is None:
+        hint = suggestion(settings.stock, plans, or_list=bool(plans))
+        raise InputError(_('stock names "{name}", which has no plan. {hint}', name=settings.stock, hint=hint).strip())
+    if name is None:
+        return context.get(Plan), [], []
+    choice = (
+        _("The calendar follows the plan of {stock}.", stock=name)
+        if settings.stock or len(plans) == 1
+        else _("The calendar follows the plan of {stock}, the costliest of {count}.", stock=name, count=len(plans))
+    )
+    units = dict(zip(plans[name].stages, plans[name].totals, strict=True))
+    short = [
+        other
+        for other, plan in plans.items()
+        if any(total > units.get(stage, total) for stage, total in zip(plan.stages, plan.totals, strict=True))
+    ]
+    detail = _("The plans of these stocks have more units at some stage: {stocks}.", stocks=listing(short))
+    step = _("They may miss their precision. Raise sites, days, trips or fish in [schedule], or choose with stock.")
+    return plans[name], [choice], [Check(_("Plans of the other stocks"), False, detail, step)] if short else []
 
 
 def _checks(plan: Plan | None, drawn: pd.DataFrame, work: pd.DataFrame) -> Iterator[Check]:
@@ -151,7 +182,7 @@ SCHEDULE = Analysis(
     settings=ScheduleSettings,
     run=run,
     together=True,
-    uses=["strata", "design", "precision"],
+    uses=[SiteStrata, Plan],
     labels={
         **HEADERS,
         "sites": N_("Sites"),

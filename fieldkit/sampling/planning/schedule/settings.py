@@ -32,6 +32,9 @@ class ScheduleSettings(Source):
     probability: Literal["equal", "proportional"] = setting(
         "equal", N_("Draw sites with equal probability, or in proportion to the frame's size or boats.")
     )
+    stock: str | None = setting(
+        None, N_("The stock whose plan to follow, if several have one; otherwise the costliest.")
+    )
     samplers: list[str] = setting([], N_("The samplers' names, if the frame has no column for them."))
 
     @model_validator(mode="after")

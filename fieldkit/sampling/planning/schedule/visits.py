@@ -10,6 +10,7 @@ import pandas as pd
 from fieldkit.collection.imports import open_input
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _, listing
+from fieldkit.sampling.planning.clusters import SiteStrata
 from fieldkit.sampling.planning.draw import draw_days, draw_units, inclusion_probabilities
 from fieldkit.sampling.planning.programme import Plan
 from fieldkit.sampling.planning.schedule.settings import ScheduleSettings
@@ -34,11 +35,11 @@ _BOATS_PER_TRIP = 4
 def read_frame(settings: ScheduleSettings, context: Context, plan: Plan | None) -> tuple[pd.DataFrame, Sequence[Check]]:
     """One row for each site, over all its gears, with its stratum and ``size`` for the draw; and the form's checks."""
     checks: Sequence[Check] = ()
-    site_strata = context.output("strata") or {}
+    site_strata = strata.of_site if (strata := context.get(SiteStrata)) else {}
     if not settings.file and site_strata and settings.probability == "equal":
         frame = pd.DataFrame({"site": list(site_strata), "stratum": list(site_strata.values()), "size": 1.0})
     else:
-        opened = open_input(context, settings, _COLUMNS, "frame_survey")
+        opened = open_input(context, settings, _COLUMNS, "frame_survey", shared=True)
         # In the frame survey, the sampler is whoever counted the boats.
         table = opened.raw.select(_COLUMNS[:4] if opened.form else _COLUMNS)
         context.record(table.readings)

@@ -10,7 +10,7 @@ from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _, listing
 from fieldkit.core.references import FAO_GUIDE
 from fieldkit.core.settings import setting
-from fieldkit.sampling.planning.clusters import GROUP_NAMES, SiteTree, cluster_sites
+from fieldkit.sampling.planning.clusters import GROUP_NAMES, SiteStrata, SiteTree, cluster_sites
 from fieldkit.sampling.planning.stages import SITE
 from fieldkit.sampling.planning.strata.figures import draw_costs, draw_dendrogram, draw_ordination
 from fieldkit.study import Analysis, Check, Context, Estimates, Figure, Result, ResultTable
@@ -43,6 +43,7 @@ def run(settings: StrataSettings, context: Context) -> Result:
     chosen = settings.groups or min(counts, key=lambda count: plans[count].totals[0])
     groups = cuts[chosen]
     names = GROUP_NAMES[groups]
+    of_site = dict(zip(sites, names.tolist(), strict=True))
     options = pd.DataFrame(
         {
             "strata": counts,
@@ -107,7 +108,7 @@ def run(settings: StrataSettings, context: Context) -> Result:
                 (7.5, 2.6),
             ),
         ],
-        output=dict(zip(sites, names.tolist(), strict=True)),
+        output=(of_site, SiteStrata(of_site)),
     )
 
 
@@ -116,7 +117,7 @@ def _read_catches(settings: StrataSettings, context: Context) -> tuple[pd.DataFr
     checks: tuple[Check, ...] = ()
     if settings.species_columns:
         columns = [Column(name, required=True, minimum=0) for name in settings.species_columns]
-        frame = context.read(settings, [SITE, *columns]).frame
+        frame = context.read(settings, [SITE, *columns], shared=True).frame
         catches = frame.groupby("site")[[column.name for column in columns]].sum()
     else:
         catch = replace(vocabulary.CATCH_KG, required=True, minimum=0, blanks=False)
@@ -166,6 +167,7 @@ STRATA = Analysis(
     settings=StrataSettings,
     run=run,
     together=True,
+    gives=[SiteStrata],
     labels={
         "strata": N_("Number of strata"),
         "sites": N_("Sites"),

@@ -125,3 +125,16 @@ def test_strata_share_the_sites_by_their_weight_and_reach_the_calendar(plan, fis
 def test_what_cannot_be_planned_is_explained(plan, keys, options, message):
     with pytest.raises(InputError, match=message):
         plan(keys, **options)
+
+
+def test_each_stock_has_its_plan_and_the_calendar_follows_the_costliest_or_the_one_named(plan, tmp_path, fish):
+    pd.DataFrame({"site": range(80)}).to_csv(tmp_path / "sites.csv", index=False)
+    both = pd.concat([fish.assign(species="A"), fish.assign(species="B")])
+    keys = f"target_margin = 0.1\n[precision.stocks.B]\ntarget_margin = 0.07\n{SCHEDULE}"
+    run = plan(keys, data=both)
+    plans = {name: chapter.output for name, chapter in run["precision"].stocks.items()}
+    assert plans["A"] == plan("target_margin = 0.1")["precision"].output
+    assert run.estimate("schedule", "sites").estimate == plans["B"].totals[0] > plans["A"].totals[0]
+    named = plan(f"{keys}stock = 'a'", data=both)
+    assert named.estimate("schedule", "sites").estimate == plans["A"].totals[0]
+    assert any(check.detail.endswith("stage: B.") for check in named["schedule"].checks)
