@@ -10,7 +10,7 @@ from fieldkit.data.hauls import Hauls
 from fieldkit.data.series import CatchSeries
 from fieldkit.logbook import outputs, wording
 from fieldkit.logbook.catch_series import yearly_catch
-from fieldkit.logbook.checks import haul_checks, logbook_checks, seldom_caught, stock_checks
+from fieldkit.logbook.checks import blanks_for_zeros, haul_checks, logbook_checks, seldom_caught, stock_checks
 from fieldkit.logbook.figures import logbook_figures
 from fieldkit.logbook.labels import LABELS
 from fieldkit.logbook.overview import catch_composition
@@ -68,22 +68,18 @@ def run(settings: LogbookSettings, context: Context) -> Result:
     notes = wording.assumptions(prepared, settings, stock, logbook.rows)
     if not every_haul:
         notes.append(_("Only hauls with problems are listed. For all, and their map layer, set write_hauls = true."))
-    if logbook.shared_checks:
-        checks = stock_checks(prepared, logbook.shared_checks)
-    else:
-        checks = [*logbook_checks(prepared, logbook.screened, settings), *logbook.checks]
     if several:
         estimates.add("positive_hauls", output.positive_hauls)
-        checks += seldom_caught(output.positive_hauls)
-    mapped = every_haul and "lat" in hauls and hauls["lat"].notna().any()
+    rare = seldom_caught(output.positive_hauls) if several else []
+    mapped = every_haul and not rare and "lat" in hauls and hauls["lat"].notna().any()
     return Result(
         estimates,
         findings=wording.findings(prepared, summaries["total"].iloc[0]),
         headline=("hauls", "hauls_used", "catch_t" if "cpue" in hauls else "catch_n"),
-        checks=checks,
+        checks=[*_checks(logbook, prepared), *(blanks_for_zeros(prepared) if stock.columns else []), *rare],
         assumptions=notes,
         tables=[*outputs.logbook_tables(prepared, summaries, every_haul), *logbook.tables],
-        figures=logbook_figures(prepared, summaries, band_m, *logbook.shapes),
+        figures=[] if rare else logbook_figures(prepared, summaries, band_m, *logbook.shapes),
         layers={"hauls": outputs.haul_layer(hauls)} if mapped else {},
         output=(output, yearly_catch(hauls)),
     )
@@ -116,6 +112,12 @@ def _read(context: Context, settings: LogbookSettings) -> _Logbook:
         tables=(*outputs.unreadable_cells(rows), *opened.tables),
         shared_checks=shared,
     )
+
+
+def _checks(logbook: _Logbook, prepared: Prepared) -> list[Check]:
+    if logbook.shared_checks:
+        return stock_checks(prepared, logbook.shared_checks)
+    return [*logbook_checks(prepared, logbook.screened, logbook.settings), *logbook.checks]
 
 
 def _output(logbook: _Logbook, prepared: Prepared, stock: Selection) -> Hauls:

@@ -1,12 +1,14 @@
 """The sanity list of the logbook chapter."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from fieldkit.core.language import N_, _, listing
 from fieldkit.data.hauls import FEWEST_HAULS_WITH_CATCH
+from fieldkit.logbook.frames import catch_column
 from fieldkit.logbook.prepare import Prepared, Screened
 from fieldkit.logbook.problems import PROBLEMS
 from fieldkit.logbook.settings import LogbookSettings
@@ -68,7 +70,11 @@ def logbook_checks(prepared: Prepared, screened: Screened, settings: LogbookSett
 
 def haul_checks(screened: Screened, settings: LogbookSettings) -> list[Check]:
     """The checks of the hauls themselves, which hold for every stock."""
-    rows = [check for check in _row_checks(screened) if check.name != _("Catches")]
+    catch, problems = catch_column(screened.hauls), screened.problems.of(slice(None))
+    unrecorded = screened.gathered.unrecorded(catch) if screened.gathered else screened.hauls[catch].isna()
+    problems.set_aside("missing_catch", unrecorded)
+    screened = replace(screened, problems=problems)
+    rows = [check for check in _row_checks(screened) if check.name != _("Catches") or not check.passed]
     coverage = _coverage(pd.Series(screened.problems.reasons()))
     return [coverage, *rows, *_lost_rows(screened, settings), *_comparability(screened, settings)]
 
@@ -85,6 +91,19 @@ def seldom_caught(positive_hauls: int) -> list[Check]:
         return []
     detail = _("Usable hauls that caught this stock: {count}. Its catch rate means little.", count=positive_hauls)
     return [Check(_("Hauls with catch"), False, detail, _("Use only its total catch, or add hauls."))]
+
+
+def blanks_for_zeros(prepared: Prepared) -> list[Check]:
+    """A species' column with many blanks and not one zero was probably left blank where none was caught."""
+    blanks = prepared.problems.has("missing_catch")
+    if blanks.mean() <= _WORRYING_LOSS or (prepared.hauls["catch_kg"] == 0).any():
+        return []
+    detail = _(
+        "This species' column is blank in {count} hauls and never 0. If a blank means that none was caught, its "
+        "catch rate and biomass are too high.",
+        count=int(blanks.sum()),
+    )
+    return [Check(_("Blank catches"), False, detail, _("Write 0 where none was caught."), serious=True)]
 
 
 def _row_checks(found: Screened | Prepared) -> Iterator[Check]:

@@ -56,6 +56,10 @@ class Gathered:
             total[blank | (unnamed & (total == 0))] = np.nan
         return totals
 
+    def unrecorded(self, catch: str) -> Mask:
+        """The hauls that say nothing of any species."""
+        return self._gaps[catch][0]
+
     def account(self, own: NDArray[np.intp], *, bycatch: bool) -> pd.DataFrame:
         """Each row with its ``haul`` (a position) and ``role``; those of other species only as ``bycatch``."""
         role = np.where(self._named, 2, 3).astype(np.int8)

@@ -291,6 +291,7 @@ def test_every_norwegian_species_is_a_stock(run_study, shared):
     settings = NORWAY.removeprefix('target = "COD"')
     run = run_study(f"[logbook]\nfile = '{shared}/public/norway_electronic_logbook.csv'\n{settings}")
     assert table(run, "by_stock")["catch_t"].sum() == pytest.approx(404.68)
+    assert run.checks.query("name == 'Catches' and not passed")["stock"].tolist() == [""]
 
 
 def test_norwegian_rows_of_species_keep_every_kilogram(run_study, shared):

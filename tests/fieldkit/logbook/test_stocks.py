@@ -83,6 +83,7 @@ def test_a_column_takes_its_unit_from_its_header_and_a_blank_is_no_zero(run_stud
     assert totals(run, "cpue") == {"Hake": 2500, "ray": 30}
     assert "taken to be in kg" in " ".join(run["logbook"].stocks["ray"].assumptions)
     assert run.checks.query("name == 'Catches' and not passed")["stock"].tolist() == ["ray"]
+    assert run.checks.query("level == 'serious'")[["stock", "name"]].to_numpy().tolist() == [["ray", "Blank catches"]]
     assert list(headers_by_species(["merluza_austral_kg", "congrioKg", "t"])) == ["merluza_austral", "congrio", "t"]
 
 
