@@ -94,6 +94,7 @@ def _act_checks(fit: Fit, catches: Catches) -> Iterator[Check]:
             told_apart,
             detail,
             _('Use selectivity = "logistic", which has two parameters.'),
+            note=True,
         )
 
 
