@@ -62,7 +62,7 @@ class Graph:
         self.observed = Layout({name: shapes[name] for name in self.scales})
         self.has_nll = equations.nll is not None
         residuals, predictions, sds = [], [], []
-        nll = ca.SX(equations.nll if self.has_nll else 0)
+        nll = ca.SX(0 if equations.nll is None else equations.nll)
         for name, observation in equations.observations.items():
             predicted, known = ca.SX(observation.predicted), data.known[name]
             if predicted.shape != known.shape:

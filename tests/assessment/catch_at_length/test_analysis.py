@@ -8,12 +8,13 @@ import pytest
 
 from assessment.catch_at_length.analysis import CATCH_AT_LENGTH
 from assessment.catch_at_length.checks import variant_check
+from assessment.catch_at_length.preparation import prepare
 from assessment.catch_at_length.settings import CatchAtLengthSettings
 from fieldkit.core.errors import InputError
 from fieldkit.data.life_history import LifeHistory, Species
-from fieldkit.data.series import AbundanceIndex
+from fieldkit.data.series import AbundanceIndex, CatchSeries
 from fieldkit.lengths import LengthFrequencies
-from fieldkit.study import Context
+from fieldkit.study import Check, Context
 from tests.assessment.catch_at_length import simulator
 
 LOCO = Path(__file__).parents[3] / "examples/loco"
@@ -199,6 +200,21 @@ def test_compositions_weights_and_index_come_from_earlier_analyses(tmp_path):
     weight = next(table.frame["weight"] for table in result.tables if table.name == "indices")
     assert weight[0] / weight[1] == pytest.approx(np.log1p(0.2**2) / np.log1p(0.1**2))
     assert "cpue_index" in str(result.assumptions) and "from 20 to 180" in str(result.assumptions)
+
+
+def test_samples_are_raised_to_the_studys_catch_and_share_its_doubts(tmp_path):
+    true = simulator.fishery("actg 7")
+    years = pd.DataFrame({"year": simulator.YEARS})
+    edges = np.append(true.edges[:-1], true.edges[-2] + 3)
+    lengths = LengthFrequencies(edges, true.catch / 1000, years, np.full(8, 1e5), "mm", relative=True)
+    catches = CatchSeries(years.assign(catch_t=true.catch @ (0.001487 * lengths.midpoints**2.627) / 1e6))
+    species = LifeHistory(Species(length_unit="mm", m=0.143, lw_a=0.001487, lw_b=2.627), {})
+    doubts = {name: [Check("Trips", False, "Too few trips.", serious=True)] for name in ("landings", "growth")}
+    context = Context(NAME, tmp_path, 1, species, {"lengths": lengths, "landings": catches}, doubts=doubts)
+    prepared = prepare(CatchAtLengthSettings(), context)
+    assert prepared.catches.totals == pytest.approx(true.catch.sum(axis=1))
+    serious = [check.detail for check in prepared.checks if check.serious and not check.passed]
+    assert serious == ["[landings] failed a serious check: Too few trips."]  # nothing came from [growth]
 
 
 def test_astv_with_every_diagnostic_in_spanish(run, tmp_path):
