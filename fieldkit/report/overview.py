@@ -44,7 +44,7 @@ class StockSheet:
         labels = next(each.labels for each in self.chapters if each.name == column[0])
         in_heading = labels.get(column[1], "").endswith(")") and row["unit"] not in ("cm", "mm")
         unit = "" if in_heading else labels.get(row["unit"], row["unit"])
-        below = [" – ".join(limits)] * (len(limits) == 2) + [f"({row['year']})"] * bool(row.get("year"))
+        below = [" – ".join(limits)] * (len(limits) == 2) + [f"({row.get('year')})"] * bool(row.get("year"))
         return f"{format_number(row['estimate'])} {unit}".strip(), " ".join(below)
 
     @property
