@@ -108,13 +108,6 @@ def _by_year(frequencies: LengthFrequencies, notes: list[str]) -> LengthFrequenc
     samples = frequencies.samples
     if "year" not in samples or samples["year"].isna().any():
         raise InputError(_("Every length needs its year. Add a year or date column; in estimate, add year to domains."))
-    if "species" in samples and samples["species"].nunique() > 1:
-        raise InputError(
-            _(
-                "The lengths are of several species: {names}. Choose one with where.",
-                names=listing(samples["species"].unique()),
-            )
-        )
     if len(samples) > samples["year"].nunique():
         notes.append(_("The samples of each year were added up as they are."))
     return frequencies.pooled(["year"])
