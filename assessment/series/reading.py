@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from assessment.fitting.checks import is_sound
+from assessment.fitting.checks import inherited_checks, is_sound
 from assessment.series.series import catch_series
 from assessment.series.settings import CatchSettings, ProductionSettings
 from assessment.series.upstream import upstream_catches
@@ -55,6 +55,10 @@ def read_stock(
     if isinstance(settings, ProductionSettings):
         found = _indices(stock, frame["catch_t"], yearly, context.all(AbundanceIndex))
         indices = {name: _within(catch.index, name, index, stock) for name, index in found}
+    taken: list[type] = [] if yearly else [CatchSeries]
+    if indices.keys() & context.all(AbundanceIndex).keys():
+        taken.append(AbundanceIndex)
+    stock.checks += inherited_checks(context, taken)
     stock.data = catch_series(
         catch.index,
         catch,
@@ -93,12 +97,11 @@ def _from_file(
     if isinstance(settings, ProductionSettings):
         of_one_species, of_all = [*of_one_species, INDEX, INDEX_CV], [*map(Column, named), vocabulary.EFFORT]
     source = settings.model_copy(update={"columns": settings.columns | named})
-    raw, catch, checks = open_catches(context, source, [*of_one_species, *of_all], settings.species_columns)
+    raw, catch = open_catches(context, source, [*of_one_species, *of_all], settings.species_columns)
     # Beside the columns of several species, a plain "cpue" or "resilience" is of none of them in particular.
     is_alone = catch == CATCH or len(settings.species_columns or ()) == 1
     yearly = select_yearly(context, raw, [catch, *of_all, *(of_one_species if is_alone else [])])
-    catches = yearly.catches(catch.name)
-    return replace(catches, checks=(*checks, *catches.checks)), yearly
+    return yearly.catches(catch.name), yearly
 
 
 def _named_columns(settings: CatchSettings) -> dict[str, str]:

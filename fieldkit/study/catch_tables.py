@@ -31,26 +31,30 @@ _OTHER_WORDS = (
 
 def open_catches(
     context: Context, source: Source, columns: Sequence[Column], named: SpeciesColumns = None
-) -> tuple[RawTable, Column, list[Check]]:
-    """This stock's rows, the column that holds its catch, and what the report must say of how they were found.
+) -> tuple[RawTable, Column]:
+    """This stock's rows, and the column that holds its catch.
 
-    ``named`` lists the headers of the species, or gives each stock's; without it they are looked for.
+    ``named`` lists the headers of the species, or gives each stock's; without it they are looked for, and the
+    report says which were taken.
     """
     raw = context.open(source, [series.STOCK, series.YEAR, series.CATCH, *columns], shared=True)
     headers = _named_headers(raw, named) if named else species_headers(raw)
     if not headers:
-        return own_rows(context, source, raw), series.CATCH, []
+        return own_rows(context, source, raw), series.CATCH
     header = headers[context.among(headers, raw.readings[0].file)]
-    catch = Column("species_catch_t", aliases=(header,), required=True)
-    if named:
-        return raw, catch, []
+    if not named and context.common:
+        context.common.checks.append(_guessed_species_check(raw, headers))
+    return raw, Column("species_catch_t", aliases=(header,), required=True)
+
+
+def _guessed_species_check(raw: RawTable, headers: Mapping[str, str]) -> Check:
     detail = _(
         "{file} has no column of catch, so each of these was taken as the catch of one species: {names}.",
         file=raw.readings[0].file,
         names=listing(headers.values(), 20),
     )
     step = _('List the right ones in species_columns = ["...", "..."]. If they are parts of one catch, add them up.')
-    return raw, catch, [Check(_("Species as columns"), False, detail, step)]
+    return Check(_("Species as columns"), False, detail, step)
 
 
 def own_rows(context: Context, source: Source, raw: RawTable, within: pd.Series | None = None) -> RawTable:

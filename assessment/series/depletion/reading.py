@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from assessment.fitting.checks import inherited_checks
 from assessment.series.reading import Stock
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _
@@ -81,8 +82,9 @@ def _from_logbook(settings: DepletionSettings, context: Context) -> Stock:
     notes = [_("Catch and effort come from the logbook, which must hold every removal of the season.")]
     if lost := int((hauls["date"].isna() | catch.isna()).sum()):
         notes.append(_("{count} hauls have no date or no catch and were left out.", count=lost))
+    stock = Stock(None, settings, notes, inherited_checks(context, [Hauls]))
     effort, unit = hauls["effort"].where(catch.notna()), "individuals" if by_number else "t"
-    return _summed(catch, effort, _periods(hauls["date"], settings), unit, Stock(None, settings, notes))
+    return _summed(catch, effort, _periods(hauls["date"], settings), unit, stock)
 
 
 def _periods(dates: pd.Series, settings: DepletionSettings) -> pd.Series:

@@ -60,7 +60,7 @@ def test_species_as_columns_are_found_without_their_total(assess):
     table = COLUMNS.assign(Total=1, **{"Merluza (kg)": 1000 * COLUMNS["Merluza"]}).drop(columns="Merluza")
     run = assess(table, STAGES)
     assert catches(run) == pytest.approx(totals)
-    assert "Species as columns" in failed(run["catch_status"])
+    assert list(run.checks["name"]).count("Species as columns") == 1
     named = assess(table.assign(catch_t=5), STAGES + 'species_columns = { Hake = "merluza (kg)" }')
     assert catches(named) == pytest.approx({"Hake": totals["Merluza"]})
     assert "Species as columns" not in failed(named["catch_status"])
