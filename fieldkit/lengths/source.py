@@ -10,7 +10,6 @@ from fieldkit.core.language import _
 from fieldkit.lengths import LengthFrequencies
 from fieldkit.study import Check, Context
 
-SOURCES = (LengthFrequencies,)
 _REPLICATES = 200
 _LEAST_SHARE_OF_LINF = 1 / 3
 

@@ -115,7 +115,7 @@ class Planner:
     def with_life_draws(self) -> np.ndarray:
         """The pilot's estimate under each draw of the life history."""
         found = self.pilot.found
-        rows = np.tile(self.pilot.fish.composition, (found.life.turns or 1, 1))
+        rows = np.tile(self.pilot.fish.composition, (found.life.n_draws or 1, 1))
         return self._assess(rows, found.measured, uncertain=True)
 
     def solve(self) -> Solution:
@@ -124,7 +124,7 @@ class Planner:
         fit = self._components(slopes)
         totals, variances = np.array(fit.units), np.divide(fit.variances, fit.units)
         rows = max(_ROWS, _ROWS_FOR_EACH_CLASS * fish.class_count)
-        for turn in range(_MOST_ROUNDS):
+        for iteration in range(_MOST_ROUNDS):
             compositions = fish.simulate(slopes, variances, totals, rows, self.rng)
             results = self._assess(compositions, totals[-1])
             good = np.isfinite(results)
@@ -140,7 +140,7 @@ class Planner:
             solution = self._plan(slopes, curvature, results[good])
             change = np.abs(np.log(solution.plan.totals / totals)).max()
             totals, variances = np.array(solution.plan.totals), _linear_variances(solution)
-            if turn and change < np.log(_SETTLED):
+            if iteration and change < np.log(_SETTLED):
                 break
         return solution
 
@@ -224,8 +224,8 @@ class Planner:
             least = min(found.model.least_share * found.measured / fish, max(found.model.least_share, 0.02))
             found = replace(found, model=replace(found.model, least_share=least))
         life = found.life.fixed(rows)
-        if uncertain and found.life.turns:
-            life = {name: np.resize(draws, rows) for name, draws in found.life.drawn(found.life.turns).items()}
+        if uncertain and found.life.n_draws:
+            life = {name: np.resize(draws, rows) for name, draws in found.life.drawn(found.life.n_draws).items()}
         parts = [slice(first, first + _ROWS_AT_ONCE) for first in range(0, rows, _ROWS_AT_ONCE)]
         batches = [(compositions[part], {name: each[part] for name, each in life.items()}) for part in parts]
         figure = self.settings.figure

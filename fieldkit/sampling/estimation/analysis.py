@@ -15,6 +15,7 @@ from fieldkit.lengths.outliers import set_aside
 from fieldkit.sampling.estimation import rows as estimate_rows
 from fieldkit.sampling.estimation.checks import dominance_checks, freedom_check, value_checks
 from fieldkit.sampling.estimation.domains import Grouping, groupings
+from fieldkit.sampling.estimation.estimators import estimate_mean
 from fieldkit.sampling.estimation.figures import composition_figure
 from fieldkit.sampling.estimation.lengths import KnownCatch, frequencies, length_classes
 from fieldkit.sampling.estimation.settings import EstimateSettings
@@ -111,8 +112,15 @@ def estimate_stock(settings: EstimateSettings, context: Context) -> tuple[Result
 def _estimates(fish: Fish, groups: list[Grouping], settings: EstimateSettings, among_others: bool) -> Estimates:
     rows = Estimates()
     for group in groups:
-        for name, values in fish.variables.items():
-            estimate_rows.add_variable(rows, fish.design, name, values, group)
+        means = {
+            name: estimate_rows.add_variable(rows, fish.design, name, values, group)
+            for name, values in fish.variables.items()
+        }
+        if lengths := fish.lengths:
+            # A variable keeps its column's unit, which need not be the study's.
+            same = np.array_equal(fish.variables.get(lengths.name, ()), lengths.values, equal_nan=True)
+            mean = means[lengths.name] if same else estimate_mean(fish.design, lengths.values, group.domain)
+            estimate_rows.add_mean_length(rows, mean, lengths.unit, group)
         for name, pair in fish.ratios.items():
             estimate_rows.add_ratio(rows, fish.design, name, pair, group)
         estimate_rows.add_number(rows, fish.design, group)
@@ -137,7 +145,7 @@ def _add_lengths(
     assert lengths
     kind, edges = length_classes(np.where(fish.real, lengths.values, np.nan), settings.class_width)
     limits.check("rows", 20 * len(samples.keys) * len(edges), "domains, class_width")
-    found = [estimate_rows.add_lengths(rows, design, lengths, (kind, edges), group) for group in groups][finest]
+    found = [estimate_rows.add_lengths(rows, design, kind, edges, group) for group in groups][finest]
     domains = samples.domain, samples.keys
     handed = frequencies(
         design, lengths, (kind, edges), domains, found, fish.weight_g, catch, settings.replicates, seed

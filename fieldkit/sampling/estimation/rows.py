@@ -16,7 +16,6 @@ from fieldkit.sampling.estimation.estimators import (
     estimate_total,
     numbers_in_catch,
 )
-from fieldkit.sampling.estimation.lengths import Lengths
 from fieldkit.sampling.estimation.settings import EstimateSettings
 from fieldkit.study import Estimates
 from fieldkit.tables.units import unit_of_name
@@ -36,13 +35,14 @@ def unit_name(variable: str) -> str:
     return unit.name if unit else ""
 
 
-def add_variable(rows: Estimates, design: Design, name: str, values: np.ndarray, group: Grouping) -> None:
+def add_variable(rows: Estimates, design: Design, name: str, values: np.ndarray, group: Grouping) -> Mean:
     keys: dict[str, Any] = {"variable": name, **group.key_arrays()}
     mean = estimate_mean(design, values, group.domain)
     add(rows, "mean", mean, _least(values), unit=unit_name(name), **keys)
     if design.raised:
         add_total(rows, name, values, estimate_total(design, values, group.domain), group)
     _add_precision(rows, mean, mean.degrees_of_freedom, keys)
+    return mean
 
 
 def add_total(rows: Estimates, name: str, values: np.ndarray, total: Estimate, group: Grouping) -> None:
@@ -55,15 +55,15 @@ def add_ratio(rows: Estimates, design: Design, name: str, pair: list[np.ndarray]
     add(rows, "ratio", estimate_ratio(design, pair[0], pair[1], group.domain), _least(np.array(pair)), **keys)
 
 
-def add_lengths(
-    rows: Estimates, design: Design, lengths: Lengths, classes: tuple[np.ndarray, np.ndarray], group: Grouping
-) -> Composition:
-    kind, edges = classes
-    found = estimate_composition(design, kind, group.domain)
+def add_mean_length(rows: Estimates, mean: Mean, unit: str, group: Grouping) -> None:
     keys: dict[str, Any] = group.key_arrays()
-    rows.add("fish_measured", found.measured, **keys)
-    add(rows, "mean_length", estimate_mean(design, lengths.values, group.domain), 0.0, unit=lengths.unit, **keys)
-    keys = {name: values[:, None] for name, values in keys.items()}
+    rows.add("fish_measured", mean.measured, **keys)
+    add(rows, "mean_length", mean, 0.0, unit=unit, **keys)
+
+
+def add_lengths(rows: Estimates, design: Design, kind: np.ndarray, edges: np.ndarray, group: Grouping) -> Composition:
+    found = estimate_composition(design, kind, group.domain)
+    keys: dict[str, Any] = {name: values[:, None] for name, values in group.key_arrays().items()}
     keys["length"] = (edges[:-1] + edges[1:]) / 2
     add(rows, "number_at_length", found.total, 0.0, **keys)
     add(rows, "proportion_at_length", found.proportion, **keys)

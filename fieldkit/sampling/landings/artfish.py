@@ -15,7 +15,8 @@ from scipy import sparse
 from scipy.special import stdtrit
 
 from fieldkit.core.errors import InputError
-from fieldkit.core.language import _
+from fieldkit.core.language import _, listing
+from fieldkit.data.series import require_columns
 from fieldkit.sampling.estimation.design import by_unit, nest
 from fieldkit.sampling.estimation.estimators import divide
 
@@ -66,7 +67,11 @@ def expand_landings(fleet: pd.DataFrame, activity: pd.DataFrame, landings: pd.Da
     ``fleet``: boats and active_days, one row a cell. ``activity``: site_day, active and checked (boats, or days
     fished and recalled). ``landings``: one row a trip and species, with site_day, trip, trip_days, species ("" if
     none) and catch_kg, and optionally value, catch_n and weight (the trips that the trip stands for).
+    Catches come out in kg and effort in boat-days (Stamatopoulos 2002).
     """
+    _check_table(fleet, ["boats", "active_days"])
+    _check_table(activity, ["active", "checked"], "site_day")
+    _check_table(landings, ["trip_days", "catch_kg"], "site_day", "trip", "species")
     cells = fleet.sort_values(CELL, ignore_index=True)
     index = pd.MultiIndex.from_frame(cells[CELL])
     activity, landings = (
@@ -109,6 +114,12 @@ def expand_landings(fleet: pd.DataFrame, activity: pd.DataFrame, landings: pd.Da
     sources = pd.DataFrame({"cell": sources["cell"], "cluster": cluster, "block": np.where(alone, -1, block)})
     used = (status == "estimated")[sources["cell"]]
     return Expansion(cells, quantities, possible * share * rate, errors[used], sources[used].reset_index(drop=True))
+
+
+def _check_table(table: pd.DataFrame, amounts: list[str], *labels: str) -> None:
+    require_columns(table, [*CELL, *amounts, *labels])
+    if negative := [name for name in amounts if (table[name] < 0).any()]:
+        raise InputError(_("These columns have values below zero: {names}. Correct them.", names=listing(negative)))
 
 
 def _by_site_day(landings: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame, np.ndarray]:

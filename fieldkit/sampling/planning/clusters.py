@@ -72,7 +72,10 @@ class SiteStrata:
 
 
 def cluster_sites(catches: pd.DataFrame) -> SiteTree:
-    """Cluster the rows of ``catches`` (sites x species, in one unit) by each species' share of the site's catch."""
+    """Cluster the rows of ``catches`` (sites x species, in one unit) by each species' share of the site's catch.
+
+    The distance is Bray-Curtis and the linkage average (Legendre & Legendre 2012).
+    """
     from scipy.cluster.hierarchy import linkage
     from scipy.spatial.distance import pdist, squareform
 

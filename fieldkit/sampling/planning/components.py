@@ -86,7 +86,12 @@ def variance_components(
     """Components of ``values`` nested in ``groups``, such as each fish's site and trip, outermost first.
 
     Labels may restart within each unit above. Each of the ``strata`` has its own mean, and all share the
-    components. By default a balanced pilot gets nested ANOVA and any other REML.
+    components. By default a balanced pilot gets nested ANOVA and any other REML. They are in the square of the
+    values' unit (Cochran 1977).
+
+    >>> found = variance_components([29, 31, 34, 36, 39, 41], [[1, 1, 2, 2, 3, 3]])
+    >>> np.round(found.variances, 6).tolist()
+    [24.0, 2.0]
     """
     numbers = np.asarray(values, dtype=float)
     if not np.isfinite(numbers).all():

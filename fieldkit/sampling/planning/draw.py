@@ -8,7 +8,11 @@ from fieldkit.core.language import _
 
 
 def inclusion_probabilities(sizes: ArrayLike, count: int) -> np.ndarray:
-    """Probabilities in proportion to ``sizes`` that add up to ``count``. Units too large for that are certain."""
+    """Probabilities in proportion to ``sizes`` that add up to ``count``. Units too large for that are certain.
+
+    >>> inclusion_probabilities([10, 10, 80], 2).tolist()
+    [0.5, 0.5, 1.0]
+    """
     size = np.asarray(sizes, dtype=float)
     if not (np.isfinite(size) & (size > 0)).all():
         raise InputError(_("A unit needs a size above zero, or it could never be drawn."))
@@ -30,6 +34,8 @@ def draw_units(probabilities: ArrayLike, rng: np.random.Generator) -> np.ndarray
     With equal probabilities this is a simple random sample.
     """
     chance = np.asarray(probabilities, dtype=float)
+    if chance.ndim != 1 or not ((chance >= 0) & (chance <= 1 + 1e-9)).all():
+        raise InputError(_("Give one probability from 0 to 1 for each unit, as from inclusion_probabilities."))
     order = rng.permutation(np.flatnonzero(chance < 1))
     ends = np.cumsum(chance[order])
     marks = rng.random() + np.arange(round(chance[order].sum()))

@@ -25,6 +25,10 @@ def sample_size(variance: float, margin: float, *, confidence: float = 0.95, pop
     """The fewest units of a simple random sample that give a mean to within ``margin``, by Student's t.
 
     For a total, divide its margin by the population size. For a proportion p the variance is p (1 - p).
+    ``variance`` is in the square of the margin's unit (Cochran 1977).
+
+    >>> sample_size(variance=25, margin=1)
+    99
     """
     programme = describe_programme(["unit"], [variance], [1], population_sizes=population_size)
     return best_plan(programme, target=Target(margin, confidence)).totals[0]
@@ -41,7 +45,10 @@ def best_plan(
 
     With both, the variable furthest from its target is brought as near as the budget allows. Without strata the
     plan is exactly the best. With strata, the later stages have the same sizes in all of them, limits allowing,
-    and the first-stage units are shared by ``allocation``.
+    and the first-stage units are shared by ``allocation``. ``budget`` is in the currency of the costs (Cochran 1977).
+
+    >>> best_plan(describe_programme(["trip", "fish"], [4, 25], [20, 0.2]), budget=500).sizes
+    {'': (20, 25)}
     """
     if budget is None and target is None:
         raise InputError(_("Give a budget or a target precision."))
@@ -71,7 +78,7 @@ def continuous_optimum(
 
     A stage's size is sqrt(c_before S / (c S_before)). A stage without variance gets 1 and adds its cost to the
     stage before. If the first stage has no variance there is no optimum, and what depends on it is NaN. With
-    several variables, the later stages suit the one that is hardest to estimate.
+    several variables, the later stages suit the one that is hardest to estimate (Cochran 1977).
     """
     from scipy.optimize import brentq
 
@@ -151,8 +158,8 @@ def _exchange(programme: Programme, sizes: np.ndarray, budget: float | None, tar
     count = len(sizes)
     single = np.vstack([np.zeros(count), *(step * np.eye(count) for step in (1, -1, 2, -2)[: 4 if count < 30 else 2])])
     first, second = np.triu_indices(len(single))
-    reach = min(int(_NEIGHBOURS ** (1 / count) - 1) // 2, 15)
-    around = list(product(range(-reach, reach + 1), repeat=count))
+    radius = min(int(_NEIGHBOURS ** (1 / count) - 1) // 2, 15)
+    around = list(product(range(-radius, radius + 1), repeat=count))
     moves = np.vstack([single[first] + single[second], around])[..., None] * (np.arange(sizes.shape[1]) == 0)
     while True:
         tried = np.clip(sizes + moves, programme.min_sizes, programme.max_sizes)

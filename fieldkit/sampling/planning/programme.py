@@ -116,6 +116,7 @@ def describe_programme(
     Any argument may instead have a row for each stratum, and ``components`` and ``weights`` a further leading
     axis for several variables. The estimate is the sum of the strata's means times ``weights``: their shares of
     the population for a mean, their sizes for a total. By default a stratum gets at least two first-stage units.
+    Components are in the square of the variable's unit, and costs in any one currency (Cochran 1977).
     """
     shape = (len(strata), len(stages))
     variances = np.array(components, dtype=float, ndmin=3)

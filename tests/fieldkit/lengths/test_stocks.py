@@ -75,3 +75,10 @@ def test_long_tails_and_fish_as_heavy_as_they_are_long_stay():
 def test_nonsense_is_refused(call):
     with pytest.raises(InputError):
         call()
+
+
+@pytest.mark.parametrize("name", ["peru_bonito_samples.csv", "chile_urchin_lengths.csv", "chile_clam_lengths.csv"])
+def test_no_fish_of_a_real_sample_is_too_long(run_study, shared, name):
+    found = run_study(f'[lengths]\nfile = "{(shared / "public" / name).as_posix()}"')["lengths"].output
+    for counts in np.rint(found.counts).astype(int):
+        assert not too_long(np.repeat(found.midpoints, counts)).any()
