@@ -3,8 +3,13 @@
 from collections.abc import Iterable
 
 from fieldkit.core import registry
+from fieldkit.data.hauls import Hauls
+from fieldkit.data.lengths import LengthFrequencies
 from fieldkit.study.analysis import Analysis, Wanted, load_analysis, providers
 from fieldkit.study.order import runs_before
+
+# Finding these by loading every analysis would add half a second to a command.
+READERS: dict[Wanted, str] = {Hauls: "logbook", LengthFrequencies: "lengths"}
 
 
 def chain(analysis: Analysis, tables: Iterable[str]) -> list[str]:
@@ -22,11 +27,13 @@ def chain(analysis: Analysis, tables: Iterable[str]) -> list[str]:
 
 
 def field_providers(wanted: Wanted) -> list[Analysis]:
-    """Those of fieldkit's own analyses that give a type, from the highest priority. They load quickly."""
+    """Those of fieldkit's own analyses that give a type, from the highest priority."""
     entries = registry.analyses().values()
     return providers(wanted, (entry.load() for entry in entries if entry.module.startswith("fieldkit.")))
 
 
 def usual_provider(wanted: Wanted) -> str:
     """The name of the analysis that usually gives a type."""
+    if wanted in READERS:
+        return READERS[wanted]
     return wanted if isinstance(wanted, str) else (field_providers(wanted) or providers(wanted))[0].name

@@ -17,7 +17,7 @@ from fieldkit.study.python_tables import frames_in
 from fieldkit.study.run import Run
 
 RECORD = "run.json"
-_LIBRARIES = ("numpy", "scipy", "pandas", "statsmodels", "casadi", "pyproj", "shapely", "geopandas")
+_LIBRARIES = ("numpy", "scipy", "pandas", "casadi", "pyproj", "shapely", "geopandas")
 
 
 def files_within(folder: Path) -> list[str]:
