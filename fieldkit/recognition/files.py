@@ -45,7 +45,7 @@ _ALL_COLUMNS = (
 class Found:
     """One table or map. ``raw`` is set for a table, ``detail`` gives its size, and ``error`` why it cannot be read.
 
-    ``species_columns`` has the header of each species' catch, if each has a column.
+    ``species_columns`` has the header of each species, if each has a column.
     """
 
     source: Source
@@ -67,7 +67,7 @@ class Found:
     def species_in_words(self, most: int) -> str:
         if self.species_columns:
             names = listing(self.species_columns.values(), most)
-            return _("These columns seem to be the catch of one species each: {names}.", names=names)
+            return _("These columns seem to be of one species each: {names}.", names=names)
         rows = self.rows_by_species
         if set(rows.values()) <= {1}:
             return _("Species ({count}): {names}.", count=len(rows), names=listing(rows, most)) if rows else ""

@@ -10,7 +10,7 @@ from fieldkit.core.spelling import fold
 from fieldkit.lengths.headings import class_label, periods
 from fieldkit.recognition import kinds
 from fieldkit.recognition.kinds import Kind
-from fieldkit.recognition.species import rows_by_species, species_columns
+from fieldkit.recognition.species import counted_species, rows_by_species, species_columns
 from fieldkit.tables import RawTable, Source
 from fieldkit.tables.matching import fits
 from fieldkit.tables.units import key
@@ -102,6 +102,8 @@ def _by_fish(raw: RawTable, source: Source) -> Kind | None:
     lengths, hauls = (Names(raw.headers, source, kind) for kind in (kinds.LONG_LENGTHS, kinds.LOGBOOK))
     ages, fish = (Names(raw.headers, source, kind) for kind in (kinds.CATCH_AT_AGE, kinds.FISH_SAMPLE))
     if lengths.any("length_cm") and not hauls.any("wing_spread_m headrope_m"):
+        if not lengths.any("count") and columns_of_species(raw, kinds.WIDE_LENGTHS):
+            return kinds.WIDE_LENGTHS
         if fish.any("trip") or (fish.any("site") and not lengths.any("count")):
             return kinds.FISH_SAMPLE
         return kinds.LONG_LENGTHS if lengths.any("count") else kinds.SINGLE_FISH
@@ -177,7 +179,9 @@ def _by_species_columns(raw: RawTable, source: Source) -> Kind | None:
 
 
 def columns_of_species(raw: RawTable, kind: Kind) -> dict[str, str]:
-    """The header of each species' catch, in a kind of table that may have a column for each."""
+    """The header of each species, in a kind of table that may have a column for each."""
+    if kind is kinds.WIDE_LENGTHS:
+        return counted_species(raw, kinds.SINGLE_FISH.columns)
     if kind.role not in ("logbook", "catches"):
         return {}
     return species_columns(raw, (*kind.columns, *kinds.LOGBOOK.columns), by_haul=kind.role == "logbook")

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fieldkit.core.errors import InputError
+from fieldkit.lengths.species_headers import name_species
 from fieldkit.study.catch_tables import species_headers
 from fieldkit.study.stocks import Naming
 from fieldkit.tables import Column, RawTable, vocabulary
@@ -48,7 +49,7 @@ def species_columns(raw: RawTable, known: Sequence[Column], by_haul: bool) -> di
     amounts = {
         header: values
         for header, values in amounts.items()
-        if _could_name_a_species(header) and (not by_haul or split_unit(header, "mass")[1] or _is_patchy(values))
+        if _could_name_a_species(header) and (not by_haul or _looks_like_a_catch(header, values))
     }
     totals = [_amounts(raw, header) for header in raw.headers_for(vocabulary.CATCH_KG)]
     # Beside a column of catch, the others are its species only if they add up to it.
@@ -57,6 +58,13 @@ def species_columns(raw: RawTable, known: Sequence[Column], by_haul: bool) -> di
         return {}
     named = {_species_in(header): header for header in amounts}
     return named if len(named) == len(amounts) else {header: header for header in amounts}
+
+
+def counted_species(raw: RawTable, known: Sequence[Column]) -> dict[str, str]:
+    """The same for a table of lengths, with a column of counts for each species."""
+    others = [header for header in raw.headers if header and not any(fits(header, column) for column in known)]
+    counts = [header for header in others if _could_name_a_species(header) and _amounts(raw, header) is not None]
+    return {header: header for header in counts} if name_species(counts, ()) and not rows_by_species(raw) else {}
 
 
 def _could_name_a_species(header: str) -> bool:
@@ -80,7 +88,9 @@ def _amounts(raw: RawTable, header: str) -> pd.Series | None:
     return values if values.gt(0).any() and len(table.unreadable) < 0.2 * values.count() else None
 
 
-def _is_patchy(values: pd.Series) -> bool:
+def _looks_like_a_catch(header: str, values: pd.Series) -> bool:
+    if split_unit(header, "mass")[1] or name_species([header, ""], ()):
+        return True
     values = values.fillna(0)
     if values.isin([0, 1]).all() or (len(values) > 9 and values.is_monotonic_increasing):
         return False

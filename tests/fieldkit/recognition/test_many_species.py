@@ -1,14 +1,18 @@
 """`new`, `inspect` and `diagnose` on files of several species."""
 
+import re
+import tomllib
 from pathlib import Path
 
+import openpyxl
 import pandas as pd
 import pytest
 
 from fieldkit.commands.examples import EXAMPLES
 from fieldkit.commands.main import main
 from fieldkit.data.life_columns import LIFE_COLUMNS
-from fieldkit.recognition import kinds
+from fieldkit.recognition import diagnosis, kinds
+from fieldkit.recognition.diagnosis_file import write_study
 from fieldkit.recognition.files import recognise
 from fieldkit.study.file import read_tables
 from fieldkit.tables import Source
@@ -72,6 +76,9 @@ def test_life_history_is_told_from_lengths_by_sex():
     ("text", "columns"),
     [
         ("Año,Jurel,Sardina (t),Total\n2020,3,4,7\n2021,5,4,9", {"Jurel": "Jurel", "Sardina": "Sardina (t)"}),
+        ("talla,Jurel,Corvina\n10,3,4\n11,5,4", {"Jurel": "Jurel", "Corvina": "Corvina"}),
+        ("talla,machos,hembras\n10,3,4\n11,5,4", {}),
+        ("lance,Jurel,Motor,Xpl\n1,30,200,0\n2,31,210,4", {"Jurel": "Jurel", "Xpl": "Xpl"}),
         ("year,ssb,recruits\n2020,3,4\n2021,5,4", {}),
         (
             "lance,Motor,Captura de jurel (kg),Raya\n1,200,3,0\n2,210,4,9",
@@ -114,8 +121,51 @@ def test_a_sheet_for_each_species_and_one_of_life_history(counts):
     assert tables.keys() >= {"lbspr", "verdict"} and not list(Path("s").glob("*.xlsx"))
 
 
+def test_the_blank_table_overwrites_nothing_and_gives_verdicts_once_filled(counts, run_study):
+    counts.replace("Lenguado", "=1+1").to_csv("d.csv", index=False)
+    Path("historia_de_vida.xlsx").write_text("mine")
+    assert main(["new", ".", "--from", "d.csv", "--language", "es"]) == 0
+    assert Path("historia_de_vida.xlsx").read_text() == "mine"
+    study = Path("study.toml")
+    assert len(run_study(study).stocks) == 3
+    book = openpyxl.load_workbook("historia_de_vida_2.xlsx")
+    names = {cell.value: cell for cell in book.active["A"][1:]}
+    assert {name: cell.data_type for name, cell in names.items()} == dict.fromkeys(["Corvina", "Jurel", "=1+1"], "s")
+    columns = {cell.value: cell.column for cell in book.active[1]}
+    for header, value in {"linf (cm)": 80, "k": 0.22, "m": 0.33, "maturity_l50 (cm)": 44}.items():
+        book.active.cell(names["Corvina"].row, columns[header], value)
+    book.save("historia_de_vida_2.xlsx")
+    study.write_text(
+        re.sub(r"(?m)^# (\[lbspr\])$", r"\1\nreplicates = 20", study.read_text(encoding="utf-8")), encoding="utf-8"
+    )
+    run = run_study(study)
+    truth = pd.read_csv(EXAMPLE / "truth.csv", index_col="species")["spr"]
+    assert run.estimate("lbspr", "spr", stock="Corvina").estimate == pytest.approx(truth["Corvina"], abs=0.05)
+    assert "Jurel" in run["lbspr"].skipped
+
+
 def test_inspect_names_the_species_and_reads_life_history(capsys):
     Path("bio.csv").write_text(LIFE, encoding="cp1252")
     assert main(["inspect", "bio.csv"]) == 0
     text = capsys.readouterr().out
     assert all(each in text for each in ("a table of life history", "Species (2): Corvina, Jurel.", "m: 0.33 to 0.38"))
+
+
+def test_diagnose_guesses_only_what_each_stock_lacks_in_a_few_trials(counts, run_study, monkeypatch):
+    counts.to_csv("d.csv", index=False)
+    Path("bio.csv").write_text(LIFE.replace(";26", ";"), encoding="utf-8")
+    trials, trial = [], diagnosis.Plan.trial
+    monkeypatch.setattr(diagnosis.Plan, "trial", lambda *given, **keys: trials.append(1) or trial(*given, **keys))
+    quick = [f"{name}.replicates=20" for name in ("growth", *diagnosis.STATUS)]
+    path = write_study(Path("d.csv"), Path(), quick, Path("bio.csv"))
+    tables = tomllib.loads(path.read_text(encoding="utf-8"))
+    guessed = {name: own["guessed"] for name, own in tables["verdict"]["stocks"].items()}
+    assert guessed == {"Jurel": ["maturity_l50"], "Lenguado": ["linf", "m_over_k", "maturity_l50"]}
+    assert tables["species"]["stocks"]["Jurel"]["maturity_l50"]["value"] == pytest.approx(0.66 * 55)
+    assert len(trials) <= 6
+    run = run_study(path)
+    assert run.stocks == ["Corvina", "Jurel", "Lenguado"]
+    verdicts = run["verdict"]
+    assert "overfished" in verdicts.stocks["Corvina"].findings[0]
+    assert run.estimate("verdict", "conclusive", stock="Corvina").estimate == 1
+    assert "Lenguado" not in verdicts.stocks and "Too few" in run["lbspr"].skipped["Lenguado"]
