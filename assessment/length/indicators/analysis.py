@@ -87,7 +87,7 @@ def run(settings: IndicatorSettings, context: Context) -> Result:
             told.split_table(found, _("The model's part takes the mode as the length at first capture.")),
         ],
         figures=[_figure(found)],
-        output=LengthIndicators.of(found),
+        output=LengthIndicators.of(found, sample=found.sample.first(0)),
     )
 
 

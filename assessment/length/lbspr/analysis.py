@@ -92,7 +92,10 @@ def run(settings: LbsprSettings, context: Context) -> Result:
         tables=[told.summary_table(found, quantities), told.split_table(found, varied)],
         figures=list(_figures(found, settings.spr_target)),
         output=SpawningPotential.of(
-            found, references=found.references | {"spr_limit": settings.spr_limit}, contradicted=_is_contradicted(found)
+            found,
+            sample=found.sample.first(0),
+            references=found.references | {"spr_limit": settings.spr_limit},
+            contradicted=_is_contradicted(found),
         ),
     )
 
@@ -180,7 +183,10 @@ def _figures(found: Assessed, target: float) -> Iterator[Figure]:
     lengths, widths = np.linspace(edges[0], edges[-1], 200), np.diff(edges)
 
     def fit(figure: "matplotlib.figure.Figure") -> None:
-        left, right = figure.subplots(1, 2, width_ratios=[3, 2])
+        # Fixed margins halve the time to draw, which tells with a hundred stocks.
+        figure.set_layout_engine("none")
+        margins = {"left": 0.09, "right": 0.98, "bottom": 0.15, "top": 0.96, "wspace": 0.17}
+        left, right = figure.subplots(1, 2, width_ratios=[3, 2], gridspec_kw=margins)
         per_class = 100 * np.median(widths) / widths
         left.stairs(found.counts / found.counts.sum() * per_class, edges, fill=True, color=SKY, label=_("Sample"))
         left.plot(edges[:-1] + widths / 2, _expected(found) * per_class, color=ORANGE, label=_("Model"))

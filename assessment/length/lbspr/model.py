@@ -15,6 +15,7 @@ from fieldkit.core.language import _
 
 Structure = Literal["gtg", "gtg_continuous", "absel"]
 
+_TRAITS = ("linf", "m_over_k", "maturity_l50", "maturity_l95")
 # Cells of the calculation, as a share of Linf, so that neither the unit nor the class width matters.
 _BEYOND_ANY_FISH = 3  # times Linf
 _CELL = 0.025
@@ -72,13 +73,13 @@ class Lbspr:
         edges = np.linspace(0, 1 + LONGEST_IN_SD * self.cv_linf, _CELLS_FOR_SPR + 1)
         lengths = (edges[:-1] + edges[1:]) / 2
         fishing = f_over_m[:, None] * logistic(lengths * linf[:, None] - self._lag(), sl50[:, None], sl95[:, None])
-        maturity = life["maturity_l50"] / linf, life["maturity_l95"] / linf
+        # Replicates of the counts often share one life history, whose part is then worked out once.
+        if all((life[name] == life[name][:1]).all() for name in _TRAITS):
+            life = {name: life[name][:1] for name in _TRAITS}
+        maturity = life["maturity_l50"] / life["linf"], life["maturity_l95"] / life["linf"]
         population = self._population(edges[None], life)
-        fished, unfished = (
-            population.spawning(lengths, each, maturity, self.cv_linf, self.fecundity_exponent)
-            for each in (fishing, np.zeros_like(fishing))
-        )
-        return fished / unfished
+        eggs = population.fecundity(lengths, maturity, self.cv_linf, self.fecundity_exponent)
+        return population.spawning(fishing, eggs) / population.spawning(np.zeros((1, len(lengths))), eggs)
 
     def expected(
         self, f_over_m: np.ndarray, sl50: np.ndarray, sl95: np.ndarray, life: dict[str, np.ndarray]
@@ -209,9 +210,8 @@ def simulate_lbspr(
 
 
 def _life(rows: int, *values: Numeric) -> dict[str, np.ndarray]:
-    names = ("linf", "m_over_k", "maturity_l50", "maturity_l95")
     try:
-        return {name: np.full(rows, value, float) for name, value in zip(names, values, strict=True)}
+        return {name: np.full(rows, value, float) for name, value in zip(_TRAITS, values, strict=True)}
     except ValueError:
         raise InputError(
             _("Give each value of the life history as one number, or one for each row of counts.")

@@ -19,6 +19,8 @@ _AGES = np.linspace(0, 1, 101)
 _OLDEST_SURVIVAL = 0.01
 LONGEST_IN_SD = 2
 
+Maturity = tuple[np.ndarray, np.ndarray]
+
 
 @dataclass(frozen=True)
 class GrowthTypeGroups:
@@ -40,8 +42,9 @@ class GrowthTypeGroups:
         return type(self)(self.time[kept], self.m_over_k[kept])
 
     def _survivors(self, z: np.ndarray) -> np.ndarray:
+        logs = _running_sum(self.time * -z[:, None, :])
         # The floor keeps clear of subnormal numbers, which are slow.
-        return np.exp(np.fmax(-_running_sum(self.time * z[:, None, :]), -200))
+        return np.exp(np.fmax(logs, -200, out=logs), out=logs)
 
     def numbers(self, fishing: np.ndarray, d_fishing: np.ndarray | None) -> tuple[np.ndarray, np.ndarray | None]:
         """Relative numbers in each cell and, given those of ``fishing``, their derivatives."""
@@ -56,13 +59,15 @@ class GrowthTypeGroups:
         exposure *= _upper_triangle(z.shape[1])
         return numbers, (_deaths(-d_z @ exposure, 0.0) - numbers[:, None] * d_z) / z[:, None]
 
-    def spawning(
-        self, lengths: np.ndarray, fishing: np.ndarray, maturity: tuple[np.ndarray, np.ndarray], cv: float, b: float
-    ) -> np.ndarray:
-        """Eggs per recruit, each group maturing at the same share of its own Linf."""
-        z = self.m_over_k * (1 + fishing)
+    def fecundity(self, lengths: np.ndarray, maturity: Maturity, cv: float, b: float) -> np.ndarray:
+        """Relative eggs of each group in each cell; all mature at the same share of their own Linf."""
         mature = logistic(lengths / (1 + cv * _GROUPS)[:, None], *(each[:, None, None] for each in maturity))
-        return (_RECRUITS @ (_deaths(self._survivors(z), 1.0) * mature) / z) @ lengths**b
+        return mature * lengths**b
+
+    def spawning(self, fishing: np.ndarray, fecundity: np.ndarray) -> np.ndarray:
+        """Eggs per recruit."""
+        z = self.m_over_k * (1 + fishing)
+        return (_RECRUITS @ (_deaths(self._survivors(z), 1.0) * fecundity) / z).sum(axis=-1)
 
 
 @dataclass(frozen=True)
@@ -97,11 +102,12 @@ class AgeStructured:
         change = None if d_fishing is None else (at_age * self._log_survival_to_fishing(d_fishing)) @ self.key
         return (at_age @ self.key)[:, 0], change
 
-    def spawning(
-        self, lengths: np.ndarray, fishing: np.ndarray, maturity: tuple[np.ndarray, np.ndarray], cv: float, b: float
-    ) -> np.ndarray:
+    def fecundity(self, lengths: np.ndarray, maturity: Maturity, cv: float, b: float) -> np.ndarray:
         mature = np.vecdot(self.key, logistic(lengths, *(each[:, None] for each in maturity))[:, None])
-        return np.vecdot(self._at_age(fishing)[:, 0], mature * _length_at_age(self.m_over_k) ** b)
+        return mature * _length_at_age(self.m_over_k) ** b
+
+    def spawning(self, fishing: np.ndarray, fecundity: np.ndarray) -> np.ndarray:
+        return np.vecdot(self._at_age(fishing)[:, 0], fecundity)
 
 
 Population = GrowthTypeGroups | AgeStructured

@@ -67,7 +67,9 @@ class Sample:
         return (self.edges[:-1] + self.edges[1:]) / 2
 
     def first(self, n_draws: int) -> "Sample":
-        return replace(self, groups=tuple(replace(each, replicates=each.replicates[:n_draws]) for each in self.groups))
+        """With no more than ``n_draws`` replicates. Copies, so that the rest are freed."""
+        groups = (replace(each, replicates=each.replicates[:n_draws].copy()) for each in self.groups)
+        return replace(self, groups=tuple(groups))
 
     def by_year(self) -> "Sample":
         """With the groups that span several years brought to one year's mean."""

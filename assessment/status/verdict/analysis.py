@@ -225,13 +225,18 @@ def _unit(found: Assessed, sensitivity: Sensitivity) -> str:
 
 def _figure(found: Assessed, verdict: Verdict) -> Figure:
     def draw(figure: "matplotlib.figure.Figure") -> None:
-        panels = figure.subplots(1, len(verdict.sensitivities), sharey=True, squeeze=False)[0]
+        # Fixed margins and few ticks halve the time to draw, which tells with a hundred stocks.
+        figure.set_layout_engine("none")
+        margins = {"left": 0.08, "right": 0.98, "bottom": 0.17, "top": 0.96, "wspace": 0.1}
+        panels = figure.subplots(1, len(verdict.sensitivities), squeeze=False, gridspec_kw=margins)[0]
         for axes, each in zip(panels, verdict.sensitivities, strict=True):
             axes.axvspan(*np.quantile(each.values, [1 / 3, 2 / 3]), color=GREY, alpha=0.15, linewidth=0)
             axes.plot(each.values, each.results, color=BLUE)
             axes.plot(found.life.values[each.trait], found[verdict.quantity].value, "o", color=BLUE)
             axes.axhline(found.references[verdict.quantity], color=RED, linestyle="--", linewidth=1)
             axes.set(xlabel=f"{each.trait} ({_unit(found, each)})".removesuffix(" ()"), ylim=(0, 1.02))
+            axes.set_yticks(np.linspace(0, 1, 6) if axes is panels[0] else [])
+            axes.locator_params("x", nbins=4)
         panels[0].set(ylabel="SPR" if verdict.quantity == "spr" else "F/Z")
 
     caption = _(
