@@ -145,12 +145,6 @@ def class_weights(frequencies: LengthFrequencies, sample: Sample) -> np.ndarray 
 def _memberships(samples: pd.DataFrame, by: Sequence[str] | None) -> tuple[list[dict[str, Any]], np.ndarray]:
     """The keys of each group, and which samples it has (groups x samples)."""
     samples = samples.reset_index(drop=True)
-    if "species" in samples and samples["species"].nunique() > 1:
-        message = _(
-            "The lengths are of several species: {names}. Keep one with where, in the table that reads them.",
-            names=listing(samples["species"].dropna().unique()),
-        )
-        raise InputError(message)
     if "year" not in samples and "date" in samples:
         samples = samples.assign(year=pd.to_datetime(samples["date"]).dt.year)
     if unknown := [name for name in by or () if name not in samples]:
@@ -181,7 +175,14 @@ def _replicates(frequencies: LengthFrequencies, members: np.ndarray, n_draws: in
         totals = frequencies.counts.sum(axis=1)
         variance = members @ (totals**2 / np.fmax(frequencies.measured, 1))
         sizes = (members @ totals) ** 2 / np.fmax(variance, 1e-300)
-        frequencies = replace(frequencies, counts=members @ frequencies.counts, measured=sizes)
+        frequencies = replace(
+            frequencies,
+            counts=members @ frequencies.counts,
+            samples=pd.DataFrame(index=range(len(members))),
+            measured=sizes,
+            mean_weight_g=None,
+            effective_size=None,
+        )
         members = np.eye(len(members))
     return np.array([members @ frequencies.replicate(i)[:, kept] for i in range(n_draws)])
 

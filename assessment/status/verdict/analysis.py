@@ -11,6 +11,7 @@ from assessment.fitting.variance_sources import TRAIT_NAMES, trait_name
 from assessment.length.data import FishingMortality, LengthIndicators, SpawningPotential, YieldPerRecruit
 from assessment.length.uncertainty import Assessed
 from assessment.length.uncertainty import reporting as told
+from assessment.length.uncertainty.life import MATURITY
 from assessment.status.verdict.judgement import CONFIDENCE, Sensitivity, Verdict, judge
 from assessment.status.verdict.stocks import STATUS_IN_SHORT, across_stocks
 from fieldkit.core.errors import InputError
@@ -80,7 +81,12 @@ def run(settings: VerdictSettings, context: Context) -> Result:
         raise InputError(_("A verdict needs an [lbspr] table, or a [mortality] table with lengths or ages."))
     from_lengths = [name for name, growth in context.all(Growth).items() if growth.method != "age_length"]
     derived = [*context.all(EstimatedM), *from_lengths]
-    unmeasured = [name for name, origin in found.life.origins.items() if name in settings.guessed or origin in derived]
+    unmeasured = [
+        name
+        for name, origin in found.life.origins.items()
+        # Maturity comes from the gonads, however growth was found.
+        if name in settings.guessed or (origin in derived and name not in MATURITY)
+    ]
     # A fishery with no fishing mortality shows that the life history is wrong.
     misfit = bool(found["f_over_m"].value < 0.01) or (isinstance(found, SpawningPotential) and found.contradicted)
     doubts = _doubts(context, found)

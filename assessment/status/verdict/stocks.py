@@ -49,8 +49,9 @@ def _figure(quantity: str, verdicts: Mapping[str, Verdict]) -> Figure:
         entries = {}
         for column, axes in enumerate(figure.subplots(1, columns, squeeze=False)[0]):
             _draw_column(axes, ranked[column * rows : (column + 1) * rows], rows, small=columns > 1)
-            axes.set_xlabel(_("Unfished spawning that is kept (SPR, %)") if is_spr else _("Deaths due to fishing (%)"))
             entries |= dict(zip(*axes.get_legend_handles_labels()[::-1], strict=True))
+        title = _("Unfished spawning that is kept (SPR, %)") if is_spr else _("Deaths due to fishing (%)")
+        figure.supxlabel(title, fontsize="medium")
         labels = [_(text) for text in (*STATUS_IN_SHORT.values(), N_("Target"), N_("Limit")) if _(text) in entries]
         figure.legend([entries[label] for label in labels], labels, loc="outside upper center", ncols=3)
 
