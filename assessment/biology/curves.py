@@ -1,16 +1,20 @@
 """The one growth curve, selectivity and catch equation. They take numbers, arrays or CasADi expressions."""
 
 import sys
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
+if TYPE_CHECKING:
+    import casadi
+
 Numeric = float | np.ndarray
+Operand: TypeAlias = "Numeric | casadi.DM | casadi.SX | casadi.MX"
 
 LN_19 = float(np.log(19))
 
 
-def length_at_age(age: Numeric, linf: Numeric, k: Numeric, t0: Numeric = 0.0) -> np.ndarray:
+def length_at_age(age: Operand, linf: Operand, k: Operand, t0: Operand = 0.0) -> np.ndarray:
     """Von Bertalanffy (1938) length, in the unit of ``linf``; ``age`` and ``t0`` in years, ``k`` per year.
 
     >>> float(length_at_age(3, linf=60, k=0.3).round(1))
@@ -20,25 +24,25 @@ def length_at_age(age: Numeric, linf: Numeric, k: Numeric, t0: Numeric = 0.0) ->
     return linf * (1 - maths_for(power).exp(power))
 
 
-def age_at_length(length: Numeric, linf: Numeric, k: Numeric, t0: Numeric = 0.0) -> np.ndarray:
+def age_at_length(length: Operand, linf: Operand, k: Operand, t0: Operand = 0.0) -> np.ndarray:
     """The inverse of `length_at_age`, in years, for lengths below ``linf``."""
     left = 1 - length / linf
     return t0 - maths_for(left).log(left) / k
 
 
-def weight_at_length(length: Numeric, a: Numeric, b: Numeric) -> np.ndarray:
+def weight_at_length(length: Operand, a: Operand, b: Operand) -> np.ndarray:
     """``a * length**b``, in grams when ``a`` is for grams and the unit of ``length``."""
-    return a * length**b  # type: ignore[return-value]
+    return a * length**b
 
 
-def logistic(x: Numeric, x50: Numeric, x95: Numeric) -> np.ndarray:
+def logistic(x: Operand, x50: Operand, x95: Operand) -> np.ndarray:
     """The share selected or mature at a length or age: 50 % at ``x50`` and 95 % at ``x95``."""
     power = -LN_19 * (x - x50) / (x95 - x50)
     maths = maths_for(power)
     return 1 / (1 + maths.exp(maths.fmin(power, 200)))
 
 
-def baranov_catch(f: Numeric, m: Numeric) -> np.ndarray:
+def baranov_catch(f: Operand, m: Operand) -> np.ndarray:
     """Baranov's (1918) catch equation: the share of the starting numbers caught, with ``f`` and ``m`` per period.
 
     >>> float(baranov_catch(0.3, 0.2).round(3))

@@ -102,7 +102,7 @@ class BevertonHolt:
         survivors = np.exp(-self.m * (first - self.tr) - f * (first - self.tc))
         return unfished(age) - unfished(first) + survivors * self._lifetime_weight(first, self.m + f)
 
-    def _lifetime_weight(self, age: Numeric, z: Numeric) -> np.ndarray:
+    def _lifetime_weight(self, age: Numeric, z: Numeric) -> Numeric:
         """Integral of weight times survival from ``age`` onwards."""
         left = np.exp(-self.k * (age - self.t0))
         return self.winf * sum(u * left**n / (z + n * self.k) for n, u in enumerate((1, -3, 3, -1)))

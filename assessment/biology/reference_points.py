@@ -130,7 +130,7 @@ def _f_equal_to_m(curve: ThompsonBell | BevertonHolt) -> np.ndarray:
 def _relative_slope(yields: OfF, step: float | np.ndarray) -> OfF:
     """The slope of yield, as a share of that at no fishing."""
     first = yields(np.asarray(step))
-    return lambda f: (yields(f + step) - yields(f)) / first
+    return lambda f: np.subtract(*yields(np.array([f + step, f]))) / first
 
 
 @np.errstate(all="ignore")

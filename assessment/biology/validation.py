@@ -40,7 +40,7 @@ def validated(function: Callable[Arguments, Found]) -> Callable[Arguments, Found
 
 def unvalidated(function: Callable[Arguments, Found]) -> Callable[Arguments, Found]:
     """For a study's replicates, where a draw that makes no sense counts as a failure and must not stop the rest."""
-    return inspect.unwrap(function)  # type: ignore[no-any-return]
+    return inspect.unwrap(function)
 
 
 def validate(given: Mapping[str, Any]) -> None:

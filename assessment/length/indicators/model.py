@@ -66,7 +66,7 @@ def length_indicators(
             "p_mat": above(maturity_l50),
         }
     lengths = {"lc": first, "l25": l25, "l95": l95, "l_mean": l_mean, "l_max5": l_max5, "l_maxy": l_maxy}
-    return found | lengths | {"l_opt": l_opt, "l_f_equals_m": l_f_equals_m}
+    return found | lengths | {"l_opt": np.asarray(l_opt)[()], "l_f_equals_m": l_f_equals_m}
 
 
 def _half_way_up(edges: np.ndarray, heights: np.ndarray) -> np.ndarray:

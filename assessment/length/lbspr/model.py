@@ -74,7 +74,7 @@ class Lbspr:
         lengths = (edges[:-1] + edges[1:]) / 2
         fishing = f_over_m[:, None] * logistic(lengths * linf[:, None] - self._lag(), sl50[:, None], sl95[:, None])
         # Replicates of the counts often share one life history, whose part is then worked out once.
-        if all((life[name] == life[name][:1]).all() for name in _TRAITS):
+        if len(linf) > 1 and all((life[name] == life[name][:1]).all() for name in _TRAITS):
             life = {name: life[name][:1] for name in _TRAITS}
         maturity = life["maturity_l50"] / life["linf"], life["maturity_l95"] / life["linf"]
         population = self._population(edges[None], life)

@@ -152,7 +152,7 @@ def with_ages(found: AgeGroups, settings: MixtureSettings, species: LifeHistory,
     if settings.first_age is None and (t0 := species.get("t0")) is not None:
         linf, k, mean = species.get("linf", unit), species.get("k"), found.fit.values[1, 0]
         if linf and k and mean < linf:
-            first = max(round(age_at_length(mean, linf, k, t0)), 0)
+            first = max(round(float(age_at_length(mean, linf, k, t0))), 0)
     return replace(found, first_age=first)
 
 

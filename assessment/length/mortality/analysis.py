@@ -30,8 +30,8 @@ _TRAITS = ("linf", "k", "m", "t0", "max_age", "temperature_c")
 
 def run(settings: MortalitySettings, context: Context) -> Result:
     on_ages = settings.z_method in AGE_METHODS or (settings.z_method is None and settings.ages is not None)
-    asked = settings.z_method or settings.length_range or settings.lc
-    frequencies = enough_lengths(context) if not on_ages and (asked or context.get(LengthFrequencies)) else None
+    asked = bool(settings.z_method or settings.length_range or settings.lc)
+    frequencies = enough_lengths(context) if not on_ages and (asked or context.all(LengthFrequencies)) else None
     unit = frequencies.unit if frequencies else "cm"
     life = life_of(context, unit, settings.replicates, ["linf"] if frequencies else [], _TRAITS)
     if frequencies and "m_over_k" not in life.values:

@@ -128,7 +128,7 @@ def chapman_robson(ages: np.ndarray, counts: np.ndarray) -> CatchCurve:
     with np.errstate(all="ignore"):
         survival = total / (n + total - 1)
         z = -np.log(survival) - (n - 1) * (n - 2) / (n * (total + 1) * (n + total - 1))
-        z = z if 0 < z < np.inf and np.count_nonzero(counts) > 2 else np.nan
+        z = z * (1.0 if 0 < z < np.inf and np.count_nonzero(counts) > 2 else np.nan)
         expected = counts[0] * survival**recoded
         dispersion = ((counts - expected) ** 2 / expected).sum() / (len(ages) - 1)
         se = -np.expm1(-z) / np.sqrt(n * np.exp(-z)) * np.sqrt(dispersion)

@@ -121,7 +121,7 @@ class PerRecruitModel:
 
 def _on_classes(edges: np.ndarray, selectivity: np.ndarray, life: Values, minimum_size: float | None) -> ThompsonBell:
     lengths = (edges[:, :-1] + edges[:, 1:]) / 2
-    maturity = 1.0
+    maturity: float | np.ndarray = 1.0
     if "maturity_l50" in life:
         maturity = logistic(lengths, life["maturity_l50"][:, None], life["maturity_l95"][:, None])
     if minimum_size:

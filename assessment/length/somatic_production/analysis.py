@@ -93,7 +93,8 @@ def _biomass(settings: ProductionSettings, context: Context, lengths: LengthFreq
     sampled = set(lengths.samples["zone"].astype(str)) if "zone" in lengths.samples else set()
     whole = not sampled or not sampled < stock.zones.keys()
     parts = [stock.total.biomass_t] if whole else [stock.zones[zone].biomass_t for zone in sorted(sampled)]
-    draws = None if any(part.draws is None for part in parts) else np.sum([part.draws for part in parts], axis=0)
+    drawn = [part.draws for part in parts if part.draws is not None]
+    draws = np.sum(drawn, axis=0) if len(drawn) == len(parts) else None
     se = 0.0 if draws is None else float(np.std(draws))
     zones = listing(filter(None, stock.zones) if whole else sorted(sampled)) or _("the whole stock")
     sexes = lengths.samples["sex"].nunique() if "sex" in lengths.samples else 0

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -46,14 +46,14 @@ def _figure(quantity: str, verdicts: Mapping[str, Verdict]) -> Figure:
     rows = -(-len(ranked) // columns)
 
     def draw(figure: "matplotlib.figure.Figure") -> None:
-        entries = {}
+        entries: dict[str, Any] = {}
         for column, axes in enumerate(figure.subplots(1, columns, squeeze=False)[0]):
             _draw_column(axes, ranked[column * rows : (column + 1) * rows], rows, small=columns > 1)
             entries |= dict(zip(*axes.get_legend_handles_labels()[::-1], strict=True))
         title = _("Unfished spawning that is kept (SPR, %)") if is_spr else _("Deaths due to fishing (%)")
         figure.supxlabel(title, fontsize="medium")
         labels = [_(text) for text in (*STATUS_IN_SHORT.values(), N_("Target"), N_("Limit")) if _(text) in entries]
-        figure.legend([entries[label] for label in labels], labels, loc="outside upper center", ncols=3)
+        figure.legend(handles=[entries[label] for label in labels], loc="outside upper center", ncols=3)
 
     caption = _("Each stock with its 95 % interval, from the most heavily fished.")
     if len(verdicts) > _MOST_DRAWN:

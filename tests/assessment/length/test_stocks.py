@@ -19,7 +19,7 @@ def lengths(tmp_path):
     samples = {"A": counts, "B": counts * np.exp(-0.15 * np.fmax(middle - 30, 0)), "C": counts > np.sort(counts)[-13]}
     frames = [pd.DataFrame({"species": s, "length_cm": middle, "count": np.rint(1.0 * n)}) for s, n in samples.items()]
     pd.concat(frames).to_csv(tmp_path / "lengths.csv", index=False)
-    life = pd.DataFrame([{"species": name, **stock.life} for name in samples])
+    life = pd.DataFrame([{"species": name, "lw_b": 3, **stock.life} for name in samples])
     life.assign(linf=life["linf"] * [1, 0.95, 1]).to_csv(tmp_path / "life.csv", index=False)
 
     def study(tables, only=""):
