@@ -7,13 +7,11 @@ import numpy as np
 import pandas as pd
 
 from assessment.fitting import variance_sources as sources
-from assessment.fitting.reporting import chance as chance
 from assessment.length.uncertainty.intervals import Quantity
 from assessment.length.uncertainty.life import MATURITY_L95_OVER_L50, Life
 from assessment.length.uncertainty.propagate import Assessed
 from assessment.length.uncertainty.sample import FEWEST_FISH, Sample
-from fieldkit.core.language import N_, _, listing, with_interval
-from fieldkit.data import Estimate
+from fieldkit.core.language import N_, _, listing
 from fieldkit.lengths.source import independence_check
 from fieldkit.report.style import BLUE, RED
 from fieldkit.study import Check, Estimates, ResultTable
@@ -70,11 +68,6 @@ def split_table(found: Assessed, variants: str) -> ResultTable:
     ]
     caption = _("Where the variance comes from. The intervals hold sampling and life history, but not the model.")
     return ResultTable("uncertainty", f"{caption} {variants}", pd.DataFrame(rows))
-
-
-def in_words(estimate: Estimate, factor: float = 1.0, unit: str = "") -> str:
-    value, lower, upper = (float(each) * factor for each in (estimate.value, estimate.lower, estimate.upper))
-    return with_interval(value, lower, upper, unit, ".0f" if unit == "%" else "")
 
 
 def in_group(found: Assessed, text: str) -> str:
