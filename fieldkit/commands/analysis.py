@@ -12,16 +12,13 @@ from fieldkit.commands.run import run_and_tell
 from fieldkit.core import registry
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _
-from fieldkit.data import Hauls, LengthFrequencies
 from fieldkit.recognition.assignments import assign
-from fieldkit.study.analysis import Analysis, Wanted, load_analysis, providers
+from fieldkit.study.analysis import Analysis, load_analysis, providers
 from fieldkit.study.chain import chain, field_providers, usual_provider
 from fieldkit.study.file import FORMAT, StockTables, build_study, is_study_file, read_tables, takes_stock_settings
 from fieldkit.study.reference import describe
 from fieldkit.tables import Source
 
-# Finding these by their type would load every analysis, which takes half a second.
-_READERS: dict[Wanted, str] = {Hauls: "logbook", LengthFrequencies: "lengths"}
 _File = Annotated[
     str | None,
     typer.Argument(metavar="FILE", help=N_("The data, or a study file whose settings the options then change.")),
@@ -86,7 +83,7 @@ def _starting_tables(analysis: Analysis, file: str | None) -> tuple[dict[str, An
         wanted = chain(analysis, tables) if _can_be_fed(analysis, tables) else [analysis.name]
         kept = {key: value for key, value in tables.items() if key not in registry.analyses()}
         return kept | {name: tables.get(name, {}) for name in wanted}, Path(file)
-    tables = {name: {} for name in chain(analysis, [_READERS[need] for need in analysis.needs if need in _READERS])}
+    tables = {name: {} for name in chain(analysis, {})}
     if file:
         tables[_reader(analysis, tables)]["file"] = file
     return {"format": FORMAT, **tables}, Path(f"fieldkit {analysis.name}")
@@ -102,8 +99,7 @@ def _reader(analysis: Analysis, tables: dict[str, Any]) -> str:
     """The table that takes the data file. If none reads one, add what the analysis first takes, and so on back."""
     asked = analysis.name
     while not (readers := [name for name in tables if "file" in load_analysis(name).settings.model_fields]):
-        wanted = analysis.takes[0] if analysis.takes else analysis.name
-        source = _READERS.get(wanted) or usual_provider(wanted)
+        source = usual_provider(analysis.takes[0]) if analysis.takes else analysis.name
         if source in tables:
             raise InputError(_("{name} cannot start from one data file. Give it a study file.", name=asked))
         tables[source], analysis = {}, load_analysis(source)
