@@ -37,8 +37,6 @@ class Life:
     def n_draws(self) -> int | None:
         return min(map(len, self.draws.values()), default=None)
 
-    turns = n_draws
-
     def fixed(self, rows: int = 1, **changed: np.ndarray) -> Values:
         """``rows`` copies of the values, but for those ``changed``, in the form that a model takes."""
         values = {name: np.full(rows, value) for name, value in self.values.items()} | changed

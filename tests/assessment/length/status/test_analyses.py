@@ -148,8 +148,9 @@ def test_refusals(study, tables, changed, message):
 
 
 def test_several_species_are_never_pooled(study, stock, counts):
-    with pytest.raises(InputError, match="several species"):
-        study("lbspr", pd.concat([table(stock, counts, species=name) for name in ("hake", "cod")]))
+    run = study("lbspr", pd.concat([table(stock, counts, species=name) for name in ("hake", "cod")]))
+    measured = {name: each.output.measured for name, each in run["lbspr"].stocks.items()}
+    assert measured == {"hake": counts.sum(), "cod": counts.sum()}
 
 
 def test_mortality_from_ages_or_from_life_history_alone(run_study, tmp_path):
