@@ -49,10 +49,10 @@ def stray_records(records: pd.DataFrame) -> np.ndarray:
     A table that lists its empty classes all the way up to a large fish means that fish, so it stays.
     """
     stray, lengths, counts = np.zeros(len(records), bool), records["length"].to_numpy(), records["count"].to_numpy()
-    if (counts % 1).any() or counts.sum() > max(_MOST_FISH_TALLIED, len(counts)):
+    if (counts != np.rint(counts)).any() or counts.sum() > max(_MOST_FISH_TALLIED, len(counts)):
         return stray
-    species = records["species"].to_numpy() if "species" in records else stray
-    for own in records.groupby(species, dropna=False).indices.values():
+    by_species = records.groupby("species", dropna=False).indices if "species" in records else {}
+    for own in by_species.values() or [np.arange(len(records))]:
         fish = np.repeat(own, counts[own].astype(np.intp))
         found = too_long(lengths[fish], records["weight_g"].to_numpy()[fish] if "weight_g" in records else None)
         if found.any():

@@ -73,7 +73,9 @@ def tally(context: Context, settings: FrequencySettings, more: Sequence[Column] 
     groups = [*_groups(settings.by), *(column for column in more if column.kind == "text")]
     raw, records, by_column = _own_records(context, settings, [*TIMES, *groups, *more])
     stray = stray_records(records.frame)
-    strays, records.frame = records.frame[stray], records.frame[~stray]
+    strays = records.frame[stray]
+    if len(strays):
+        records.frame = records.frame[~stray]
     file, frame = raw.readings[0].file, records.frame
     if not frame["count"].sum() > 0:
         raise InputError(_("{file} has no fish in the selected rows.", file=file))

@@ -78,7 +78,8 @@ def estimate_stock(settings: EstimateSettings, context: Context) -> tuple[Result
     finest = groups[-1] if fish.domains else groups[0]
     species = {"species": name} if (name := survey.species.get(stock)) else {}
     keyed = [replace(group, fixed=species) for group in groups]
-    rows, whole, handed, figures = _estimates(fish, keyed, settings, survey.several), None, None, []
+    rows, whole, handed = _estimates(fish, keyed, settings, survey.several), None, None
+    figures: list[Figure] = []
     if survey.several:
         whole, shares = context.once(whole_sample, *reading)
         add_rows(rows, shares[stock], **species)
