@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     import casadi
 
 Numeric = float | np.ndarray
-Operand: TypeAlias = "Numeric | casadi.DM | casadi.SX | casadi.MX"
+Operand: TypeAlias = "Numeric | casadi.DM"  # CasADi's symbols do as well
 
 LN_19 = float(np.log(19))
 
@@ -32,7 +32,7 @@ def age_at_length(length: Operand, linf: Operand, k: Operand, t0: Operand = 0.0)
 
 def weight_at_length(length: Operand, a: Operand, b: Operand) -> np.ndarray:
     """``a * length**b``, in grams when ``a`` is for grams and the unit of ``length``."""
-    return a * length**b
+    return a * length**b  # type: ignore[return-value]
 
 
 def logistic(x: Operand, x50: Operand, x95: Operand) -> np.ndarray:
