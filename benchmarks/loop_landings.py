@@ -16,7 +16,6 @@ from fieldkit.data import Estimate
 from fieldkit.data.life_history import LifeHistory, Species
 from fieldkit.lengths import LengthFrequencies
 from fieldkit.sampling.estimation import Stage, estimate_composition, lengths, multistage_design
-from fieldkit.sampling.estimation.settings import EstimateSettings
 from fieldkit.study import Context
 
 SITES, TRIPS = 1000, 40
@@ -87,7 +86,8 @@ class Landings:
             (np.zeros(len(fish), int), pd.DataFrame(index=[0])),
             estimate_composition(design, classes[0]),
             None,
-            EstimateSettings(replicates=replicates),
+            None,
+            replicates,
             seed,
         )
 

@@ -47,7 +47,8 @@ class LengthFrequencies:
 
     def __post_init__(self) -> None:
         check_classes(np.asarray(self.edges), np.asarray(self.counts))
-        if np.ndim(self.counts) != 2 or len(self.counts) != np.size(self.measured):
+        sizes = {np.size(self.measured), *([len(self.samples)] if len(self.samples.columns) else [])}
+        if np.ndim(self.counts) != 2 or sizes != {len(self.counts)}:
             raise InputError(_("counts, samples and measured need one row for each sample."))
         if self.unit not in ("mm", "cm"):
             raise InputError(_('The unit of length must be "mm" or "cm", not "{unit}".', unit=self.unit))
