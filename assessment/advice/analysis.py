@@ -8,6 +8,7 @@ from assessment.advice.settings import AdviceSettings
 from assessment.fitting.variance_sources import ignored_errors
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _, listing
+from fieldkit.core.references import LOCO_REPORT
 from fieldkit.data import BiomassStock, EstimatedM, FittedStock, Growth, StructuredStock
 from fieldkit.study import Analysis, Context, Result, ResultTable
 
@@ -56,7 +57,7 @@ ADVICE = Analysis(
     key_quantities=_QUOTAS,
     labels=LABELS,
     references=(
-        "Fondo de Investigación Pesquera (1997). Indirect assessment of loco (Concholepas concholepas) in Chile.",
+        LOCO_REPORT,
         "Gulland, J. A. & Boerema, L. K. (1973). Scientific advice on catch levels. Fishery Bulletin 71.",
     ),
 )

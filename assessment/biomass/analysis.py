@@ -13,6 +13,7 @@ from assessment.fitting import variance_sources as sources
 from assessment.fitting.variance_sources import Split
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _, listing
+from fieldkit.core.references import SQUAT_LOBSTER_REPORT
 from fieldkit.data.biomass import Biomass
 from fieldkit.density.densities import Densities
 from fieldkit.density.reporting import METHOD_LABELS, add_estimate, method_table
@@ -140,5 +141,5 @@ BIOMASS: Analysis = Analysis(
         "catchability": N_("Catchability"),
         "mean_weight_g": N_("Mean weight (g)"),
     },
-    references=["Roa, R., Pool, H. & Rivera, A. (1996). Informe FIP-IT/95-13. Fondo de Investigación Pesquera, Chile."],
+    references=[SQUAT_LOBSTER_REPORT],
 )

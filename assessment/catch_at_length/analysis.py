@@ -20,6 +20,7 @@ from assessment.fitting.checks import bootstrap_check, is_sound, retrospective_c
 from assessment.fitting.reporting import draw_profile
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _
+from fieldkit.core.references import LOCO_REPORT
 from fieldkit.data import AbundanceIndex, CatchSeries, EstimatedM, Growth, LengthFrequencies, StructuredStock
 from fieldkit.study import Analysis, Context, Figure, Result, ResultTable
 
@@ -123,8 +124,5 @@ CATCH_AT_LENGTH = Analysis(
     priority=3,
     key_quantities=_HEADLINE,
     labels=LABELS,
-    references=(
-        "Zuleta, Moreno et al. (1997). Evaluación indirecta del stock del recurso loco (Concholepas concholepas) a "
-        "nivel nacional. Final report to the Fondo de Investigación Pesquera, Chile.",
-    ),
+    references=(LOCO_REPORT,),
 )

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fieldkit.core.language import N_, _, listing
+from fieldkit.core.references import SQUAT_LOBSTER_REPORT
 from fieldkit.data.estimate import Estimate
 from fieldkit.data.hauls import Hauls
 from fieldkit.density.checks import density_checks, haul_checks
@@ -187,7 +188,7 @@ DENSITY: Analysis = Analysis(
         "lognormality_p": N_("Test of lognormality (p)"),
     },
     references=[
-        "Roa, R., Pool, H. & Rivera, A. (1996). Informe FIP-IT/95-13. Fondo de Investigación Pesquera, Chile.",
+        SQUAT_LOBSTER_REPORT,
         "Pennington, M. (1986). Some statistical techniques for estimating abundance indices from trawl "
         "surveys. Fishery Bulletin 84: 519-525.",
         "Land, C. E. (1975). Tables of confidence limits for linear functions of the normal mean and "

@@ -6,6 +6,7 @@ from typing import Any
 
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _
+from fieldkit.core.references import SQUAT_LOBSTER_REPORT
 from fieldkit.data.hauls import Hauls
 from fieldkit.data.series import CatchSeries
 from fieldkit.logbook import outputs, wording
@@ -140,7 +141,5 @@ LOGBOOK = Analysis(
     key_quantities=["catch_t"],
     across_stocks=catch_composition,
     labels=LABELS,
-    references=(
-        "Roa, R., Pool, H. & Rivera, J. (1996). Informe FIP-IT/95-13. Fondo de Investigación Pesquera, Chile.",
-    ),
+    references=(SQUAT_LOBSTER_REPORT,),
 )

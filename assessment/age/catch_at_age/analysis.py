@@ -21,6 +21,7 @@ from assessment.fitting import variance_sources as sources
 from assessment.fitting.checks import is_sound, retrospective_check
 from assessment.fitting.reporting import add_interval, chance
 from fieldkit.core.language import N_, _, format_number
+from fieldkit.core.references import SARDINE_NOTE
 from fieldkit.data import AbundanceIndex, CatchSeries, Estimate, EstimatedM, Growth, LengthFrequencies, StructuredStock
 from fieldkit.study import Analysis, Check, Context, Estimates, Result, ResultTable
 
@@ -244,8 +245,7 @@ CATCH_AT_AGE: Analysis = Analysis(
         "sample_size": N_("Mean effective sample size"),
     },
     references=(
-        "INPESCA (2017). Estimation model of the management strategy evaluation for common sardine and anchoveta. "
-        "Instituto de Investigación Pesquera, Chile.",
+        SARDINE_NOTE,
         "Francis, R. I. C. C. (2011). Data weighting in statistical fisheries stock assessment models. Can. J. Fish. "
         "Aquat. Sci. 68.",
     ),
