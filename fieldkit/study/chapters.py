@@ -53,8 +53,12 @@ def chapter_of(analysis: Analysis, result: Result, context: Context, folder: str
 
 
 def reading_checks(readings: Iterable[Reading]) -> list[Check]:
-    pairs = dict.fromkeys((reading.file, warning) for reading in readings for warning in reading.warnings)
-    return [Check(_("Reading {file}", file=file), False, warning) for file, warning in pairs]
+    doubts = dict.fromkeys(
+        (reading.file, doubt, doubt in reading.serious)
+        for reading in readings
+        for doubt in (*reading.serious, *reading.warnings)
+    )
+    return [Check(_("Reading {file}", file=file), False, doubt, serious=serious) for file, doubt, serious in doubts]
 
 
 def joined(overall: Chapter, stocks: Mapping[str, Chapter], skipped: Mapping[str, str]) -> Chapter:

@@ -13,7 +13,8 @@ from fieldkit.tables.source import Source
 if TYPE_CHECKING:
     from fieldkit.tables.decoding import read_text as read_text
     from fieldkit.tables.numbers import parse_number
-    from fieldkit.tables.reader import RawTable, open_table, read_table
+    from fieldkit.tables.opening import open_table, read_table
+    from fieldkit.tables.reader import RawTable
     from fieldkit.tables.table import Reading, Table
 
 __all__ = [
@@ -32,8 +33,8 @@ _HOMES = {
     "read_text": "decoding",
     "parse_number": "numbers",
     "RawTable": "reader",
-    "open_table": "reader",
-    "read_table": "reader",
+    "open_table": "opening",
+    "read_table": "opening",
     "Reading": "table",
     "Table": "table",
 }

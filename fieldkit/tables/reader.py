@@ -1,24 +1,19 @@
-"""Open a source's files as one table, and parse the columns that an analysis asks for."""
+"""An opened table, and the parsing of the columns that an analysis asks for."""
 
 from collections.abc import Sequence
 from copy import copy, deepcopy
-from functools import cache
-from pathlib import Path
-from typing import Any, Self, TypeAlias
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from fieldkit.core import limits
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _, listing
 from fieldkit.tables import matching
-from fieldkit.tables.cells import Grid, Parsed, Problem, flags
+from fieldkit.tables.cells import Parsed, Problem, flags
 from fieldkit.tables.column import Column, Kind
-from fieldkit.tables.files import read_grids
 from fieldkit.tables.labels import unify
-from fieldkit.tables.layout import find_header_row, lay_out
 from fieldkit.tables.matching import Match
 from fieldkit.tables.positions import seems_unsigned
 from fieldkit.tables.selection import select_rows
@@ -28,52 +23,7 @@ from fieldkit.tables.table import Reading, Table
 from fieldkit.tables.units import key
 from fieldkit.tables.workbooks import cell_text
 
-Input: TypeAlias = Source | str | Path | pd.DataFrame
-
 _IBERIAN_HEADERS = frozenset({"latitud", "longitud", "fecha", "captura", "barco", "zona", "lance", "ano"})
-
-
-def read_table(source: Input, columns: Sequence[Column], folder: Path = Path(), *, lenient: bool = False) -> Table:
-    """Read ``columns`` from a data frame, or from a source whose paths are relative to ``folder``.
-
-    A cell that cannot be used is an `InputError`; with ``lenient`` it comes back missing, and is listed in
-    `Table.unreadable`. A doubt that a setting would settle is an error either way.
-
-    >>> fish = pd.DataFrame({"Talla (mm)": [305, 412]})
-    >>> read_table(fish, [Column("length_cm", aliases=("talla",))]).frame["length_cm"].tolist()
-    [30.5, 41.2]
-    """
-    return open_table(source, columns, folder).select(columns, lenient=lenient)
-
-
-def open_table(source: Input, columns: Sequence[Column] = (), folder: Path = Path()) -> "RawTable":
-    """Decode a source, find its header and apply ``where``, without parsing its cells.
-
-    ``columns`` help to find the header row and the sheet, and let ``where`` use our names.
-
-    >>> raw = open_table(pd.DataFrame({"Año": [2023, 2024], "Corvina": ["12,5", "14"]}))
-    >>> raw.headers, raw.parse("Corvina").tolist()
-    (['Año', 'Corvina'], [12.5, 14.0])
-    """
-    source = source if isinstance(source, Source) else Source.model_validate(source)
-    named = {key(header) for header in (*source.columns.values(), *source.where)} - {""}
-
-    @cache
-    def recognises(cell: str) -> bool:
-        worded = any(map(str.isalpha, cell))
-        return key(cell) in named or (worded and any(matching.fits(cell, column) for column in columns))
-
-    def fit(grid: Grid) -> int:
-        return find_header_row(grid, recognises)[1]
-
-    sheets: list[Sheet] = []
-    for path, name, grid in read_grids(source, Path(folder), fit):
-        table = lay_out(grid, name, source.header_row, recognises)
-        sheet = Sheet(path, name, source, table.headers, table.columns, table.rows, grid.separator)
-        sheet.notes, sheet.warnings, sheet.totals = grid.notes, grid.warnings, table.totals
-        sheets.append(sheet)
-        limits.check("rows", sum(len(sheet.rows) for sheet in sheets), name)
-    return RawTable(sheets, source, columns)
 
 
 class RawTable:
@@ -335,4 +285,5 @@ def _reading(sheet: Sheet, matched: dict[str, str], used: set[int]) -> Reading:
         columns=dict(matched),
         notes=tuple(dict.fromkeys(notes)),
         warnings=tuple(dict.fromkeys(sheet.warnings)),
+        serious=tuple(dict.fromkeys(sheet.serious)),
     )

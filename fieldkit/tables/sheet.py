@@ -50,6 +50,8 @@ class Sheet:
     joined: set[int] = field(default_factory=set)
     # Whole columns, kept only for a sheet that is read in parts.
     parsed: dict[Match, Parsed] | None = None
+    # Doubts that could reverse an answer.
+    serious: list[str] = field(default_factory=list)
 
     @property
     def selected_rows(self) -> np.ndarray:
@@ -74,7 +76,7 @@ class Sheet:
         if positions is not None and self.parsed is None:
             self.parsed = {}
         part = copy(self)
-        part.notes, part.warnings = list(self.notes), list(self.warnings)
+        part.notes, part.warnings, part.serious = list(self.notes), list(self.warnings), list(self.serious)
         if positions is not None:
             part.selected = positions if self.selected is None else self.selected[positions]
         return part

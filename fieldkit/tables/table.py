@@ -14,7 +14,7 @@ from fieldkit.core.language import _
 class Reading:
     """How one file was read. ``notes`` inform; ``warnings`` are for the user to check.
 
-    ``path`` is empty for a data frame.
+    ``serious`` are the doubts that could reverse an answer. ``path`` is empty for a data frame.
     """
 
     path: str
@@ -24,6 +24,7 @@ class Reading:
     columns: dict[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    serious: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

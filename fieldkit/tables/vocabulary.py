@@ -60,3 +60,9 @@ COUNT = known_as(
 )
 EFFORT = known_as("effort", "number", "esfuerzo esforço fishing_effort esfuerzo_pesca")
 CPUE = known_as("cpue", "number", "rendimiento rendimento")
+LENGTH_TYPE = known_as(
+    "length_type",
+    "text",
+    "length_kind type_of_length measurement_type tipo_talla tipo_longitud tipo_largo tipo_medida tipo_medición "
+    "tipo_comprimento",
+)
