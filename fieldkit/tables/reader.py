@@ -82,6 +82,10 @@ class RawTable:
         taken = set(map(key, named.values()))
         return [header for header in self.headers if key(header) not in taken and matching.fits(header, column)]
 
+    def match(self, columns: Sequence[Column]) -> dict[str, Match]:
+        """The columns that `select` would find, by name, each with its index in `headers`. None is parsed."""
+        return matching.match_columns(self.headers, columns, self._source.columns, self._sheets[0].file)
+
     def take(self, positions: np.ndarray | None = None) -> Self:
         """The rows at these rising positions, or all, as a table with its own account of how it is read.
 
