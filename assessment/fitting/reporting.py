@@ -8,8 +8,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from assessment.fitting.profiles import Profile
-from assessment.fitting.retrospectives import Retrospective
 from fieldkit.core.language import _, percent
 from fieldkit.data import Estimate
 from fieldkit.report.style import BLUE, GREY, RED
@@ -17,6 +15,9 @@ from fieldkit.study import Estimates
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+    from assessment.fitting.profiles import Profile
+    from assessment.fitting.retrospectives import Retrospective
 
 
 def add_interval(estimates: Estimates, quantity: str, interval: Estimate, unit: str = "", **keys: Any) -> None:

@@ -21,8 +21,8 @@ from threadpoolctl import threadpool_limits
 
 from fieldkit.core import limits
 from fieldkit.core.checkpoints import next_checkpoint
-from fieldkit.core.errors import InputError
-from fieldkit.core.language import _, current_language, use_language
+from fieldkit.core.cluster import on_cluster
+from fieldkit.core.language import current_language, use_language
 from fieldkit.core.progress import step
 
 Item = TypeVar("Item")
@@ -117,7 +117,7 @@ def _batches(function: Callable[[Any], Any], waiting: dict[int, Any]) -> Iterato
         batches = [rest[first : first + size] for first in range(0, len(rest), size)]
         task = partial(_on_one_thread, task)
         yield from (
-            _on_cluster(task, batches, workers.scheduler) if workers.scheduler else _on_cores(task, batches, count)
+            on_cluster(task, batches, workers.scheduler) if workers.scheduler else _on_cores(task, batches, count)
         )
 
 
@@ -145,27 +145,6 @@ def _on_cores(task: Callable[[Any], Value], batches: list[Any], count: int) -> I
     with parallel_config("loky", inner_max_num_threads=1):
         run = Parallel(count, return_as="generator_unordered", batch_size=1, max_nbytes=None)
         yield from run(delayed(task)(batch) for batch in batches)
-
-
-def _on_cluster(task: Callable[[Any], Value], batches: list[Any], scheduler: str) -> Iterator[Value]:
-    try:
-        from distributed import Client, KilledWorker, as_completed
-    except ImportError:
-        raise InputError(_('--scheduler needs Dask: install fieldkit with its "cluster" extra.')) from None
-    try:
-        client = Client(scheduler, timeout=15, set_as_default=False)
-    except (OSError, ValueError) as error:
-        message = _(
-            "No Dask scheduler answers at {address} ({cause}). Check the address.", address=scheduler, cause=error
-        )
-        raise InputError(message) from None
-    with client:
-        try:
-            futures = client.map(task, batches, pure=False)
-            for _future, value in as_completed(futures, loop=client.loop, with_results=True):
-                yield value
-        except KilledWorker:
-            raise InputError(_("The cluster's workers keep dying. Look at their logs, then run again.")) from None
 
 
 def _cores() -> int:
