@@ -17,7 +17,8 @@ from fieldkit.data.series_columns import CATCH, CATCH_CV, INDEX, INDEX_CV
 from fieldkit.study import Check, Context, Result
 from fieldkit.study.catch_tables import open_catches
 from fieldkit.study.validation import validate
-from fieldkit.study.yearly import Yearly, select_yearly, spike_check
+from fieldkit.study.yearly import Yearly, select_yearly
+from fieldkit.study.yearly_checks import spike_check
 from fieldkit.tables import Column, Table, vocabulary
 from fieldkit.tables.units import key
 
@@ -101,7 +102,7 @@ def _from_file(
     # Beside the columns of several species, a plain "cpue" or "resilience" is of none of them in particular.
     is_alone = catch == CATCH or len(settings.species_columns or ()) == 1
     yearly = select_yearly(context, raw, [catch, *of_all, *(of_one_species if is_alone else [])])
-    return yearly.catches(catch.name), yearly
+    return yearly.catches(catch.name, real_steps=settings.real_steps), yearly
 
 
 def _named_columns(settings: CatchSettings) -> dict[str, str]:

@@ -62,6 +62,9 @@ class CatchSettings(Source):
     missing_catch: Literal["refuse", "interpolate", "zero"] = setting(
         "refuse", N_("What to do with a year that has no catch on record.")
     )
+    real_steps: list[int] = setting(
+        [], N_("Years in which a hundredfold step in the catch is real, not a change of unit.")
+    )
 
 
 class ProductionSettings(CatchSettings):

@@ -13,6 +13,7 @@ from fieldkit.data.checks import Check
 from fieldkit.data.series import LARGEST_CV, AbundanceIndex, CatchSeries, seem_percentages
 from fieldkit.data.series_columns import CATCH, CATCH_CV, INDEX, INDEX_CV, YEAR
 from fieldkit.study.context import Context
+from fieldkit.study.yearly_checks import refuse_unit_step, spike_check
 from fieldkit.tables import Column, RawTable, Source, Table
 from fieldkit.tables.file_keys import refuse_file_keys
 from fieldkit.tables.source import Range
@@ -20,7 +21,6 @@ from fieldkit.tables.table import cell_error
 from fieldkit.tables.units import key
 
 _MOST_YEARS, _LONGEST_GAP = 300, 100
-_SPIKE = 3
 _LEAST_COVERAGE = 0.8
 
 
@@ -47,9 +47,15 @@ class Yearly:
         names = self.table.frame.sort_index()[self.by].unique()
         return {str(name): self.frame[self.frame[self.by] == name] for name in names}
 
-    def catches(self, name: str = "catch_t", cv: str = "catch_cv") -> CatchSeries:
-        """The catches in these columns. A year whose cell is blank stays, as NaN."""
+    def catches(
+        self, name: str = "catch_t", cv: str = "catch_cv", real_steps: Sequence[int] | None = None
+    ) -> CatchSeries:
+        """The catches in these columns. A year whose cell is blank stays, as NaN.
+
+        A change of unit part of the way through is refused, but for the years in ``real_steps``.
+        """
         frame = self.table.frame
+        refuse_unit_step(self.table.headers[name], self.frame[name], real_steps)
         found = pd.DataFrame({"year": frame["year"], "catch_t": frame[name]})
         if cv in frame:
             self.table.refuse(frame[cv] > LARGEST_CV, cv, _("a CV is a share, such as 0.2 for 20 %"))
@@ -130,19 +136,6 @@ def _cv_check(table: Table, name: str) -> Iterator[Check]:
             years=listing(years),
         )
         yield Check(_("Very large CVs"), False, detail, _("If they are percentages, write 0.2 for 20 %."))
-
-
-def spike_check(name: str, by_year: pd.Series) -> Iterator[Check]:
-    """A decimal mark out of place in one year can double MSY."""
-    top = by_year[by_year > 0].sort_values()
-    if len(top) > 5 and (times := top.iloc[-1] / top.iloc[-2]) > _SPIKE:
-        message = _(
-            '"{name}" in {year} is {times:.1f} times that of any other year.',
-            name=name,
-            year=top.index[-1],
-            times=times,
-        )
-        yield Check(_("One year far above the rest"), False, message, _("Look for a typing slip or another unit."))
 
 
 def read_catches(
