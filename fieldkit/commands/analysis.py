@@ -12,7 +12,7 @@ from fieldkit.commands.run import run_and_tell
 from fieldkit.core import registry
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _
-from fieldkit.recognition.assignments import assign
+from fieldkit.recognition.assignments import assign, assign_typed
 from fieldkit.study.analysis import Analysis, load_analysis, providers
 from fieldkit.study.chain import chain, field_providers, usual_provider
 from fieldkit.study.file import FORMAT, StockTables, build_study, is_study_file, read_tables, takes_stock_settings
@@ -40,12 +40,12 @@ def analysis_command(name: str) -> tuple[Callable[..., None], str]:
         workers: Workers = None,
         scheduler: Scheduler = None,
         others: _Set = None,
-        **given: str | None,
+        **given: list[str] | None,
     ) -> None:
         tables, path = _starting_tables(analysis, file)
-        for key, text in given.items():
-            if text is not None:
-                assign(tables, f"{name}.{key.removeprefix('setting_')}={text}")
+        for key, texts in given.items():
+            if texts:
+                assign_typed(tables, [name, key.removeprefix("setting_")], texts)
         for assignment in others or []:
             assign(tables, assignment)
         run_and_tell(build_study(tables, path, language), out, workers, scheduler)
@@ -70,7 +70,7 @@ def _options(analysis: Analysis) -> list[inspect.Parameter]:
                     f"setting_{key}",
                     inspect.Parameter.KEYWORD_ONLY,
                     default=None,
-                    annotation=Annotated[str | None, option],
+                    annotation=Annotated[list[str] | None, option],
                 )
             )
     return options

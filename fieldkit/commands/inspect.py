@@ -56,21 +56,15 @@ def inspect(
 
 def _settings(options: dict[str, Any]) -> dict[str, Any]:
     """The options as a study file would give them."""
-    from fieldkit.study.syntax import typed_value
+    from fieldkit.recognition.assignments import as_declared
+    from fieldkit.tables import Source
 
     settings = dict(options)
-    for name in options.keys() & {"columns", "where"}:
-        settings[name] = {}
-        for text in options[name]:
-            key, equals, value = (part.strip() for part in text.partition("="))
-            if isinstance(table := typed_value(text), dict):
-                settings[name] |= table
-            elif equals:
-                settings[name][key] = typed_value(value) if name == "where" else value.strip('"')
-            else:
-                raise InputError(_("--{option} takes name=value, not {text}.", option=name, text=text))
-    if "missing" in options:
-        settings["missing"] = [typed_value(code) for code in options["missing"]]
+    for name, texts in options.items():
+        if isinstance(texts, list):
+            settings[name] = as_declared(Source.model_fields[name].annotation, texts)
+        if name in ("columns", "where") and (faulty := [text for text in texts if "=" not in text]):
+            raise InputError(_("--{option} takes name=value, not {text}.", option=name, text=faulty[0]))
     if options.get("sheet", "").isdecimal():
         settings["sheet"] = int(options["sheet"])
     return settings
