@@ -25,6 +25,9 @@ class LengthFrequencies:
     ``pooled_from`` is set by `pooled` and `subset`, so that their replicates are those of the whole.
     ``relative`` says that the counts are known not to be each year's whole catch, so only their shares have meaning.
 
+    If the file has gears or sexes, ``by_gear_and_sex`` holds the same fish in finer samples, with ``gear`` and with
+    ``sex`` as "female", "male" or "undetermined". ``gear_shares`` gives each gear's share of the weight caught.
+
     >>> years = pd.DataFrame({"year": [2024]})
     >>> LengthFrequencies(np.array([10, 12, 14]), np.array([[3, 5]]), years, np.array([8]), "cm").frame
        year  length  length_from  length_below unit  count
@@ -44,6 +47,8 @@ class LengthFrequencies:
     seed: int = 0
     pooled_from: "tuple[LengthFrequencies, np.ndarray] | None" = None
     relative: bool = False
+    by_gear_and_sex: "LengthFrequencies | None" = None
+    gear_shares: dict[str, float] | None = None
 
     def __post_init__(self) -> None:
         check_classes(np.asarray(self.edges), np.asarray(self.counts))
@@ -143,6 +148,7 @@ class LengthFrequencies:
             replicates=None if self.replicates is None else add(self.replicates.swapaxes(0, 1)).swapaxes(0, 1),
             effective_size=None if self.effective_size is None else add(self.effective_size),
             pooled_from=(self, index) if self.replicates is None else None,
+            by_gear_and_sex=None,
         )
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 from fieldkit.core.language import N_, _, listing
 from fieldkit.data.lengths import LengthFrequencies
 from fieldkit.lengths.classes import moving_average
+from fieldkit.lengths.detail import with_gear_and_sex
 from fieldkit.lengths.figures import overview, sample_keys, sample_name
 from fieldkit.lengths.raising import RAISING_COLUMNS, raised
 from fieldkit.lengths.reading import Tally, tally
@@ -24,6 +25,7 @@ def run(settings: LengthsSettings, context: Context) -> Result:
     frequencies = raised(read, settings, context.species)
     if settings.fish_measured:
         frequencies = replace(frequencies, measured=np.where(frequencies.measured > 0, settings.fish_measured, 0))
+    frequencies, sex_checks = with_gear_and_sex(frequencies, read, settings.sex_codes)
     keys = [key for key in frequencies.samples if key not in ("date", "month", "sample", "trip")]
     groups = frequencies.pooled([key for key in keys if frequencies.samples[key].nunique(dropna=False) > 1])
     rows = Estimates()
@@ -51,7 +53,7 @@ def run(settings: LengthsSettings, context: Context) -> Result:
         rows,
         findings=[finding],
         headline=["fish_measured", "mean_length"] if len(groups.counts) <= 12 else [],
-        checks=[*read.checks, *_checks(read, frequencies, settings)],
+        checks=[*read.checks, *sex_checks, *_checks(read, frequencies, settings)],
         assumptions=list(_assumptions(read, settings)),
         tables=[ResultTable("frequencies", _("Numbers at length"), _long_table(frequencies), show=False), *read.tables],
         figures=[overview(groups)],

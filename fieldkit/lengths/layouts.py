@@ -43,6 +43,7 @@ class Records:
     unit: str | None
     single_fish: bool = False
     bounds: Sequence[ClassLabel] = ()
+    sex_in_headers: bool = False
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -204,18 +205,21 @@ def _samples_across(
     records.notes.append(
         _("A wide table: {rows} rows of classes by {columns} samples.", rows=len(counts), columns=len(headers))
     )
+    records.sex_in_headers = "sex" in samples
     return replace(records, frame=frame.join(named).assign(count=counts.ravel()).dropna(subset="length"))
 
 
 def _classes_across(raw: RawTable, settings: FrequencySettings, keys: Sequence[Column], headers: list[str]) -> Records:
     labels = [label for header in headers if (label := class_label(header))]
     samples, first = raw.select(keys).frame, raw.headers[0]
-    if len(samples.columns) == 2 and first not in headers and not is_total(first):
+    named = pd.DataFrame()
+    if set(samples) <= {"source_file", "source_row", "gear"} and first not in headers and not is_total(first):
         named = samples_named(raw.cells().iloc[:, 0].tolist(), settings.date_order)
         samples = samples.join(named)
-    if samples.assign(source_row=0).duplicated().any():
+    if samples.assign(source_row=0, gear="").duplicated().any():
         samples["sample"] = np.arange(1, len(samples) + 1)
     records = Records(samples, labels[0].unit, bounds=labels if any(label.bounded for label in labels) else ())
+    records.sex_in_headers = "sex" in named
     counts = _counts(raw, records, headers)
     rows, columns = np.indices(counts.shape).reshape(2, -1)
     _doubt_unread(raw, records, [h for h in raw.headers if h not in headers and any(map(str.isdigit, h))])

@@ -1,6 +1,6 @@
 """Read numbers at length from any layout into `LengthFrequencies`."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -31,6 +31,8 @@ from fieldkit.study.stocks import STOCK_COLUMNS, Naming
 from fieldkit.tables import Column, RawTable, matching, vocabulary
 
 GROUPS = (vocabulary.ZONE, vocabulary.SEX)
+# Read whether or not they tell the samples apart.
+CARRIED = (vocabulary.GEAR, vocabulary.SEX)
 _OTHER_GROUPS = (
     vocabulary.SPECIES,
     vocabulary.GEAR,
@@ -46,7 +48,7 @@ _CLASSES_FOR_SINGLE_FISH = 40
 class Tally:
     """The frequencies, and the ``records`` behind them, with each one's sample in the column ``position``.
 
-    ``checks`` and ``tables`` tell of the lengths that were set aside.
+    ``checks`` and ``tables`` tell of the lengths that were set aside. ``count`` adds the records up into other samples.
     """
 
     frequencies: LengthFrequencies
@@ -54,6 +56,8 @@ class Tally:
     single_fish: bool
     checks: list[Check]
     tables: list[ResultTable]
+    raw: RawTable
+    count: Callable[[np.ndarray, pd.DataFrame], LengthFrequencies]
 
 
 def read_frequencies(context: Context, settings: FrequencySettings) -> LengthFrequencies:
@@ -71,7 +75,7 @@ def read_frequencies(context: Context, settings: FrequencySettings) -> LengthFre
 def tally(context: Context, settings: FrequencySettings, more: Sequence[Column] = ()) -> Tally:
     """As `read_frequencies`. Text columns among ``more`` tell samples apart; the rest stay in the records."""
     groups = [*_groups(settings.by), *(column for column in more if column.kind == "text")]
-    raw, records, by_column = _own_records(context, settings, [*TIMES, *groups, *more])
+    raw, records, by_column = _own_records(context, settings, [*TIMES, *CARRIED, *groups, *more])
     stray = stray_records(records.frame)
     strays = records.frame[stray]
     if len(strays):
@@ -88,7 +92,7 @@ def tally(context: Context, settings: FrequencySettings, more: Sequence[Column] 
         edges, placed = _bin_fish(lengths, settings, records)
     else:
         edges, placed = _listed_classes(lengths, scale, settings, records, unit)
-        if repeated := int(pd.DataFrame({"sample": index, "length": lengths}).duplicated().sum()):
+        if repeated := int(frame.filter(["gear", "sex"]).assign(sample=index, length=lengths).duplicated().sum()):
             records.warnings.append(
                 _(
                     "Rows that repeat a length within a sample were added up: {count}. If another column tells "
@@ -103,30 +107,35 @@ def tally(context: Context, settings: FrequencySettings, more: Sequence[Column] 
         )
         edges = edges[max(first_class - 1, 0) : last_class + 1]
     wanted = _new_edges(edges, settings, records)
-    limits.check("rows", len(samples) * len(edges), file)
-    cells = index * (len(edges) - 1) + np.clip(np.searchsorted(edges, placed, "right") - 1, 0, len(edges) - 2)
+    place = np.clip(np.searchsorted(edges, placed, "right") - 1, 0, len(edges) - 2)
 
-    def add(values: pd.Series) -> np.ndarray:
-        sums = np.bincount(cells, values.fillna(0), len(samples) * (len(edges) - 1))
-        return regroup(sums.reshape(len(samples), -1), edges, wanted)
+    def count(index: np.ndarray, samples: pd.DataFrame) -> LengthFrequencies:
+        limits.check("rows", len(samples) * len(edges), file)
 
-    counts, weights = add(frame["count"]), None
-    if "weight_g" in frame and (weighed := (frame["count"] + 1e-12).where(frame["weight_g"] > 0)).any():
-        with np.errstate(invalid="ignore"):
-            weights = add(weighed * frame["weight_g"]) / add(weighed)
+        def add(values: pd.Series) -> np.ndarray:
+            sums = np.bincount(index * (len(edges) - 1) + place, values.fillna(0), len(samples) * (len(edges) - 1))
+            return regroup(sums.reshape(len(samples), -1), edges, wanted)
+
+        counts, weights = add(frame["count"]), None
+        if "weight_g" in frame and (weighed := (frame["count"] + 1e-12).where(frame["weight_g"] > 0)).any():
+            with np.errstate(invalid="ignore"):
+                weights = add(weighed * frame["weight_g"]) / add(weighed)
+        totals = counts.sum(axis=1)
+        relative = records.single_fish or any(np.allclose(totals[totals > 0], whole, rtol=0.02) for whole in (1, 100))
+        return LengthFrequencies(
+            wanted, counts, samples, totals, unit, weights, seed=context.seed("replicates"), relative=relative
+        )
+
     first, *others = raw.readings
     notes, warnings = (*first.notes, *records.notes), (*first.warnings, *records.warnings)
     context.record([replace(first, notes=notes, warnings=warnings), *others])
-    totals = counts.sum(axis=1)
-    relative = records.single_fish or any(np.allclose(totals[totals > 0], whole, rtol=0.02) for whole in (1, 100))
-    frequencies = LengthFrequencies(
-        wanted, counts, samples, totals, unit, weights, seed=context.seed("replicates"), relative=relative
-    )
     return Tally(
-        frequencies,
+        count(index, samples),
         frame.assign(length=lengths, position=index),
         records.single_fish,
         *set_aside(strays, strays["length"] * scale, unit),
+        raw,
+        count,
     )
 
 
@@ -136,6 +145,7 @@ def _own_records(context: Context, settings: FrequencySettings, keys: list[Colum
     naming = context.common.naming if context.common else Naming()
     # Not asking for the species leaves it to the study to choose the rows.
     asked = [LENGTH, count, MEAN_WEIGHT, WEIGHT, *(key for key in keys if key.name != "species"), *GROUPS]
+    asked += [] if any(each.name == "catch_kg" for each in asked) else [vocabulary.CATCH_KG]
     keys = list({key.name: key for key in (*STOCK_COLUMNS, *naming.columns, *keys)}.values())
     raw = context.open(settings, asked, shared=True)
     if not (headers := species_in_columns(raw, settings, keys, count, naming.spellings)):
@@ -160,14 +170,15 @@ def _groups(by: list[str] | None) -> list[Column]:
 
 def _sample_keys(records: Records, groups: list[str]) -> pd.DataFrame:
     """Each record's time and groups. A date brings its year and month, so that samples can be pooled by them."""
-    frame = records.frame.copy()
+    frame = records.frame.copy(deep=False)
     if "date" not in frame and {"year", "month", "day"} <= set(frame):
         frame["date"] = pd.to_datetime(frame[["year", "month", "day"]], errors="coerce")
     if "date" in frame:
         for part in ("year", "month"):
             of_date = getattr(frame["date"].dt, part)
             frame[part] = frame[part].fillna(of_date) if part in frame else of_date
-    keys = frame[[key for key in dict.fromkeys(["date", "year", "month", *groups, "sex", "sample"]) if key in frame]]
+    headed = ["sex"] if records.sex_in_headers else []
+    keys = frame[[key for key in dict.fromkeys(["date", "year", "month", *groups, *headed, "sample"]) if key in frame]]
     keys = keys.dropna(axis="columns", how="all")
     for key in keys.columns[keys.isna().any()]:
         rows = listing(frame["source_row"][keys[key].isna()].unique())

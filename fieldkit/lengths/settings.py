@@ -8,6 +8,7 @@ from pydantic import model_validator
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _
 from fieldkit.core.settings import setting
+from fieldkit.lengths.sexes import SexCodes
 from fieldkit.tables import Source
 
 
@@ -41,6 +42,9 @@ class FrequencySettings(Source):
 
 
 class LengthsSettings(FrequencySettings):
+    sex_codes: SexCodes = setting(
+        {}, N_('The codes of each sex, where they are not plain, such as { female = "2", male = "1" }.')
+    )
     raise_to_catch: bool = setting(False, N_("Raise each sample to the weight in its catch column."))
     total_catch_t: float | None = setting(None, N_("Raise all the samples together to this catch, in tonnes."), gt=0)
     fish_measured: float | None = setting(

@@ -14,6 +14,7 @@ from fieldkit.data import LengthFrequencies
 from fieldkit.lengths.outliers import set_aside
 from fieldkit.sampling.estimation import rows as estimate_rows
 from fieldkit.sampling.estimation.checks import dominance_checks, freedom_check, value_checks
+from fieldkit.sampling.estimation.detail import by_gear_and_sex, with_gear_shares
 from fieldkit.sampling.estimation.domains import Grouping, groupings
 from fieldkit.sampling.estimation.estimators import estimate_mean
 from fieldkit.sampling.estimation.figures import composition_figure
@@ -90,6 +91,7 @@ def estimate_stock(settings: EstimateSettings, context: Context) -> tuple[Result
         handed, figures = _add_lengths(
             rows, fish, keyed, len(groups) - 1 if fish.domains else 0, catch, settings, context.seed()
         )
+        handed = with_gear_shares(handed, fish, survey.stages[-1][1] != "not_known")
     unit = fish.lengths.unit if fish.lengths else ""
     stray_checks, stray_tables = set_aside(fish.strays, fish.strays.get("length", ()), unit)
     estimates = rows.frame().drop(columns=list(species))
@@ -151,7 +153,8 @@ def _add_lengths(
     handed = frequencies(
         design, lengths, (kind, edges), domains, found, fish.weight_g, catch, settings.replicates, seed
     )
-    return handed, [composition_figure(found, edges, samples.names(), lengths.unit)]
+    finer = by_gear_and_sex(fish, handed, (kind, edges), samples, catch, settings.replicates)
+    return replace(handed, by_gear_and_sex=finer), [composition_figure(found, edges, samples.names(), lengths.unit)]
 
 
 def _tables(survey: Survey, fish: Fish, estimates: pd.DataFrame) -> Iterator[ResultTable]:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _
+from fieldkit.lengths.bad_cells import select_leniently
 from fieldkit.sampling.estimation.settings import EstimateSettings
 from fieldkit.tables import Column, RawTable, Table, matching, vocabulary
 from fieldkit.tables.column import Kind
@@ -59,6 +60,7 @@ class Columns:
     def __init__(self, raw: RawTable) -> None:
         self.raw = raw
         self.rows: np.ndarray | None = None
+        self.warnings: list[str] = []
         self._tables: dict[tuple[str, str], Table] = {}
 
     def __len__(self) -> int:
@@ -83,6 +85,14 @@ class Columns:
                 return getattr(self.get("date").dt, our_name(name))
             raise matching.no_such_header(name, self.raw.headers, self.raw.readings[0].file)
         values = self.table(name, kind).frame[name]
+        return values if self.rows is None else values.take(self.rows).reset_index(drop=True)
+
+    def optional(self, name: str) -> pd.Series | None:
+        """A known column that the estimates can do without: None if it is absent or blank, with bad cells missing."""
+        table = select_leniently(self.raw, [KNOWN[name]], self.warnings)
+        if name not in table.headers or table.frame[name].isna().all():
+            return None
+        values = table.frame[name]
         return values if self.rows is None else values.take(self.rows).reset_index(drop=True)
 
     def numbers(self, name: str) -> np.ndarray:

@@ -35,8 +35,8 @@ class Grouping:
 def domain_columns(asked: list[str] | None, columns: Columns, real: np.ndarray) -> dict[str, pd.Series]:
     """The columns asked for, or by default the year if there are several."""
     names = list(asked or ())
-    automatic = ["year"] if asked is None and (columns.has("year") or columns.has("date")) else []
-    names += [name for name in automatic if columns.labels(name)[real].nunique(dropna=False) > 1]
+    if asked is None and _several_years(columns, real):
+        names.append("year")
     found = {}
     for name in names:
         key, labels = our_name(name), columns.labels(name)
@@ -44,6 +44,14 @@ def domain_columns(asked: list[str] | None, columns: Columns, real: np.ndarray) 
             columns.refuse(labels.isna() & real, name, _("a value is needed here. Fill it in or remove the row"))
         found[f"{key}_group" if key in _TAKEN else key] = labels if key in _PERIODS else labels.fillna("unknown")
     return found
+
+
+def _several_years(columns: Columns, real: np.ndarray) -> bool:
+    """Within one year the dates are not needed, so a bad one stops nothing."""
+    years = columns.optional("year")
+    if years is None and (dates := columns.optional("date")) is not None:
+        years = dates.dt.year
+    return years is not None and years[real].nunique() > 1
 
 
 def grouping(labels: dict[str, pd.Series], real: np.ndarray) -> Grouping:

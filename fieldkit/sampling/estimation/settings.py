@@ -7,6 +7,7 @@ from pydantic import field_validator, model_validator
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _
 from fieldkit.core.settings import setting
+from fieldkit.lengths.sexes import SexCodes
 from fieldkit.sampling.estimation.design import SingleUnit
 from fieldkit.tables import Source
 
@@ -40,6 +41,9 @@ class EstimateSettings(Source):
     ratios: list[tuple[str, str]] = setting([], N_('Ratios of two columns, such as "catch_kg/hours".'))
     domains: list[str] | None = setting(
         None, N_("Columns such as sex or month whose groups get their own estimates; by default the year.")
+    )
+    sex_codes: SexCodes = setting(
+        {}, N_('The codes of each sex, where they are not plain, such as { female = "2", male = "1" }.')
     )
     class_width: float | None = setting(None, N_("The width of the length classes."), gt=0)
     total_catch_t: float | None = setting(

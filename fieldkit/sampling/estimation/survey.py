@@ -10,7 +10,9 @@ from fieldkit.collection.imports import open_input
 from fieldkit.core import limits
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _
+from fieldkit.lengths.gears import NO_GEAR
 from fieldkit.lengths.outliers import too_long
+from fieldkit.lengths.sexes import coded_sexes, no_sex_column
 from fieldkit.sampling.estimation.checks import design_checks
 from fieldkit.sampling.estimation.columns import KNOWN, Columns, hints
 from fieldkit.sampling.estimation.design import Design, nest, restricted
@@ -38,6 +40,7 @@ class Fish:
     weight_g: np.ndarray | None
     stray: np.ndarray
     strays: pd.DataFrame
+    gear_and_sex: dict[str, pd.Series]
 
     @property
     def real(self) -> np.ndarray:
@@ -57,6 +60,7 @@ class Fish:
             None if self.weight_g is None else self.weight_g[rows],
             self.stray[rows],
             self.strays.loc[rows[self.stray[rows]]],
+            {name: labels.iloc[rows].reset_index(drop=True) for name, labels in self.gear_and_sex.items()},
         )
 
 
@@ -127,10 +131,13 @@ def read_survey(context: Context, settings: EstimateSettings, study_unit: str | 
     species = _species(context, columns, rows) if len(rows) > 1 else {}
     if species:
         domains.pop("species", None)
-    fish = Fish(sample.design, strata, domains, variables, ratios, lengths, weight_g, real & False, pd.DataFrame())
+    carried, sex_checks = _gear_and_sex(settings, columns) if lengths else ({}, [])
+    stray = np.zeros(len(real), bool)
+    fish = Fish(sample.design, strata, domains, variables, ratios, lengths, weight_g, stray, pd.DataFrame(), carried)
     fish = _without_strays(fish, columns, settings, list(rows.values()))
-    context.record(opened.raw.readings)
-    checks = [*opened.checks, *design_checks(sample, settings), *sample.checks, *naming_checks]
+    first, *others = opened.raw.readings
+    context.record([replace(first, warnings=(*first.warnings, *columns.warnings)), *others])
+    checks = [*opened.checks, *design_checks(sample, settings), *sample.checks, *naming_checks, *sex_checks]
     return Survey(
         opened.raw.readings[0].file,
         from_form,
@@ -143,6 +150,18 @@ def read_survey(context: Context, settings: EstimateSettings, study_unit: str | 
         list(assumptions(sample, settings, columns.rows is not None, len(rows) > 1)),
         opened.tables,
     )
+
+
+def _gear_and_sex(settings: EstimateSettings, columns: Columns) -> tuple[dict[str, pd.Series], list[Check]]:
+    found = {name: labels for name in ("gear", "sex") if (labels := columns.optional(name)) is not None}
+    checks: list[Check] = []
+    if "gear" in found:
+        found["gear"] = found["gear"].fillna(NO_GEAR)
+    if "sex" in found:
+        found["sex"], checks = coded_sexes(found["sex"], settings.sex_codes)
+    elif settings.sex_codes:
+        raise no_sex_column()
+    return {name: labels.astype("category") for name, labels in found.items()}, checks
 
 
 def _rows_by_stock(
@@ -219,7 +238,8 @@ def _variables(settings: EstimateSettings, columns: Columns, lengths: Lengths | 
         found = {name: columns.numbers(name) for name in settings.variables}
     else:
         found = {lengths.name: lengths.values} if lengths else {}
-        found |= {"weight_g": columns.numbers("weight_g")} if columns.has("weight_g") else {}
+        weights = columns.optional("weight_g")
+        found |= {} if weights is None else {"weight_g": weights.to_numpy(float)}
     if not (found or lengths or settings.ratios):
         raise InputError(_("No lengths or weights were found. Name the columns to estimate in variables."))
     return found
@@ -246,6 +266,8 @@ def _weights(
     )
     if not wanted:
         return None
+    if settings.variables is None and not settings.total_catch_t:
+        return variables.get("weight_g")
     weights = columns.numbers("weight_g") if settings.total_catch_t or columns.has("weight_g") else None
     if settings.total_catch_t and weights is not None:
         problem = _("total_catch_t needs the weight of every fish. Fill it in, from its length if need be")
