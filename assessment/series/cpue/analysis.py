@@ -1,28 +1,29 @@
 """The ``cpue_index`` analysis."""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import pairwise
 from typing import Self
 
 import numpy as np
 import pandas as pd
-from pydantic import model_validator
+from pydantic import PositiveFloat, model_validator
 
-from assessment.series.cpue.checks import index_checks
+from assessment.series.cpue.checks import ignored_factors, index_checks
+from assessment.series.cpue.factors import factor_levels, our_name, trip_codes, zone_areas
 from assessment.series.cpue.figures import index_figures
-from assessment.series.cpue.index import MOST_COMBINATIONS, Family, StandardIndex, standardize_cpue
+from assessment.series.cpue.index import StandardIndex, standardize_cpue
+from assessment.series.cpue.model import MOST_COMBINATIONS, Family
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _, listing, with_interval
 from fieldkit.core.settings import Settings, setting
 from fieldkit.data.hauls import Hauls
 from fieldkit.data.series import AbundanceIndex
-from fieldkit.logbook.columns import HAUL_COLUMNS
-from fieldkit.study import Analysis, Context, Estimates, Result, ResultTable
-from fieldkit.tables.matching import columns_named
+from fieldkit.density.densities import Densities
+from fieldkit.logbook.years import FACTOR_NAMES
+from fieldkit.study import Analysis, Check, Context, Estimates, Result, ResultTable
 
-_FACTOR_NAMES = {"vessel": N_("Vessel"), "zone": N_("Zone"), "month": N_("Month"), "depth_m": N_("Depth (m)")}
 _FAMILIES = {"delta_lognormal": N_("Delta-lognormal"), "delta_gamma": N_("Delta-gamma"), "tweedie": N_("Tweedie")}
-_MOST_NUMBERS = 30
 
 
 class CpueIndexSettings(Settings):
@@ -32,6 +33,9 @@ class CpueIndexSettings(Settings):
         {}, N_("Class limits of each numeric factor; a class includes its lower limit.")
     )
     tweedie_power: float | None = setting(None, N_("The Tweedie variance power; estimated unless given."), gt=1, lt=2)
+    area_km2: dict[str, PositiveFloat] | None = setting(
+        None, N_("The area of each zone, by which it is weighed. By default, from [density] or the logbook.")
+    )
 
     @model_validator(mode="after")
     def _is_coherent(self) -> Self:
@@ -56,90 +60,85 @@ def run(settings: CpueIndexSettings, context: Context) -> Result:
     by_weight = "cpue" in hauls and hauls["cpue"].notna().any()
     rate = hauls["cpue" if by_weight else "cpue_n"]
     names = [name for name in dict.fromkeys(settings.factors) if name != "year"]
-    factors = pd.DataFrame({n: _factor(n, settings.breaks.get(n), hauls, logbook, context) for n in names}, hauls.index)
+    factors = pd.DataFrame(
+        {n: factor_levels(n, settings.breaks.get(n), hauls, logbook, context) for n in names}, hauls.index
+    )
     whole = factors.notna().all(axis=1) & hauls["year"].notna() & rate.notna()
     hauls, factors = hauls[whole], factors[whole]
-    year, trip = hauls["year"].to_numpy(int), _trips(hauls)
-    found = standardize_cpue(
-        rate[whole], year, factors, settings.family, tweedie_power=settings.tweedie_power, trip=trip
-    )
+    year, rate, zones = hauls["year"].to_numpy(int), rate[whole].to_numpy(), list(hauls["zone"].unique())
+    if settings.area_km2 and len(zones) < 2:
+        raise InputError(_("area_km2 weighs zones against each other, and the hauls are not in several. Remove it."))
+    areas = zone_areas(settings.area_km2, zones, logbook, context)
+    found, checks = _standardize(settings, rate, hauls, factors, areas)
+    checks += ignored_factors(found, rate, hauls, factors)
+    factors = factors[list(found.effects["factor"].unique())]
 
     yearly, rows = found.yearly, Estimates()
     unit = f"{'kg' if by_weight else 'n'}/{logbook.effort_unit}"
-    relative = _with_limits(yearly["relative"], yearly["relative_se"])
+    relative = _with_limits(yearly["relative"], yearly["relative_se"], yearly["relative_upper"])
     rows.add("relative_index", year=yearly["year"], **relative)
-    rows.add("index", year=yearly["year"], unit=unit, **_with_limits(yearly["index"], yearly["se"]))
+    rows.add("index", year=yearly["year"], unit=unit, **_with_limits(yearly["index"], yearly["se"], yearly["upper"]))
     rows.add("nominal_cpue", yearly["nominal"], year=yearly["year"], unit=unit)
     for count in ("hauls", "positive_hauls"):
         rows.add(count, yearly[count], year=yearly["year"])
     if found.tweedie_power:
         rows.add("tweedie_power", found.tweedie_power)
-    series = pd.DataFrame(
-        {"year": yearly["year"], "index": yearly["relative"], "cv": yearly["relative_se"] / yearly["relative"]}
-    )
-    titles = {name: _(_FACTOR_NAMES[name]) if name in _FACTOR_NAMES else name for name in names}
+    titles = {name: _(FACTOR_NAMES[name]) if name in FACTOR_NAMES else name for name in factors}
     return Result(
         rows,
         findings=list(_findings(found, relative, titles)),
         headline=["relative_index"],
-        checks=list(index_checks(found, year, factors.rename(columns=titles), int((~whole).sum()))),
-        assumptions=list(_assumptions(found, settings, logbook, trip is not None)),
+        checks=[*index_checks(found, rate, hauls, factors, titles, int((~whole).sum())), *checks],
+        assumptions=list(_assumptions(found, settings, logbook)),
         tables=[
             ResultTable("effects", _("Effect of each level."), found.effects, show=False),
             ResultTable("influence", _("Influence of each factor."), found.influence, show=False),
         ],
         figures=list(index_figures(found, relative, year, titles)),
-        output=AbundanceIndex(series[series["index"] > 0].reset_index(drop=True)),
+        output=_series(yearly),
     )
 
 
-def _factor(name: str, breaks: list[float] | None, hauls: pd.DataFrame, logbook: Hauls, context: Context) -> pd.Series:
-    """A factor's levels, from the checked hauls or else from the logbook's file; missing where blank."""
-    ours = [column.name for column in columns_named(name, HAUL_COLUMNS) if column.name in hauls and not column.unit]
-    if name in hauls or (ours and ours[0] != "zone"):
-        values = hauls[name if name in hauls else ours[0]]
+def _standardize(
+    settings: CpueIndexSettings, rate: np.ndarray, hauls: pd.DataFrame, factors: pd.DataFrame, areas: dict[str, float]
+) -> tuple[StandardIndex, list[Check]]:
+    """By area if every zone has one and the hauls allow it, and otherwise with a check that says why not."""
+    fit = partial(
+        standardize_cpue,
+        rate,
+        hauls["year"].to_numpy(int),
+        family=settings.family,
+        tweedie_power=settings.tweedie_power,
+        trip=trip_codes(hauls),
+    )
+    zones = list(hauls["zone"].unique())
+    if len(zones) < 2 or not areas:
+        return fit(factors), []
+    if lacking := [zone for zone in zones if zone not in areas]:
+        why = _("These zones have no area: {zones}.", zones=listing(lacking))
+        step = _("Give the area of every zone in area_km2.")
     else:
-        assert logbook.source is not None
-        table = context.open(logbook.source, HAUL_COLUMNS, shared=True)
-        known = table.select([column for column in HAUL_COLUMNS if column.name == name]).frame
-        values = known[name] if name in known else table.parse(name, "number" if breaks else "text")
-        values = values.iloc[hauls["source_position"]].set_axis(hauls.index)
-    numeric = pd.api.types.is_numeric_dtype(values)
-    if breaks:
-        if not numeric:
-            raise InputError(_('"{name}" holds names, not numbers. Remove its breaks.', name=name))
-        labels = [f"{low:g}–{high:g}" for low, high in pairwise(breaks)]
-        return pd.cut(values, [*breaks[:-1], np.nextafter(breaks[-1], np.inf)], right=False, labels=labels)
-    # Whole numbers in a column of the user's own may be codes of boats or grounds; decimals are measures.
-    measured = numeric or pd.Series(values.unique()).astype("str").str.fullmatch(r"-?\d*[.,]\d+").mean() > 0.5
-    if measured and values.nunique() > _MOST_NUMBERS:
-        message = _(
-            '"{name}" has {count} different values. Group them with breaks = {{ {name} = [...] }}.',
-            name=name,
-            count=values.nunique(),
-        )
-        raise InputError(message)
-    if numeric:
-        return values.astype("category").cat.rename_categories(lambda value: f"{value:.12g}")
-    values = values.where(values != "")
-    if values.isna().all():
-        raise InputError(_('The logbook has no values of "{name}". Remove it from factors.', name=name))
-    return values
+        others = [name for name in factors if our_name(name) not in ("zone", "stratum")]
+        try:
+            return fit(factors[others], stratum=hauls["zone"], areas=areas), []
+        except InputError:
+            why = _("The hauls do not allow a level for each zone and year beside the other factors.")
+            step = _("Remove the factors whose levels each keep to one zone, or join small zones.")
+    detail = _("The zones were not weighed by their areas, so a small one counts as much as a large one.")
+    return fit(factors), [Check(_("Areas of the zones"), False, f"{detail} {why}", step)]
 
 
-def _trips(hauls: pd.DataFrame) -> np.ndarray | None:
-    """A code for each trip, if some trips have several hauls. A haul without a trip is a trip of its own."""
-    if "trip" not in hauls:
-        return None
-    keys = [name for name in ("year", "vessel", "trip") if name in hauls]
-    code = hauls.groupby(keys, dropna=False, observed=True).ngroup().to_numpy()
-    code = np.where(hauls["trip"].isna() | (hauls["trip"] == ""), -1 - np.arange(len(code)), code)
-    return code if len(pd.unique(code)) < len(code) else None
+def _series(yearly: pd.DataFrame) -> AbundanceIndex:
+    frame = pd.DataFrame(
+        {"year": yearly["year"], "index": yearly["relative"], "cv": yearly["relative_se"] / yearly["relative"]}
+    )
+    return AbundanceIndex(frame.assign(upper=yearly["relative_upper"]) if (frame["index"] == 0).any() else frame)
 
 
-def _with_limits(value: pd.Series, se: pd.Series) -> pd.DataFrame:
+def _with_limits(value: pd.Series, se: pd.Series, if_zero: pd.Series) -> pd.DataFrame:
     spread = np.exp(1.96 * se / value)
-    return pd.DataFrame({"estimate": value, "se": se, "lower": value / spread, "upper": value * spread})
+    lower, upper = (value / spread).mask(value == 0, 0.0), (value * spread).fillna(if_zero)
+    return pd.DataFrame({"estimate": value, "se": se, "lower": lower, "upper": upper})
 
 
 def _findings(found: StandardIndex, relative: pd.DataFrame, titles: dict[str, str]) -> Iterator[str]:
@@ -162,7 +161,7 @@ def _findings(found: StandardIndex, relative: pd.DataFrame, titles: dict[str, st
         )
 
 
-def _assumptions(found: StandardIndex, settings: CpueIndexSettings, logbook: Hauls, by_trip: bool) -> Iterator[str]:
+def _assumptions(found: StandardIndex, settings: CpueIndexSettings, logbook: Hauls) -> Iterator[str]:
     yield _(
         "Model: {family}, on {factors}. A year's index is the mean over all combinations of the other factors' "
         "levels, each with the same weight.",
@@ -173,7 +172,9 @@ def _assumptions(found: StandardIndex, settings: CpueIndexSettings, logbook: Hau
         "The catch rate is taken as proportional to abundance. Better gear, or a move to fresh grounds that no "
         "factor records, keeps it high while the stock falls."
     )
-    if by_trip:
+    if found.by_area:
+        yield _("Each zone has its own level in each year, and the zones are weighed by their areas.")
+    if found.by_trip:
         yield _("The standard errors allow for the likeness of hauls within a trip.")
     else:
         yield _("Hauls are taken as independent. If several come from one trip, the intervals are too narrow.")
@@ -191,6 +192,7 @@ CPUE_INDEX = Analysis(
     run=run,
     gives=[AbundanceIndex],
     needs=[Hauls],
+    uses=[Densities],
     key_quantities=["relative_index"],
     labels={
         "relative_index": N_("Relative index"),
