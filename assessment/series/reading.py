@@ -13,17 +13,18 @@ from assessment.series.upstream import upstream_catches
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _, listing
 from fieldkit.data import AbundanceIndex, CatchSeries
-from fieldkit.data.series_columns import CATCH, CATCH_CV, INDEX, INDEX_CV
+from fieldkit.data.series_columns import CATCH_CV, INDEX, INDEX_CV
 from fieldkit.study import Check, Context, Result
-from fieldkit.study.catch_tables import open_catches
+from fieldkit.study.catch_tables import read_catch_table
 from fieldkit.study.validation import validate
-from fieldkit.study.yearly import Yearly, select_yearly
+from fieldkit.study.yearly import Yearly
 from fieldkit.study.yearly_checks import spike_check
 from fieldkit.tables import Column, Table, vocabulary
 from fieldkit.tables.units import key
 
 # What the indices setting calls the index of an earlier analysis, whichever gave it.
 _STUDY_INDEX = "cpue_index"
+_LAYOUT_KEYS = ("species_columns", "catch_unit", "add_rows", "blank_catch", "real_steps")
 
 
 @dataclass
@@ -46,8 +47,8 @@ def read_stock(
         cells = stated(yearly.table, [each.name for each in setting_columns if each.name not in context.own_keys])
         if cells:
             settings = validate(type(settings), settings.model_dump(exclude_unset=True) | cells, str(settings.file))
-    elif settings.species_columns:
-        raise InputError(_("These keys describe a file, and this table names none: {keys}.", keys="species_columns"))
+    elif keys := [name for name in _LAYOUT_KEYS if name in settings.model_fields_set]:
+        raise InputError(_("These keys describe a file, and this table names none: {keys}.", keys=listing(keys)))
     else:
         catches = upstream_catches(settings, context)
     stock, frame = Stock(None, settings, [*catches.notes], [*catches.checks]), catches.frame.set_index("year")
@@ -98,11 +99,7 @@ def _from_file(
     if isinstance(settings, ProductionSettings):
         of_one_species, of_all = [*of_one_species, INDEX, INDEX_CV], [*map(Column, named), vocabulary.EFFORT]
     source = settings.model_copy(update={"columns": settings.columns | named})
-    raw, catch = open_catches(context, source, [*of_one_species, *of_all], settings.species_columns)
-    # Beside the columns of several species, a plain "cpue" or "resilience" is of none of them in particular.
-    is_alone = catch == CATCH or len(settings.species_columns or ()) == 1
-    yearly = select_yearly(context, raw, [catch, *of_all, *(of_one_species if is_alone else [])])
-    return yearly.catches(catch.name, real_steps=settings.real_steps), yearly
+    return read_catch_table(context, source, of_one_species, of_all)
 
 
 def _named_columns(settings: CatchSettings) -> dict[str, str]:

@@ -8,7 +8,7 @@ from assessment.series.dynamics import LogNormal, depletion_range, rising_range,
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _
 from fieldkit.core.settings import Settings, setting
-from fieldkit.tables import Source
+from fieldkit.study.catch_tables import CatchTable
 from fieldkit.tables.units import key
 
 _RESILIENCE_WORDS = {
@@ -55,15 +55,9 @@ def lognormal(prior: Prior | None) -> LogNormal | None:
     return LogNormal(prior.median, prior.log_sd) if prior.log_sd else LogNormal.from_cv(prior.median, prior.cv or 0)
 
 
-class CatchSettings(Source):
-    species_columns: list[str] | dict[str, str] | None = setting(
-        None, N_("Where each species has a column of catch: their headers, or a table of stock name = header.")
-    )
+class CatchSettings(CatchTable):
     missing_catch: Literal["refuse", "interpolate", "zero"] = setting(
         "refuse", N_("What to do with a year that has no catch on record.")
-    )
-    real_steps: list[int] = setting(
-        [], N_("Years in which a hundredfold step in the catch is real, not a change of unit.")
     )
 
 

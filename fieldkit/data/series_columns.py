@@ -8,6 +8,7 @@ from fieldkit.tables.column import known_as
 STOCK = known_as("stock", "text", "stock_id stock_name población pesquería estoque species especie recurso zone zona")
 YEAR = replace(vocabulary.YEAR, required=True)
 CATCH = replace(vocabulary.CATCH_T, aliases=(*vocabulary.CATCH_T.aliases, "ct", "yield"), required=True)
+CATCH_UNIT = known_as("catch_unit", "text", "unit units unidad unidades unidade unit_name measure medida")
 RESILIENCE = known_as("resilience", "text", "resiliencia")
 CATCH_CV = known_as("catch_cv", "number", "cv_catch cv_ct cv_captura cv_desembarque")
 INDEX = known_as("index", "number", "cpue cpuet índice abundance_index índice_abundancia rendimiento rendimento")

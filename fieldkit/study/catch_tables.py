@@ -1,26 +1,31 @@
-"""One stock's part of a table of catches, whether the stocks are its rows or its columns."""
+"""One stock's yearly catches from a table, whether the stocks are its rows or its columns."""
 
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Literal
 
 import pandas as pd
 
 from fieldkit.core.errors import InputError
-from fieldkit.core.language import _, listing
+from fieldkit.core.language import N_, _, listing
+from fieldkit.core.settings import setting
 from fieldkit.data import series_columns as series
 from fieldkit.data.checks import Check
+from fieldkit.data.series import CatchSeries
 from fieldkit.data.stocks import stock_key
+from fieldkit.study.catch_layouts import open_by_year
+from fieldkit.study.catch_parts import add_up, is_total
 from fieldkit.study.context import Context
 from fieldkit.study.stocks import unnamed_table
-from fieldkit.tables import Column, RawTable, Source, vocabulary
+from fieldkit.study.yearly import Yearly, by_year, refuse_bad_cells
+from fieldkit.tables import Column, RawTable, Source, Table, vocabulary
 from fieldkit.tables.dates import MONTHS
+from fieldkit.tables.header_numbers import without_marks
 from fieldkit.tables.matching import find_header, fits, no_such_header
 from fieldkit.tables.units import key, split_unit, words
 
-SpeciesColumns = Sequence[str] | Mapping[str, str] | None
-
-_TOTALS = frozenset({"total", "totals", "totales", "totais", "sum", "suma", "soma"})
 # A header with one of these words holds something other than one species' catch.
 _OTHER_WORDS = (
     "catch captura capturas landings desembarque desembarques cpue index indice rendimiento cv effort esfuerzo trips "
@@ -29,15 +34,53 @@ _OTHER_WORDS = (
 )
 
 
-def open_catches(
-    context: Context, source: Source, columns: Sequence[Column], named: SpeciesColumns = None
-) -> tuple[RawTable, Column]:
-    """This stock's rows, and the column that holds its catch.
+class CatchTable(Source):
+    """An input of yearly catches, in any of the layouts that people keep."""
 
-    ``named`` lists the headers of the species, or gives each stock's; without it they are looked for, and the
-    report says which were taken.
+    species_columns: list[str] | dict[str, str] | None = setting(
+        None, N_("Where each species has a column of catch: their headers, or a table of stock name = header.")
+    )
+    catch_unit: Literal["t", "kg", "lb", "kt"] | None = setting(
+        None, N_("The unit of the catch, where the file states none; kt is thousands of tonnes.")
+    )
+    add_rows: bool | None = setting(
+        None, N_("Whether to add up the rows of one year. By default, if a month, port or gear tells them apart.")
+    )
+    blank_catch: Literal["unknown", "zero"] = setting("unknown", N_("What a blank cell of catch means."))
+    real_steps: list[int] = setting(
+        [], N_("Years in which a hundredfold step in the catch is real, not a change of unit.")
+    )
+
+
+def read_catch_table(
+    context: Context, source: CatchTable, of_one_species: Sequence[Column], of_all: Sequence[Column]
+) -> tuple[CatchSeries, Yearly]:
+    """This stock's catches, and its rows with one for each year.
+
+    Beside the columns of several species, those ``of_one_species``, such as a plain "cpue", are not read.
     """
-    raw = context.open(source, [series.STOCK, series.YEAR, series.CATCH, *columns], shared=True)
+    wanted = (series.STOCK, series.YEAR, series.CATCH, series.CATCH_UNIT, *of_one_species, *of_all)
+    plain = Source.model_construct(**{name: getattr(source, name) for name in Source.model_fields})
+    every, layout = context.once(open_by_year, plain, wanted)
+    raw, catch = _own_catches(context, source, every.take())
+    is_alone = catch == series.CATCH or len(source.species_columns or ()) == 1
+    columns = [series.YEAR, catch, series.CATCH_UNIT, *of_all, *(of_one_species if is_alone else [])]
+    table, notes = raw.select(columns, lenient=True), list(layout)
+    context.record(table.readings)
+    refuse_bad_cells(table, ["year"])
+    table = _in_tonnes(replace(table, frame=table.frame.astype({"year": int})), catch.name, source.catch_unit)
+    if source.blank_catch == "zero" and (blanks := int(table.frame[catch.name].isna().sum())):
+        table = replace(table, frame=table.frame.fillna({catch.name: 0}))
+        notes.append(_("{count} blank cells of catch were taken as zero.", count=blanks))
+    added = add_up(table, raw, catch.name, source.add_rows)
+    yearly = by_year(added.table)
+    found = yearly.catches(catch.name, real_steps=source.real_steps)
+    return replace(found, notes=(*notes, *added.notes, *found.notes), checks=(*found.checks, *added.checks)), yearly
+
+
+def _own_catches(context: Context, source: CatchTable, raw: RawTable) -> tuple[RawTable, Column]:
+    """This stock's rows, and the column that holds its catch."""
+    named = source.species_columns
     headers = _named_headers(raw, named) if named else species_headers(raw)
     if not headers:
         return own_rows(context, source, raw), series.CATCH
@@ -45,6 +88,35 @@ def open_catches(
     if not named and context.common:
         context.common.checks.append(_guessed_species_check(raw, headers))
     return raw, Column("species_catch_t", aliases=(header,), required=True)
+
+
+def _in_tonnes(table: Table, catch: str, given: str | None) -> Table:
+    """Apply the setting ``catch_unit``, or the file's column of units, where the header of the catch has none."""
+    frame, stated = table.frame.drop(columns="catch_unit", errors="ignore"), table.units[catch]
+    cells = table.frame.get("catch_unit", pd.Series(None, frame.index, "str"))
+    units = cells.map({text: _mass_unit(text) for text in cells.dropna().unique()})
+    if given and (other := next((unit for unit in (stated, *units.dropna()) if unit and unit != given), None)):
+        message = _(
+            "catch_unit says {given}, but the file says {other}. Correct one of them.", given=given, other=other
+        )
+        raise InputError(message)
+    if stated or not (given or cells.notna().any()):
+        return replace(table, frame=frame)
+    if given:
+        units = pd.Series(given, frame.index)
+    problem = _("this is not a unit of weight. Choose the rows with where, or give catch_unit")
+    table.refuse(units.isna() & frame[catch].notna(), "catch_unit", problem)
+    tonnes = {name: unit.size / 1000 for name in units.dropna().unique() if (unit := split_unit(name, "mass")[1])}
+    frame = frame.assign(**{catch: frame[catch] * units.map(tonnes).astype(float)})
+    return replace(table, frame=frame, units=table.units | {catch: "t"})
+
+
+def _mass_unit(text: str) -> str | None:
+    """The unit in a cell such as "Tonnes - live weight" or "miles de toneladas"."""
+    found = words(text.replace("Q_tlw", "t"))
+    units = (split_unit(" ".join(found[: end + 1]), "mass") for end in range(len(found)))
+    # An unknown word before the unit may be a multiple, as in "million pounds".
+    return next((unit.name for rest, unit in units if unit and rest in ("", "metric")), None)
 
 
 def _guessed_species_check(raw: RawTable, headers: Mapping[str, str]) -> Check:
@@ -82,7 +154,7 @@ def species_headers(raw: RawTable) -> dict[str, str]:
     if len(years) != 1 or raw.headers_for(series.CATCH) or not all(map(_may_be_species, others)):
         return {}
     times = Counter(map(key, others))
-    species = [header for header in others if times[key(header)] == 1 and not _TOTALS.intersection(words(header))]
+    species = [header for header in others if times[key(header)] == 1 and not is_total(header)]
     if len(species) < 2 or not all(_holds_numbers(raw.parse(header, "text")) for header in species):
         return {}
     return _by_name(species)
@@ -109,9 +181,10 @@ def _named_headers(raw: RawTable, named: Sequence[str] | Mapping[str, str]) -> d
 
 
 def _by_name(headers: Sequence[str]) -> dict[str, str]:
-    """A stock's name is its header without the unit."""
+    """A stock's name is its header without the unit or a footnote mark."""
     names = [
-        re.sub(r"\s*[(\[][^(\[]*[)\]]\s*$|[\s_](t|kg)$", "", h) if split_unit(h, "mass")[1] else h for h in headers
+        re.sub(r"\s*[(\[][^(\[]*[)\]]\s*$|[\s_](t|kg)$", "", h) if split_unit(h, "mass")[1] else h
+        for h in map(without_marks, headers)
     ]
     if len(set(map(stock_key, names))) < len(names):
         raise InputError(_("Two of these columns name the same stock: {names}.", names=listing(headers, 20)))
