@@ -75,7 +75,9 @@ def add_up(table: Table, raw: RawTable, catch: str, forced: bool | None = None) 
             "choose one series with where, or write add_rows = true if they are parts of one catch"
         )
         table.refuse(labels.assign(year=years).duplicated(), "year", problem)
-    named = labels.isin({header: list(filter(is_total, labels[header].unique())) for header in labels}).any(axis=1)
+    named = pd.Series(False, years.index)
+    for _header, texts in labels.items():
+        named |= texts.isin(list(filter(is_total, texts.unique())))
     found = list(_sums_of_the_rest(table.frame[catch][~named], years, labels))
     unnamed = [(header, text) for header, text, others in found if others > 1]
     totals = _total_rows(table.frame[catch], years, named | np.any([labels[h] == text for h, text in unnamed], axis=0))
