@@ -1,6 +1,7 @@
 """The ``biomass`` analysis."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -15,7 +16,9 @@ from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _, listing
 from fieldkit.core.references import SQUAT_LOBSTER_REPORT
 from fieldkit.data.biomass import Biomass
+from fieldkit.density.by_year import add_yearly, last_year, yearly_totals
 from fieldkit.density.densities import Densities
+from fieldkit.density.figures import yearly_figure
 from fieldkit.density.reporting import METHOD_LABELS, add_estimate, method_table
 from fieldkit.study import Analysis, Context, Estimates, Result, ResultTable
 
@@ -45,7 +48,7 @@ def run(settings: BiomassSettings, context: Context) -> Result:
     tables += sources.split_tables(splits, _("The model's part is the spread between the methods of density."))
     seasonal = any(ground.season.years for ground in inputs.grounds.values())
     largest = sources.worth_reducing(splits["biomass_t"], _("add hauls"), uses_life_history=seasonal)
-    return Result(
+    result = Result(
         rows,
         findings=[*_findings(inputs, headline), *largest],
         headline=[],
@@ -54,6 +57,20 @@ def run(settings: BiomassSettings, context: Context) -> Result:
         tables=[*tables, ResultTable("inputs", _("What the biomass of each zone rests on."), _input_table(inputs))],
         figures=[biomass_figure(by_method, headline)],
         output=headline,
+    )
+    by_year = inputs.densities.by_year if inputs.densities else None
+    return result if by_year is None else _with_years(result, by_year, inputs)
+
+
+def _with_years(result: Result, by_year: pd.DataFrame, inputs: Inputs) -> Result:
+    yearly = yearly_totals(by_year, {name: each.area_km2 / each.catchability for name, each in inputs.grounds.items()})
+    add_yearly(result.estimates, "biomass_t", yearly, "t")
+    caption = _("Biomass by year (t), with its 95 % interval. Each year's survey counts as instantaneous.")
+    return replace(
+        result,
+        findings=[_("In {year} the biomass was {value}.", **last_year(yearly, "t")), *result.findings],
+        tables=[ResultTable("by_year", caption, yearly.drop(columns="unsampled")), *result.tables],
+        figures=[yearly_figure(yearly, caption, _("Biomass (t)")), *result.figures],
     )
 
 

@@ -19,17 +19,20 @@ def negative_zones(found: Biomass) -> list[str]:
 def biomass_checks(inputs: Inputs, headline: Biomass, by_method: dict[str, Biomass]) -> Iterator[Check]:
     if inputs.densities and inputs.densities.pooled_years:
         first, last = inputs.densities.pooled_years
+        by_year = inputs.densities.by_year is not None
         yield Check(
             _("One season"),
             False,
             _(
-                "This biomass pools the hauls of {first} to {last}. It is the biomass of no one year: "
+                "The biomass without a year pools the hauls of {first} to {last}. It is the biomass of no one year: "
                 "do not set a quota from it.",
                 first=first,
                 last=last,
             ),
-            _("Choose one season with where in [logbook], and check for mistyped dates."),
-            serious=True,
+            _("Quote the biomass of the year that you need.")
+            if by_year
+            else _("Choose one season with where in [logbook], and check for mistyped dates."),
+            serious=not by_year,
         )
     yield _precision(headline)
     for method, found in by_method.items():
@@ -54,6 +57,7 @@ def biomass_checks(inputs: Inputs, headline: Biomass, by_method: dict[str, Bioma
                 zones=listing(map(zone_label, inputs.densities.doubtful_lognormal)),
             ),
             _("Quote the biomass from resampling or the plain mean."),
+            note=inputs.densities.headline != "delta_lognormal",
         )
     yield from _season(inputs)
     weighed = [ground.mean_weight_g is not None for ground in inputs.grounds.values()]

@@ -1,6 +1,7 @@
 """The ``density`` analysis."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -9,15 +10,17 @@ from fieldkit.core.language import N_, _, listing
 from fieldkit.core.references import SQUAT_LOBSTER_REPORT
 from fieldkit.data.estimate import Estimate
 from fieldkit.data.hauls import Hauls
+from fieldkit.data.series import AbundanceIndex
+from fieldkit.density import by_year
 from fieldkit.density.checks import density_checks, haul_checks
 from fieldkit.density.densities import Densities, ZoneDensity
 from fieldkit.density.estimate import weighted_sum
-from fieldkit.density.figures import cell_layer, density_figures
+from fieldkit.density.figures import cell_layer, density_figures, yearly_figure
 from fieldkit.density.land import land_limits
 from fieldkit.density.lognormal import has_land_limits
 from fieldkit.density.reporting import METHOD_LABELS, add_estimate, method_table
 from fieldkit.density.settings import DensitySettings
-from fieldkit.density.survey import estimate_zones, gather, zone_label
+from fieldkit.density.survey import Survey, estimate_zones, gather, zone_label
 from fieldkit.report.maps import read_shapes
 from fieldkit.study import Analysis, Context, Estimates, Result, ResultTable
 
@@ -32,6 +35,7 @@ def run(settings: DensitySettings, context: Context) -> Result:
         logbook.require_catches()
     survey = gather(logbook, settings, context)
     found = estimate_zones(survey, settings, context)
+    found = replace(found, by_year=by_year.zone_years(survey, found, settings.cell_km))
     rows = Estimates()
     for name, zone in found.zones.items():
         _add_densities(rows, name, zone.by_method, found.headline)
@@ -45,7 +49,7 @@ def run(settings: DensitySettings, context: Context) -> Result:
         # The species share their hauls, so a caution about those is said once.
         common.checks += [check for check in of_hauls if not check.serious]
         of_hauls = [check for check in of_hauls if check.serious]
-    return Result(
+    result = Result(
         rows,
         findings=_findings(found, overall),
         headline=[],
@@ -55,6 +59,29 @@ def run(settings: DensitySettings, context: Context) -> Result:
         figures=list(density_figures(found, survey, coastline)),
         layers=cell_layer(found),
         output=found,
+    )
+    return result if found.by_year is None else _with_years(result, found, survey)
+
+
+def _with_years(result: Result, found: Densities, survey: Survey) -> Result:
+    yearly, caption = by_year.yearly_density(found), _("Density by year (t/km²), with its 95 % interval.")
+    by_year.add_yearly(result.estimates, "density_t_km2", yearly, "t/km2")
+    finding = _("In {year} the density was {value}.", **by_year.last_year(yearly, "t/km²"))
+    tables = [
+        ResultTable("by_year", caption, yearly.drop(columns="unsampled")),
+        ResultTable("by_year_and_zone", _("Density by year and zone (t/km²)."), found.by_year, show=False),
+    ]
+    method = _(
+        "A year's density is the mean of its hauls, or of their cells, in each zone, weighed by the zones' areas."
+    )
+    return replace(
+        result,
+        findings=[finding, _("Over all the years: {finding}", finding=result.findings[0])],
+        checks=[*result.checks, *by_year.yearly_checks(yearly, survey)],
+        assumptions=[*result.assumptions, method],
+        tables=[*tables, *result.tables],
+        figures=[yearly_figure(yearly, caption, _("Density (t/km²)")), *result.figures],
+        output=(found, by_year.as_index(yearly)),
     )
 
 
@@ -164,7 +191,8 @@ DENSITY: Analysis = Analysis(
     settings=DensitySettings,
     run=run,
     needs=[Hauls],
-    gives=[Densities],
+    gives=[Densities, AbundanceIndex],
+    priority=-1,
     key_quantities=["density_t_km2"],
     labels={
         **METHOD_LABELS,

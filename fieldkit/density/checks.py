@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from fieldkit.core.language import _, listing
 from fieldkit.density.densities import Densities
 from fieldkit.density.settings import DensitySettings
@@ -9,6 +11,7 @@ from fieldkit.density.survey import Survey, located, lognormal_ratio, zone_label
 from fieldkit.study import Check
 
 _FEW = 10
+_MINOR_SHARE = 0.2
 
 
 def density_checks(found: Densities, survey: Survey) -> list[Check]:
@@ -24,11 +27,12 @@ def haul_checks(found: Densities, survey: Survey, settings: DensitySettings) -> 
                 _("One season"),
                 False,
                 _(
-                    "The hauls run from {first} to {last}, so each density is an average over those years.",
+                    "The hauls run from {first} to {last}, so a density without a year is an average over them.",
                     first=found.pooled_years[0],
                     last=found.pooled_years[1],
                 ),
                 _("Choose one season with where in [logbook], and check for mistyped dates."),
+                note=found.by_year is not None,
             )
         )
     return checks
@@ -52,6 +56,7 @@ def _lognormal(found: Densities, survey: Survey) -> Check:
             zones=listing(evidence),
         ),
         _("Use resampling or the plain mean. A few tiny catches are enough to inflate this estimator."),
+        note=found.headline != "delta_lognormal",
         serious=found.headline == "delta_lognormal",
     )
 
@@ -82,8 +87,11 @@ def _enough_hauls(found: Densities) -> Check:
                 zones=listing(few),
             )
         )
+    # Thin zones matter as far as the total rests on them.
+    sizes = {zone_label(n): z.by_method[found.headline].value * (z.area_km2 or np.nan) for n, z in found.zones.items()}
+    minor = sum(sizes[name] for name in (*bare, *few)) < _MINOR_SHARE * sum(sizes.values())
     detail = " ".join(problems) or _("Every zone has at least 10 hauls with catch.")
-    return Check(name, not problems, detail, _("Join small zones to their neighbours, or add hauls."))
+    return Check(name, not problems, detail, _("Join small zones to their neighbours, or add hauls."), note=bool(minor))
 
 
 def _left_out(found: Densities, survey: Survey, settings: DensitySettings) -> Iterator[Check]:
@@ -111,7 +119,8 @@ def _left_out(found: Densities, survey: Survey, settings: DensitySettings) -> It
         detail = _("Hauls without a position, which the cells leave out: {hauls}.", hauls=unplaced)
     else:
         return
-    yield Check(_("Positions"), False, detail, _("Add latitude and longitude to the logbook."))
+    few = "resampling" not in found.methods or unplaced <= 0.05 * sum(map(len, survey.used.values()))
+    yield Check(_("Positions"), False, detail, _("Add latitude and longitude to the logbook."), note=few)
 
 
 def _grid(found: Densities, survey: Survey, settings: DensitySettings) -> Iterator[Check]:
@@ -159,4 +168,6 @@ def _grid(found: Densities, survey: Survey, settings: DensitySettings) -> Iterat
                 "This is sound for a random survey. A fleet seeks the densest ground, so for logbooks "
                 "keep to the area that was fished."
             ),
+            # A survey spreads its hauls, so that few share a cell. A fleet returns to the same ground.
+            note=all(grid.hauls.mean() < 1.5 for _zone, grid in gridded.values()),
         )

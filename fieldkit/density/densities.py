@@ -39,6 +39,8 @@ class Densities:
 
     ``pooled_years`` are the first and last year if the hauls belong to more than one season.
     ``doubtful_lognormal`` names the zones whose delta-lognormal figure is not to be trusted.
+    ``by_year``, for surveys of several years, has a row for each year and zone: hauls, positive_hauls, units (the
+    hauls or cells averaged), density_t_km2 and se.
     """
 
     zones: dict[str, ZoneDensity]
@@ -46,6 +48,7 @@ class Densities:
     headline: str
     pooled_years: tuple[int, int] | None = None
     doubtful_lognormal: tuple[str, ...] = ()
+    by_year: pd.DataFrame | None = None
 
     def __post_init__(self) -> None:
         if not self.zones or self.headline not in self.methods:

@@ -7,6 +7,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 
 from fieldkit.core.language import _
 from fieldkit.density.densities import Densities
@@ -156,3 +157,15 @@ def _finish(canvas: Canvas, x_label: str, y_label: str) -> None:
     canvas.supxlabel(x_label, fontsize="medium")
     canvas.supylabel(y_label, fontsize="medium")
     canvas.legend(*canvas.axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
+
+
+def yearly_figure(yearly: pd.DataFrame, caption: str, label: str) -> Figure:
+    return Figure("by_year", caption, partial(_by_year, yearly, label), (7.5, 3.4))
+
+
+def _by_year(yearly: pd.DataFrame, label: str, canvas: Canvas) -> None:
+    axes = canvas.subplots()
+    axes.vlines(yearly["year"], yearly["lower"], yearly["upper"], color=BLUE, alpha=0.5)
+    axes.plot(yearly["year"], yearly["estimate"], "o-", color=BLUE)
+    axes.set(xlabel=_("Year"), ylabel=label, ylim=(0, min(1.05 * yearly["upper"].max(), 3 * yearly["estimate"].max())))
+    axes.locator_params(axis="x", integer=True)

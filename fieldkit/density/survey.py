@@ -26,6 +26,7 @@ from fieldkit.study import Context
 
 LOGNORMAL_GAP = 0.25  # Roa et al. 1996 saw 27 % between their estimators where lognormality failed.
 _COLUMNS = ["zone", "used", "counted", "catch_kg", "catch_n", "date", "year", "lat", "lon", "density_t_km2"]
+_COLUMNS += ["gear", "vessel", "month", "depth_m"]
 
 Areas = dict[str, tuple[float, AreaOrigin]]
 
@@ -109,6 +110,7 @@ def zone_label(zone: str) -> str:
 
 def estimate_zones(survey: Survey, settings: DensitySettings, context: Context) -> Densities:
     methods = _methods(survey, settings)
+    _refuse_idle(methods, survey, settings)
     zones = {}
     with step(_("Density by zone"), len(survey.used)) as advance:
         for zone in survey.used:
@@ -206,6 +208,17 @@ def _methods(survey: Survey, settings: DensitySettings) -> tuple[str, ...]:
             )
         methods.remove("resampling")
     return tuple(methods)
+
+
+def _refuse_idle(methods: tuple[str, ...], survey: Survey, settings: DensitySettings) -> None:
+    unused = [] if "resampling" in methods else ["cells", "replicates"]
+    if unused and all(zone in survey.areas or not located(hauls).any() for zone, hauls in survey.used.items()):
+        unused.append("cell_km")
+    if idle := [key for key in unused if getattr(settings, key) != DensitySettings.model_fields[key].default]:
+        message = _("{key} is for the resampling of cells, which is not among the methods run. Remove it.", key=idle[0])
+        raise InputError(message)
+    if settings.zone_field and not settings.zones:
+        raise InputError(_("zone_field names an attribute of the file in zones. Give that file, or remove it."))
 
 
 def _with_density(logbook: Hauls, context: Context) -> pd.DataFrame:

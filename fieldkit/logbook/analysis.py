@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+import pandas as pd
+
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _
 from fieldkit.core.references import SQUAT_LOBSTER_REPORT
@@ -13,6 +15,7 @@ from fieldkit.logbook import outputs, wording
 from fieldkit.logbook.catch_series import yearly_catch
 from fieldkit.logbook.checks import blanks_for_zeros, haul_checks, logbook_checks, seldom_caught, stock_checks
 from fieldkit.logbook.figures import logbook_figures
+from fieldkit.logbook.fleet import describe_fleet
 from fieldkit.logbook.labels import LABELS
 from fieldkit.logbook.overview import catch_composition
 from fieldkit.logbook.prepare import Prepared, Screened, prepare, screen
@@ -43,6 +46,7 @@ class _Logbook:
     checks: tuple[Check, ...]
     tables: tuple[ResultTable, ...]
     shared_checks: list[Check]
+    vessels: pd.DataFrame | None
 
 
 def run(settings: LogbookSettings, context: Context) -> Result:
@@ -73,13 +77,14 @@ def run(settings: LogbookSettings, context: Context) -> Result:
         estimates.add("positive_hauls", output.positive_hauls)
     rare = seldom_caught(output.positive_hauls) if several else []
     mapped = every_haul and not rare and "lat" in hauls and hauls["lat"].notna().any()
+    fleet = describe_fleet(hauls, logbook.vessels, estimates)
     return Result(
         estimates,
-        findings=wording.findings(prepared, summaries["total"].iloc[0]),
+        findings=[*wording.findings(prepared, summaries["total"].iloc[0]), *fleet.findings],
         headline=("hauls", "hauls_used", "catch_t" if "cpue" in hauls else "catch_n"),
-        checks=[*_checks(logbook, prepared), *(blanks_for_zeros(prepared) if stock.columns else []), *rare],
-        assumptions=notes,
-        tables=[*outputs.logbook_tables(prepared, summaries, every_haul), *logbook.tables],
+        checks=[*_checks(logbook, prepared), *blanks_for_zeros(prepared, settings), *rare],
+        assumptions=[*notes, *fleet.assumptions],
+        tables=[*outputs.logbook_tables(prepared, summaries, every_haul), *fleet.tables, *logbook.tables],
         figures=[] if rare else logbook_figures(prepared, summaries, band_m, *logbook.shapes),
         layers={"hauls": outputs.haul_layer(hauls)} if mapped else {},
         output=(output, yearly_catch(hauls)),
@@ -96,9 +101,9 @@ def _read(context: Context, settings: LogbookSettings) -> _Logbook:
     zones = read_zones(context.path(settings.zones), settings.zone_field) if settings.zones else None
     coast_path = context.path(settings.coastline) if settings.coastline else None
     screened = screen(rows, stocks, vessels, settings, None if zones is None else partial(assign_zones, zones=zones))
-    shared = []
+    shared, of_reading = [], (*opened.checks, *rows.blanks.checks())
     if context.common and len(stocks.selections) > 1 and stocks.place is None:
-        shared = [*haul_checks(screened, settings), *opened.checks]
+        shared = [*haul_checks(screened, settings), *of_reading]
         context.common.checks += shared
     return _Logbook(
         screened,
@@ -109,9 +114,10 @@ def _read(context: Context, settings: LogbookSettings) -> _Logbook:
         shapes=(read_shapes(coast_path) if coast_path else None, zones),
         coastline=str(coast_path) if coast_path else None,
         zone_areas_km2=rows.zone_areas_km2 if zones is None else zone_areas_km2(zones),
-        checks=opened.checks,
+        checks=of_reading,
         tables=(*outputs.unreadable_cells(rows), *opened.tables),
         shared_checks=shared,
+        vessels=vessels,
     )
 
 

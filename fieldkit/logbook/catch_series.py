@@ -35,5 +35,5 @@ def yearly_catch(hauls: pd.DataFrame) -> CatchSeries | None:
     checks = []
     if lost := int(counted.sum() - weighed.sum()):
         detail = _("{count} hauls have no year or no weight and are not in the catches.", count=lost)
-        checks.append(Check(_("Whole catch"), False, detail, _("Fill them in.")))
+        checks.append(Check(_("Whole catch"), False, detail, _("Fill them in."), note=lost <= 0.02 * counted.sum()))
     return CatchSeries(frame, (note,), tuple(checks))

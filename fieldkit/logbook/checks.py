@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from fieldkit.core.language import N_, _, listing
+from fieldkit.core.language import N_, _, format_number, listing
 from fieldkit.data.hauls import FEWEST_HAULS_WITH_CATCH
-from fieldkit.logbook.frames import catch_column
+from fieldkit.logbook.frames import catch_column, numbers
+from fieldkit.logbook.magnitudes import absurd, absurd_check, unit_step
 from fieldkit.logbook.prepare import Prepared, Screened
 from fieldkit.logbook.problems import PROBLEMS
 from fieldkit.logbook.settings import LogbookSettings
@@ -24,9 +25,14 @@ _ROW_CHECKS = (
         N_("Sure duplicates are left out of every total; possible ones are kept. Delete the copies."),
     ),
     (
+        N_("Valid hauls"),
+        ("invalid_haul",),
+        N_("They give no catch rate. If one of them is sound, correct its code in the file."),
+    ),
+    (
         N_("Catches"),
         ("negative_catch", "missing_catch"),
-        N_("Correct these catches. If a blank means that nothing was caught, write 0: a zero is data."),
+        N_("Complete these catches from the field sheets. Write 0 only where the gear was fished and caught none."),
     ),
     (
         N_("Positions and zones"),
@@ -61,6 +67,10 @@ _ROW_CHECKS = (
 )
 # Losing more than this share of the hauls to faulty records leaves a sample that may not stand for the rest.
 _WORRYING_LOSS, _SERIOUS_LOSS = 0.1, 0.5
+# Faults in up to this share of the hauls are housekeeping, as are any number of those that are rightly left out.
+_FEW_HAULS = 0.05
+_HARMLESS = ("duplicate", "invalid_haul")
+_GEARS_ALIKE = 1.25
 
 
 def logbook_checks(prepared: Prepared, screened: Screened, settings: LogbookSettings) -> list[Check]:
@@ -93,29 +103,64 @@ def seldom_caught(positive_hauls: int) -> list[Check]:
     return [Check(_("Hauls with catch"), False, detail, _("Use only its total catch, or add hauls."))]
 
 
-def blanks_for_zeros(prepared: Prepared) -> list[Check]:
-    """A species' column with many blanks and not one zero was probably left blank where none was caught."""
-    blanks = prepared.problems.has("missing_catch")
-    if blanks.mean() <= _WORRYING_LOSS or (prepared.hauls["catch_kg"] == 0).any():
+def blanks_for_zeros(prepared: Prepared, settings: LogbookSettings) -> list[Check]:
+    """A catch with many blanks, and few zeros beside them, was probably left blank where none was caught."""
+    hauls, blanks = prepared.hauls, prepared.problems.has("missing_catch")
+    zeros = int((hauls[catch_column(hauls)] == 0).sum())
+    if settings.blank_catch != "auto" or blanks.mean() <= _WORRYING_LOSS or zeros >= blanks.sum():
         return []
     detail = _(
-        "This species' column is blank in {count} hauls and never 0. If a blank means that none was caught, its "
-        "catch rate and biomass are too high.",
+        "The catch is blank in {count} hauls, which were set aside, and 0 in {zeros}. If a blank means that none was "
+        "caught, the catch rate and biomass are too high.",
         count=int(blanks.sum()),
+        zeros=zeros,
     )
-    return [Check(_("Blank catches"), False, detail, _("Write 0 where none was caught."), serious=True)]
+    step = _('Ask who kept the logbook, and set blank_catch = "zero" if none was caught, or "unknown" if not recorded.')
+    return [Check(_("Blank catches"), False, detail, step, serious=True)]
 
 
 def _row_checks(found: Screened | Prepared) -> Iterator[Check]:
     for name, codes, next_step in _ROW_CHECKS:
         texts = [text for code in codes if (text := _occurrences(found, code))]
         if texts or _applies(found, codes[0]):
-            # Sure copies are left out, so they change no result.
-            note = codes[0] == "duplicate" and not found.problems.has("repeated_haul").any()
+            touched = sum(int(found.problems.has(code).sum()) for code in codes if code not in _HARMLESS)
+            note = touched <= _FEW_HAULS * len(found.hauls)
             yield Check(_(name), not texts, " ".join(texts) or _("No problem found."), _(next_step), note=note)
 
 
+def _magnitudes(prepared: Prepared) -> Iterator[Check]:
+    """A cell or a unit so far off that it decides the result alone."""
+    hauls, problems = prepared.hauls, prepared.problems
+    catch, effort = numbers(hauls, catch_column(hauls)), numbers(hauls, "effort")
+    rate, odd = catch / effort, problems.has("unusual_catch")
+    steps = [*unit_step(hauls, catch, _("Unit of the catch"))] or [*unit_step(hauls, effort, _("Unit of the effort"))]
+    yield from steps
+    yield from absurd_check(_("Extreme catch rates"), hauls, rate, odd)
+    # A haul without effort has no rate, and still counts in the total.
+    counted = np.where(hauls["counted"], catch, np.nan)
+    if not problems.used.all():
+        yield from absurd_check(_("Extreme catches"), hauls, counted, absurd(counted) & ~problems.used)
+    if problems.has("unusual_effort").any():
+        yield from absurd_check(_("Extreme efforts"), hauls, effort, absurd(effort))
+
+
+def _gears(prepared: Prepared) -> Iterator[Check]:
+    hauls = prepared.hauls
+    if "gear" not in hauls:
+        return
+    used = hauls.loc[hauls["used"] & (hauls["gear"] != ""), ["gear", catch_column(hauls), "effort"]]
+    sums = used.groupby("gear", observed=True).sum()
+    if len(sums) > 1:
+        rates = sums.iloc[:, 0] / sums["effort"]
+        gears = listing(f"{gear} ({format_number(rate)})" for gear, rate in rates.items())
+        detail = _("The effort of several gears is added together (CPUE in brackets): {gears}.", gears=gears)
+        step = _("Quote the CPUE of each gear, from by_gear.csv, or choose one gear with where.")
+        yield Check(_("One gear"), False, detail, step, note=bool(rates.max() <= _GEARS_ALIKE * rates.min()))
+
+
 def _of_the_catch(prepared: Prepared) -> Iterator[Check]:
+    yield from _magnitudes(prepared)
+    yield from _gears(prepared)
     if (negative := prepared.bycatch["catch_kg"] < 0).any():
         detail = _("Negative weights left out of the bycatch: {count}.", count=int(negative.sum()))
         yield Check(_("Bycatch"), False, detail, _("Correct them in the file."), note=True)
@@ -148,10 +193,7 @@ def _lost_rows(screened: Screened, settings: LogbookSettings) -> list[Check]:
 
 def _comparability(prepared: Screened | Prepared, settings: LogbookSettings) -> list[Check]:
     """Whether a unit of effort means the same in every haul."""
-    checks, hauls = [], prepared.hauls
-    if "gear" in hauls and len(gears := [name for name in hauls["gear"][prepared.problems.used].unique() if name]) > 1:
-        detail = _("The effort of several gears is added together: {gears}.", gears=listing(gears))
-        checks.append(Check(_("One gear"), False, detail, _("Choose one gear with where.")))
+    checks = []
     if prepared.effort_kind == "hauls" and settings.effort == "auto":
         checks.append(
             Check(
@@ -172,6 +214,7 @@ def _picks_species(settings: LogbookSettings) -> bool:
 def _applies(prepared: Screened | Prepared, code: str) -> bool:
     """A check that had nothing to look at is not listed as passed."""
     needs = {
+        "invalid_haul": "valid",
         "position_impossible": "lat",
         "unknown_vessel": "vessel",
         "duration_out_of_range": "duration_h",
@@ -183,7 +226,7 @@ def _applies(prepared: Screened | Prepared, code: str) -> bool:
 
 
 def _coverage(reason: pd.Series) -> Check:
-    eligible = ~reason.isin(["duplicate", "low_experience"])
+    eligible = ~reason.isin([*_HARMLESS, "low_experience"])
     lost, total = int((eligible & (reason != "")).sum()), int(eligible.sum())
     return Check(
         _("Usable hauls"),

@@ -29,7 +29,29 @@ HEADROPE = known_as(
     "headrope_length headline tralha_superior",
 )
 
+DEPARTURE = known_as(
+    "departure_date", "date", "departure date_departure date_out sailed zarpe fecha_zarpe fecha_salida data_saída"
+)
+RETURN = known_as(
+    "return_date",
+    "date",
+    "return date_return date_in arrival arrival_date recalada fecha_recalada fecha_arribo fecha_llegada fecha_regreso "
+    "data_chegada",
+)
+DAYS_AT_SEA = (
+    "days días days_fished fishing_days días_pesca días_de_pesca days_at_sea sea_days días_mar días_de_mar "
+    "días_en_el_mar trip_days días_viaje días_de_viaje días_fuera_de_puerto días_marea duration_days duración_días"
+)
+
 VESSEL_COLUMNS = (replace(vocabulary.VESSEL, required=True, blanks=False), WING_SPREAD, HEADROPE)
+VESSEL_TRAITS = (
+    known_as("length_m", "number", "eslora eslora_total loa length_overall vessel_length comprimento"),
+    known_as("gross_tonnage", "number", "trb trg grt gt ab arqueo_bruto tonelaje tonnage arqueação_bruta"),
+    known_as("net_tonnage", "number", "trn nrt nt arqueo_neto arqueação_líquida"),
+    known_as("hold_m3", "number", "hold hold_capacity bodega bodega_m3 capacidad_bodega cb porão"),
+    known_as("year_built", "number", "built build_year year año año_construcción año_fabricación ano_construção"),
+    known_as("engine_hp", "number", "hp engine engine_power horsepower motor motor_hp potencia potencia_hp cv"),
+)
 
 HAUL_COLUMNS = (
     vocabulary.ZONE,
@@ -42,9 +64,12 @@ HAUL_COLUMNS = (
         "text",
         "lance tow lanço haul_id haul_no haul_number tow_id n_lance no_lance num_lance nro_lance número_lance id_lance",
     ),
+    known_as("valid", "text", "haul_val haul_valid haul_validity validity válido lance_válido validez performance"),
     vocabulary.GEAR,
     vocabulary.SPECIES,
     replace(vocabulary.DATE, aliases=(*vocabulary.DATE.aliases, "start_date", "fecha_inicio", "data_inicio")),
+    DEPARTURE,
+    RETURN,
     known_as("end_date", "date", "date_end fecha_fin fecha_final fecha_termino data_fim"),
     vocabulary.YEAR,
     replace(vocabulary.MONTH, minimum=1, maximum=12),
@@ -78,7 +103,7 @@ HAUL_COLUMNS = (
     known_as("divers", "number", "buzos n_buzos número_buzos n_divers mergulhadores"),
     known_as("traps", "number", "pots trampas nasas n_trampas número_trampas n_traps covos armadilhas"),
     known_as("hooks", "number", "anzuelos n_anzuelos número_anzuelos n_hooks anzóis"),
-    known_as("days", "number", "días días_pesca days_fished fishing_days days_at_sea días_mar"),
+    known_as("days", "number", DAYS_AT_SEA),
     vocabulary.CATCH_KG,
     known_as("catch_n", "number", "catch_number catch_numbers captura_n captura_número captura_unidades"),
     known_as("bycatch_kg", "number", "fauna_acompañante captura_incidental fauna_acompanhante"),

@@ -40,6 +40,12 @@ def add_duration(hauls: pd.DataFrame) -> None:
     hauls["duration_h"] = np.where(np.isnan(recorded), by_clock, recorded)
 
 
+def days_at_sea(departure: pd.Series, arrival: pd.Series) -> pd.Series:
+    """The calendar days of each trip, both ends included; but one where no trip lasts beyond the next day."""
+    nights = (arrival - departure).dt.days.astype(float)
+    return (nights.clip(upper=0) if nights.max() <= 1 else nights) + 1
+
+
 def check_ends(hauls: pd.DataFrame, settings: LogbookSettings, problems: Problems) -> None:
     """Add ``straight_km``, from start to end, and flag it where the vessel could not have covered it."""
     if "lat_end" not in hauls:

@@ -14,7 +14,7 @@ from fieldkit.logbook.summaries import bycatch_shares, subtotals, summarise
 from fieldkit.study import Estimates, ResultTable
 
 _HAUL_COLUMNS = (
-    "source_file", "source_row", "used", "counted", "reason", "flags", "zone", "vessel", "trip", "haul",
+    "source_file", "source_row", "used", "counted", "reason", "flags", "zone", "vessel", "gear", "trip", "haul",
     "date", "year", "month", "lat", "lon", "depth_m", "duration_h", "speed_kn", "distance_km",
     "distance_from", "wing_spread_m", "spread_from", "swept_area_km2", "nominal_effort", "fishing_power",
     "effort", "catch_kg", "catch_n", "cpue", "cpue_n", "density_t_km2",
@@ -38,6 +38,8 @@ def all_summaries(prepared: Prepared, band_m: float) -> dict[str, pd.DataFrame]:
         tables["month"] = summarise(sums, ["zone", *when]).astype(dict.fromkeys(when, "Int64"))
     if "vessel" in hauls:
         tables["vessel"] = summarise(subtotals(hauls, ["vessel"]), ["vessel"])
+    if "gear" in hauls and hauls["gear"].nunique() > 1:
+        tables["gear"] = summarise(subtotals(hauls, ["gear"]), ["gear"])
     if "depth_m" in hauls:
         tables["depth"] = depth = summarise(sums, ["zone", "depth_from_m"])
         depth.insert(2, "depth_below_m", depth["depth_from_m"] + band_m)
@@ -93,6 +95,7 @@ def logbook_tables(prepared: Prepared, summaries: dict[str, pd.DataFrame], every
         "year": _("Catch and effort by year."),
         "month": _("Catch and effort by month."),
         "vessel": _("Catch and effort by vessel."),
+        "gear": _("Catch and effort by gear."),
         "depth": _("Catch and effort by depth."),
     }
     parts = [

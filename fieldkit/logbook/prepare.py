@@ -9,13 +9,15 @@ import pandas as pd
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _
 from fieldkit.logbook import effort, screening
+from fieldkit.logbook.blanks import Blanks
 from fieldkit.logbook.frames import Floats, as_names, catch_column, numbers
 from fieldkit.logbook.gear import listed_vessels
+from fieldkit.logbook.magnitudes import absurd
 from fieldkit.logbook.power import power_by_experience, power_by_glm
 from fieldkit.logbook.problems import Mask, Problems
 from fieldkit.logbook.settings import LogbookSettings
 from fieldkit.logbook.species import Gathered, gather_hauls
-from fieldkit.logbook.stocks import Selection, Stocks
+from fieldkit.logbook.stocks import Selection, Stocks, in_numbers
 
 ZoneFinder = Callable[[Floats, Floats], np.ndarray]
 
@@ -24,7 +26,8 @@ ZoneFinder = Callable[[Floats, Floats], np.ndarray]
 class Rows:
     """A logbook as read. Names are categorical, with "" for a blank.
 
-    ``by_species`` has kilograms under each header of species_columns or bycatch; ``unreadable`` is that of `Table`.
+    ``by_species`` has kilograms, or numbers, under each header of species_columns or bycatch. ``unreadable`` is that
+    of `Table`.
     """
 
     frame: pd.DataFrame
@@ -32,6 +35,7 @@ class Rows:
     unreadable: pd.DataFrame
     other_cells: screening.OtherCells
     zone_areas_km2: dict[str, float]
+    blanks: Blanks
 
 
 @dataclass(frozen=True)
@@ -88,6 +92,7 @@ def screen(
     for column, marked in rows.unreadable.groupby("column")["position"]:
         name = "position_impossible" if column.startswith(("lat", "lon")) else "unreadable_value"
         problems.flag(name, any_row(marked.to_numpy()))
+    screening.check_validity(hauls, problems)
     _add_calendar(hauls, problems)
     screening.check_positions(hauls, problems)
     effort.add_duration(hauls)
@@ -118,8 +123,7 @@ def prepare(screened: Screened, stock: Selection, settings: LogbookSettings, *, 
     else:
         bycatch = _bycatch_by_haul(screened.by_species.iloc[:, : 0 if stock.columns else None])
     if stock.columns:
-        own = screened.by_species[list(stock.columns)]
-        hauls["catch_kg"] = own.sum(axis=1, skipna=False).mask((own < 0).any(axis=1), own.min(axis=1))
+        hauls = hauls.drop(columns="catch_kg").assign(**_from_columns(screened.by_species, stock, settings))
     problems = screened.problems.of(slice(None))
     if stock.place is not None:
         inside = hauls.pop("place").to_numpy() == stock.place
@@ -136,6 +140,18 @@ def prepare(screened: Screened, stock: Selection, settings: LogbookSettings, *, 
             haul_row=hauls["source_row"].to_numpy()[haul], reason=hauls["reason"].array[haul]
         )
     return Prepared(hauls, problems, screened.effort_kind, screened.effort_unit, bycatch, power, account)
+
+
+def _from_columns(by_species: pd.DataFrame, stock: Selection, settings: LogbookSettings) -> dict[str, pd.Series]:
+    catches = {}
+    for name in ("catch_kg", "catch_n"):
+        headers = [header for header in stock.columns if in_numbers(header, settings) == (name == "catch_n")]
+        if len(headers) == len(stock.species):
+            own = by_species[headers]
+            catches[name] = own.sum(axis=1, skipna=False).mask((own < 0).any(axis=1), own.min(axis=1))
+    if not catches:
+        raise InputError(_("Some species_columns are weights and others numbers, so they cannot be added together."))
+    return catches
 
 
 def _within(rows: pd.DataFrame, inside: Mask) -> pd.DataFrame:
@@ -208,6 +224,8 @@ def _standardise(hauls: pd.DataFrame, settings: LogbookSettings, problems: Probl
 
 
 def _add_rates(hauls: pd.DataFrame, kind: str, problems: Problems) -> None:
+    rate = numbers(hauls, catch_column(hauls)) / numbers(hauls, "effort").clip(1e-300)
+    problems.flag("unusual_catch", absurd(np.where(problems.used, rate, np.nan)))
     hauls["used"], hauls["reason"], hauls["flags"] = problems.used, problems.reasons(), problems.flags()
     if hauls[catch_column(hauls)].isna().all():
         raise InputError(_("The catch column is empty. Name the right one in columns."))

@@ -11,6 +11,7 @@ Mask = NDArray[np.bool_]
 # In order of precedence: a haul set aside for several reasons is reported under the first.
 PROBLEMS = {
     "duplicate": N_("Duplicate haul"),
+    "invalid_haul": N_("Marked as not valid"),
     "negative_catch": N_("Negative catch"),
     "missing_catch": N_("Catch not recorded"),
     "position_impossible": N_("Impossible position"),
@@ -30,6 +31,7 @@ PROBLEMS = {
     "repeated_haul": N_("Possibly entered twice"),
     "distances_disagree": N_("Recorded distance disagrees with speed and duration"),
     "unusual_effort": N_("Effort far from the usual"),
+    "unusual_catch": N_("Catch rate far above the rest"),
     "missing_date": N_("Date not recorded"),
     "unreadable_value": N_("Unreadable value"),
 }

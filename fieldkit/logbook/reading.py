@@ -8,12 +8,13 @@ import pandas as pd
 from fieldkit.collection.imports import Input, open_input
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _, listing
-from fieldkit.logbook.columns import HAUL_COLUMNS, VESSEL_COLUMNS
-from fieldkit.logbook.effort import GEAR_EFFORT, effort_kind
-from fieldkit.logbook.frames import as_names, present
+from fieldkit.logbook.blanks import Blanks, fill_columns, fill_rows
+from fieldkit.logbook.columns import HAUL_COLUMNS, VESSEL_COLUMNS, VESSEL_TRAITS
+from fieldkit.logbook.effort import GEAR_EFFORT, days_at_sea, effort_kind
+from fieldkit.logbook.frames import as_names, numbers, present
 from fieldkit.logbook.prepare import Rows
 from fieldkit.logbook.settings import LogbookSettings
-from fieldkit.logbook.stocks import headers_by_species
+from fieldkit.logbook.stocks import columns_by_species, in_numbers
 from fieldkit.study import Context
 from fieldkit.tables import RawTable, Table, vocabulary
 from fieldkit.tables.matching import missing_column
@@ -46,12 +47,10 @@ def read_rows(raw: RawTable, settings: LogbookSettings, vessels: pd.DataFrame | 
         frame["depth_m"] = frame["depth_m"].abs()
     if "date" not in frame and len(parts := present(frame, ("year", "month", "day"))) == 3:
         frame["date"] = pd.to_datetime(frame[parts], errors="coerce")
-    if settings.species_columns:
-        headers = headers_by_species(settings.species_columns).values()
-        by_species = pd.DataFrame({header: _kilograms(raw, header) for header in headers})
-        frame["catch_kg"] = by_species.sum(axis=1, min_count=1)
-    else:
-        by_species = _bycatch(raw, table, settings)
+    _add_trip_dates(frame)
+    by_species, blanks = _catches(raw, table, frame, settings)
+    if settings.effort_unit and effort_kind(frame, vessels, settings) != "recorded":
+        raise InputError(_("effort_unit names the unit of your own effort column, and none is in use. Remove it."))
     context.record(raw.readings)
     unread = [header for header in raw.headers if header and header not in table.headers.values()]
     return Rows(
@@ -60,14 +59,58 @@ def read_rows(raw: RawTable, settings: LogbookSettings, vessels: pd.DataFrame | 
         table.unreadable,
         partial(_cells_as_written, raw, unread),
         {} if settings.zones else _zone_areas(table, frame),
+        blanks,
     )
+
+
+def _add_trip_dates(frame: pd.DataFrame) -> None:
+    """A trip is dated by its return, and its days at sea stand in for an effort that is not recorded."""
+    ends = present(frame, ("return_date", "departure_date"))
+    if "date" not in frame and ends:
+        frame["date"] = frame[ends[0]]
+    elif len(ends) == 1 and (frame[ends[0]] != frame["date"]).any():
+        frame["departure_date" if ends == ["return_date"] else "return_date"] = frame["date"]
+    whole_trips = not present(frame, ("days", "haul", "duration_h", "start_time"))
+    if whole_trips and "departure_date" in frame and "return_date" in frame:
+        frame["days"] = frame["days_from_dates"] = days_at_sea(frame["departure_date"], frame["return_date"])
+
+
+def _catches(
+    raw: RawTable, table: Table, frame: pd.DataFrame, settings: LogbookSettings
+) -> tuple[pd.DataFrame, Blanks]:
+    """The catch in each species' column. That of ``frame`` is completed in place."""
+    if not (settings.species_columns or settings.bycatch):
+        return _bycatch(raw, table, settings), fill_rows(frame, settings.blank_catch, raw, table.headers)
+    year = frame["year"] if "year" in frame else frame["date"].dt.year if "date" in frame else None
+    if settings.bycatch:
+        target = table.headers.get("catch_kg", "")
+        catches = _bycatch(raw, table, settings).assign(**{target: frame["catch_kg"]})
+        catches, blanks = fill_columns(catches, year, settings.blank_catch, raw)
+        frame["catch_kg"] = catches.pop(target).mask(frame["catch_kg"].isna() & (numbers(frame, "catch_n") > 0))
+        return catches, blanks
+    unit = split_unit(settings.species_unit or "kg", "mass")[1]
+    columns = {
+        header: raw.parse(header) if in_numbers(header, settings) else _kilograms(raw, header, unit)
+        for headers in columns_by_species(settings.species_columns).values()
+        for header in headers
+    }
+    catches, blanks = fill_columns(pd.DataFrame(columns), year, settings.blank_catch, raw)
+    for pair in (list(each) for each in columns_by_species(settings.species_columns).values() if len(each) == 2):
+        # Fish that were counted and not weighed, or the reverse, were caught all the same.
+        as_written = pd.DataFrame({header: columns[header] for header in pair})
+        catches[pair] = catches[pair].mask((as_written > 0).any(axis=1), as_written, axis=0)
+    # Until a stock is chosen, this only tells the hauls that caught something from the others.
+    frame["catch_kg"] = catches.sum(axis=1, min_count=1)
+    return catches, blanks
 
 
 def read_vessels(settings: LogbookSettings, context: Context) -> pd.DataFrame | None:
     if settings.vessels is None:
         return None
-    table = context.read(settings.vessels, VESSEL_COLUMNS, shared=True)
-    frame = table.frame
+    raw = context.open(settings.vessels, [*VESSEL_COLUMNS, *VESSEL_TRAITS], shared=True)
+    table, traits = raw.select(VESSEL_COLUMNS), raw.select(VESSEL_TRAITS, lenient=True)
+    context.record(raw.readings)
+    frame = table.frame.join(traits.frame.drop(columns=["source_file", "source_row"]))
     measures = present(frame, ("wing_spread_m", "headrope_m"))
     for name in measures:
         table.refuse(frame[name] <= 0, name, _("this must be above zero. Leave it blank if it is unknown"))

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from fieldkit.logbook.frames import catch_column, group_codes, numbers, present
+from fieldkit.logbook.frames import catch_column, group_codes, name_key, numbers, present
 from fieldkit.logbook.problems import Mask, Problems
 from fieldkit.report.maps import KM_PER_DEGREE, continuous_longitudes, longitudes_near
 
@@ -16,6 +16,8 @@ OtherCells = Callable[[np.ndarray], pd.DataFrame]
 # A position is far when it lies beyond both this distance and this multiple of the radius that holds 90 %
 # of its zone's hauls.
 _FAR_KM, _FAR_RADII = 50, 4
+_INVALID = {"i", "p", "0", "no", "nao", "false", "falso", "nulo", "fallido", "failed", "aborted", "unsatisfactory"}
+_INVALID |= {"invalid", "invalido", "notvalid", "novalido"}
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 
@@ -23,6 +25,14 @@ def check_catches(hauls: pd.DataFrame, problems: Problems) -> None:
     catch = numbers(hauls, catch_column(hauls))
     problems.set_aside("negative_catch", catch < 0)
     problems.set_aside("missing_catch", np.isnan(catch))
+
+
+def check_validity(hauls: pd.DataFrame, problems: Problems) -> None:
+    """Set aside the hauls that the file itself rejects. Beside ICES's V, an N means no oxygen, and is valid."""
+    if "valid" in hauls:
+        codes = {text: name_key(text) for text in hauls["valid"].dropna().unique()}
+        rejected = _INVALID if "v" in codes.values() else _INVALID | {"n"}
+        problems.set_aside("invalid_haul", hauls["valid"].isin([text for text in codes if codes[text] in rejected]))
 
 
 def check_positions(hauls: pd.DataFrame, problems: Problems) -> None:

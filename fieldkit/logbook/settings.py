@@ -40,7 +40,7 @@ class LogbookSettings(Source):
     distance: Literal["auto", "recorded", "speed", "positions"] = setting(
         "auto", N_("Where the distance towed comes from; auto takes each haul's first usable one, in order.")
     )
-    vessels: Source | None = setting(None, N_("A table of vessels with their wing spread or headrope."))
+    vessels: Source | None = setting(None, N_("A table of vessels with their wing spread, headrope or traits."))
     wing_spread_m: float | None = setting(None, N_("The wing spread of hauls that have no other."), gt=0)
     net_plan: NetPlan | None = setting(None, N_("A net plan from which to derive the wing spread."))
     standardize: Literal["none", "experience", "glm"] = setting(
@@ -54,6 +54,12 @@ class LogbookSettings(Source):
         None, N_("The shortest and longest credible haul; for swept area, 0 and 12 unless given.")
     )
     target: list[str] = setting([], N_("The species to assess as one stock; by default each species is a stock."))
+    blank_catch: Literal["auto", "zero", "unknown"] = setting(
+        "auto", N_("What a blank catch means; auto takes it as zero only where the file plainly leaves zeros out.")
+    )
+    species_unit: Literal["kg", "t", "n"] | None = setting(
+        None, N_("The unit of the species_columns whose headers name none: kg, t, or n for numbers.")
+    )
     species_columns: list[str] | dict[str, str] = setting(
         [], N_("The columns of catch, if each species has one: a list of headers, or a table of name = header.")
     )
@@ -87,6 +93,23 @@ class LogbookSettings(Source):
         named = any(name.startswith(("catch", "bycatch")) for name, header in self.columns.items() if header != "-")
         if self.species_columns and (self.target or self.bycatch or named):
             raise InputError(_("species_columns names all the catch. Remove target, bycatch and the catch in columns."))
+        if self.species_unit and not self.species_columns:
+            raise InputError(
+                _("{key} applies only with {other}. Remove it.", key="species_unit", other="species_columns")
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _nothing_idle(self) -> Self:
+        swept = self.effort in ("auto", "swept_area"), 'effort = "swept_area"'
+        needs = {
+            "min_experience": (self.standardize == "experience", 'standardize = "experience"'),
+            "zone_field": (bool(self.zones), "zones"),
+            **dict.fromkeys(("distance", "wing_spread_m", "net_plan"), swept),
+        }
+        for key, (met, other) in needs.items():
+            if not met and getattr(self, key) != type(self).model_fields[key].default:
+                raise InputError(_("{key} applies only with {other}. Remove it.", key=key, other=other))
         return self
 
     @field_validator("speed_range_kn", "duration_range_h")

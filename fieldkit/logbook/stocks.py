@@ -21,6 +21,10 @@ from fieldkit.tables.units import key, split_unit
 # These tell apart the animals of one haul. Any other column of stocks_by divides the hauls.
 _OF_THE_CATCH = {column.name for column in (*STOCK_COLUMNS, vocabulary.SEX)}
 
+_COUNT = r"n[º°]?|no|nr|nro|num|n[uú]meros?|numbers?|counts?|ind|indiv|individu[oa]l?s|ejemplares|unidades|piezas|pcs"
+# A leading "N." is the initial of a genus.
+_COUNTED = re.compile(rf"(?<=\S)[\s_.(\[]+({_COUNT})\.?[)\]]?$|^({_COUNT})[\s_]+((of|de)[\s_]+)?(?=\w)", re.I)
+
 
 @dataclass(frozen=True)
 class Selection:
@@ -63,9 +67,9 @@ def find_stocks(raw: RawTable, rows: pd.DataFrame, settings: LogbookSettings, co
         named = any(of_catch) and (places is not None or (context.common and context.common.several))
         found = {" + ".join(settings.target) if named else "": whole}
     elif settings.species_columns:
-        headers = headers_by_species(settings.species_columns)
-        found = {name: Selection((name,), columns=(header,)) for name, header in headers.items()}
-        found = found if any(of_catch) else {"": Selection(tuple(headers), columns=tuple(headers.values()))}
+        headers = columns_by_species(settings.species_columns)
+        found = {name: Selection((name,), columns=own) for name, own in headers.items()}
+        found = found if any(of_catch) else {"": Selection(tuple(headers), columns=sum(headers.values(), ()))}
     elif species and any(of_catch) and (names := context.stocks_of(raw)) is not None:
         return Stocks(_by_rows(names, rows["species"], codes), codes)
     else:
@@ -90,7 +94,30 @@ def headers_by_species(columns: Sequence[str] | dict[str, str]) -> dict[str, str
     return dict(pairs)
 
 
+def columns_by_species(columns: Sequence[str] | dict[str, str]) -> dict[str, tuple[str, ...]]:
+    """As `headers_by_species`, but in a list a species may have a column of weights and another of numbers."""
+    if isinstance(columns, dict):
+        return {name: (header,) for name, header in headers_by_species(columns).items()}
+    found: dict[str, tuple[str, ...]] = {}
+    for counted in (False, True):
+        for name, header in headers_by_species([each for each in columns if says_numbers(each) == counted]).items():
+            name = next((other for other in found if stock_key(other) == stock_key(name)), name)
+            found[name] = (*found.get(name, ()), header)
+    return dict(sorted(found.items(), key=lambda item: columns.index(item[1][0])))
+
+
+def says_numbers(header: str) -> bool:
+    """Whether a species' header speaks of animals counted: cod_n, "Jaiba (unidades)", "N° locos"."""
+    return bool(_COUNTED.search(header)) and not split_unit(header, "mass")[1]
+
+
+def in_numbers(header: str, settings: LogbookSettings) -> bool:
+    return says_numbers(header) or (settings.species_unit == "n" and not split_unit(header, "mass")[1])
+
+
 def _without_unit(header: str) -> str:
+    if says_numbers(header):
+        return _COUNTED.sub("", header)
     stem, unit = split_unit(header, "mass")
     starts = (header[: gap.start()] for gap in re.finditer(r"[\W_]+|(?<=[a-z])(?=[A-Z])", header))
     return next((start for start in starts if key(start) == stem), header) if unit and stem else header

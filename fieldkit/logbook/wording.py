@@ -7,7 +7,7 @@ from fieldkit.logbook.labels import ORIGINS, unit_label
 from fieldkit.logbook.prepare import Prepared
 from fieldkit.logbook.problems import PROBLEMS
 from fieldkit.logbook.settings import LogbookSettings
-from fieldkit.logbook.stocks import Selection
+from fieldkit.logbook.stocks import Selection, in_numbers
 from fieldkit.tables.units import split_unit
 
 
@@ -43,7 +43,9 @@ def assumptions(prepared: Prepared, settings: LogbookSettings, stock: Selection,
             )
         )
     for header in stock.columns:
-        if unit := split_unit(header, "mass")[1]:
+        if in_numbers(header, settings):
+            texts.append(_('The catch is the column "{header}", in numbers.', header=header))
+        elif unit := split_unit(header, "mass")[1] or split_unit(settings.species_unit or "", "mass")[1]:
             texts.append(_('The catch is the column "{header}", in {unit}.', header=header, unit=unit.name))
         else:
             texts.append(_('The column "{header}" names no unit, so its catch was taken to be in kg.', header=header))
@@ -60,6 +62,10 @@ def assumptions(prepared: Prepared, settings: LogbookSettings, stock: Selection,
                 unit=unit_label(prepared.effort_unit),
             )
         )
+    if prepared.effort_kind == "days" and "days_from_dates" in hauls:
+        texts.append(_("Days at sea count the days of departure and of return, unless no trip lasts over one night."))
+    if settings.blank_catch == "zero":
+        texts.append(_("A blank catch means that nothing was caught."))
     return [*texts, _standardisation(settings)]
 
 

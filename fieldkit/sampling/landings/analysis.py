@@ -9,9 +9,11 @@ from fieldkit.data.landings import Landings
 from fieldkit.sampling.landings import columns
 from fieldkit.sampling.landings.artfish import CELL, PERIOD, Expansion, expand_landings
 from fieldkit.sampling.landings.checks import frame_checks, landings_checks
+from fieldkit.sampling.landings.duration import long_trip_checks
 from fieldkit.sampling.landings.effort import activity_rows, monthly_fleet
 from fieldkit.sampling.landings.figures import landings_figures
-from fieldkit.sampling.landings.inputs import Remarks, align, read, with_period
+from fieldkit.sampling.landings.gaps import VISITS, month_checks, visit_check
+from fieldkit.sampling.landings.inputs import Remarks, align, read, require, with_period
 from fieldkit.sampling.landings.series import Summaries, all_species, catch_series, fleet_landings, one_spelling
 from fieldkit.sampling.landings.trips import currency, landing_rows
 from fieldkit.study import Analysis, Context, Estimates, Result, ResultTable
@@ -25,6 +27,7 @@ class LandingsSettings(Source):
     frame: Source = setting(..., N_("The frame survey: the boats of each site or stratum, by gear."))
     activity: Source = setting(..., N_("Boats active out of those checked, or days fished out of those recalled."))
     active_days: Source | None = setting(None, N_("The days of each month that could be fished; by default all."))
+    schedule: Source | None = setting(None, N_("The visits that were scheduled, to count those that never came back."))
 
 
 def run(settings: LandingsSettings, context: Context) -> Result:
@@ -43,6 +46,12 @@ def run(settings: LandingsSettings, context: Context) -> Result:
     samples = [activity_rows(activity, remarks), landing_rows(interviews, remarks)]
     fleet = monthly_fleet(frame, pd.concat(samples), next(iter(active_days), None), remarks)
     found = expand_landings(fleet, *samples)
+    if "trip_days" not in interviews.frame:
+        remarks.checks += long_trip_checks(interviews, activity, remarks.unread["landing_interview"])
+    if settings.schedule:
+        require(interviews, "site", "day")
+        visits = with_period(context.read(settings.schedule, VISITS, shared=True))
+        remarks.checks.append(visit_check(visits.frame, [activity.frame, interviews.frame]))
     summaries = _summaries(found)
     units = {"catch_kg": "kg", "effort_days": "days", "cpue_kg_day": "kg/day", "value": currency(interviews)}
     output, series = fleet_landings(found, summaries), catch_series(found, summaries, naming)
@@ -59,6 +68,7 @@ def run(settings: LandingsSettings, context: Context) -> Result:
         headline=[],
         checks=[
             *landings_checks(found.cells, samples, output.yearly, total.se / (total.estimate or 1)),
+            *month_checks(found.cells),
             *frame_checks(frame.frame, interviews.frame),
             *remarks.checks,
         ],

@@ -5,10 +5,11 @@ from collections.abc import Iterator
 import pandas as pd
 
 from fieldkit.core.language import _, listing
+from fieldkit.logbook.magnitudes import absurd, absurd_check
 from fieldkit.sampling.landings.artfish import CELL
 from fieldkit.study import Check
 
-_SERIOUS_GAP = 0.1
+_SLIGHT_GAP, _SERIOUS_GAP = 0.01, 0.1
 _USEFUL_CV = 0.2
 _MOST_NAMED = 4
 
@@ -39,6 +40,7 @@ def landings_checks(
         else _("Every stratum and gear of the frame has an estimate in every month sampled."),
         next_step=_("The totals are too low. Sample these, or join them to a similar stratum or gear."),
         serious=gap > _SERIOUS_GAP,
+        note=gap <= _SLIGHT_GAP,
     )
     sampled = pd.concat([rows[CELL] for rows in samples]).drop_duplicates().merge(cells, how="left", on=CELL)
     if len(outside := sampled[sampled["status"].isna()]):
@@ -60,11 +62,13 @@ def landings_checks(
             "These rest on one site-day, and were given an error as large as their estimate: {cells}.",
             cells=_names(lone),
         )
-        yield Check(_("Single site-days"), False, detail, _("Sample each on several days a month."))
+        yield Check(_("Single site-days"), False, detail, _("Sample each on several days a month."), note=True)
     if len(short := yearly[yearly["months"] < 12]):
         years = listing(f"{row.year} ({row.months})" for row in short.itertuples())
         detail = _("Years with fewer than 12 months (their number in brackets): {years}.", years=years)
-        yield Check(_("Whole years"), False, detail, _("Do not use these totals as annual catches."))
+        yield Check(
+            _("Whole years"), False, detail, _("Do not use these totals as annual catches."), note=len(yearly) == 1
+        )
     yield Check(
         _("Precision"),
         passed=not cv > _USEFUL_CV,
@@ -75,6 +79,8 @@ def landings_checks(
 
 def frame_checks(frame: pd.DataFrame, interviews: pd.DataFrame) -> Iterator[Check]:
     """Slips at one site, which the stratum's other sites would hide."""
+    boats = frame["boats"].to_numpy(float)
+    yield from absurd_check(_("Extreme numbers of boats"), frame, boats, absurd(boats))
     if "site" not in frame:
         return
 

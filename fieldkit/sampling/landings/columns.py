@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from fieldkit.logbook.columns import DAYS_AT_SEA, DEPARTURE, RETURN
 from fieldkit.tables import Column, vocabulary
 
 
@@ -69,7 +70,10 @@ LANDINGS = (
     vocabulary.SPECIES,
     replace(_also(vocabulary.CATCH_KG, "catch_nominal_landed", "peso", "weight"), required=True, minimum=0),
     Column("catch_unit", "text", ("catch_nominal_landed_unit",)),
-    _amount("trip_days", "effort_fishing_duration days_fished fishing_days effort_days días_pesca días_viaje"),
+    _amount("trip_days", f"effort_fishing_duration effort_days {DAYS_AT_SEA}"),
+    DEPARTURE,
+    RETURN,
+    _amount("trip_h", "trip_duration hours_at_sea duration duración duración_viaje horas_viaje horas_mar duração"),
     _DAYS_UNIT,
     _amount("trip_weight_kg", "peso_total_viaje"),
     _amount("boats_landed", "embarcaciones_que_desembarcaron"),

@@ -36,7 +36,8 @@ def activity_rows(table: Table, remarks: Remarks) -> pd.DataFrame:
     )
     if blank := int(rows.isna().any(axis=1).sum()):
         detail = _("Activity records without an answer, which were left out: {count}.", count=blank)
-        remarks.checks.append(Check(_("Blank activity"), False, detail, _("If a blank means none, write 0.")))
+        step = _("Complete them from the field sheets. Write 0 only where the boats were seen and none fished.")
+        remarks.checks.append(Check(_("Blank activity"), False, detail, step, note=blank <= 0.05 * len(rows)))
     return rows.dropna()
 
 

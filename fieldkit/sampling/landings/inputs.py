@@ -23,6 +23,7 @@ class Remarks:
     checks: list[Check] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
     tables: list[ResultTable] = field(default_factory=list)
+    unread: dict[str, list[str]] = field(default_factory=dict)
 
 
 def read(context: Context, source: Source, columns: Sequence[Column], form: str, remarks: Remarks) -> Table:
@@ -30,6 +31,8 @@ def read(context: Context, source: Source, columns: Sequence[Column], form: str,
     opened = open_input(context, source, columns, form, shared=True)
     table = opened.raw.select(columns)
     context.record(table.readings)
+    known = {*table.headers.values(), *source.where, *source.columns.values()}
+    remarks.unread[form] = [header for header in opened.raw.headers if header not in known]
     remarks.checks += opened.checks
     remarks.tables += [replace(own, name=f"{form}_{own.name}") for own in opened.tables]
     if any(fits(name, vocabulary.SPECIES) for name in source.where):
@@ -46,6 +49,9 @@ def read(context: Context, source: Source, columns: Sequence[Column], form: str,
 
 def with_period(table: Table) -> Table:
     frame = table.frame
+    if "return_date" in frame and not {"date", "year"} & set(frame):
+        require(table, "return_date")
+        table = replace(table, frame=(frame := frame.assign(date=frame["return_date"])))
     if "date" in frame:
         require(table, "date")
         frame = frame.assign(year=frame["date"].dt.year, month=frame["date"].dt.month, day=frame["date"].dt.day)

@@ -71,7 +71,8 @@ def test_without_m_the_survey_is_instantaneous_and_says_so(run, hauls):
 def test_several_years_are_not_pooled_quietly(run, hauls):
     hauls.loc[::2, "date"] += pd.Timedelta(days=730)
     done = run(hauls, M + AREAS + "[biomass]")
-    assert "2020 to 2023" in warnings(done, "biomass", serious=True)
+    assert "2020 to 2023" in warnings(done, "biomass")
+    assert done["biomass"].findings[0].startswith("In 2023")
     assert done.estimate("biomass", "catch_to_midseason_t", zone="A").estimate == 0
 
 
@@ -151,7 +152,7 @@ def test_real_chilean_hauls_warn_against_the_delta_lognormal(run_study, shared, 
     # It is not the headline, so it cannot reverse the answer.
     assert "delta-lognormal figure is not to be trusted" in warnings(done, "density")
     assert "delta-lognormal" not in warnings(done, "density", serious=True)
-    assert ("pools the hauls" in warnings(done, "biomass", serious=True)) == (not where)
+    assert ("pools the hauls" in warnings(done, "biomass")) == (not where)
 
 
 def test_the_variance_splits_as_the_formula_says(run_study, tmp_path):

@@ -165,7 +165,8 @@ SPECIES_ROWS = """haul,species,hooks,catch_kg
 
 
 def test_rows_of_species_become_hauls_with_their_zeros(logbook):
-    run = logbook(SPECIES_ROWS, 'target = "Hake"')
+    assert hauls(logbook(SPECIES_ROWS, 'target = "Hake"'))["catch_kg"].tolist() == [30, 0, 20, 0]
+    run = logbook(SPECIES_ROWS, 'target = "Hake"\nblank_catch = "unknown"')
     assert hauls(run)["catch_kg"].tolist() == pytest.approx([30, 0, 20, np.nan], nan_ok=True)
     assert hauls(run)["source_position"].tolist() == [0, 2, 3, 6]
     assert (value(run, "nominal_effort"), value(run, "bycatch_share", species="ray")) == (400, 0.5)
@@ -291,7 +292,7 @@ def test_every_norwegian_species_is_a_stock(run_study, shared):
     settings = NORWAY.removeprefix('target = "COD"')
     run = run_study(f"[logbook]\nfile = '{shared}/public/norway_electronic_logbook.csv'\n{settings}")
     assert table(run, "by_stock")["catch_t"].sum() == pytest.approx(404.68)
-    assert run.checks.query("name == 'Catches' and not passed")["stock"].tolist() == [""]
+    assert run.checks.query("name == 'Blanks as zeros'")["stock"].tolist() == [""]
 
 
 def test_norwegian_rows_of_species_keep_every_kilogram(run_study, shared):
