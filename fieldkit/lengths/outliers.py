@@ -27,9 +27,11 @@ def too_long(lengths: ArrayLike, weights: ArrayLike | None = None) -> np.ndarray
     [9]
     """
     values = np.asarray(lengths, dtype=float)
-    ordered, stray = np.sort(values[values > 0]), np.zeros(values.shape, bool)
-    if len(ordered) < _FEWEST_FISH:
+    measured, stray = values[values > 0], np.zeros(values.shape, bool)
+    # Sorting is spared where half the fish are over a fifth of the longest.
+    if len(measured) < _FEWEST_FISH or (_TIMES_THE_MEDIAN * measured >= measured.max()).mean() > 0.56:
         return stray
+    ordered = np.sort(measured)
     fewest_kept = len(ordered) - max(int(_LARGEST_SHARE * len(ordered)), 1)
     for first in fewest_kept + np.flatnonzero(ordered[fewest_kept:] > _GAP * ordered[fewest_kept - 1 : -1]):
         small, median = np.quantile(ordered[:first], [0.01, 0.5])

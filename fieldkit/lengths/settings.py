@@ -8,11 +8,12 @@ from pydantic import model_validator
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _
 from fieldkit.core.settings import setting
+from fieldkit.lengths.kinds import ConvertsLengths
 from fieldkit.lengths.sexes import SexCodes
 from fieldkit.tables import Source
 
 
-class FrequencySettings(Source):
+class FrequencySettings(ConvertsLengths, Source):
     """Lengths here are in ``length_unit`` of ``[species]``, or without one in the file's unit."""
 
     labels: Literal["midpoint", "lower", "upper"] | None = setting(

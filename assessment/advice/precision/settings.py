@@ -9,13 +9,14 @@ from assessment.length.mortality.settings import MortalitySettings
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _, listing
 from fieldkit.core.settings import Settings, setting
+from fieldkit.lengths.kinds import ConvertsLengths
 from fieldkit.sampling.estimation.settings import EstimateSettings
 from fieldkit.sampling.planning.design.settings import DesignSettings, Stratum
 from fieldkit.tables import Source
 
 TARGETS = ("target_cv", "target_se", "target_margin", "target_relative_margin", "target_probability")
 # The keys that say how to read the pilot.
-PILOT_KEYS = (*Source.model_fields, "stages", "strata", "weights", "class_width")
+PILOT_KEYS = (*Source.model_fields, "stages", "strata", "weights", "class_width", "convert_lengths")
 _QUANTITIES = {"lbspr": ("spr", "f_over_m"), "mortality": ("harvest_rate", "f_over_m")}
 
 _Sizes = list[PositiveInt] | dict[str, PositiveInt]
@@ -41,7 +42,7 @@ class StratumFieldwork(Fieldwork):
     )
 
 
-class PrecisionSettings(Fieldwork, Source):
+class PrecisionSettings(Fieldwork, ConvertsLengths, Source):
     quantity: Literal["spr", "f_over_m", "harvest_rate"] | None = setting(
         None, N_("The figure to plan for; by default spr, or harvest_rate for the mortality assessment.")
     )

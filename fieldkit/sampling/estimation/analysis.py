@@ -11,6 +11,7 @@ from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _
 from fieldkit.core.references import FAO_GUIDE
 from fieldkit.data import LengthFrequencies
+from fieldkit.lengths.kinds import kind_checks
 from fieldkit.lengths.outliers import set_aside
 from fieldkit.sampling.estimation import rows as estimate_rows
 from fieldkit.sampling.estimation.checks import dominance_checks, freedom_check, value_checks
@@ -103,6 +104,11 @@ def estimate_stock(settings: EstimateSettings, context: Context) -> tuple[Result
             freedom_check(fish.design, survey.several),
             *dominance_checks(fish.design, groups),
             *stray_checks,
+            *(
+                kind_checks(fish.lengths.kinds, settings.convert_lengths, fish.lengths.values > 0)
+                if fish.lengths
+                else ()
+            ),
             *value_checks(fish.variables, fish.lengths, fish.real & ~fish.stray, fish.design.raised),
         ],
         assumptions=survey.assumptions,

@@ -29,6 +29,7 @@ KNOWN = {
     column.name: column
     for column in (
         *GROUPS,
+        vocabulary.LENGTH_TYPE,
         replace(vocabulary.LENGTH, minimum=0),
         replace(vocabulary.LENGTH, name="length_mm", minimum=0),
         replace(vocabulary.WEIGHT, minimum=0),

@@ -11,6 +11,8 @@ from fieldkit.core.language import _
 from fieldkit.data.lengths import LengthFrequencies
 from fieldkit.data.life_history import MILLIMETRES
 from fieldkit.lengths.classes import check_class_count
+from fieldkit.lengths.kinds import kind_in_header, one_kind
+from fieldkit.lengths.length_column import kinds_by_column
 from fieldkit.sampling.estimation.bootstrap import bootstrap_totals
 from fieldkit.sampling.estimation.columns import KNOWN, Columns
 from fieldkit.sampling.estimation.design import Design
@@ -26,12 +28,16 @@ _LONGEST_LIKELY_CM = 200
 
 @dataclass(frozen=True)
 class Lengths:
-    """``name`` is the column, and ``guessed`` says that neither it nor the study gave a unit."""
+    """``name`` is the column, and ``guessed`` says that neither it nor the study gave a unit.
+
+    ``kinds`` names the kind of length that each fish was measured to, if the file tells.
+    """
 
     name: str
     values: np.ndarray
     unit: str
     guessed: bool
+    kinds: pd.Series | None = None
 
 
 @dataclass(frozen=True)
@@ -52,12 +58,15 @@ class KnownCatch:
         return numbers * np.nan_to_num(divide(1e6 * np.array(self.tonnes), np.maximum(grams, 0)))
 
 
-def find_lengths(settings: EstimateSettings, columns: Columns, study_unit: str | None) -> Lengths | None:
-    """Lengths in the study's unit, or else in the file's: from a variable that is a length, or the length column."""
+def find_lengths(settings: EstimateSettings, columns: Columns, study_unit: str | None, fill: bool) -> Lengths | None:
+    """Lengths in the study's unit, or else in the file's: from a variable that is a length, or the length column.
+
+    With ``fill``, columns of other kinds of length stand in where it is blank.
+    """
     variables = settings.variables or []
     named = [name for name in variables if matching.fits(name, KNOWN["length_cm"])]
     if not named and not columns.has("length_cm"):
-        if settings.class_width is None:
+        if settings.class_width is None and not settings.convert_lengths:
             return None
         named = [name for name in variables if split_unit(name, "length")[1]] or variables
         if len(named) != 1:
@@ -74,6 +83,13 @@ def find_lengths(settings: EstimateSettings, columns: Columns, study_unit: str |
         name = named[0] if named else f"length_{study_unit or 'cm'}"
         values, own = columns.numbers(name), columns.table(name).units[name]
         size = MILLIMETRES[name[-2:]] if own or named else None
+    kinds, header = columns.optional("length_type"), columns.table(name).headers[name]
+    others = any(kind_in_header(each) for each in columns.raw.headers if each != header)
+    if kinds is None and (settings.convert_lengths or (fill and others)):
+        in_file = columns.table(name).frame[name].to_numpy(float)
+        filled, kinds = kinds_by_column(columns.raw, header, in_file, size and size / 1000)
+        rows = columns.in_file(np.arange(len(columns)))
+        values, kinds = filled[rows], kinds.iloc[rows].reset_index(drop=True)
     if np.isnan(values).all():
         return None
     if size is None:
@@ -81,7 +97,9 @@ def find_lengths(settings: EstimateSettings, columns: Columns, study_unit: str |
     else:
         unit = study_unit or ("mm" if (own or name[-2:]) == "mm" else "cm")
         values = np.round(values * (size / MILLIMETRES[unit]), 9)
-    return Lengths(name if named else f"length_{unit}", values, unit, size is None and not study_unit)
+    if settings.convert_lengths:
+        values = np.round(one_kind(values, kinds, settings.convert_lengths)[0], 9)
+    return Lengths(name if named else f"length_{unit}", values, unit, size is None and not study_unit, kinds)
 
 
 def length_classes(lengths: np.ndarray, width: float | None) -> tuple[np.ndarray, np.ndarray]:

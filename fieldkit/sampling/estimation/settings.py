@@ -1,18 +1,21 @@
 """The ``[estimate]`` table of a study."""
 
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 from pydantic import field_validator, model_validator
 
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _
 from fieldkit.core.settings import setting
+from fieldkit.lengths.kinds import ConvertsLengths
 from fieldkit.lengths.sexes import SexCodes
 from fieldkit.sampling.estimation.design import SingleUnit
 from fieldkit.tables import Source
 
+UNKNOWN = ("", "-", "?", "unknown", "desconocido")
 
-class EstimateSettings(Source):
+
+class EstimateSettings(ConvertsLengths, Source):
     strata: list[str] | None = setting(
         None, N_("The column or columns that name the stratum; by default the one headed stratum, if any.")
     )
@@ -33,6 +36,10 @@ class EstimateSettings(Source):
     weights: str | None = setting(None, N_("A column with the number of units that each row stands for."))
     schedule: Source | None = setting(
         None, N_("The visits.csv that schedule wrote, for the probabilities of sites and days.")
+    )
+    missed_visits: Literal["raise", "no_landings"] | None = setting(
+        None,
+        N_("What a scheduled visit with no record means; by default the others stand for it if the file is a form."),
     )
     single_unit: SingleUnit = setting(
         "adjust", N_("The variance of a stratum or site with one sampled unit; adjust errs on the high side.")
@@ -69,4 +76,10 @@ class EstimateSettings(Source):
             raise InputError(_("Every one of the stages needs a name."))
         if self.schedule and self.stages and (self.stages[:2] != ["site", "date"] or len(self.stages) < 3):
             raise InputError(_('With schedule, stages must begin with "site" and "date", and go on from there.'))
+        if self.missed_visits and not self.schedule:
+            raise InputError(_("missed_visits needs the schedule of the visits. Give schedule too."))
+        if self.total_catch_se_t and not self.total_catch_t:
+            raise InputError(_("total_catch_se_t is the error of total_catch_t. Give that too."))
+        if self.schedule and any(str(each).lower() not in UNKNOWN for each in self.probabilities[:2]):
+            raise InputError(_('schedule gives the first two probabilities. Write "unknown" for them.'))
         return self

@@ -11,10 +11,9 @@ from fieldkit.core.language import N_, _
 from fieldkit.sampling.estimation.columns import Columns, as_list
 from fieldkit.sampling.estimation.design import Design, Stage, multistage_design, nest
 from fieldkit.sampling.estimation.raising import raise_by_weight
-from fieldkit.sampling.estimation.settings import EstimateSettings
+from fieldkit.sampling.estimation.settings import UNKNOWN, EstimateSettings
 from fieldkit.study import Check
 
-_UNKNOWN = ("", "-", "?", "unknown", "desconocido")
 ORIGINS = {
     "from_population": N_("Population size"),
     "from_probability": N_("Inclusion probability"),
@@ -152,7 +151,7 @@ def _is_rows(columns: Columns, names: list[str]) -> bool:
 def _given(columns: Columns, entry: float | str) -> tuple[np.ndarray | None, str]:
     if not isinstance(entry, str):
         return np.full(len(columns), entry), ""
-    return (None, "") if entry.lower() in _UNKNOWN else (columns.numbers(entry), entry)
+    return (None, "") if entry.lower() in UNKNOWN else (columns.numbers(entry), entry)
 
 
 def _form_trips(columns: Columns, named: NamedStage, checks: list[Check]) -> NamedStage:

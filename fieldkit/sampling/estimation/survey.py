@@ -10,7 +10,10 @@ from fieldkit.collection.imports import open_input
 from fieldkit.core import limits
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _
+from fieldkit.data.life_history import MILLIMETRES
 from fieldkit.lengths.gears import NO_GEAR
+from fieldkit.lengths.kinds import conversions_in_words
+from fieldkit.lengths.length_column import may_fill, with_length_named
 from fieldkit.lengths.outliers import too_long
 from fieldkit.lengths.sexes import coded_sexes, no_sex_column
 from fieldkit.sampling.estimation.checks import design_checks
@@ -25,6 +28,7 @@ from fieldkit.sampling.estimation.wording import assumptions
 from fieldkit.study import Check, Context, ResultTable
 from fieldkit.study.stocks import blank_rows_check, unnamed_table
 from fieldkit.tables import matching
+from fieldkit.tables.units import split_unit
 
 
 @dataclass(frozen=True)
@@ -50,6 +54,8 @@ class Fish:
     def take(self, rows: np.ndarray) -> "Fish":
         """These rows, with the weights and the variances of the whole sample."""
         lengths = self.lengths and replace(self.lengths, values=self.lengths.values[rows])
+        if lengths and lengths.kinds is not None:
+            lengths = replace(lengths, kinds=lengths.kinds.iloc[rows].reset_index(drop=True))
         return Fish(
             restricted(self.design, rows),
             None if self.strata is None else self.strata.iloc[rows].reset_index(drop=True),
@@ -107,9 +113,16 @@ def own_stock(survey: Survey, settings: EstimateSettings, context: Context) -> s
 
 def read_survey(context: Context, settings: EstimateSettings, study_unit: str | None) -> Survey:
     opened = open_input(context, settings, hints(settings), "biological_sample")
+    fill = may_fill(settings)
+    if (
+        opened.form is None
+        and not settings.variables
+        and (chosen := with_length_named(opened.raw, settings)) != settings
+    ):
+        opened = open_input(context, chosen, hints(chosen), "biological_sample")
     columns, from_form = Columns(opened.raw), opened.form is not None
     _repeat_counted_rows(columns, settings)
-    lengths = find_lengths(settings, columns, study_unit)
+    lengths = find_lengths(settings, columns, study_unit, fill)
     variables = _variables(settings, columns, lengths)
     ratios = {"/".join(pair): [columns.numbers(name) for name in pair] for pair in settings.ratios}
     measures = [*variables.values(), *chain(*ratios.values()), *([lengths.values] if lengths else [])]
@@ -118,7 +131,7 @@ def read_survey(context: Context, settings: EstimateSettings, study_unit: str | 
         no_fish = columns.labels("fish").isna().to_numpy()
     strata = stratum_labels(settings, columns)
     visits = context.read(settings.schedule, VISITS, shared=True) if settings.schedule else None
-    drawn = match_visits(visits, columns, strata) if visits else None
+    drawn = match_visits(visits, columns, strata, settings, from_form) if visits else None
     strata = drawn.strata if drawn else strata
     sample = build_sample(settings, columns, strata, no_fish, from_form, drawn.stages if drawn else [])
     real = sample.design.weight > 0
@@ -147,7 +160,10 @@ def read_survey(context: Context, settings: EstimateSettings, study_unit: str | 
         [(named.name, named.origin) for named in sample.stages],
         sample.strata,
         [*checks, *([drawn.check] if drawn else [])],
-        list(assumptions(sample, settings, columns.rows is not None, len(rows) > 1)),
+        [
+            *assumptions(sample, settings, columns.rows is not None, len(rows) > 1),
+            *conversions_in_words(settings.convert_lengths),
+        ],
         opened.tables,
     )
 
@@ -236,6 +252,10 @@ def _repeat_counted_rows(columns: Columns, settings: EstimateSettings) -> None:
 def _variables(settings: EstimateSettings, columns: Columns, lengths: Lengths | None) -> dict[str, np.ndarray]:
     if settings.variables is not None:
         found = {name: columns.numbers(name) for name in settings.variables}
+        if lengths and lengths.kinds is not None and lengths.name in found:
+            # The variable follows the conversions, in its own unit.
+            own = split_unit(lengths.name, "length")[1]
+            found[lengths.name] = lengths.values * (MILLIMETRES[lengths.unit] / (1000 * own.size) if own else 1)
     else:
         found = {lengths.name: lengths.values} if lengths else {}
         weights = columns.optional("weight_g")

@@ -41,7 +41,7 @@ def test_every_layout_gives_the_same_frequencies(read, text):
     assert chapter.output.counts.tolist() == COUNTS
     assert chapter.output.edges.tolist() == [10, 12, 14, 16, 18, 20]
     assert chapter.output.samples["year"].tolist() == [2020, 2021]
-    assert doubts(chapter) == "34 animals were measured."
+    assert doubts(chapter).partition(" Classes such as <10 or 50+ hold 9 %")[0] == "34 animals were measured."
 
 
 @pytest.mark.parametrize(
@@ -98,7 +98,7 @@ def test_a_table_whose_counts_are_not_recognised_is_doubted(read):
 
 
 def test_a_class_whose_header_is_not_understood_is_reported(read):
-    assert "name no class or period: <11" in doubts(read("year,<11,11,12,13\n2020,5,1,2,3\n2021,4,3,2,1"))
+    assert "name no class or period: 9 or 10" in doubts(read("year,9 or 10,11,12,13\n2020,5,1,2,3\n2021,4,3,2,1"))
 
 
 def test_regrouping_and_a_large_plus_group(read):
