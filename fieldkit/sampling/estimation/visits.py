@@ -59,7 +59,9 @@ def match_visits(
     if treatment == "raise":
         factors = found[place].merge(_response(returns), how="left", left_on=place, right_index=True)
         for unit in ("site", "day"):
-            found[f"{unit}_probability"] = (found[f"{unit}_probability"] * factors[unit].fillna(1)).clip(upper=1)
+            found[f"{unit}_probability"] = (found[f"{unit}_probability"] * factors[f"of_{unit}"].fillna(1)).clip(
+                upper=1
+            )
     stages = [
         NamedStage(
             Stage(columns.labels(name), probability=found[f"{unit}_probability"]), [name], name, "from_probability"
@@ -100,7 +102,7 @@ def _response(returns: pd.DataFrame) -> pd.DataFrame:
     visited = weight.where(returns["made"] > 0, 0).groupby(returns["group"]).transform("sum")
     site = visited / weight.groupby(returns["group"]).transform("sum")
     return pd.DataFrame(
-        {"site": site.where(site > 0), "day": returns["made"] / returns["due"].where(returns["due"] > 0)}
+        {"of_site": site.where(site > 0), "of_day": returns["made"] / returns["due"].where(returns["due"] > 0)}
     )
 
 
