@@ -1,7 +1,7 @@
 """Year x age tables from long, wide or Lowestoft files."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -15,13 +15,14 @@ from fieldkit.lengths.headings import is_total
 from fieldkit.study import Context
 from fieldkit.study.stocks import unnamed_table
 from fieldkit.tables import Column, RawTable, Reading, Source, Table, lowestoft, read_text
+from fieldkit.tables.header_numbers import PARTS, numbered_headers, without_marks
 from fieldkit.tables.matching import fits
 from fieldkit.tables.numbers import looks_numeric
 
 AGE_LABEL = re.compile(
-    r"(?:age|edad|idade|grupo|ge|a|x)?[ _.]*(\d{1,3})(?:[.,]0+)?(?: *(?:anos?|years?))? *(\+|plus|[yoe] ma[si]+)?"
+    r"(?:age|edad|idade|grupo(?: de edad)?|age[ _]?(?:group|class)|ge|[aenx])?[ _.-]*"
+    r"(\d{1,3})(?:[.,]0+)?(?: *(?:anos?|years?))? *(\+|plus|[yoe] ma[si]+)?"
 )
-_YEAR_LABEL = re.compile(r"x?((?:18|19|20|21)\d\d)(?:\.0)?")
 ANY_YEAR = -1
 
 
@@ -40,10 +41,10 @@ def read_by_age(
         return {wanted.name: table}
     raw = context.open(source, [YEAR, AGE, wanted, *others])
     doubts: list[str] = []
-    ages = {header: found for header in raw.headers if (found := AGE_LABEL.fullmatch(fold(header).strip()))}
-    years = {header: found for header in raw.headers if (found := _YEAR_LABEL.fullmatch(fold(header).strip()))}
+    ages = {header: label for header in raw.headers if (label := _age_label(header))}
+    years = {h: int(found.number) for h, found in numbered_headers(raw.headers).items() if 1800 <= found.number < 2200}
     if len(ages) > 1 or len(years) > 1:
-        across = years if len(years) > 1 else ages
+        across: Mapping[str, int | str] = years if len(years) > 1 else ages
         table = _wide(raw, wanted, across, years_across=len(years) > 1)
         if _among_several(context):
             table = _without_blank_ends(table, wanted.name)
@@ -106,7 +107,14 @@ def record_lowestoft(context: Context, source: Source, rows: int) -> None:
     name = str(source.file)
     if context.common and context.common.several and context.stock and name in context.common.files:
         raise unnamed_table(name, context.name, context.stock)
-    context.record([Reading(str(context.path(name)), name, rows, rows, notes=(_("Lowestoft format."),))])
+    notes, warnings = lowestoft.remarks(read_text(context.path(name), source.encoding), name)
+    context.record([Reading(str(context.path(name)), name, rows, rows, notes=tuple(notes), warnings=tuple(warnings))])
+
+
+def _age_label(header: str) -> str | None:
+    """The age that heads a column, less any footnote mark, brackets or upper header."""
+    label = fold(without_marks(header.split(PARTS)[-1])).strip("[] ")
+    return label if AGE_LABEL.fullmatch(label) else None
 
 
 def _among_several(context: Context) -> bool:
@@ -145,7 +153,7 @@ def _stray_columns(raw: RawTable, read: list[str]) -> list[str]:
     ]
 
 
-def _wide(raw: RawTable, wanted: Column, headers: dict[str, re.Match[str]], *, years_across: bool) -> Table:
+def _wide(raw: RawTable, wanted: Column, headers: Mapping[str, int | str], *, years_across: bool) -> Table:
     """A table with ages or years as its headers, turned long."""
     down = AGE if years_across else YEAR
     cells = [replace(wanted, name=header, aliases=()) for header in headers]
@@ -164,6 +172,5 @@ def _wide(raw: RawTable, wanted: Column, headers: dict[str, re.Match[str]], *, y
         frame = frame.assign(**{down.name: raw.parse(first, down.kind)})  # the unnamed column that R writes
     across = "year" if years_across else "age"
     long = frame.melt([name for name in frame if name not in headers], list(headers), across, wanted.name)
-    if years_across:
-        long["year"] = long["year"].map({header: int(found[1]) for header, found in headers.items()})
+    long[across] = long[across].map(headers)
     return replace(table, frame=long)

@@ -18,7 +18,7 @@ from fieldkit.core.spelling import fold
 from fieldkit.tables import Source
 from fieldkit.tables.cells import shown
 from fieldkit.tables.files import read_grid
-from fieldkit.tables.layout import find_header_row
+from fieldkit.tables.header_rows import find_header_row
 from fieldkit.tables.table import cell_error
 
 _folded = lru_cache(4096)(fold)

@@ -15,7 +15,7 @@ Cells: TypeAlias = pa.ChunkedArray
 SPACES = " \t\r\n\xa0\u2007\u2009\u200b\u200e\u200f\u202f\ufeff"
 NO_LABEL = ("", "NA", "N/A", "n/a", "NaN", "NULL", "null", "<NA>")
 NO_VALUE = (
-    *("", "na", "n/a", "n.a.", "nan", "nat", "null", "none", "<na>", "\\n", ".", "-", "--", "–", "—"),
+    *("", "na", "n/a", "n.a.", "nan", "nat", "null", "none", "<na>", "\\n", ".", "-", "--", "..", "...", "…", "–", "—"),
     *("s/d", "s/i", "sd", "nd", "n/d", "n.d.", "s.d.", "sin dato", "sin datos", "sem dados", "no data"),
 )
 SPREADSHEET_ERROR = r"(?i)^(#[¡¿]?(div/0|ref|valor|value|name|nombre|nome|n[uú]m|nul[ol]|n/[ad])[!?]?|#{3,})$"
@@ -33,6 +33,10 @@ class Grid:
     odd_widths: dict[int, int] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    serious: list[str] = field(default_factory=list)
+    # In a workbook: the column, first row and last row of each number merged downwards, and where serial dates start.
+    merged: list[tuple[int, int, int]] = field(default_factory=list)
+    date_system: int = 1900
     # In a data frame: the number by which the user knows each row.
     rows: np.ndarray | None = None
 

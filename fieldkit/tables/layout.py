@@ -1,9 +1,8 @@
 """Find the table in a grid of cells: its header, and the rows that are data."""
 
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
-from itertools import pairwise
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pyarrow as pa
@@ -11,14 +10,17 @@ import pyarrow.compute as pc
 
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _, listing
-from fieldkit.tables.cells import Cells, Grid, as_text, contains, distinct, flags, is_blank, matches, shown
-from fieldkit.tables.numbers import Marks, looks_numeric, parse_numbers
+from fieldkit.tables import vocabulary
+from fieldkit.tables.blocks import choose_blocks, find_blocks
+from fieldkit.tables.cells import Cells, Grid, as_text, contains, distinct, flags, is_blank, matches
+from fieldkit.tables.column import Column
+from fieldkit.tables.header_rows import Recognises, filled, find_header_row, numbers, read_headers, text_rows
+from fieldkit.tables.matching import fits
+from fieldkit.tables.numbers import Marks, parse_numbers
+from fieldkit.tables.source import Source
 from fieldkit.tables.table import shorten
-from fieldkit.tables.units import key, split_unit, words
 
-Recognises = Callable[[str], bool]
-
-_TOP_ROWS, _END_ROWS = 60, 40
+_END_ROWS = 40
 _TOTAL = r"(?i)^\s*((sub|gran|grand)[- ]?)?(total|totales|totais|totals|suma|soma|sum)\b"
 _SUMMARY = _TOTAL + r"|^\s*(promedio|average|mean)\s*:?\s*$"
 _FOOTNOTE = (
@@ -34,84 +36,54 @@ class Layout:
     totals: list[str] = field(default_factory=list)  # the cells of a row of totals under the table
 
 
-def _rows(columns: Sequence[Cells], start: int, stop: int) -> list[list[str]]:
-    parts = (column[start:stop].to_pylist() for column in columns)
-    return [[" ".join(shown(cell).split()) for cell in row] for row in zip(*parts, strict=True)]
-
-
-def _filled(row: Sequence[str]) -> int:
-    return sum(map(bool, row))
-
-
-def _numbers(row: Sequence[str]) -> int:
-    return sum(map(looks_numeric, row))
-
-
-def find_header_row(grid: Grid, recognises: Recognises) -> tuple[int, int]:
-    """The index of the header row, and how many of its cells are recognised.
-
-    It is the wide row with most recognised cells, or else the first wide row that is not a title.
-    """
-    rows = _rows(grid.columns, 0, _TOP_ROWS)
-    used = [i for i, row in enumerate(rows) if any(row)]
-    used = [i for i in used if not re.match(r"#\s", rows[i][0])] or used
-    if not used:
-        return 0, 0
-    scores = {i: sum(recognises(cell) for cell in set(rows[i]) if cell) for i in used}
-    used = _after_preamble(rows, used, scores)
-    widest = max(_filled(rows[i]) for i in used)
-    wide = [i for i in used if _filled(rows[i]) >= max(min(2, widest), 0.55 * widest)]
-    # A header may be narrower than its rows, but "Zone: north" above a table is not one.
-    best = max((i for i in used if i in wide or scores[i] > 1), key=scores.__getitem__)
-    if scores[best] and (scores[best] > 1 or sum(_numbers(rows[i]) > 1 for i in wide if i < best) < 2):
-        return best, scores[best]
-    numeric = any(_numbers(rows[i]) for i in wide)
-    for this, following in pairwise(wide):
-        fuller = _filled(rows[following]) > _filled(rows[this])
-        if not (numeric and fuller and not _numbers(rows[following])):
-            return this, 0
-    return wide[-1], 0
-
-
-def _after_preamble(rows: list[list[str]], used: list[int], scores: dict[int, int]) -> list[int]:
-    """Pass over a few lines such as "Year | 2020" that an empty row parts from a table."""
-    for count, (this, following) in enumerate(pairwise(used[:7]), 1):
-        if _filled(rows[this]) > 2 or scores[this] > 1:
-            break
-        heads_a_table = _filled(rows[following]) > 2 or scores[following] > 0
-        if following > this + 1 and heads_a_table and rows[following] not in rows[:following]:
-            return used[count:]
-    return used
-
-
-def lay_out(grid: Grid, file: str, header_row: int | None, recognises: Recognises) -> Layout:
-    """Cut the table out of ``grid``, adding to its notes and warnings whatever is left out."""
-    height = len(grid.columns[0]) if grid.columns else 0
+def lay_out(grid: Grid, file: str, source: Source, recognises: Recognises) -> list[tuple[str, Grid, Layout]]:
+    """Each table to be read from ``grid``: its name, its own grid with the notes on what is left out, and its cells."""
     if grid.headers is not None:
-        headers = [" ".join(header.split()) for header in grid.headers]
-        if grid.rows is None or not height:
-            return Layout(headers, grid.columns, np.arange(1, height + 1))
-        return _data_rows(grid, file, 0, headers, grid.columns, grid.rows)
-    top = header_row - 1 if header_row else find_header_row(grid, recognises)[0]
-    headers, *below = _rows(grid.columns, top, top + 3) or [[]]
-    if not any(headers):
-        if header_row:
-            raise InputError(_("{file}: row {row} is empty. Correct header_row.", file=file, row=header_row))
+        return [(file, grid, _named_columns(grid, file, source))]
+    if not grid.columns:
         raise InputError(_("{file} is empty.", file=file))
-    grid.notes.append(_("The headers are in row {row}.", row=top + 1))
-    above = _rows(grid.columns, 0, top) if not header_row else []
-    if sum(_numbers(row) > 0 and _filled(row) > 2 for row in above) > 1:
+    if source.last_row:
+        _end_at(grid, source.last_row)
+    top = int(np.min(source.header_row)) - 1 if source.header_row else find_header_row(grid, recognises)[0]
+    blocks = find_blocks(grid, top, source, recognises)
+    above = text_rows(grid.columns, 0, blocks[0].top) if not (source.header_row or source.headers) else []
+    if sum(numbers(row) > 0 and filled(row) > 2 for row in above) > 1:
         grid.warnings.append(
             _("The rows above row {row} hold numbers but were not read. Set header_row to confirm it.", row=top + 1)
         )
-    start = top + 1
-    if len(below) == 2 and _is_unit_row(below[0], headers, below[1]):
-        headers = list(map(_with_unit, headers, below[0]))
-        grid.notes.append(_("The units are in row {row}.", row=start + 1))
-        start += 1
+    chosen, tables = choose_blocks(grid, file, blocks, top, source), []
+    for number, (block, labels) in chosen.items():
+        own, name = block.cut(grid), file if len(chosen) == 1 else f"{file} [{number}]"
+        settings = source if block.top == top else source.model_copy(update={"header_row": None})
+        headers, start = read_headers(own, name, block.top, settings, recognises)
+        columns, rows = [column[start:] for column in own.columns], np.arange(start + 1, block.stop + 1)
+        table = _data_rows(own, name, start - 1, headers, columns, rows)
+        for header, text in labels.items():
+            if not any(fits(each, getattr(vocabulary, header.upper(), Column(header))) for each in headers):
+                table.headers.append(header)
+                table.columns.append(pa.chunked_array([pa.repeat(text, len(table.rows))], pa.string()))
+        tables.append((name, own, table))
+        grid = replace(grid, notes=[], warnings=[])
+    return tables
 
-    columns = [column[start:] for column in grid.columns]
-    return _data_rows(grid, file, top, headers, columns, np.arange(start + 1, height + 1))
+
+def _named_columns(grid: Grid, file: str, source: Source) -> Layout:
+    """The table of a format that names its columns."""
+    keys = ("header_row", "headers", "last_row", "table")
+    if stray := [name for name in keys if getattr(source, name)]:
+        message = _("{file} names its own columns. Remove these keys: {keys}.", file=file, keys=listing(stray))
+        raise InputError(message)
+    height = len(grid.columns[0]) if grid.columns else 0
+    headers = [" ".join(header.split()) for header in grid.headers or ()]
+    if grid.rows is None or not height:
+        return Layout(headers, list(grid.columns), np.arange(1, height + 1))
+    return _data_rows(grid, file, 0, headers, grid.columns, grid.rows)
+
+
+def _end_at(grid: Grid, last_row: int) -> None:
+    if count := int((~_blank_rows([column[last_row:] for column in grid.columns])).sum()):
+        grid.notes.append(_("Rows under row {row}, not read: {count}.", row=str(last_row), count=count))
+    grid.columns = [column[:last_row] for column in grid.columns]
 
 
 def _data_rows(grid: Grid, file: str, top: int, headers: list[str], columns: list[Cells], rows: np.ndarray) -> Layout:
@@ -127,29 +99,8 @@ def _data_rows(grid: Grid, file: str, top: int, headers: list[str], columns: lis
     columns = [column[:kept] if keep[:kept].all() else column.filter(keep) for column in columns]
     wanted = [i for i, header in enumerate(headers) if header or not is_blank(columns[i]).all()]
     totals = [totals[i] for i in wanted if totals]
+    grid.merged = [(wanted.index(column), a, b) for column, a, b in grid.merged if column in wanted]
     return Layout([headers[i] for i in wanted], [columns[i] for i in wanted], rows[keep], totals)
-
-
-def _is_unit_row(row: list[str], headers: list[str], following: list[str]) -> bool:
-    """Whether a row holds only units above numbers, and remarks such as dd/mm/yyyy."""
-    cells = [(cell, below) for cell, head, below in zip(row, headers, following, strict=True) if cell not in ("", head)]
-    units = [cell for cell, below in cells if looks_numeric(below) and _is_unit(cell)]
-    if not units or any(re.match(r"[-+]?\d", cell) for cell, _below in cells):
-        return False
-    # A row of data has words above words: "A | M" over "B | H".
-    labels = [cell for cell, below in cells if below[:1].isalpha() and cell[0] not in "([" and cell != "-"]
-    return not labels
-
-
-def _with_unit(header: str, unit: str) -> str:
-    if not key(unit) or words(header)[-len(words(unit)) :] == words(unit):
-        return header
-    return f"{header} ({unit.strip('()[]')})"
-
-
-def _is_unit(text: str) -> bool:
-    stem, unit = split_unit(text)
-    return unit is not None and not stem
 
 
 def _blank_rows(columns: Sequence[Cells]) -> np.ndarray:
@@ -171,19 +122,19 @@ def _drop_ending(grid: Grid, columns: list[Cells], rows: np.ndarray, keep: np.nd
     totals: list[str] = []
     if not len(last):
         return totals
-    picked = _rows([column[last[0] :].take(last - last[0]) for column in columns], 0, len(last))
+    picked = text_rows([column[last[0] :].take(last - last[0]) for column in columns], 0, len(last))
     cells = dict(zip(map(int, last), picked, strict=True))
-    usual = np.median([_filled(row) for row in cells.values()] or [0])
-    numeric = any(_numbers(row) for row in cells.values())
+    usual = np.median([filled(row) for row in cells.values()] or [0])
+    numeric = any(numbers(row) for row in cells.values())
     left_out: list[str] = []
     for i in list(cells)[:0:-1]:
         row = cells[i]
         place, first = next(((j, cell) for j, cell in enumerate(row) if cell), (0, ""))
-        wordy = _filled(row) <= 2 and not _numbers(row) and numeric
+        wordy = filled(row) <= 2 and not numbers(row) and numeric
         apart = not keep[max(i - 3, 0) : i].all() and len(" ".join(row).split()) > 2
-        footnote = wordy and (re.match(_FOOTNOTE, first) or (apart and _filled(row) < max(usual, 2)))
+        footnote = wordy and (re.match(_FOOTNOTE, first) or (apart and filled(row) < max(usual, 2)))
         summary = matches(pa.array([first]), _SUMMARY)[0] and (
-            _filled(row) < usual or matches(as_text(columns[place]), _SUMMARY).sum() <= 1 + len(left_out)
+            filled(row) < usual or matches(as_text(columns[place]), _SUMMARY).sum() <= 1 + len(left_out)
         )
         if not (footnote or summary or (not left_out and _sums_the_rest(row, i, columns, keep, usual))):
             break
@@ -198,7 +149,7 @@ def _drop_ending(grid: Grid, columns: list[Cells], rows: np.ndarray, keep: np.nd
 
 def _sums_the_rest(row: list[str], i: int, columns: list[Cells], keep: np.ndarray, usual: float) -> bool:
     """Whether a row without a label holds the sum of a column."""
-    if row[0] or _filled(row) >= usual or _numbers(row) != _filled(row) or keep[:i].sum() < 3:
+    if row[0] or filled(row) >= usual or numbers(row) != filled(row) or keep[:i].sum() < 3:
         return False
     for column, cell in zip(columns, row, strict=True):
         if cell:

@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fieldkit.core.language import _
+from fieldkit.core.language import _, listing
 from fieldkit.tables.cells import (
     SPREADSHEET_ERROR,
     Cells,
@@ -33,6 +33,8 @@ _VALID = {
     mark: rf"^[-+]?((\d+|[1-9]\d{{0,2}}([{other}]\d{{3}})+)([{mark}]\d*)?|[{mark}]\d+){_EXPONENT}?$"
     for mark, other in (".,", ",.")
 }
+# A footnote mark, or a statistical flag such as F for an estimate. Small letters alone may be units.
+_FLAGGED = r"^([-+]?[\d.,  ]*\d)\s*([*†‡]+|[¹²³⁴-⁹ᵃ-ᵛ]+|\s[EFPR]|\(([a-fprEFPR]|\*+)\)|\[[a-z]\]|\s[a-z]/)$"
 _CLOCK = r"^(?P<h>\d+):(?P<m>[0-5]\d)(?::(?P<s>[0-5]\d))?$"
 
 
@@ -127,9 +129,14 @@ def _with_mark(texts: pa.Array, mark: str, usable: np.ndarray) -> np.ndarray:
 
 def _by_value(texts: pa.Array, index: np.ndarray, marks: Marks, missing: Iterable[object], clock: bool) -> Parsed:
     absent = is_missing(texts, missing)
+    flagged = matches(texts, _FLAGGED) & ~absent
+    examples = texts.filter(flagged)[:3].to_pylist()
+    texts = pc.replace_substring_regex(texts, _FLAGGED, r"\1") if examples else texts
     texts = pc.if_else(absent, "", _tidy(texts))
     unmarked, point, comma = _valid(texts)
     parsed = Parsed(floats(texts, unmarked))
+    if examples:
+        parsed.notes.append(_("numbers were read without their marks or flags: {cells}", cells=listing(examples)))
     doubtful = point & comma
     usable = {".": point & ~comma, ",": comma & ~point}
     mark = marks.declared or _settle(texts, usable, doubtful, marks, parsed)

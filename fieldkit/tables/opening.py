@@ -12,8 +12,11 @@ from fieldkit.tables import matching
 from fieldkit.tables.cells import Grid
 from fieldkit.tables.column import Column
 from fieldkit.tables.files import read_grids
-from fieldkit.tables.layout import find_header_row, lay_out
+from fieldkit.tables.fishstat import is_fishstat, tidy_fishstat
+from fieldkit.tables.header_rows import Recognises, find_header_row
+from fieldkit.tables.layout import lay_out
 from fieldkit.tables.reader import RawTable
+from fieldkit.tables.repairs import date_serials_from_1904, fill_down
 from fieldkit.tables.sheet import Sheet
 from fieldkit.tables.source import Source
 from fieldkit.tables.table import Table
@@ -57,9 +60,25 @@ def open_table(source: Input, columns: Sequence[Column] = (), folder: Path = Pat
 
     sheets: list[Sheet] = []
     for path, name, grid in read_grids(source, Path(folder), fit):
-        table = lay_out(grid, name, source.header_row, recognises)
-        sheet = Sheet(path, name, source, table.headers, table.columns, table.rows, grid.separator)
-        sheet.notes, sheet.warnings, sheet.totals = grid.notes, grid.warnings, table.totals
-        sheets.append(sheet)
+        sheets += _sheets(path, name, grid, source, columns, recognises)
         limits.check("rows", sum(len(sheet.rows) for sheet in sheets), name)
     return RawTable(sheets, source, columns)
+
+
+def _sheets(
+    path: str, file: str, whole: Grid, source: Source, columns: Sequence[Column], recognises: Recognises
+) -> list[Sheet]:
+    """The tables to be read from one grid, each made plain."""
+    sheets = []
+    for name, grid, table in lay_out(whole, file, source, recognises):
+        sheet = Sheet(path, name, source, table.headers, table.columns, table.rows, grid.separator)
+        sheet.notes, sheet.warnings, sheet.serious = grid.notes, grid.warnings, grid.serious
+        sheet.totals = table.totals
+        if is_fishstat(sheet.headers):
+            tidy_fishstat(sheet)
+        elif grid.headers is None or source.fill_down:
+            fill_down(sheet, grid, columns)
+        if (source.date_system or grid.date_system) == 1904:
+            date_serials_from_1904(sheet, columns)
+        sheets.append(sheet)
+    return sheets

@@ -18,6 +18,7 @@ from fieldkit.tables.cells import (
     group,
     is_missing,
     matches,
+    shown,
 )
 from fieldkit.tables.numbers import blank_codes
 from fieldkit.tables.source import Source
@@ -94,6 +95,7 @@ def parse_positions(cells: Cells, kind: str, header: str, source: Source) -> tup
     """A column as signed degrees, and whether letters or a setting make its hemisphere certain."""
     parsed, lettered = _degrees(cells, kind, source)
     blank_codes(parsed, source.missing)
+    packed = _unpack(parsed, kind, source.positions)
     hemisphere = declared_hemisphere(header, kind, source)
     if hemisphere in ("S", "W"):
         parsed.values = np.where(lettered | (parsed.values > 180), parsed.values, -np.abs(parsed.values))
@@ -108,7 +110,7 @@ def parse_positions(cells: Cells, kind: str, header: str, source: Source) -> tup
     _blank_lone_zeros(parsed)
     if hemisphere is None:
         _doubt_signs(parsed, lettered)
-    if not lettered.any():
+    if not lettered.any() and not source.positions and not packed:
         _doubt_decimals(parsed)
     _doubt_whole_degrees(parsed, header)
     return parsed, bool(hemisphere or lettered.any())
@@ -154,6 +156,43 @@ def _sexagesimal(texts: pa.Array, kind: str) -> tuple[np.ndarray, np.ndarray]:
     wrong |= ((degrees % 1 > 0) & (minutes >= 0)) | ((minutes % 1 > 0) & (seconds >= 0))
     size = degrees + np.nan_to_num(minutes) / 60 + np.nan_to_num(seconds) / 3600
     return np.where(wrong, np.nan, np.where(south | minus, -size, size)), north | south
+
+
+def _unpack(parsed: Parsed, kind: str, declared: str | None) -> bool:
+    """Read 3630.5 as 36°30.5' and 363015 as 36°30'15", if nearly all the column is too large to be degrees."""
+    size = np.abs(parsed.values)
+    limit = 90 if kind == "latitude" else 180
+    if declared == "degrees" or not (declared or (size > 2 * limit).any()):
+        return False
+    given = size[(size > 0) & ~np.isin(size, (999, 9999, 99999, 999999))]
+    if not len(given) or not (
+        declared or (len(given) > 2 and (given > (90 if kind == "latitude" else 360)).mean() > 0.8)
+    ):
+        return False
+    form = declared or ("ddmmss" if np.quantile(given, 0.9) > 100 * limit else "ddmm")
+    packed = np.round(size * {"dd.mm": 100}.get(form, 1), 8)
+    whole, seconds = np.divmod(packed, 100) if form == "ddmmss" else (packed, np.zeros(len(size)))
+    degrees, minutes = np.divmod(whole, 100)
+    wrong = (minutes >= 60) | (seconds >= 60)
+    # Decimal degrees that lost their point, such as 3675 for 36.75, give minutes of 60 and more.
+    if not declared and (wrong.sum() > 0.05 * len(given) or np.median(degrees[size > 0]) > limit):
+        return False
+    parsed.values = np.sign(parsed.values) * (degrees + minutes / 60 + seconds / 3600)
+    parsed.reject(wrong, _("minutes and seconds must be under 60"))
+    if not declared:
+        stray = (size > 0) & (size < np.median(given) / 30) & (np.median(degrees[size > 0]) > 5)
+        parsed.reject(stray, _("this position is not written like the others in its column"))
+    first = int(np.argmax(size == given[0]))
+    remark = _(
+        "degrees and minutes are run together, so {text} is {degrees:.4f} degrees",
+        text=shown(float(size[first])),
+        degrees=abs(parsed.values[first]),
+    )
+    if declared or len(np.unique(given)) >= 8:
+        parsed.notes.append(remark)
+    else:
+        parsed.warnings.append(_('{remark}. Set positions = "{form}" to confirm it', remark=remark, form=form))
+    return True
 
 
 def _blank_lone_zeros(parsed: Parsed) -> None:
@@ -206,7 +245,7 @@ def _doubt_decimals(parsed: Parsed) -> None:
         parsed.warnings.append(
             _(
                 "no decimals reach .60, so they may be minutes, but they were read as decimal degrees. "
-                "If 36.45 means 36°45', write it so"
+                'If 36.45 means 36°45\', set positions = "dd.mm"'
             )
         )
 

@@ -6,7 +6,7 @@ import re
 from os import PathLike
 from typing import Any, Literal
 
-from pydantic import SerializationInfo, field_serializer, field_validator, model_validator
+from pydantic import PositiveInt, SerializationInfo, field_serializer, field_validator, model_validator
 
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _
@@ -53,11 +53,26 @@ class Source(Settings):
     encoding: str | None = setting(None, N_("The text encoding, such as utf-8 or cp1252."))
     separator: str | None = setting(None, N_("The character between columns, or tab, or space."))
     decimal: Literal[".", ","] | None = setting(None, N_("The decimal mark."))
-    header_row: int | None = setting(None, N_("The row that holds the headers, counted from 1."), ge=1)
+    header_row: PositiveInt | list[PositiveInt] | None = setting(
+        None, N_("The row that holds the headers, counted from 1, or a list of the rows that share them.")
+    )
+    headers: list[str] = setting([], N_("A header for each column, if the file has none or to replace its own."))
+    last_row: int | None = setting(None, N_("The last row of the table, counted from 1."), ge=1)
+    table: PositiveInt | list[PositiveInt] | Literal["all"] | None = setting(
+        None, N_("Which of several tables on a sheet to read: a number from 1, a list, or all.")
+    )
+    fill_down: list[str] | None = setting(None, N_("Columns in which an empty cell means the same as the one above."))
+    join: bool | dict[str, str | list[str]] | None = setting(
+        None, N_("The sheets or files that describe these rows, as name = the header that links them; false for none.")
+    )
     date_order: Literal["dmy", "mdy", "ymd"] | None = setting(None, N_("The order of day, month and year in dates."))
+    date_system: Literal[1900, 1904] | None = setting(None, N_("The year from which Excel's serial dates count."))
     missing: list[str | int | float] = setting([], N_("More codes that mean no value, such as -9."))
     hemisphere: str | None = setting(
         None, N_("The hemisphere of positions written without sign or letter, such as S, W or SW.")
+    )
+    positions: Literal["degrees", "ddmm", "ddmmss", "dd.mm"] | None = setting(
+        None, N_("How positions without symbols are written: with ddmm, 3630.5 is 36 degrees and 30.5 minutes.")
     )
     hhmm: list[str] = setting([], N_("Columns of hours and minutes run together, where 130 is 1 h 30 min."))
 
@@ -89,7 +104,17 @@ class Source(Settings):
     def _one_or_many(cls, value: Any) -> Any:
         return value if isinstance(value, list | tuple) else [value]
 
-    @field_validator("sheet")
+    @field_validator("fill_down", mode="before")
+    @classmethod
+    def _some_columns(cls, value: Any) -> Any:
+        return [value] if isinstance(value, str) else [] if value is False else value
+
+    @field_validator("headers", mode="before")
+    @classmethod
+    def _numbers_as_headers(cls, value: Any) -> Any:
+        return [str(item) if type(item) in (int, float) else item for item in value] if type(value) is list else value
+
+    @field_validator("sheet", "header_row", "table")
     @classmethod
     def _some_sheet(cls, value: Any) -> Any:
         return value[0] if isinstance(value, list) and len(value) == 1 else None if value == [] else value

@@ -30,12 +30,15 @@ class Workbook:
         self._data, self._name = data, name
         check_ods_xml(self._member("content.xml"), name)
         with self._refusing_damage():
-            self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+            try:
+                self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+            except CalamineError:
+                self._book = CalamineWorkbook.from_filelike(_repacked(data))
         sheets = [sheet for sheet in self._book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         self.names = [sheet.name for sheet in sheets]
         self.visible = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
 
-    def read(self, name: str) -> Grid:
+    def read(self, name: str, most_rows: int | None = None) -> Grid:
         xml = self._sheet_xml(name)
         check_sheet_xml(xml, self._name, name)
         with self._refusing_damage():
@@ -43,15 +46,28 @@ class Workbook:
             limits.check("rows", sheet.height, self._name)
             if sheet.end:
                 check_extent(sheet.end[0] + 1, sheet.end[1] + 1, self._name, name)
-            rows: list[list[Any]] = sheet.to_python(skip_empty_area=False) if sheet.start else []
+            rows: list[list[Any]] = sheet.to_python(skip_empty_area=False, nrows=most_rows) if sheet.start else []
         notes = [_('Workbook, sheet "{sheet}".', sheet=name)]
         for row, column, text in self._error_cells(name, xml):
             if row < len(rows) and column < len(rows[row]):
                 rows[row][column] = text
-        if rows and _fill_merged(rows, sheet.merged_cell_ranges or []):
+        merged = sheet.merged_cell_ranges or []
+        if rows and _fill_merged(rows, merged):
             notes.append(_("Labels and dates in cells merged over several rows apply to each of those rows."))
         columns = [[cell_text(cell) for cell in column] for column in zip(*rows, strict=True)]
-        return Grid([pa.chunked_array([column], pa.string()) for column in columns], notes=notes)
+        return Grid(
+            [pa.chunked_array([column], pa.string()) for column in columns],
+            notes=notes,
+            merged=[(left, top, bottom) for (top, left), (bottom, right) in merged if left == right],
+            date_system=1904 if self._counts_from_1904() else 1900,
+        )
+
+    def _counts_from_1904(self) -> bool:
+        """As old Macintosh workbooks do. Calamine allows for it only in cells that are formatted as dates."""
+        if not self._data.startswith(b"PK"):
+            return _xls_date_mode(self._data) == 1
+        stated = re.search(rb"""date1904=["'](1|true)""", self._member("xl/workbook.xml"))
+        return bool(stated) or b'table:date-value="1904-01-01"' in self._member("content.xml")
 
     @contextmanager
     def _refusing_damage(self) -> Iterator[None]:
@@ -90,6 +106,27 @@ class Workbook:
         pattern = rb'<c (?=[^>]*\bt="e")[^>]*\br="([A-Z]+)(\d+)"[^>]*[^/]>.*?<v>(#[^<]*)</v>'
         for letters, row, text in re.findall(pattern, content, re.DOTALL):
             yield int(row) - 1, column_number(letters) - 1, text.decode()
+
+
+def _repacked(data: bytes) -> io.BytesIO:
+    """The same parts in a new ZIP. Excel overlooks time stamps that disagree inside one, and calamine does not."""
+    packed = io.BytesIO()
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(packed, "w") as new:
+            for member in dict.fromkeys(old.namelist()):
+                new.writestr(member, old.read(member))
+    except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError):
+        return io.BytesIO(data)
+    return io.BytesIO(packed.getvalue())
+
+
+def _xls_date_mode(data: bytes) -> int:
+    import xlrd
+
+    try:
+        return int(xlrd.open_workbook(file_contents=data, on_demand=True, logfile=io.StringIO()).datemode)
+    except Exception:  # as below
+        return 0
 
 
 def _xls_errors(data: bytes, name: str) -> Iterator[tuple[int, int, str]]:
