@@ -37,6 +37,10 @@ class Grid:
     # In a workbook: the column, first row and last row of each number merged downwards, and where serial dates start.
     merged: list[tuple[int, int, int]] = field(default_factory=list)
     date_system: int = 1900
+    # The workbook or ZIP that it came from, its sheet there, and other sheets that fit as well.
+    book: Any = None
+    sheet: str = ""
+    rivals: list[str] = field(default_factory=list)
     # In a data frame: the number by which the user knows each row.
     rows: np.ndarray | None = None
 

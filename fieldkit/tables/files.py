@@ -5,18 +5,24 @@ import io
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from pathlib import Path, PurePosixPath
+from typing import TypeAlias
 
 from fieldkit.core import limits
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _, listing
 from fieldkit.core.spelling import fold, suggestion
 from fieldkit.tables.cells import Grid
+from fieldkit.tables.datras import Exchange, has_fish, is_exchange
 from fieldkit.tables.decoding import read_bytes
 from fieldkit.tables.delimited import read_delimited
 from fieldkit.tables.frame_cells import unpack
 from fieldkit.tables.source import Source
 from fieldkit.tables.workbooks import Workbook, read_parquet
+
+# Chooses among the kinds of record in a DATRAS file.
+Record: TypeAlias = Callable[[list[str]], str]
 
 _OLE = b"\xd0\xcf\x11\xe0"
 # XLSB is left out: its error cells would be read as empty, and its size is unknown until it is loaded.
@@ -43,14 +49,20 @@ def find_files(source: Source, folder: Path) -> dict[Path, str]:
     return found
 
 
-def read_grids(source: Source, folder: Path, fit: Callable[[Grid], float]) -> Iterator[tuple[str, str, Grid]]:
+def read_grids(
+    source: Source, folder: Path, fit: Callable[[Grid], float], record: Record
+) -> Iterator[tuple[str, str, Grid]]:
     """The path, name and cells of each file, and then of each data frame, whose path is empty."""
     files = find_files(source, folder)
+    if len(files) > 1 and (exchange := _records_apart(files, source)):
+        kind = named_sheet(source.sheet, exchange.names, listing(files.values())) if source.sheet else None
+        yield str(next(iter(files))), listing(files.values()), exchange.read(kind or record(exchange.names))
+        return
     for path, name in files.items():
         if isinstance(source.sheet, list):
             yield from _listed_sheets(path, name, source, source.sheet)
         else:
-            yield str(path), name, read_grid(path, name, source, fit)
+            yield str(path), name, read_grid(path, name, source, fit, record)
     for frame in (entry for entry in source.entries if not isinstance(entry, str)):
         stray = [key for key in ("sheet", "encoding", "separator", "header_row") if getattr(source, key) is not None]
         if stray and not files:
@@ -58,11 +70,23 @@ def read_grids(source: Source, folder: Path, fit: Callable[[Grid], float]) -> It
         yield "", frame.name, unpack(frame.cells, frame.name, source.decimal)
 
 
+def _records_apart(files: dict[Path, str], source: Source) -> Exchange | None:
+    """DATRAS records that were downloaded as a file for each kind."""
+    for path in files:
+        with suppress(OSError), path.open("rb") as file:
+            if is_exchange(file.read(8000)):
+                continue
+        return None
+    parts = [read_bytes(path, name) for path, name in files.items()]
+    apart = any(map(has_fish, parts)) and not all(map(has_fish, parts))
+    return Exchange(parts, listing(files.values()), source.encoding) if apart else None
+
+
 def _listed_sheets(path: Path, name: str, source: Source, wanted: list[str | int]) -> Iterator[tuple[str, str, Grid]]:
     book = _container(read_bytes(path, name), name, source)
     if book is None:
         raise InputError(_("{file} has no sheets. Remove the sheet setting.", file=name))
-    for sheet in dict.fromkeys(_named_sheet(each, book.names, name) for each in wanted):
+    for sheet in dict.fromkeys(named_sheet(each, book.names, name) for each in wanted):
         yield str(path), f"{name} [{sheet}]", book.read(sheet)
 
 
@@ -79,7 +103,7 @@ def sheet_names(path: str | Path) -> list[str]:
     return book.names if book else []
 
 
-def read_grid(path: Path, name: str, source: Source, fit: Callable[[Grid], float]) -> Grid:
+def read_grid(path: Path, name: str, source: Source, fit: Callable[[Grid], float], record: Record = min) -> Grid:
     """The cells of one file. Without a ``sheet`` setting, the first of the sheets with the best ``fit``."""
     data = read_bytes(path, name)
     book = _container(data, name, source)
@@ -88,25 +112,26 @@ def read_grid(path: Path, name: str, source: Source, fit: Callable[[Grid], float
             raise InputError(_("{file} has no sheets. Remove the sheet setting.", file=name))
         return read_parquet(data, name) if data.startswith(b"PAR1") else read_delimited(data, name, source)
     if source.sheet is not None:
-        return book.read(_named_sheet(source.sheet, book.names, name))
-    grids = {sheet: book.read(sheet) for sheet in book.visible or book.names}
+        return _sheet(book, named_sheet(source.sheet, book.names, name))
+    if isinstance(book, Exchange):
+        return book.read(record(book.names))
+    grids = {sheet: _sheet(book, sheet) for sheet in book.visible or book.names}
     fits = {sheet: fit(grid) for sheet, grid in grids.items() if grid.columns}
     if not fits:
         return Grid([])
     best, *rivals = (sheet for sheet in fits if fits[sheet] == max(fits.values()))
-    if rivals:
-        grids[best].warnings.append(
-            _(
-                'Only the sheet "{sheet}" was read, though others may hold data too ({others}). '
-                "Set sheet to confirm it or to choose another.",
-                sheet=best,
-                others=listing(rivals),
-            )
-        )
+    grids[best].rivals = rivals
     return grids[best]
 
 
-def _named_sheet(wanted: object, names: list[str], file: str) -> str:
+def _sheet(book: "Book", name: str) -> Grid:
+    grid = book.read(name)
+    if not isinstance(book, Exchange):
+        grid.book, grid.sheet = book, name
+    return grid
+
+
+def named_sheet(wanted: object, names: list[str], file: str) -> str:
     if str(wanted) in names:
         return str(wanted)
     for name in names:
@@ -140,17 +165,33 @@ class _Archive:
         if not self.names:
             raise InputError(_("{file} is not a table that can be read. Save it as XLSX or CSV.", file=name))
 
-    def read(self, member: str) -> Grid:
+    def content(self, member: str, size: int = -1) -> bytes:
         try:
-            data = self._archive.read(member)
+            with self._archive.open(member) as file:
+                return file.read(size)
         except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError):
             raise InputError(_("{file} is damaged and cannot be opened.", file=self._name)) from None
+
+    def read(self, member: str, most_rows: int | None = None) -> Grid:
+        data = self.content(member)
         grid = read_delimited(data, f"{self._name} ({member})", self._source)
         grid.notes.insert(0, _('ZIP file, member "{sheet}".', sheet=member))
         return grid
 
 
-def _container(data: bytes, name: str, source: Source) -> Workbook | _Archive | None:
+Book: TypeAlias = Workbook | _Archive | Exchange
+
+
+def _exchange(parts: list[bytes], name: str, source: Source) -> Exchange | None:
+    """A study that names the fields of a file with one kind of record reads it as a plain table."""
+    exchange = Exchange(parts, name, source.encoding)
+    as_it_is = source.header_row or source.table or (len(exchange.names) == 1 and source.columns)
+    return exchange if any(map(has_fish, parts)) and not as_it_is else None
+
+
+def _container(data: bytes, name: str, source: Source) -> Book | None:
+    if is_exchange(data):
+        return _exchange([data], name, source)
     if data.startswith(_OLE):
         return Workbook(data, name)
     if not data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
@@ -162,4 +203,6 @@ def _container(data: bytes, name: str, source: Source) -> Workbook | _Archive | 
     limits.check("unpacked_mb", sum(item.file_size for item in archive.infolist()) / 1e6, name)
     if _WORKBOOK_PARTS.intersection(archive.namelist()):
         return Workbook(data, name)
-    return _Archive(archive, name, source)
+    tables = _Archive(archive, name, source)
+    records = [tables.content(member) for member in tables.names if is_exchange(tables.content(member, 8000))]
+    return (None if source.sheet in tables.names else _exchange(records, name, source)) or tables

@@ -69,6 +69,10 @@ def find_header_row(grid: Grid, recognises: Recognises) -> tuple[int, int]:
     wide = [i for i in used if filled(rows[i]) >= max(min(2, widest), 0.55 * widest)]
     # A header may be narrower than its rows, but "Zone: north" above a table is not one.
     best = max((i for i in used if i in wide or scores[i] > 1), key=scores.__getitem__)
+    # One familiar word does not make headers of a row of data under a full row of words.
+    under_words = best > wide[0] and not numbers(rows[wide[0]]) and filled(rows[wide[0]]) >= filled(rows[best])
+    if scores[best] == 1 and numbers(rows[best]) > 2 and under_words and not _is_scale(rows[best]):
+        return wide[0], scores[wide[0]]
     if scores[best] and (scores[best] > 1 or sum(numbers(rows[i]) > 1 for i in wide if i < best) < 2):
         return best, scores[best]
     numeric = any(numbers(rows[i]) for i in wide)
@@ -101,7 +105,7 @@ def read_headers(grid: Grid, file: str, top: int, source: Source, recognises: Re
     elif _is_data(text_rows(grid.columns, top, top + 30), recognises):
         return _lettered(grid, top), top
     else:
-        used = _header_rows(grid, top)
+        used = _header_rows(grid, top, recognises)
     parts = [(text_rows(grid.columns, i, i + 1) or [[]])[0] for i in used]
     if not all(map(any, parts)):
         if source.header_row:
@@ -187,11 +191,12 @@ def _repeats_headers(row: Row, headers: Sequence[str]) -> bool:
 
 
 def _heads_numbers(row: Row, below: list[Row]) -> bool:
-    return any(is_word(row[i]) for i in numeric_columns(below)) or _is_scale([c for c in row if looks_numeric(c)])
+    return any(is_word(row[i]) for i in numeric_columns(below)) or _is_scale(row)
 
 
 def _is_scale(cells: Sequence[str]) -> bool:
     """Whether numbers are years, or classes or ages in even steps."""
+    cells = [cell for cell in cells if looks_numeric(cell)]
     if len(cells) > 1 and all(map(is_year, cells)):
         return True
     values = [found.number for cell in cells if (found := read_header(cell))]
@@ -236,13 +241,13 @@ def _lettered(grid: Grid, top: int) -> Row:
     return headers
 
 
-def _header_rows(grid: Grid, top: int) -> list[int]:
+def _header_rows(grid: Grid, top: int, recognises: Recognises) -> list[int]:
     """The row ``top``, with the rows above or below it that hold other parts of its headers."""
     first = max(top - 2, 0)
     rows = dict(enumerate(text_rows(grid.columns, first, top + 30), first))
     used = [top]
     while len(used) < 3 and (body := [row for i, row in rows.items() if i > used[-1] + 1 and any(row)]):
-        if not _continues(rows[used[-1]], rows[used[-1] + 1], body):
+        if not _continues(rows[used[-1]], rows[used[-1] + 1], body, recognises):
             break
         used.append(used[-1] + 1)
     while len(used) < 3 and used[0] - 1 in rows and _spans(rows[used[0] - 1], rows[used[0]]):
@@ -250,18 +255,19 @@ def _header_rows(grid: Grid, top: int) -> list[int]:
     return used
 
 
-def _continues(upper: Row, lower: Row, body: list[Row]) -> bool:
+def _continues(upper: Row, lower: Row, body: list[Row], recognises: Recognises) -> bool:
     """Whether the row under the headers holds more headers."""
     numeric = numeric_columns(body)
     if filled(lower) < 2 or not numeric or _is_unit_row(lower, upper, body[0]) or lower == upper:
         return False
     stub = next((i for i, cell in enumerate(upper) if cell or lower[i]), 0)
-    shares_stub = not lower[stub] or lower[stub] == upper[stub] or not upper[stub]
-    unheaded = [i for i in numeric if not upper[i] and lower[i]]
+    shares_stub = not lower[stub] or lower[stub] == upper[stub] or (not upper[stub] and recognises(lower[stub]))
+    unheaded = [i for i in numeric if i > stub and not upper[i] and lower[i]]
     over_numbers = [lower[i] for i in numeric if lower[i] and lower[i] != upper[i]]
     if len(over_numbers) > 1 and all(is_word(cell) or _DATE.match(cell) for cell in over_numbers):
-        return bool(shares_stub or unheaded or len(set(filter(None, upper))) < filled(upper))
-    return bool(shares_stub and unheaded) and (_is_scale(over_numbers) or any(map(is_year, upper)))
+        return bool(shares_stub or not upper[stub] or unheaded or len(set(filter(None, upper))) < filled(upper))
+    seasons = any(map(is_year, upper)) and all(cell.isdecimal() and 0 < int(cell) < 54 for cell in over_numbers)
+    return bool(shares_stub and unheaded) and (seasons or _is_scale(over_numbers))
 
 
 def _spans(upper: Row, lower: Row) -> bool:
