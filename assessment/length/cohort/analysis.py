@@ -10,9 +10,10 @@ import pandas as pd
 from assessment.fitting.reporting import chance
 from assessment.length.cohort.jones import JonesModel
 from assessment.length.data import FishingAtLength
-from assessment.length.uncertainty import Assessed, Quantity, Sample, assess, sample_of
+from assessment.length.uncertainty import Assessed, Quantity, Sample, assess, judged_sample
 from assessment.length.uncertainty import reporting as told
 from assessment.length.uncertainty.life import WEIGHT, length_factor, life_of
+from assessment.length.uncertainty.parts import is_raised
 from assessment.length.uncertainty.sample import GroupedSettings, class_weights, enough_lengths
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _, percent
@@ -35,7 +36,9 @@ class CohortSettings(GroupedSettings):
 
 def run(settings: CohortSettings, context: Context) -> Result:
     frequencies = enough_lengths(context)
-    sample = sample_of(frequencies, settings.by, settings.replicates).by_year()
+    # The cohort dies by every gear, so catches that were raised are added up whatever took them.
+    whole_catch = frequencies.gear_shares and is_raised(frequencies)
+    sample = judged_sample(frequencies, settings, ("sex",) if whole_catch else ("gear", "sex")).by_year()
     unit = sample.unit
     if settings.plus_group:
         sample = sample.joined_from(settings.plus_group * length_factor(context, unit))
@@ -127,7 +130,7 @@ def _finding(found: Assessed) -> str:
 
 
 def _checks(found: Assessed, model: JonesModel) -> Iterator[Check]:
-    others = [replace(found, model=each).on(found.counts)["f_over_m"][0] for each in terminal_variants(model)]
+    others = [each["f_over_m"][0] for each in found.variants]
     change = np.abs(np.array(others) / found["f_over_m"].value - 1).max()
     yield Check(
         _("Last class"),

@@ -20,6 +20,8 @@ from assessment.length.growth.single_fish import (
     add_maturity,
     read_fish,
 )
+from assessment.length.uncertainty.part_checks import choice_check
+from assessment.length.uncertainty.parts import choose_parts, part_of
 from assessment.length.uncertainty.sample import enough_lengths
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _, listing
@@ -49,6 +51,7 @@ def run(settings: GrowthSettings, context: Context) -> Result:
         attempt(_("Growth curve"), lambda: add_age_length(found, fish, settings, context, replicates))
     elif frequencies or settings.method:
         attempt(_("Growth curve"), lambda: _add_modal(found, settings, context))
+    found.checks += _unused_settings(settings, found.method)
     doubts = tuple(check.detail for check in found.checks if check.serious and not check.passed)
     if found.method:
         _add_derived(found, context)
@@ -82,6 +85,16 @@ def run(settings: GrowthSettings, context: Context) -> Result:
     )
 
 
+def _unused_settings(settings: GrowthSettings, method: str) -> list[Check]:
+    """Reported and not refused, since the method may differ from stock to stock."""
+    idle = ["error"] if method != "age_length" else []
+    idle += [] if method else ["linf_range", "k_range", *settings.elefan_keys]
+    idle += [] if settings.file else ["length_unit", "mature_stages"]
+    given = [name for name in idle if getattr(settings, name) != GrowthSettings.model_fields[name].default]
+    detail = _("These settings have no effect on the fits that the data allow: {keys}.", keys=listing(given))
+    return [Check(_("Settings"), False, detail, _("Remove them, or set method or file."))] if given else []
+
+
 def _attempt(found: Found, context: Context, name: str, fit: Callable[[], None]) -> None:
     """Among several stocks, each gets the fits that its data allow, and a caution for the rest."""
     notes = len(found.assumptions)
@@ -113,7 +126,12 @@ def _with_method_error(each: Estimate, error: float, searched: Range) -> Estimat
 
 
 def _add_modal(found: Found, settings: GrowthSettings, context: Context) -> None:
-    fit = fit_modes(source := enough_lengths(context), settings, context)
+    source = enough_lengths(context)
+    # Every gear shows the same cohorts, and together they show more of them.
+    choices = choose_parts(source, ("sex",))
+    found.checks += map(choice_check, choices)
+    found.of_females = any(each.left for each in choices)
+    fit = fit_modes(source := part_of(source, choices), settings, context)
     curve, bounds = fit.best.curve, fit.bounds
     for name, value in curve.items():
         # Times of year go round, so percentiles say nothing of them.
@@ -206,6 +224,8 @@ def _findings(found: Found, doubts: tuple[str, ...]) -> Iterator[str]:
             linf=words("linf"),
             k=words("k"),
         )
+    if found.of_females:
+        yield _("The sexes grow apart, so the curve is that of the females.")
     if "lw_a" in found.values:
         a, b = found.values["lw_a"].value, found.values["lw_b"].value
         yield _("Weight in g is {a:.4g} × length^{b:.3f}, for length in {unit}.", a=a, b=b, unit=found.unit)

@@ -6,16 +6,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from assessment.biology.curves import length_at_age, logistic
 from assessment.length.growth.checks import bounds_check, precision_check
 from assessment.length.growth.fish import Regression, fit_age_length, fit_length_weight, fit_maturity
 from assessment.length.growth.modal import given_bounds
+from assessment.length.growth.sampled_fish import females_if_apart, weighted_by_key
 from assessment.length.growth.search import ScoredCurve
 from assessment.length.growth.settings import GrowthSettings
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _, listing
+from fieldkit.data import LengthFrequencies
 from fieldkit.data.estimate import Estimate
+from fieldkit.lengths.bad_cells import select_leniently
 from fieldkit.lengths.layouts import COUNT, LENGTH, WEIGHT
 from fieldkit.lengths.outliers import set_aside, too_long
+from fieldkit.lengths.sexes import coded_sexes
 from fieldkit.lengths.units import working_unit
 from fieldkit.study import Check, Context, Figure, ResultTable
 from fieldkit.tables import Column, Table, vocabulary
@@ -38,6 +43,7 @@ class Found:
     tables: list[ResultTable] = field(default_factory=list)
     figures: list[Figure] = field(default_factory=list)
     method: str = ""
+    of_females: bool = False
 
 
 def read_fish(settings: GrowthSettings, context: Context) -> tuple[pd.DataFrame, Found]:
@@ -46,7 +52,11 @@ def read_fish(settings: GrowthSettings, context: Context) -> tuple[pd.DataFrame,
     What is found so far is their unit, and the checks on them.
     """
     columns = [replace(LENGTH, required=True), replace(vocabulary.AGE, minimum=0), WEIGHT, _MATURE]
-    table = context.read(settings, [*columns, replace(COUNT, blanks=False)])
+    columns += [replace(COUNT, blanks=False), vocabulary.SEX]
+    raw, unread = context.open(settings, columns), list[str]()
+    raw.select([replace(COUNT, blanks=False)])  # unlike a bad age or weight, a bad count cannot be left out
+    table = select_leniently(raw, columns, unread)
+    context.record(table.readings)
     frame, file = table.frame.dropna(axis="columns", how="all"), table.readings[0].file
     if LENGTH.name not in frame or not _MEASURES & set(frame):
         if context.stock and _MEASURES & set(table.frame):
@@ -54,8 +64,11 @@ def read_fish(settings: GrowthSettings, context: Context) -> tuple[pd.DataFrame,
             raise InputError(_(message, file=file, stock=context.stock))
         message = _("{file} needs lengths with age, weight or maturity. Frequencies go in [lengths].", file=file)
         raise InputError(message)
-    for name in {LENGTH.name, "weight_g"} & set(frame):
-        table.refuse(frame[name] == 0, name, _("this must be above zero; leave it empty if it was not measured"))
+    table.refuse(
+        frame[LENGTH.name] == 0, LENGTH.name, _("this must be above zero; leave it empty if it was not measured")
+    )
+    if "weight_g" in frame:  # a zero is how many forms say "not weighed"
+        frame = frame.assign(weight_g=frame["weight_g"].where(frame["weight_g"] > 0))
     stated = table.units[LENGTH.name]
     lengths = frame[LENGTH.name] * (10 if stated == "mm" else 1)
     stated = stated if stated in (None, "mm") else "cm"
@@ -69,12 +82,19 @@ def read_fish(settings: GrowthSettings, context: Context) -> tuple[pd.DataFrame,
         frame["mature"] = _maturity(table, settings.mature_stages)
     slips = too_long(frame["length"], frame.get("weight_g"))
     checks, tables = set_aside(frame[slips], frame["length"][slips], unit)
+    if "sex" in frame:
+        frame["sex"], doubts = coded_sexes(frame["sex"])
+        checks += [replace(each, serious=False) for each in doubts]
+    few = len(table.unreadable) <= max(1, 0.05 * len(frame))
+    checks += [Check(_("Unreadable cells"), False, each, _("Correct them in the file."), note=few) for each in unread]
     checks += [Check(_("Unit of length"), False, warning) for warning in warnings]
     for name in sorted(_MEASURES & set(table.frame) - set(frame)) if context.stock else ():
         detail = _(
             "The column {column} is blank for this stock, so nothing is fitted to it.", column=table.headers[name]
         )
         checks.append(Check(_("Blank column"), False, detail, note=True))
+    if settings.mature_stages and "mature" not in table.frame:
+        raise InputError(_('mature_stages needs a column of maturity. Name it with columns = { mature = "..." }.'))
     return frame[~slips], Found(unit, checks=checks, tables=tables)
 
 
@@ -116,16 +136,29 @@ def add_age_length(
 ) -> None:
     if "age" not in fish:
         raise InputError(_('method = "age_length" needs file = "..." with the age and length of each fish.'))
-    length, age, count = complete(fish, "age", found)
+    complete(fish, "age", found)
     bounds = given_bounds(settings, context.species, found.unit)
     if (t0 := context.species.get("t0")) is not None:
         bounds["t0"] = (t0, t0)
-    fit = fit_age_length(age, length, count, settings.error, bounds)
+
+    def fitted(rows: pd.DataFrame) -> Regression:
+        return fit_age_length(rows["age"], rows["length"], rows["count"], settings.error, bounds)
+
+    def residuals(rows: pd.DataFrame) -> pd.Series:
+        return (rows["length"] - length_at_age(rows["age"].to_numpy(), **fitted(rows).values)) / rows["length"].mean()
+
+    aged, key_checks = weighted_by_key(fish, context.get(LengthFrequencies))
+    aged, sex_checks = females_if_apart(
+        aged, residuals, _("The sexes grow apart, so the curve is that of the females.")
+    )
+    fit, length = fitted(aged), aged["length"]
+    found.checks += key_checks + sex_checks
+    found.of_females |= bool(sex_checks)
     values = _values(fit, replicates, context.rng("age_length"))
     for name in ("linf", "k"):
         if (draws := values[name].draws) is not None:
             draws[draws <= 0] = np.nan
-    found.values |= values | {"fish_aged": Estimate(fit.fish)}
+    found.values |= values | {"fish_aged": Estimate(fish["count"][aged.index].sum())}
     found.method = "age_length"
     linf, k = values["linf"], values["k"]
     if k.draws is not None:
@@ -168,8 +201,19 @@ def add_length_weight(found: Found, fish: pd.DataFrame, context: Context, replic
 
 
 def add_maturity(found: Found, fish: pd.DataFrame, context: Context, replicates: int) -> None:
-    length, mature, count = complete(fish, "mature", found)
-    found.values |= _values(fit_maturity(length, mature, count), replicates, context.rng("maturity"))
+    def fitted(rows: pd.DataFrame) -> Regression:
+        return fit_maturity(rows["length"], rows["mature"], rows["count"])
+
+    def residuals(rows: pd.DataFrame) -> pd.Series:
+        return rows["mature"] - logistic(rows["length"].to_numpy(), *fitted(rows).values.values())
+
+    staged = fish.loc[complete(fish, "mature", found)[0].index]
+    staged, checks = females_if_apart(
+        staged, residuals, _("The sexes mature at different lengths, so the ogive is that of the females.")
+    )
+    found.checks += checks
+    found.values |= _values(fitted(staged), replicates, context.rng("maturity"))
+    length = staged["length"]
     l50 = found.values["maturity_l50"].value
     detail = _(
         "Half are mature at {l50}; the fish run from {low} to {high}.", l50=l50, low=length.min(), high=length.max()

@@ -9,7 +9,7 @@ import pandas as pd
 from assessment.fitting.reporting import chance
 from assessment.length.data import LengthIndicators
 from assessment.length.indicators.model import IndicatorModel
-from assessment.length.uncertainty import Assessed, Quantity, assess, sample_of
+from assessment.length.uncertainty import Assessed, Quantity, assess, judged_sample
 from assessment.length.uncertainty import reporting as told
 from assessment.length.uncertainty.life import length_factor, life_of
 from assessment.length.uncertainty.sample import GroupedSettings, enough_lengths
@@ -46,7 +46,7 @@ class IndicatorSettings(GroupedSettings):
 
 
 def run(settings: IndicatorSettings, context: Context) -> Result:
-    sample = sample_of(enough_lengths(context), settings.by, settings.replicates)
+    sample = judged_sample(enough_lengths(context), settings)
     life = life_of(context, sample.unit, settings.replicates, ["linf"], ["m", "maturity_l50", "lw_b"])
     assumptions = []
     if not life.values.keys() & {"m_over_k", "k"}:

@@ -1,12 +1,13 @@
 """LB-SPR (Hordyk et al. 2015, 2016): F/M, selectivity and the spawning ratio from a length composition."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from assessment.biology.curves import Numeric, logistic
+from assessment.biology.selectivity import Selectivity
 from assessment.biology.validation import validated
 from assessment.length.lbspr.populations import LONGEST_IN_SD, AgeStructured, GrowthTypeGroups, Population
 from assessment.length.lbspr.scoring import Problem, maximise
@@ -44,6 +45,9 @@ class Lbspr:
 
     "gtg" is the published recursion, in which a class is fished at the selectivity of its lower bound, so that
     mortality lags half a class behind the catch; "gtg_continuous" is its limit for narrow classes.
+
+    A known ``selectivity`` takes the place of the fitted logistic curve, and F is then that at its peak. Its lengths
+    times ``factor`` are in the unit of the classes.
     """
 
     edges: np.ndarray
@@ -52,6 +56,8 @@ class Lbspr:
     structure: Structure = "gtg"
     cv_linf: float = 0.1
     fecundity_exponent: float = 3.0
+    selectivity: Selectivity | None = None
+    factor: float = 1.0
 
     def __post_init__(self) -> None:
         if self.structure not in ("gtg", "gtg_continuous", "absel"):
@@ -65,14 +71,44 @@ class Lbspr:
         found = maximise(problem, self._starts(counts, linf))
         sl50, sl95, f_over_m = found[:, 0], found[:, 0] + np.exp(found[:, 1]), np.expm1(found[:, 2])
         spr = np.where(np.isnan(f_over_m), np.nan, self.spr(f_over_m, sl50 * linf, sl95 * linf, life))
-        return {"spr": spr, "f_over_m": f_over_m, "sl50": sl50 * linf, "sl95": sl95 * linf}
+        fitted = {} if self.selectivity else {"sl50": sl50 * linf, "sl95": sl95 * linf}
+        return {"spr": spr, "f_over_m": f_over_m} | fitted
+
+    def rival_dome(self, counts: np.ndarray, life: dict[str, np.ndarray], f_over_m: float) -> tuple["Lbspr", float]:
+        """The model with the normal selection curve that best explains one row of ``counts`` under this fishing.
+
+        With it comes its log-likelihood per fish, which is NaN if no curve was found.
+        """
+        problem, starts = replace(self._problem(counts, life), dome=True), self._starts(counts, life["linf"])
+        starts[..., 0], starts[..., 2] = starts[:, -1:, 0], np.log1p(f_over_m)
+        found = maximise(problem, starts)
+        if np.isnan(found).any():
+            return self, np.nan
+        mode, sd = self.linf * max(found[0, 0], 1e-3), self.linf * np.exp(found[0, 1])
+        curve = Selectivity(shape="normal", mode=float(mode), sd=float(sd))
+        return replace(self, selectivity=curve, factor=1.0), -float(problem.misfit(found)[0])
+
+    def log_likelihood(
+        self, counts: np.ndarray, f_over_m: np.ndarray, sl50: np.ndarray, sl95: np.ndarray, life: dict[str, np.ndarray]
+    ) -> np.ndarray:
+        """Per fish, for each row of ``counts``."""
+        return -self._problem(counts, life).misfit(_parameters(f_over_m, sl50, sl95, life["linf"]))
+
+    def retained(self, edges: np.ndarray) -> np.ndarray:
+        """The known selectivity between these ``edges``."""
+        assert self.selectivity
+        return self.selectivity.in_classes(np.fmax(edges, 0) / self.factor)
 
     def spr(self, f_over_m: np.ndarray, sl50: np.ndarray, sl95: np.ndarray, life: dict[str, np.ndarray]) -> np.ndarray:
         """Eggs per recruit as a share of those without fishing."""
         linf = life["linf"]
         edges = np.linspace(0, 1 + LONGEST_IN_SD * self.cv_linf, _CELLS_FOR_SPR + 1)
         lengths = (edges[:-1] + edges[1:]) / 2
-        fishing = f_over_m[:, None] * logistic(lengths * linf[:, None] - self._lag(), sl50[:, None], sl95[:, None])
+        if self.selectivity:
+            selected = self.retained(edges * linf[:, None] - self._lag())
+        else:
+            selected = logistic(lengths * linf[:, None] - self._lag(), sl50[:, None], sl95[:, None])
+        fishing = f_over_m[:, None] * selected
         # Replicates of the counts often share one life history, whose part is then worked out once.
         if len(linf) > 1 and all((life[name] == life[name][:1]).all() for name in _TRAITS):
             life = {name: life[name][:1] for name in _TRAITS}
@@ -86,7 +122,7 @@ class Lbspr:
     ) -> np.ndarray:
         """The share of the catch in each class (rows x classes); the rest lies outside the classes."""
         linf = life["linf"]
-        parameters = np.column_stack([sl50 / linf, np.log((sl95 - sl50) / linf), np.log1p(f_over_m + 0 * linf)])
+        parameters = _parameters(f_over_m, sl50, sl95, linf)
         catch = self._problem(np.ones((len(linf), len(self.edges) - 1)), life).catch(parameters)[0]
         edges = np.r_[self.edges[:-1], np.inf] if self.open_ended else self.edges
         return catch @ _overlaps(self._grid()[0], edges) / catch.sum(axis=1, keepdims=True)
@@ -118,7 +154,8 @@ class Lbspr:
         edges = cells / life["linf"][:, None]
         shares = counts @ _members(self.edges, classes) / counts.sum(axis=1, keepdims=True)
         lengths = ((cells[:-1] + cells[1:]) / 2 - [[0], [self._lag()]]) / life["linf"][:, None, None]
-        return Problem(self._population(edges, life), lengths, _members(cells, classes), shares)
+        known = self.retained(cells - [[0], [self._lag()]]) if self.selectivity else None
+        return Problem(self._population(edges, life), lengths, _members(cells, classes), shares, known)
 
     def _population(self, edges: np.ndarray, life: dict[str, np.ndarray]) -> Population:
         kind = AgeStructured if self.structure == "absel" else GrowthTypeGroups
@@ -133,6 +170,10 @@ class Lbspr:
         starts[..., 0], starts[..., 2] = lengths[:, 1:], np.log1p(_STARTS[:, 1])
         starts[..., 1] = np.log(np.fmax(0.8 * (lengths[:, 1:] - lengths[:, :1]), 0.05))
         return starts
+
+
+def _parameters(f_over_m: np.ndarray, sl50: np.ndarray, sl95: np.ndarray, linf: np.ndarray) -> np.ndarray:
+    return np.column_stack([sl50 / linf, np.log((sl95 - sl50) / linf), np.log1p(f_over_m + 0 * linf)])
 
 
 def _members(parts: np.ndarray, wholes: np.ndarray) -> np.ndarray:

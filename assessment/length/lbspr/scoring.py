@@ -28,31 +28,43 @@ _IDENTITY = np.eye(3)
 class Problem:
     """``shares`` (stocks x classes) to fit; ``classes`` (cells x classes) adds the cells into them.
 
-    ``lengths`` (stocks x 2 x cells) is where selectivity is read for the catch, and where for mortality.
+    ``lengths`` (stocks x 2 x cells) is where selectivity is read for the catch, and where for mortality. A
+    ``known`` selectivity has the values there (2 x cells), and leaves only F/M to fit. With ``dome`` the first two
+    parameters are the mode and the log of the sd of a normal curve, and F/M stays where it starts.
     """
 
     population: Population
     lengths: np.ndarray
     classes: np.ndarray
     shares: np.ndarray
+    known: np.ndarray | None = None
+    dome: bool = False
 
     def rows(self, kept: np.ndarray) -> "Problem":
-        return Problem(self.population.rows(kept), self.lengths[kept], self.classes, self.shares[kept])
+        return Problem(
+            self.population.rows(kept), self.lengths[kept], self.classes, self.shares[kept], self.known, self.dome
+        )
 
     def catch(self, parameters: np.ndarray, derivatives: bool = False) -> tuple[np.ndarray, np.ndarray | None]:
         """Relative catch in each cell, and its derivatives if asked."""
         sl50, log_width, log_z = parameters.T[:, :, None, None]
         steepness, f_over_m = LN_19 * np.exp(-log_width), np.expm1(log_z)
         logit = steepness * (self.lengths - sl50)
-        selected = 1 / (1 + np.exp(np.fmin(-logit, 100)))
+        if self.known is not None:
+            selected, slope = np.broadcast_to(self.known, logit.shape), 0 * logit
+        elif self.dome:
+            selected = np.exp(-np.fmin((logit / LN_19) ** 2 / 2, 100))
+            slope = selected * logit / LN_19**2
+        else:
+            selected = 1 / (1 + np.exp(np.fmin(-logit, 100)))
+            slope = selected * (selected - 1)
         caught, fishing = selected[:, 0], f_over_m[:, 0] * selected[:, 1]
         if not derivatives:
             return caught * self.population.numbers(fishing, None)[0], None
-        slope = selected * (selected - 1)
         change = np.zeros((len(selected), 3, *selected.shape[1:]))
         change[:, 0], change[:, 1] = slope * steepness, slope * logit
         d_fishing = f_over_m * change[:, :, 1]
-        d_fishing[:, 2] = selected[:, 1] + fishing
+        d_fishing[:, 2] = 0 if self.dome else selected[:, 1] + fishing
         numbers, d_numbers = self.population.numbers(fishing, d_fishing)
         return caught * numbers, change[:, :, 0] * numbers[:, None] + caught[:, None] * d_numbers
 

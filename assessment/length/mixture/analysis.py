@@ -15,6 +15,8 @@ from assessment.length.mixture.reporting import abundance_row, add_groups, table
 from assessment.length.mixture.samples import (
     AgeGroups,
     Sample,
+    chosen_lengths,
+    is_female,
     pool,
     refuse_unknown_names,
     setting_for,
@@ -22,6 +24,7 @@ from assessment.length.mixture.samples import (
     with_ages,
 )
 from assessment.length.mixture.settings import MixtureSettings
+from assessment.length.uncertainty.part_checks import choice_check
 from fieldkit.core import limits
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _, listing, with_interval
@@ -35,7 +38,8 @@ from fieldkit.study import Analysis, Context, Estimates, Result
 
 def run(settings: MixtureSettings, context: Context) -> Result:
     biomass = context.get(Biomass)
-    frequencies = pool(length_frequencies(context), settings.by, joined=biomass is not None)
+    source, choices = chosen_lengths(length_frequencies(context), settings.by)
+    frequencies = pool(source, settings.by, joined=biomass is not None)
     keys = sample_keys(frequencies)
     refuse_unknown_names(settings, keys)
     count = replicate_count(frequencies, settings.replicates)
@@ -60,6 +64,8 @@ def run(settings: MixtureSettings, context: Context) -> Result:
     for groups in split:
         add_groups(rows, groups, frequencies)
     checks = list(mixture_checks(split, unsplit, not (settings.by_segments or settings.sd_lengths)))
+    checks += [choice_check(each) for each in choices if each.key == "gear"]
+    females = [each for each in split if is_female(each)] if any(each.reason == "females" for each in choices) else []
     abundance: list[dict[str, Any]] = []
     if biomass is not None:
         cells, more = abundance_at_age(biomass, frequencies, replicates, found, context.species, context.rng())
@@ -74,10 +80,10 @@ def run(settings: MixtureSettings, context: Context) -> Result:
         findings=list(_findings(split, frequencies, abundance)),
         headline=[],
         checks=checks + ([independence_check()] if frequencies.replicates is None else []),
-        assumptions=list(_assumptions(split, settings, bool(abundance))),
+        assumptions=list(_assumptions(split, settings, bool(abundance), bool(females))),
         tables=list(tables(rows, split, frequencies, abundance)),
         figures=mixture_figures(frequencies, found),
-        output=(rows.frame(), _numbers_at_age(split)),
+        output=(rows.frame(), _numbers_at_age(females or split)),
     )
 
 
@@ -110,12 +116,14 @@ def _findings(
         )
 
 
-def _assumptions(found: Sequence[AgeGroups], settings: MixtureSettings, joined: bool) -> Iterator[str]:
+def _assumptions(found: Sequence[AgeGroups], settings: MixtureSettings, joined: bool, females: bool) -> Iterator[str]:
     yield _("Each group is one year's cohort and none is missing between them; the last may hold several ages.")
     if any(each.first_age is None for each in found):
         yield _("Lengths alone give the order of the groups, not their ages. Set first_age if it is known.")
     if settings.key == "equal":
         yield _("The key takes all ages as equally abundant, which overstates the rare ones.")
+    if females:
+        yield _("The sexes differ, so a catch curve on these ages takes those of the females.")
     if joined:
         yield _("The animals measured in each zone are typical, in sex and length, of those behind its biomass.")
 

@@ -13,11 +13,13 @@ from assessment.length.mixture.bhattacharya import Segment, find_segments, fit_s
 from assessment.length.mixture.fitting import MixtureFit, choose_groups, fit_mixture
 from assessment.length.mixture.model import MixtureModel, age_length_key
 from assessment.length.mixture.settings import MixtureSettings
+from assessment.length.uncertainty.parts import Choice, choose_parts, in_detail, part_of
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _, listing
 from fieldkit.data import LengthFrequencies
 from fieldkit.data.life_history import LifeHistory
 from fieldkit.lengths.figures import sample_name
+from fieldkit.lengths.sexes import coded_sexes
 from fieldkit.study.results import key_text
 from fieldkit.tables.units import words
 
@@ -154,6 +156,22 @@ def with_ages(found: AgeGroups, settings: MixtureSettings, species: LifeHistory,
         if linf and k and mean < linf:
             first = max(round(float(age_at_length(mean, linf, k, t0))), 0)
     return replace(found, first_age=first)
+
+
+def chosen_lengths(source: LengthFrequencies, by: list[str] | None) -> tuple[LengthFrequencies, tuple[Choice, ...]]:
+    """The main gear where gears differ, and with the sexes apart where these do, unless ``by`` says otherwise."""
+    choices = choose_parts(source, ("sex",) if "gear" in (by or ()) else ("gear", "sex"))
+    finer, gears = in_detail(source), tuple(each for each in choices if each.key == "gear" and each.left)
+    by_sex = "sex" in source.samples or any(each.reason == "females" for each in choices)
+    wanted = {*(by or ()), *["sex"] * by_sex} & set(finer.samples)
+    if not gears and wanted <= set(source.samples):
+        return source, choices
+    finer = part_of(finer, gears)
+    return replace(finer, samples=finer.samples.drop(columns={"sex"} - wanted, errors="ignore")), choices
+
+
+def is_female(found: AgeGroups) -> bool:
+    return bool(coded_sexes(pd.Series([found.sample.keys.get("sex")], dtype=object))[0].iloc[0] == "female")
 
 
 def pool(source: LengthFrequencies, by: list[str] | None, joined: bool) -> LengthFrequencies:

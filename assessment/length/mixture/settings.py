@@ -51,6 +51,10 @@ class MixtureSettings(Settings):
         others = sorted(self.model_fields_set & {"groups", "distribution", "constraint", "means", "mean_lengths"})
         if self.by_segments and others:
             raise InputError(_("{key} does not apply to Bhattacharya's method. Remove it.", key=others[0]))
+        if "max_groups" in self.model_fields_set and (
+            self.by_segments or self.mean_lengths or isinstance(self.groups, int)
+        ):
+            raise InputError(_("max_groups applies only when the number of groups is chosen by BIC. Remove it."))
         if any(later <= earlier for earlier, later in pairwise(self.mean_lengths or ())):
             raise InputError(_("mean_lengths must rise."))
         known = len(self.mean_lengths or ())

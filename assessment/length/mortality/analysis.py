@@ -8,8 +8,9 @@ import numpy as np
 from assessment.fitting.reporting import chance
 from assessment.length.data import FishingMortality, NumbersAtAge
 from assessment.length.mortality.catch_curves import CatchCurve
+from assessment.length.mortality.checks import age_checks, balance_checks, length_checks, unused_settings
 from assessment.length.mortality.figures import mortality_figure
-from assessment.length.mortality.models import AGE_METHODS, LENGTH_METHODS, MortalityFromLengths
+from assessment.length.mortality.models import LENGTH_METHODS, MortalityFromLengths
 from assessment.length.mortality.natural import NaturalMortality, choose_m
 from assessment.length.mortality.natural_rows import natural_results
 from assessment.length.mortality.settings import MortalitySettings
@@ -17,19 +18,19 @@ from assessment.length.mortality.total import Total, add_curve, from_ages, from_
 from assessment.length.uncertainty import Assessed, Quantity, Sample, assess
 from assessment.length.uncertainty import reporting as told
 from assessment.length.uncertainty.life import life_of
+from assessment.length.uncertainty.part_checks import part_checks
 from assessment.length.uncertainty.sample import enough_lengths
-from fieldkit.core.language import N_, _, listing, percent
+from fieldkit.core.language import N_, _
 from fieldkit.core.references import FAO_GUIDE
 from fieldkit.data import EstimatedM, Growth, LengthFrequencies
-from fieldkit.lengths.source import linf_doubts
-from fieldkit.study import Analysis, Check, Context, Estimates, Result, ResultTable
+from fieldkit.study import Analysis, Context, Estimates, Result, ResultTable
 
 EXPLOITATION_LIMIT = 0.5
 _TRAITS = ("linf", "k", "m", "t0", "max_age", "temperature_c")
 
 
 def run(settings: MortalitySettings, context: Context) -> Result:
-    on_ages = settings.z_method in AGE_METHODS or (settings.z_method is None and settings.ages is not None)
+    on_ages = settings.on_ages
     asked = bool(settings.z_method or settings.length_range or settings.lc)
     frequencies = enough_lengths(context) if not on_ages and (asked or context.all(LengthFrequencies)) else None
     unit = frequencies.unit if frequencies else "cm"
@@ -48,6 +49,7 @@ def run(settings: MortalitySettings, context: Context) -> Result:
     result = Result(
         rows, [_natural_finding(natural, settings)], [], tables=tables, traits=natural.traits(), output=EstimatedM()
     )
+    result = replace(result, checks=list(unused_settings(settings, natural, total is not None)))
     if total:
         return _with_fishing(result, total, natural)
     return replace(result, figures=[mortality_figure(None, "", natural, np.nan, MORTALITY.labels)] if tables else [])
@@ -62,18 +64,19 @@ def _with_fishing(result: Result, total: Total, natural: NaturalMortality) -> Re
     told.add_rows(rows, found, quantities)
     for keys, each in found.groups:
         rows.add("probability_overfishing", 1 - each["exploitation_rate"].probability_below(EXPLOITATION_LIMIT), **keys)
-    for method, each_curve in total.on_ages.items():
-        add_curve(rows, "z", each_curve, method=method)
+    for group, curves in zip(sample.groups, total.on_ages, strict=False):
+        for method, each_curve in curves.items():
+            add_curve(rows, "z", each_curve, method=method, **group.keys)
     if isinstance(total.model, MortalityFromLengths):
         curve = total.model.curve(found.counts[None], life.fixed())
         label = _("Relative age (years)") if timed else _("Relative age × K")
         if timed:
             add_curve(rows, "z_regression", curve, **found.keys)
-        checks = [*_length_checks(found, total.model, curve), *told.sample_checks(found, sample)]
+        checks = [*length_checks(found, total.model, curve), *told.sample_checks(found, sample)]
         assumptions = [*told.shared_assumptions(found, sample), *_range_used(sample, curve)]
     else:
-        curve, label = total.on_ages[total.method], _("Age (years)")
-        checks = list(told.replicate_checks(found))
+        curve, label = total.on_ages[found.headline][total.method], _("Age (years)")
+        checks = [*total.checks, *part_checks(found), *told.replicate_checks(found), *age_checks(curve)]
         assumptions = [_("Recruitment and mortality have been steady, and all the ages used are caught alike.")]
     varied = _("The model's part is the disagreement between the ways of estimating Z.")
     return replace(
@@ -83,11 +86,11 @@ def _with_fishing(result: Result, total: Total, natural: NaturalMortality) -> Re
             *(result.findings if natural.error else ()),
             *told.worth_reducing(found, headline[0]),
         ],
-        checks=[*_balance_checks(found, natural, timed), *checks],
+        checks=[*balance_checks(found, natural, timed, MORTALITY.labels), *checks, *result.checks],
         assumptions=[_("F follows from this Z: {method}.", method=_(MORTALITY.labels[total.method])), *assumptions],
         tables=[
             told.summary_table(found, quantities),
-            *_z_table(rows, found),
+            *_z_table(rows, found, total),
             *result.tables,
             told.split_table(found, varied),
         ],
@@ -111,12 +114,14 @@ def _quantities(unit: str, timed: bool) -> dict[str, Quantity]:
     }
 
 
-def _z_table(rows: Estimates, found: Assessed) -> Iterator[ResultTable]:
+def _z_table(rows: Estimates, found: Assessed, total: Total) -> Iterator[ResultTable]:
     frame = rows.frame()
     if "method" in frame:
         frame = frame[(frame["quantity"] == "z") & (frame["method"] != "")]
         if "z_by_method" in found:
             frame = frame.iloc[2 * found.headline : 2 * found.headline + 2]
+        elif total.on_ages:
+            frame = frame.iloc[sum(map(len, total.on_ages[: found.headline])) :][: len(total.on_ages[found.headline])]
         caption = told.in_group(found, _("Total mortality per year by each method."))
         yield ResultTable("total_mortality", caption, frame[["method", "estimate", "se", "lower", "upper"]])
 
@@ -143,39 +148,6 @@ def _finding(found: Assessed) -> str:
     if "harvest_rate" in found:
         text += " " + _("A year's catch takes {share} of the animals.", share=found["harvest_rate"].in_words("%", 100))
     return told.in_group(found, text)
-
-
-def _balance_checks(found: Assessed, natural: NaturalMortality, timed: bool) -> Iterator[Check]:
-    z, m = float(found.on(found.counts)["z"][0]), float(natural.life.fixed()["m"][0])
-    detail = _("Z is {z} and M is {m} per year.", z=z, m=m) if timed else _("Z/K is {z} and M/K is {m}.", z=z, m=m)
-    advice = _("M cannot exceed Z, so F is shown as 0 and means little. M is too high, or linf or K too low.")
-    yield Check(_("M below Z"), m < z, detail, advice, serious=True)
-    if aside := [_(MORTALITY.labels[name]) for name in natural.estimators if name not in natural.kept]:
-        detail = _("These estimators of M are set aside, being above Z or not positive: {names}.", names=listing(aside))
-        advice = _("With most set aside, the M that is left is low and F high. Check the growth curve.")
-        yield Check(_("Estimators of M"), not natural.error or len(aside) <= len(natural.kept), detail, advice)
-
-
-def _length_checks(found: Assessed, model: MortalityFromLengths, curve: CatchCurve) -> Iterator[Check]:
-    by_curve, by_mean = found.on(found.counts)["z_by_method"][0]
-    if np.isnan(by_curve):
-        detail = _("The catch curve gives no Z: its slope is not negative, or it has under three points.")
-    else:
-        detail = _(
-            "The catch curve's scatter leaves its slope an error of {error}.",
-            error=percent(curve.se[0] / by_curve),
-        )
-    advice = _("Look at the figure, and set length_range to the straight, falling part.")
-    yield Check(_("Catch curve"), bool(curve.se[0] < 0.2 * by_curve), detail, advice)
-    if np.isfinite(gap := abs(by_mean / by_curve - 1)):
-        detail = _("The Z of the mean length differs from the catch curve's by {gap}.", gap=percent(gap))
-        yield Check(_("Agreement of methods"), gap < 0.3, detail, _("Check linf, lc and length_range."))
-    yield told.beyond_linf(found)
-    yield from linf_doubts(found.edges, found.life.values["linf"], found.unit)
-    if model.lc and model.lc < found.edges[0]:
-        detail = _("lc is below the smallest animal, so the Z of the mean length is too low.")
-        advice = _("Set lc to the length from which all are caught, at or past the peak, and check its unit.")
-        yield Check(_("Length from which all are caught"), False, detail, advice, model.method == "beverton_holt")
 
 
 def _range_used(sample: Sample, curve: CatchCurve) -> Iterator[str]:

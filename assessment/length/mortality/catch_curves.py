@@ -118,13 +118,16 @@ def catch_curve_on_ages(ages: np.ndarray, counts: np.ndarray, *, weighted: bool 
 
 
 @validated
-def chapman_robson(ages: np.ndarray, counts: np.ndarray) -> CatchCurve:
+def chapman_robson(ages: np.ndarray, counts: np.ndarray, *, plus_group: bool = False) -> CatchCurve:
     """Chapman & Robson's (1960) estimator, for the fish counted at every whole age from the first fully caught.
 
-    Z has Hoenig's correction for bias, and its error is widened for overdispersion (Smith et al. 2012).
+    Z has Hoenig's correction for bias, and its error is widened for overdispersion (Smith et al. 2012). With
+    ``plus_group``, the last count is of that age or older, and survival is the censored maximum-likelihood one.
     """
     recoded = ages - ages[0]
     n, total = counts.sum(), counts @ recoded
+    if plus_group:
+        return _censored(ages, counts, n, total)
     with np.errstate(all="ignore"):
         survival = total / (n + total - 1)
         z = -np.log(survival) - (n - 1) * (n - 2) / (n * (total + 1) * (n + total - 1))
@@ -133,6 +136,18 @@ def chapman_robson(ages: np.ndarray, counts: np.ndarray) -> CatchCurve:
         dispersion = ((counts - expected) ** 2 / expected).sum() / (len(ages) - 1)
         se = -np.expm1(-z) / np.sqrt(n * np.exp(-z)) * np.sqrt(dispersion)
         return CatchCurve(z, se, np.inf, np.log(-n * np.expm1(-z)) + z * ages[0], ages, np.log(counts), counts > 0)
+
+
+def _censored(ages: np.ndarray, counts: np.ndarray, n: float, total: float) -> CatchCurve:
+    """Each animal survived ``total`` / ``n`` years on average, and those of the plus group were not seen to die."""
+    deaths, exact = n - counts[-1], np.arange(len(ages)) < len(ages) - 1
+    with np.errstate(all="ignore"):
+        survival = total / (total + deaths)
+        z = -np.log(survival) * (1.0 if 0 < survival < 1 else np.nan)
+        expected = n * survival ** (ages - ages[0]) * np.where(exact, 1 - survival, 1)
+        dispersion = max(((counts - expected) ** 2 / expected).sum() / (len(ages) - 2), 1)
+        se = (1 - survival) * np.sqrt(dispersion / (deaths * survival))
+        return CatchCurve(z, se, np.inf, np.log(expected[0]) + z * ages[0], ages, np.log(counts), exact & (counts > 0))
 
 
 def _regression(ages: np.ndarray, log_numbers: np.ndarray, weights: np.ndarray) -> CatchCurve:

@@ -4,34 +4,36 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from assessment.length.mortality.ages import curves_on_ages, numbers_at_age
+from assessment.length.mortality.ages import aged_animals
 from assessment.length.mortality.catch_curves import CatchCurve
 from assessment.length.mortality.models import LENGTH_METHODS, MortalityFromLengths, MortalityFromZ
+from assessment.length.mortality.on_ages import Curves, on_ages
 from assessment.length.mortality.settings import MortalitySettings
-from assessment.length.uncertainty import Group, Life, Model, Sample, sample_of
-from assessment.length.uncertainty.life import length_factor, standard_scores
+from assessment.length.uncertainty import Life, Model, Sample, judged_sample
+from assessment.length.uncertainty.life import length_factor
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _
 from fieldkit.data import Estimate, LengthFrequencies
-from fieldkit.study import Context, Estimates
+from fieldkit.study import Check, Context, Estimates
 
 _FEWEST_IN_CLASS = 5
 
 
 @dataclass(frozen=True)
 class Total:
-    """``z`` is that of all samples pooled, by ``method``. ``on_ages`` is empty for a length method."""
+    """``z`` is that of all samples, by ``method``. ``on_ages`` has each group's curves on ages."""
 
     method: str
     z: float
     model: Model
     sample: Sample
     variants: list[Model]
-    on_ages: dict[str, CatchCurve] = field(default_factory=dict)
+    on_ages: list[Curves] = field(default_factory=list)
+    checks: list[Check] = field(default_factory=list)
 
 
 def from_lengths(settings: MortalitySettings, context: Context, frequencies: LengthFrequencies, life: Life) -> Total:
-    sample = sample_of(frequencies, settings.by, settings.replicates)
+    sample = judged_sample(frequencies, settings)
     method, factor, ends = (
         settings.z_method or "length_converted",
         length_factor(context, sample.unit),
@@ -71,23 +73,13 @@ def _why_no_z(model: MortalityFromLengths, sample: Sample, life: Life) -> str:
 
 
 def from_ages(settings: MortalitySettings, context: Context) -> Total:
-    numbers = numbers_at_age(settings, context)
-    curves = curves_on_ages(numbers, settings.age_range)
-    method = settings.z_method or list(curves)[-1]
-    if method not in curves:
-        raise InputError(_('chapman_robson needs ages a whole year apart. Set z_method = "weighted".'))
-    curve = curves[method]
-    # Chapman and Robson's formula gives a number even when the catch rises with age.
-    if np.isnan(curve.z + curves["regression"].z):
-        raise InputError(
-            _("The slope of the catch curve is not negative, so it gives no Z. Set age_range past the peak.")
-        )
-    z = float(curve.z)
-    draws = z * np.exp(curve.se / z * standard_scores(context.study_seed, "z", settings.replicates))
-    group = Group(np.array([z]), draws[:, None], float(numbers.sum()))
-    sample = Sample(np.zeros(2), "", (group,), float(min(curve.degrees_of_freedom, 1e6)))
-    variants: list[Model] = [MortalityFromZ(float(other.z / z)) for other in curves.values() if other is not curve]
-    return Total(method, z, MortalityFromZ(), sample, variants, curves)
+    found = on_ages(aged_animals(settings, context), settings, context)
+    curves, method = found.curves[found.sample.headline], found.method
+    variants: list[Model] = [
+        MortalityFromZ(float(curves[each].z / curves[method].z)) for each in curves if each != method
+    ]
+    z = float(found.sample.groups[0].counts[0])
+    return Total(method, z, MortalityFromZ(), found.sample, variants, found.curves, found.checks)
 
 
 def add_curve(rows: Estimates, quantity: str, curve: CatchCurve, **keys: object) -> None:

@@ -27,18 +27,39 @@ def production_per_biomass(
 
 @dataclass(frozen=True)
 class ProductionModel:
-    """``weight_g`` is each class's mean weight; without it, weight goes as length to ``lw_b``."""
+    """Production by cell (a zone and sex), and summed. A row of counts has each cell's classes in turn, and then each
+    zone's share of the biomass, which its cells divide by the weight of their animals.
+
+    ``zone`` is the zone of each cell. ``weight_g`` is the mean weight in each cell and class; without it, weight goes
+    as length to ``lw_b``. ``factors`` multiply linf, k and lw_b in each cell.
+    """
 
     lengths: np.ndarray
+    zone: np.ndarray
+    factors: Values
     weight_g: np.ndarray | None = None
 
+    def biomass(self, rows: np.ndarray, life: Values) -> np.ndarray:
+        """Tonnes, as rows x cells x classes."""
+        size = len(self.zone) * len(self.lengths)
+        counts, shares = rows[:, :size].reshape(len(rows), len(self.zone), -1), rows[:, size:]
+        weights = counts * (self.lengths ** life["lw_b"][:, None, None] if self.weight_g is None else self.weight_g)
+        in_zone = weights.sum(axis=2) @ (self.zone[:, None] == self.zone)
+        return weights * (life["biomass_t"][:, None] * shares[:, self.zone] / in_zone)[..., None]
+
+    def growth(self, life: Values) -> Values:
+        """Rows x cells."""
+        return {name: life[name][:, None] * factor for name, factor in self.factors.items()}
+
     def __call__(self, counts: np.ndarray, life: Values) -> Values:
-        weights = self.lengths ** life["lw_b"][:, None] if self.weight_g is None else self.weight_g
-        ratio = unvalidated(production_per_biomass)(
-            self.lengths, counts * weights, linf=life["linf"], k=life["k"], lw_b=life["lw_b"]
-        )
+        biomass = self.biomass(counts, life)
+        ratio = unvalidated(production_per_biomass)(self.lengths, biomass, **self.growth(life))
+        production = np.where(biomass.sum(axis=2) == 0, 0, ratio * biomass.sum(axis=2))
         return {
-            "production_t": ratio * life["biomass_t"],
-            "production_over_biomass": ratio,
+            "production_t": production.sum(axis=1),
+            "production_over_biomass": production.sum(axis=1) / life["biomass_t"],
             "biomass_t": life["biomass_t"],
+            "production_by_cell": production,
+            "ratio_by_cell": ratio,
+            "biomass_by_cell": biomass.sum(axis=2),
         }

@@ -12,4 +12,5 @@ from assessment.length.uncertainty.propagate import Model as Model
 from assessment.length.uncertainty.propagate import assess as assess
 from assessment.length.uncertainty.sample import Group as Group
 from assessment.length.uncertainty.sample import Sample as Sample
+from assessment.length.uncertainty.sample import judged_sample as judged_sample
 from assessment.length.uncertainty.sample import sample_of as sample_of

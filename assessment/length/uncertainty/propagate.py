@@ -38,7 +38,8 @@ class Assessed:
     """What a model found in each group, with all that is needed to run it on other counts.
 
     ``keys``, ``counts`` and ``measured`` are the headline group's, in the classes of ``edges``. ``references``
-    holds the reference point of each quantity that has one.
+    holds the reference point of each quantity that has one, and ``variants`` what each variant of the model
+    found in the headline group.
     """
 
     model: Model
@@ -48,6 +49,7 @@ class Assessed:
     headline: int = 0
     splits: dict[str, Split] = field(default_factory=dict)
     references: dict[str, float] = field(default_factory=dict)
+    variants: tuple[Values, ...] = ()
 
     @classmethod
     def of(cls, found: "Assessed", **changes: Any) -> Self:
@@ -130,7 +132,8 @@ def assess(
     )
     used = tuple(replace(group, replicates=group.replicates[:size]) for group, size in zip(groups, sizes, strict=True))
     references = {name: each.reference for name, each in quantities.items() if each.reference is not None}
-    return Assessed(model, life, replace(sample, groups=used, headline=main), found, main, splits, references)
+    sample = replace(sample, groups=used, headline=main)
+    return Assessed(model, life, sample, found, main, splits, references, tuple(others))
 
 
 def _one_source_at_a_time(group: Group, life: Life, n_draws: int) -> list[Rows]:

@@ -1,6 +1,7 @@
 """What every length-based chapter says about its estimates and their uncertainty."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,9 +10,11 @@ import pandas as pd
 from assessment.fitting import variance_sources as sources
 from assessment.length.uncertainty.intervals import Quantity
 from assessment.length.uncertainty.life import MATURITY_L95_OVER_L50, Life
+from assessment.length.uncertainty.part_checks import judged_quantity, part_checks, part_name
 from assessment.length.uncertainty.propagate import Assessed
 from assessment.length.uncertainty.sample import FEWEST_FISH, Sample
 from fieldkit.core.language import N_, _, listing
+from fieldkit.data.estimate import SCALES
 from fieldkit.lengths.source import independence_check
 from fieldkit.report.style import BLUE, RED
 from fieldkit.study import Check, Estimates, ResultTable
@@ -20,6 +23,8 @@ from fieldkit.study.results import key_in_words, key_text
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+# By how much trips may multiply the variance of independent fish.
+_DESIGN_EFFECT = 10
 SPARRE_VENEMA = (
     "Sparre, P. & Venema, S. C. (1998). Introduction to tropical fish stock assessment. FAO Fish. Tech. Pap. 306/1."
 )
@@ -72,9 +77,10 @@ def split_table(found: Assessed, variants: str) -> ResultTable:
 
 def in_group(found: Assessed, text: str) -> str:
     """``text``, headed by the group that it speaks of when there are several."""
-    if len(found.groups) == 1:
-        return text
-    return f"{_group_name(found.keys) or _('All samples')}: {text}"
+    part = part_name(found.sample.choices)
+    group = _group_name(found.keys) or ("" if part or len(found.groups) == 1 else _("All samples"))
+    names = ", ".join(filter(None, [group, *part]))
+    return f"{names[0].upper()}{names[1:]}: {text}" if names else text
 
 
 def worth_reducing(found: Assessed, quantity: str) -> list[str]:
@@ -97,8 +103,8 @@ def replicate_checks(found: Assessed) -> Iterator[Check]:
             yield Check(_("Groups"), False, detail, _("Their estimates are blank. Pool them, or measure more fish."))
 
 
-def beyond_linf(found: Assessed) -> Check:
-    linf = found.life.values["linf"]
+def beyond_linf(found: Assessed, linf: float | None = None) -> Check:
+    linf = linf or found.life.values["linf"]
     share = found.counts[found.edges[:-1] >= linf].sum() / found.counts.sum()
     return Check(
         _("Animals beyond linf"),
@@ -115,9 +121,10 @@ def beyond_linf(found: Assessed) -> Check:
 
 
 def sample_checks(found: Assessed, sample: Sample) -> Iterator[Check]:
+    yield from part_checks(found)
     yield from replicate_checks(found)
     if sample.degrees_of_freedom is None:
-        yield independence_check()
+        yield replace(independence_check(), note=_survives_clustering(found))
     else:
         yield Check(
             _("Sampling design"),
@@ -139,9 +146,22 @@ def sample_checks(found: Assessed, sample: Sample) -> Iterator[Check]:
         yield Check(_("Groups"), False, detail, _("Check that nothing is missing from the file."), note=True)
 
 
-def shared_assumptions(found: Assessed, sample: Sample) -> Iterator[str]:
+def _survives_clustering(found: Assessed) -> bool:
+    """Whether the interval would stay on its side of the reference point had the fish come in a few trips."""
+    name = judged_quantity(found)
+    if name not in found.splits:
+        return False
+    estimate, forward = found[name], SCALES[found[name].scale][0]
+    spread = np.sqrt(estimate.spread**2 + (_DESIGN_EFFECT - 1) * found.splits[name].sampling)
+    return bool(abs(forward(estimate.value) - forward(found.references[name])) > 1.96 * spread)
+
+
+def shared_assumptions(found: Assessed, sample: Sample, flat_topped: bool = True) -> Iterator[str]:
     yield _("The stock is in equilibrium: recruitment and mortality have been steady for a lifespan.")
-    yield _("The sample represents a whole year's catch, and large animals are as easily caught as middling ones.")
+    if flat_topped:
+        yield _("The sample represents a whole year's catch, and large animals are as easily caught as middling ones.")
+    else:
+        yield _("The sample represents a whole year's catch.")
     if sample.open_ended:
         yield _(
             "The last class, from {length} {unit}, is taken as a plus group.", length=sample.edges[-2], unit=sample.unit

@@ -12,6 +12,7 @@ from assessment.length.data import FishingMortality, LengthIndicators, SpawningP
 from assessment.length.uncertainty import Assessed
 from assessment.length.uncertainty import reporting as told
 from assessment.length.uncertainty.life import MATURITY
+from assessment.length.uncertainty.part_checks import DOME
 from assessment.status.verdict.judgement import CONFIDENCE, Sensitivity, Verdict, judge
 from assessment.status.verdict.stocks import STATUS_IN_SHORT, across_stocks
 from fieldkit.core.errors import InputError
@@ -126,6 +127,9 @@ def _doubts(context: Context, found: Assessed) -> dict[Check, str]:
     estimated_m = bool(context.all(EstimatedM).keys() & set(origins.values()))
     doubts: dict[Check, str] = {}
     for name, checks in context.doubts.items():
+        # LB-SPR may know the dome that misleads the other methods.
+        if isinstance(found, SpawningPotential) and name not in context.all(SpawningPotential):
+            checks = [each for each in checks if each.name != _(DOME)]
         if name in growth and not estimated_m and name not in curve_from:
             checks = [each for each in checks if name in origins.values() and each.detail not in growth[name].doubts]
         for check in checks:
