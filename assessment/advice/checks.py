@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from assessment.advice.projection import Stock, draw_count
 from assessment.advice.quota import Advice
+from assessment.advice.targets import carries_error_of_m
 from assessment.fitting.checks import serious_doubts
 from fieldkit.core.language import _
 from fieldkit.data import BiomassStock
@@ -64,6 +65,9 @@ def assumptions(model: str, stock: Stock) -> list[str]:
         return [source, _("F is the harvest rate. It stays at the reference point, and productivity as estimated.")]
     return [
         source,
-        _("F stays at the reference point, which is taken as known; selectivity, growth and M do not change."),
+        _("F stays at the reference point; selectivity, growth and M do not change."),
+        _("The risk includes the error of M, in the stock and in the reference point.")
+        if carries_error_of_m(stock)
+        else _("The risk takes M as exact."),
         _("Recruitment is like that of past years, whatever the size of the stock."),
     ]

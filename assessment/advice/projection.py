@@ -37,7 +37,7 @@ def allowable_catch(stock: Stock, f: ArrayLike) -> dict[str, np.ndarray]:
     _check_f(stock, f)
     if isinstance(stock, BiomassStock):
         return {"catch_t": stock.biomass_t * np.minimum(f, 1)}
-    return _catches(stock, stock.numbers, _f_by_class(stock, f))
+    return _catches(stock, stock.numbers, _f_by_class(stock, f), _m_by_class(stock))
 
 
 def f_for_catch(stock: Stock, catch: float, quantity: str) -> float:
@@ -48,7 +48,7 @@ def f_for_catch(stock: Stock, catch: float, quantity: str) -> float:
         return float(catch / stock.biomass_t[0]) if catch <= stock.biomass_t[0] > 0 else np.inf
 
     def excess(f: float) -> float:
-        return float(_catches(stock, stock.numbers[:1], f * stock.selectivity[:1])[quantity][0]) - catch
+        return float(_catches(stock, stock.numbers[:1], f * stock.selectivity[:1], stock.m)[quantity][0]) - catch
 
     return float(brentq(excess, 0, _HIGHEST_F)) if excess(0) <= 0 <= excess(_HIGHEST_F) else np.inf
 
@@ -86,8 +86,12 @@ def _f_by_class(stock: StructuredStock, f: ArrayLike) -> np.ndarray:
     return np.reshape(f, (-1, 1)) * stock.selectivity
 
 
-def _catches(stock: StructuredStock, numbers: np.ndarray, f: np.ndarray) -> dict[str, np.ndarray]:
-    caught = numbers * baranov_catch(f, stock.m)
+def _m_by_class(stock: StructuredStock) -> np.ndarray:
+    return np.reshape(stock.m_scale, (-1, 1)) * stock.m
+
+
+def _catches(stock: StructuredStock, numbers: np.ndarray, f: np.ndarray, m: np.ndarray) -> dict[str, np.ndarray]:
+    caught = numbers * baranov_catch(f, m)
     tonnes = {} if stock.catch_weight_g is None else {"catch_t": caught @ stock.catch_weight_g / 1e6}
     return {"catch": caught.sum(axis=1), **tonnes}
 
@@ -95,12 +99,12 @@ def _catches(stock: StructuredStock, numbers: np.ndarray, f: np.ndarray) -> dict
 def _structured_steps(
     stock: StructuredStock, f: ArrayLike, years: int, rng: np.random.Generator
 ) -> list[dict[str, np.ndarray]]:
-    numbers, by_class = stock.numbers, _f_by_class(stock, f)
-    z = by_class + stock.m
+    numbers, by_class, m = stock.numbers, _f_by_class(stock, f), _m_by_class(stock)
+    z = by_class + m
     past = np.broadcast_to(stock.recruits, (len(numbers), stock.recruits.shape[-1]))
     rows = []
     for _year in range(years):
-        row = _catches(stock, numbers, by_class) | {"abundance": numbers.sum(axis=1)}
+        row = _catches(stock, numbers, by_class, m) | {"abundance": numbers.sum(axis=1)}
         if stock.spawning_weight_g is not None:
             row["spawning_biomass_t"] = numbers * np.exp(-z * stock.spawning_time) @ stock.spawning_weight_g / 1e6
         rows.append(row)

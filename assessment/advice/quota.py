@@ -6,7 +6,7 @@ import numpy as np
 
 from assessment.advice.projection import Projection, Stock, allowable_catch, project
 from assessment.advice.settings import AdviceSettings
-from assessment.advice.targets import structured_reference_points, weighed
+from assessment.advice.targets import drawn_reference_points, weighed
 from assessment.fitting.intervals import from_replicates
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _
@@ -17,7 +17,7 @@ from fieldkit.study import Context
 
 @dataclass(frozen=True)
 class Advice:
-    """One stock's. ``points`` are by draw for a production model; ``quota`` is by draw, in ``quantity``."""
+    """One stock's. ``points`` are by draw where they are uncertain; ``quota`` is by draw, in ``quantity``."""
 
     stock: Stock
     points: dict[str, np.ndarray]
@@ -34,8 +34,7 @@ def advise(stock: Stock, settings: AdviceSettings, context: Context) -> Advice:
         reference = settings.reference or "f_msy"
     else:
         stock = weighed(stock, context.species)
-        found = structured_reference_points(stock, context.species, settings.spr_target)
-        points = {point: np.array([f]) for point, f in found.items()}
+        points = drawn_reference_points(stock, context.species, settings.spr_target)
         reference = settings.reference or ("f_msy" if "f_msy" in points else "f_01")
     if settings.f:
         reference, points["f_given"] = "f_given", np.array([settings.f])
@@ -47,6 +46,8 @@ def advise(stock: Stock, settings: AdviceSettings, context: Context) -> Advice:
                 reference=reference,
             )
         )
+    if "spr_target" in settings.model_fields_set and "f_spr" not in points:
+        raise InputError(_("spr_target needs a model by age or length, with weights and maturity. Remove it."))
     catches = allowable_catch(stock, points[reference])
     quantity = "catch_t" if "catch_t" in catches else "catch"
     projection = project(stock, points[reference], settings.years, context.rng())

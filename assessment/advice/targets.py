@@ -12,6 +12,9 @@ from fieldkit.core import limits
 from fieldkit.data.fitted_stock import StructuredStock
 from fieldkit.data.life_history import MILLIMETRES, LifeHistory
 
+_M_NODES = 9
+_BOUNDLESS_F = 10.0  # stands for a reference point that a draw's M puts out of reach
+
 
 def weighed(stock: StructuredStock, species: LifeHistory) -> StructuredStock:
     """A stock of length classes, with weights from the species' length-weight relation if it lacks them."""
@@ -19,6 +22,31 @@ def weighed(stock: StructuredStock, species: LifeHistory) -> StructuredStock:
         return stock
     weight, maturity = _weight_and_maturity(stock.classes, stock.length_unit, species)
     return replace(stock, catch_weight_g=weight, spawning_weight_g=None if maturity is None else weight * maturity)
+
+
+def drawn_reference_points(stock: StructuredStock, species: LifeHistory, spr_target: float) -> dict[str, np.ndarray]:
+    """`structured_reference_points` by draw where M or Fmsy varies, and otherwise one value each.
+
+    They are solved at a few values of M and interpolated in logarithms, in which they are nearly straight.
+    """
+    best = structured_reference_points(stock, species, spr_target)
+    points = {name: np.array([f]) for name, f in best.items()}
+    if carries_error_of_m(stock):
+        scales = np.log(np.maximum(stock.m_scale, 1e-3))
+        nodes = np.union1d(np.linspace(scales.min(), scales.max(), _M_NODES), 0)
+        solved = [
+            structured_reference_points(replace(stock, m=stock.m * np.exp(x)), species, spr_target) for x in nodes
+        ]
+        for name, f in best.items():
+            at_nodes = np.log([each.get(name, max(f, _BOUNDLESS_F)) for each in solved])
+            points[name] = np.exp(np.interp(scales, nodes, at_nodes))
+    if "f_msy" in best:
+        points["f_msy"] = np.atleast_1d(best["f_msy"] * stock.f_msy_scale)
+    return points
+
+
+def carries_error_of_m(stock: StructuredStock) -> bool:
+    return bool(np.ptp(stock.m_scale) > 0)
 
 
 def structured_reference_points(stock: StructuredStock, species: LifeHistory, spr_target: float) -> dict[str, float]:

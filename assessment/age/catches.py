@@ -93,10 +93,14 @@ class Catches:
         numbers = "" if self.number_unit == 1 else f"×{self.number_unit:.0f}"
         return "t" if quantity.endswith("_t") else numbers if quantity in ("abundance", "recruits") else "1/year"
 
-    def next_stock(self, numbers: np.ndarray, f: np.ndarray, sound: bool) -> StructuredStock:
-        """What `advice` projects, from draws x years x ages: recent biology, selectivity and recruitment."""
+    def next_stock(self, numbers: np.ndarray, f: np.ndarray, sound: bool, m_scale: np.ndarray) -> StructuredStock:
+        """What `advice` projects, from draws x years x ages: recent biology, selectivity and recruitment.
+
+        ``m_scale`` is each draw's M over the given one.
+        """
         recruits = numbers[:, -_RECRUIT_YEARS - 1 : -1, 0] * self.number_unit  # the last one is barely known
-        following = survivors_at_age(numbers[:, -1], f[:, -1] + self.m[-1], self.plus_group) * self.number_unit
+        z = f[:, -1] + np.outer(m_scale, self.m[-1])
+        following = survivors_at_age(numbers[:, -1], z, self.plus_group) * self.number_unit
         following[:, 0] = recruits.mean(axis=1)
         recent_f = f[:, -_RECENT_YEARS:].mean(axis=1)
 
@@ -115,6 +119,7 @@ class Catches:
             plus_group=self.plus_group,
             catch_weight_g=grams(self.catch_weight_kg),
             spawning_weight_g=grams(self.weight_kg, self.maturity),
+            m_scale=m_scale,
         )
 
 
@@ -158,7 +163,7 @@ def read_catches(context: Context, settings: CatchSettings, *, gaps: bool = Fals
         if plus_group
         else _("Age {age} is a true age, and older fish are not counted (plus_group).", age=last),
     ]
-    given_m = context.species.trait("m") if m is None else None
+    given_m = context.species.trait("m")  # beside a table of M, only its error counts
     if m is None:
         m = np.full(table.shape, context.species.require("m"))
     checks += inherited_checks(context, [LengthFrequencies] if settings.age_length_key else [])

@@ -1,4 +1,4 @@
-"""ACT: constant recruitment, a first year in equilibrium, and cohorts reduced by the observed catch."""
+"""ACT: constant recruitment, a first year in equilibrium, and cohorts reduced by their catch."""
 
 from typing import Any
 
@@ -28,11 +28,14 @@ def act(catches: Catches, specification: Specification) -> parts.Dynamics:
         first = ca.vertcat(reached[:-1] * ca.exp(-(f[:-1] - f[0]) / 2), reached[-1] * ca.exp(z[0] / 2) / z[-1])
 
         def fish(year: int, numbers: Any) -> tuple[Any, ...]:
+            catch = numbers * baranov_catch(selected * p["f"][year], m)
+            unfished = ca.exp(-m * (1 - catches.season_fraction[year]))
+            if not specification.plain_squares:
+                return (numbers - catch) * unfished, catch, numbers - catch
             left = numbers - (d["catch"][year, :] * d.known["catch"][year, :]).T
             # No cohort goes below zero. The corner is rounded, so that the optimiser keeps a slope.
             alive = (left + ca.sqrt(left**2 + rounding**2)) / 2
-            catch = numbers * baranov_catch(selected * p["f"][year], m)
-            return alive * ca.exp(-m * (1 - catches.season_fraction[year])), catch, left
+            return alive * unfished, catch, left
 
         years = len(catches.years)
         numbers, catch, left = parts.follow(first, ca.repmat(p["recruits"], years), years, fish)

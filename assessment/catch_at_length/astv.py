@@ -13,26 +13,47 @@ from assessment.fitting import Data
 
 
 def astv(catches: Catches, specification: Specification) -> parts.Dynamics:
-    """A cohort starts the year at the lower bound of its class, and so crosses that class within the year."""
-    shape, lower = specification.shape, catches.edges[:-1]
+    """Each class holds a cohort for each step of the year, which starts where the one below it ends the step.
+
+    With one step, a cohort starts the year at the lower bound of its class, and crosses that class within the year.
+    """
+    shape, steps, linf, k = specification.shape, specification.steps_per_year, specification.linf, specification.k
     curve = parts.selectivity_parameters(shape, catches, catches.midpoints)
+    last = len(catches.edges) - 2
+    classes, within = np.divmod(np.arange(last * steps + 1), steps)  # the plus group is not divided
+    lower = grown(catches.edges[classes], within / steps, linf, k)
+    in_class = ca.sparsify(ca.DM((classes == np.arange(last + 1)[:, None]).astype(float)))
+    leaves_class = ca.DM((within == steps - 1) * (classes < last).astype(float))
 
     def passage(p: parts.Values) -> Passage:
-        return Passage(shape, p, lower, np.ones(len(lower)), specification.linf, specification.k, nodes=8)
+        return Passage(shape, p, lower, np.full(len(lower), 1 / steps), linf, k, nodes=max(8 // steps, 3))
+
+    def exposure(crossing: Passage) -> Any:
+        return in_class @ crossing.exposure[:, -1] * ca.DM(np.r_[np.ones(last), steps])
 
     def run(p: parts.Values, d: Data) -> parts.Path:
-        crossing = passage(p)
+        crossing, recruits = passage(p), p["recruits"]
+        selected = exposure(crossing)
+        alive = ca.exp(-(p["m"] + p["f"][0] * selected[classes.tolist()]) * ca.DM(within / steps))
+        shares = alive / (in_class.T @ (in_class @ alive)) if steps > 1 else ca.DM.ones(len(lower))
+        cohorts = ca.vertcat(recruits[0], p["first_year"])[classes.tolist()] * shares
+        # Those that enter during a year make up the first class of the next 1 January.
+        entering = ca.vertcat(recruits[1:], p.get("next_recruits", ca.sum1(recruits) / recruits.size1())) * shares[0]
+        numbers, fates = [in_class @ cohorts], []
+        for year in range(len(catches.years)):
+            surviving, caught = crossing.fate(p["f"][year], p["m"])
+            present = 0
+            for _step in range(steps):
+                present, cohorts = present + cohorts, parts.older(cohorts * surviving, entering[year])
+            numbers.append(in_class @ cohorts)
+            fates.append([in_class @ (present * x) for x in (caught, 1 - surviving - caught, surviving * leaves_class)])
+        catch, deaths, grown_out = (ca.horzcat(*columns) for columns in zip(*fates, strict=True))
+        derived = {"natural_deaths": deaths.T, "grown_out": grown_out.T}
+        return parts.Path(ca.horzcat(*numbers), selected, catch, p["f"], ca.sum1(catch).T / p["f"], derived)
 
-        def fish(year: int, numbers: Any) -> tuple[Any, ...]:
-            return tuple(numbers * share for share in crossing.fate(p["f"][year], p["m"]))
-
-        first = ca.vertcat(p["recruits"][0], p["first_year"])
-        numbers, catch = parts.follow(first, p["recruits"], len(catches.years), fish)
-        return parts.Path(numbers, crossing.exposure[:, -1], catch, p["f"], ca.sum1(catch).T / p["f"])
-
-    start = parts.starting_numbers(catches, passage(parts.starts(curve)).exposure[:, -1], specification.m)
-    cohorts = parts.free_cohorts(catches, start, parts.class_names(catches))
-    return parts.Dynamics([*cohorts, parts.fishing_parameter(catches), *curve], run)
+    start = parts.starting_numbers(catches, exposure(passage(parts.starts(curve))), specification.m)
+    free = parts.free_cohorts(catches, start, parts.class_names(catches))
+    return parts.Dynamics([*free, parts.fishing_parameter(catches), *curve], run)
 
 
 class Passage:

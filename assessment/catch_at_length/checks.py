@@ -1,13 +1,14 @@
 """What can go wrong in a catch-at-length fit, beyond the engine's own list."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from assessment.catch_at_length.assess import CLEARLY_BETTER
+from assessment.catch_at_length.assess import CLEARLY_BETTER, fit_catch_at_length, is_usable
 from assessment.catch_at_length.data import Catches, Specification
-from assessment.catch_at_length.model import INDEX_LABELS
+from assessment.catch_at_length.model import INDEX_LABELS, fitted_indices
 from assessment.fitting import Fit
 from assessment.fitting.checks import fishing_mortality_check, sanity_checks
 from fieldkit.core.language import _, listing
@@ -18,6 +19,8 @@ def fit_checks(fit: Fit, catches: Catches, specification: Specification) -> Iter
     remedy = _remedy(specification)
     yield fishing_mortality_check(fit["f"], catches.years, remedy)
     yield from sanity_checks(fit, remedy)
+    if specification.plain_squares:
+        yield from _observed_catch_checks(fit, catches, specification)
     yield from _act_checks(fit, catches) if specification.model == "act" else _index_checks(fit, catches, specification)
     yield from _catch_checks(fit, catches, specification)
     stock = fit.interval("vulnerable_abundance")[-1]
@@ -66,9 +69,14 @@ def _remedy(specification: Specification) -> str:
     return _("Try a lower plus_length, or a variant with fewer parameters.")
 
 
-def _act_checks(fit: Fit, catches: Catches) -> Iterator[Check]:
+def _observed_catch_checks(fit: Fit, catches: Catches, specification: Specification) -> Iterator[Check]:
     detail = _("ACT takes the catches at length as free of error. If they are not, it overstates stock and precision.")
-    yield Check(_("Errors in the catches"), False, detail, _('Compare the result with that of model = "actg".'))
+    unbiased = fit_catch_at_length(catches, replace(specification, estimator="predicted_log"), starts=1)
+    ratio = float(unbiased["vulnerable_abundance"][-1] / fit["vulnerable_abundance"][-1]) if is_usable(unbiased) else 1
+    if ratio != 1:
+        detail += " " + _("Allowing for their error, the last stock is {ratio:.0%} of this one.", ratio=ratio)
+    step = _('Set estimator = "predicted_log".')
+    yield Check(_("Errors in the catches"), False, detail, step, serious=not 0.67 < ratio < 1.5)
     deficit = np.maximum(-fit["escapement"], 0).sum(axis=1)
     years, share = catches.years[deficit > 0], float((deficit / np.maximum(catches.totals, 1e-300)).max())
     detail = _("No cohort is smaller than its catch.")
@@ -81,6 +89,12 @@ def _act_checks(fit: Fit, catches: Catches) -> Iterator[Check]:
         )
     step = _('Recruitment was probably not constant. Use model = "actg".')
     yield Check(_("Negative cohorts"), not len(years), detail, step, serious=share > 0.1)
+
+
+def _act_checks(fit: Fit, catches: Catches) -> Iterator[Check]:
+    if unused := [_(INDEX_LABELS[name]) for name in catches.indices]:
+        detail = _("ACT fits no index, so these were not used: {series}.", series=listing(unused))
+        yield Check(_("Index of abundance"), False, detail, _('Compare the result with that of model = "actg".'))
     if "selectivity_c" in fit.derived:
         power = fit.interval("power")
         told_apart = bool(1 < power.upper / power.lower < 4)
@@ -114,6 +128,7 @@ def _index_checks(fit: Fit, catches: Catches, specification: Specification) -> I
         step = _("The lengths and CPUE tell different stories. Check both, raise index_weight, or try another model.")
         worse_than_flat = miss > max(2 * noise, np.std(np.log(fit.data["cpue"])))
         yield Check(_("Fit to CPUE"), miss <= 1.5 * noise, detail, step, serious=bool(worse_than_flat))
+    fitted = fitted_indices(catches, specification)
     for name, index in catches.indices.items():
         unused = len(index.values) - len(fit.data.get(name, ()))
         if unused and not (name == "effort" and "cpue" in fit.data and specification.model != "astv"):
@@ -128,6 +143,7 @@ def _index_checks(fit: Fit, catches: Catches, specification: Specification) -> I
                 False,
                 detail,
                 _("A series needs two values or more within the years that the model covers."),
+                note=name in fit.data and index.values.index.max() <= fitted[name].values.index.max(),
             )
 
 
@@ -143,11 +159,13 @@ def _catch_checks(fit: Fit, catches: Catches, specification: Specification) -> I
     step = _(
         "The stock's size may be off by as much. If the landings are reliable, try exact_catch = true in ACTG or AST."
     )
+    if specification.exact_catch:
+        step = _("The stock is too small to give that catch. Check it, and M.")
     yield Check(
         _("Total catch"), bool(0.75 <= ratios[worst] <= 1 / 0.75), detail, step, serious=not 0.4 <= ratios[worst] <= 2.5
     )
     empty = (catches.numbers == 0) & catches.sampled[:, None]
-    if empty.any() and specification.model != "act" and specification.composition == "log":
+    if empty.any() and not specification.plain_squares and specification.composition == "log":
         share = float((fit.residuals["catch"][empty] ** 2).sum() / max(fit.sum_of_squares, 1e-9))
         detail = _(
             "Classes without catch: {count}. They make {share:.0%} of the sum of squares.",

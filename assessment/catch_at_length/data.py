@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,7 @@ from fieldkit.core.language import _, listing
 
 ModelName = Literal["act", "actg", "ast", "astv"]
 Shape = Literal["logistic", "power_logistic", "gillnet", "ramp"]
+Estimator = Literal["observed_plain", "predicted_log"]
 
 SHAPES: dict[str, tuple[Shape, ...]] = {
     "act": ("power_logistic", "logistic", "gillnet"),
@@ -118,11 +119,15 @@ class Specification:
     estimate_growth: bool = False
     composition: Literal["log", "arcsine"] = "log"
     recruitment_lag: int | None = None
+    estimator: Estimator = "observed_plain"
+    steps_per_year: int = 1
 
     def __post_init__(self) -> None:
         if self.model not in SHAPES or self.variant not in range(1, 8):
             raise InputError(_("model is one of {models}, and variant is from 1 to 7.", models=listing(SHAPES)))
         amounts("m", self.m)
+        if self.estimator not in get_args(Estimator) or self.steps_per_year not in range(1, 13):
+            raise InputError(_("estimator is observed_plain or predicted_log, and steps_per_year is from 1 to 12."))
         if self.model in ("ast", "astv") and not (self.linf > 0 and self.k > 0):
             raise InputError(_("linf and k must both be above zero."))
 
@@ -131,6 +136,35 @@ class Specification:
         return self.selectivity or SHAPES[self.model][0]
 
     @property
+    def plain_squares(self) -> bool:
+        """Whether this is the source's ACT, which subtracts the observed catches and fits them as they are."""
+        return self.model == "act" and self.estimator == "observed_plain"
+
+    @property
     def lag(self) -> int:
         """Years from a value of the recruitment index to its cohort's entry."""
         return self.ages[0] if self.recruitment_lag is None else self.recruitment_lag
+
+
+def recruitment_years(catches: Catches, specification: Specification) -> np.ndarray:
+    """The years of a recruitment index that the model can predict: from its oldest single cohort to next year's."""
+    cohorts = np.ptp(specification.ages) + 1 if specification.model == "ast" else len(catches.edges) - 1
+    return np.arange(catches.years[0] - cohorts + 2, catches.years[-1] + 2) - specification.lag
+
+
+def indexed_entries(catches: Catches, specification: Specification) -> np.ndarray:
+    """The years of entry of the cohorts whose recruitment index is fitted."""
+    index = catches.indices.get("recruitment_index")
+    known = [] if index is None else index.values.dropna().index
+    years = np.intersect1d(known, recruitment_years(catches, specification)).astype(int)
+    return years + specification.lag if len(years) > 1 else years[:0]
+
+
+def index_precedes_catches(catches: Catches, specification: Specification) -> bool:
+    return bool((indexed_entries(catches, specification) < catches.years[0]).any())
+
+
+def historical_f_is_imposed(catches: Catches, specification: Specification) -> bool:
+    """In variant 6 only an early recruitment index tells past fishing from past recruitment."""
+    free = specification.variant == 6 and specification.historical_f is None
+    return free and not index_precedes_catches(catches, specification)

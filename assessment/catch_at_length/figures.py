@@ -104,12 +104,7 @@ def _curves(fit: Fit, prepared: Prepared, figure: Canvas) -> None:
     shape = len(indices) // 2 + 1, 2 if indices else 1
     axes, curve = figure.add_subplot(*shape, 1), selectivity_curve(fit, prepared)
     axes.plot(curve.lengths, curve.selected)
-    length = (
-        _("Start of the class ({unit})", unit=prepared.unit)
-        if prepared.specification.model == "actg"
-        else _("Length ({unit})", unit=prepared.unit)
-    )
-    axes.set(xlabel=length, ylabel=_("Selectivity"), ylim=(0, 1.05))
+    axes.set(xlabel=_("Length ({unit})", unit=prepared.unit), ylabel=_("Selectivity"), ylim=(0, 1.05))
     for place, (name, index) in enumerate(indices.items()):
         size, label = _scale(_(INDEX_LABELS[name]), fit.data[name].max())
         observed, predicted = fit.data[name] / size, fit.predicted[name] / size

@@ -9,6 +9,7 @@ LABELS = {
     "abundance": N_("Stock in numbers"),
     "vulnerable_abundance": N_("Vulnerable stock"),
     "f": N_("F of the season"),
+    "retention_l50": N_("Length at 50 % retention"),
     "individuals": N_("animals"),
     "bootstrap": N_("Bootstrap"),
     "profile": N_("Likelihood profile"),

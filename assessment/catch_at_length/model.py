@@ -1,5 +1,6 @@
 """The observations of a catch-at-length model, joined to its dynamics."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import casadi as ca
@@ -9,9 +10,16 @@ import pandas as pd
 from assessment.catch_at_length import parts
 from assessment.catch_at_length.act import act
 from assessment.catch_at_length.astv import astv
-from assessment.catch_at_length.data import Catches, Index, Specification
-from assessment.catch_at_length.seasonal import actg, ast
-from assessment.fitting import ARCSINE, PLAIN, Data, Equations, Model, Observation, Parameter, Scale
+from assessment.catch_at_length.data import (
+    Catches,
+    Index,
+    Specification,
+    index_precedes_catches,
+    indexed_entries,
+    recruitment_years,
+)
+from assessment.catch_at_length.seasonal import actg, ast, yearly_z
+from assessment.fitting import ARCSINE, PLAIN, Data, Equations, Model, Observation, Parameter, Prior, Scale
 from fieldkit.core.language import N_, _
 
 INDEX_LABELS = {
@@ -22,6 +30,7 @@ INDEX_LABELS = {
 }
 _DYNAMICS = {"act": act, "actg": actg, "ast": ast, "astv": astv}
 _TOTAL_CV = 0.05
+_PAST_F = Prior(parts.START_F / 2, 0.5)  # weak: a short early index hardly tells past fishing
 
 
 def fitted_indices(catches: Catches, specification: Specification) -> dict[str, Index]:
@@ -34,9 +43,7 @@ def fitted_indices(catches: Catches, specification: Specification) -> dict[str, 
         indices["total"] = Index(pd.Series(catches.totals, years)[needed & (catches.totals > 0)], _TOTAL_CV)
     if "cpue" in indices and specification.model != "astv":
         indices.pop("effort", None)
-    cohorts = np.ptp(specification.ages) + 1 if specification.model == "ast" else len(catches.edges) - 1
-    # The plus group is no single cohort.
-    spans = {"recruitment_index": np.arange(years[0] - cohorts + 2, years[-1] + 1) - specification.lag}
+    spans = {"recruitment_index": recruitment_years(catches, specification), "cpue": np.r_[years, years[-1] + 1]}
     spans["effort"] = years[catches.totals > 0]
     kept = {}
     for name, index in indices.items():
@@ -67,15 +74,20 @@ def build_model(catches: Catches, specification: Specification) -> Model:
             shares = catch / ca.repmat(total, 1, catch.size2())
             observations = {"catch": Observation(1e-10 + (1 - 1e-9) * shares, sd, ARCSINE)}
         else:
-            scale = PLAIN if specification.model == "act" else Scale("log", catches.offset)
+            scale = PLAIN if specification.plain_squares else Scale("log", catches.offset)
             observations = {"catch": Observation(catch, sd, scale)}
-        # The first year's cohorts, oldest first, are taken back to their entry by natural mortality alone.
-        back = np.arange(path.numbers.size1() - 2, 0, -1)
-        cohorts = ca.vertcat(path.numbers[back.tolist(), 0] * ca.exp(p["m"] * ca.DM(back)), path.numbers[0, :-1].T)
-        series = {"cpue": path.mean_vulnerable, "effort": path.f, "total": total, "recruitment_index": cohorts}
-        derived = _derived(path) | parts.selectivity_constants(specification.shape, p)
+        derived = _derived(path, p.get("next_recruits")) | parts.selectivity_constants(specification.shape, p)
+        earlier = _earlier_recruits(catches, specification, p, path)
+        # A season after the last catches is taken to deplete the stock as the last one did.
+        next_mean = derived["next_vulnerable"] * path.mean_vulnerable[-1] / derived["vulnerable_abundance"][-1]
+        series = {
+            "cpue": ca.vertcat(path.mean_vulnerable, next_mean),
+            "effort": path.f,
+            "total": total,
+            "recruitment_index": ca.vertcat(earlier, derived["recruits"], derived["next_numbers"][0]),
+        }
         for name, index in indices.items():
-            first = catches.years[0] - (len(back) + specification.lag if name == "recruitment_index" else 0)
+            first = catches.years[0] - (earlier.size1() + specification.lag if name == "recruitment_index" else 0)
             predicted = series[name][(index.values.index - first).tolist(), 0]
             observations[name] = Observation(predicted * p.get(f"{name}_q", 1), d[f"{name}_weight"] ** -0.5)
         return Equations(observations, derived)
@@ -88,13 +100,38 @@ def build_model(catches: Catches, specification: Specification) -> Model:
         if name != "total"
     ]
     known = Parameter("m", max(m, 1e-9), fixed=True, se=specification.m_se / max(m, 1e-9), label="M")
-    return Model(equations, [*dynamics.parameters, *catchabilities, known], data, least_squares=True)
+    parameters = [*dynamics.parameters, *catchabilities, *_index_parameters(catches, specification), known]
+    return Model(equations, parameters, data, least_squares=True)
 
 
-def _derived(path: parts.Path) -> dict[str, Any]:
+def _index_parameters(catches: Catches, specification: Specification) -> Iterator[Parameter]:
+    """What only a recruitment index can tell: the fishing before a free first year, and next year's recruits."""
+    if specification.model == "act":
+        return
+    if specification.variant == 7 and index_precedes_catches(catches, specification):
+        # It may fall below zero, so that an unfished past does not rest on a bound.
+        start, label = _PAST_F.centre, _("historical F")
+        yield Parameter("historical_f", start, -2, 10, log=False, phase=2, prior=_PAST_F, spread=0.1, label=label)
+    if specification.variant > 2 and catches.years[-1] + 1 in indexed_entries(catches, specification):
+        yield parts.numbers_parameter("next_recruits", catches.totals.mean(), catches, _("recruits"))
+
+
+def _earlier_recruits(catches: Catches, specification: Specification, p: parts.Values, path: parts.Path) -> Any:
+    """The first year's single cohorts, oldest first, taken back to their entry through M and past fishing."""
+    f = p.get("historical_f", 0)
+    if specification.model == "astv":
+        z = p["m"] + f * path.exposure
+    else:
+        z = yearly_z(p["m"], f, path.exposure, catches.season_fraction[0])
+    entered = path.numbers[:, 0] * ca.exp(ca.cumsum(z) - z)
+    return entered[list(range(entered.size1() - 2, 0, -1))]
+
+
+def _derived(path: parts.Path, next_recruits: Any) -> dict[str, Any]:
     numbers = path.numbers[:, :-1]
     recruits = numbers[0, :].T
-    following = ca.vertcat(ca.sum1(recruits) / recruits.size1(), path.numbers[1:, -1])
+    entering = ca.sum1(recruits) / recruits.size1() if next_recruits is None else next_recruits
+    following = ca.vertcat(entering, path.numbers[1:, -1])
     return path.derived | {
         "recruits": recruits,
         "abundance": ca.sum1(numbers).T,

@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 
 from assessment.catch_at_length.assess import SERIES
+from assessment.catch_at_length.data import historical_f_is_imposed
 from assessment.catch_at_length.model import INDEX_LABELS, fitted_indices
 from assessment.catch_at_length.preparation import Prepared
+from assessment.catch_at_length.stock import half_class
 from assessment.fitting import Bootstrap, Fit
 from assessment.fitting.reporting import add_interval
 from fieldkit.core.language import N_, _, listing, with_interval
@@ -41,14 +43,26 @@ def estimates(fit: Fit, prepared: Prepared, refits: Bootstrap | None) -> Estimat
         if refits:
             add_interval(rows, name, refits.interval(name), unit, year=years, method="bootstrap")
     add_interval(rows, "next_vulnerable_abundance", fit.interval("next_vulnerable"), "individuals", year=years[-1] + 1)
+    imposed = historical_f_is_imposed(prepared.catches, prepared.specification)
+
+    def interval_of(name: str) -> Estimate:
+        if imposed and name in ("past_recruits", "historical_f"):  # an assumption sets these, not the data
+            return Estimate(fit[name])
+        return fit.interval(name, log=False if name.startswith("length_sd_") else None)
+
     if "past_recruits" in fit.derived:
         entered = years[0] - 1 - np.arange(fit["past_recruits"].size)
-        add_interval(rows, "past_recruits", fit.interval("past_recruits"), "individuals", year=entered)
+        add_interval(rows, "past_recruits", interval_of("past_recruits"), "individuals", year=entered)
     for name in (*_LENGTHS, *_OTHERS, *_CATCHABILITIES):
         estimated = name in packed.places and packed.free[packed.places[name]].all() and fit[name].ndim == 0
         if estimated or name in fit.derived:
-            interval = fit.interval(name, log=False if name.startswith("length_sd_") else None)
-            add_interval(rows, _CATCHABILITIES.get(name, name), interval, prepared.unit if name in _LENGTHS else "")
+            unit = prepared.unit if name in _LENGTHS else ""
+            add_interval(rows, _CATCHABILITIES.get(name, name), interval_of(name), unit)
+    if prepared.specification.model == "actg" and packed.free[packed.places["l50"]].all():
+        l50 = fit.interval("l50")
+        fitted = np.array([l50.value, l50.lower, l50.upper])
+        value, lower, upper = fitted + half_class(prepared, fitted, prepared.catches.edges[:-1])
+        rows.add("retention_l50", value, se=l50.se, lower=lower, upper=upper, unit=prepared.unit)
     for name in [name for name in _WEIGHTS if name in fit.residuals]:
         rows.add(_WEIGHTS[name], fit.data[f"{name}_weight"].mean())
     for name in ("mse", "sum_of_squares", "aic"):
@@ -70,6 +84,11 @@ def tables(fit: Fit, prepared: Prepared) -> Iterator[ResultTable]:
     frame = pd.DataFrame({"number": fit["numbers"].ravel(), "se": fit.interval("numbers").se.ravel()}, cells)
     frame["selectivity"] = np.tile(fit["exposure"], len(catches.years))
     yield ResultTable("numbers", _("Stock by cohort on 1 January"), frame.reset_index(), show=False)
+    if specification.model == "astv":
+        columns = {"caught": "fitted_catch", "natural_deaths": "natural_deaths", "grown_out": "grown_out"}
+        frame = pd.DataFrame({column: fit[name].ravel() for column, name in columns.items()}, cells)
+        caption = _("Animals that leave each class in a year: caught, dead of natural causes, or grown into the next")
+        yield ResultTable("fates", caption, frame.reset_index(), show=False)
     frames = [
         pd.DataFrame({"series": name, "year": index.values.index, "observed": fit.data[name]}).assign(
             fitted=fit.predicted[name], residual=fit.residuals[name], weight=fit.data[f"{name}_weight"]
@@ -119,10 +138,21 @@ def assumptions(fit: Fit, prepared: Prepared, bootstrapped: bool) -> Iterator[st
             model=model,
         )
     yield _(_VARIANTS[1 if model == "ACT" else specification.variant - 1])
-    if specification.variant == 6 and specification.historical_f is None:
+    if historical_f_is_imposed(catches, specification):
         yield _("The historical F is the one under which past recruitments averaged the same as later ones.")
-    if model == "ACT":
+        yield _("The data cannot test that, so neither it nor the past recruitments have an interval.")
+    if specification.variant == 7 and model != "ACT" and "historical_f" in fit.values:
+        yield _("The early years of the recruitment index allow for a constant historical F, which they estimate.")
+    if model == "ACTG":
+        yield _(
+            "l50 refers to the classes' lower bounds. The gear's ogive (retention_l50) is half a class up."
+        )
+    if specification.steps_per_year > 1:
+        yield _("Recruits enter in {count} equal steps through the year.", count=specification.steps_per_year)
+    if specification.plain_squares:
         yield _("ACT fits the catches alone, without any index, and the most numerous classes count most.")
+    elif model == "ACT":
+        yield _("ACT fits the logarithms of the catches, without any index, and cohorts lose their predicted catch.")
     if model == "AST":
         yield _(
             "The ages run from {first} to {last} and over.", first=specification.ages[0], last=specification.ages[1]
@@ -133,7 +163,7 @@ def assumptions(fit: Fit, prepared: Prepared, bootstrapped: bool) -> Iterator[st
             value=float(fit["selection_range"]),
             unit=prepared.unit,
         )
-    if catches.offset != 1 and model != "ACT" and specification.composition == "log":
+    if catches.offset != 1 and not specification.plain_squares and specification.composition == "log":
         yield _("{offset} was added to each catch before taking its logarithm.", offset=catches.offset)
     for name, index in fitted_indices(catches, specification).items():
         values = {

@@ -20,7 +20,7 @@ Values = dict[str, Any]
 
 @dataclass(frozen=True)
 class Path:
-    """One column for each year. ``numbers`` has one more: the survivors on the next 1 January, without recruits.
+    """One column for each year. ``numbers`` has one more: next 1 January, whose first class is not used.
 
     ``numbers`` and ``exposure`` (selectivity) go by the model's cohorts; ``catch`` goes by length class.
     ``mean_vulnerable`` is what CPUE is proportional to.

@@ -7,7 +7,7 @@ import numpy as np
 
 from assessment.biology.curves import length_at_age
 from assessment.catch_at_length import parts
-from assessment.catch_at_length.data import Catches, Specification
+from assessment.catch_at_length.data import Catches, Specification, historical_f_is_imposed
 from assessment.fitting import Data, Parameter
 from fieldkit.core.language import _
 
@@ -94,8 +94,8 @@ def _stock_parameters(
     if variant == 7:
         parameters.append(first_year)
     elif variant > 4:
-        # Free past recruitments fit as well under any historical F. Unless that is given, their mean settles it.
-        count = len(start) - 1 - (variant == 6 and specification.historical_f is None)
+        # Free past recruitments fit as well under any historical F. Without other evidence, their mean settles it.
+        count = len(start) - 1 - historical_f_is_imposed(catches, specification)
         entered = catches.years[0] - 1 - np.arange(count)
         parameters.append(parts.numbers_parameter("past", np.full(count, start[0]), catches, _("recruits"), entered))
     if variant in (2, 4, 6):
@@ -112,10 +112,15 @@ def _first_year(p: parts.Values, recruits: Any, exposure: Any, season_fraction: 
     if past.size1() < count:  # the oldest gives them the same geometric mean as the later recruits
         oldest = count * ca.sum1(ca.log(recruits)) / recruits.size1() - ca.sum1(ca.log(past))
         past = ca.vertcat(past, ca.exp(oldest))
-    z = p["m"] * (1 - season_fraction) - ca.log(1 + exposure * ca.expm1(-p.get("historical_f", 0)))
+    z = yearly_z(p["m"], p.get("historical_f", 0), exposure, season_fraction)
     first = ca.vertcat(recruits[0], past) * ca.exp(z - ca.cumsum(z))
     first[-1] /= -ca.expm1(-z[-1])
     return first, {"past_recruits": past} if "past" in p else {}
+
+
+def yearly_z(m: Any, f: Any, exposure: Any, season_fraction: float) -> Any:
+    """Each cohort's total mortality over a season of ``f`` and the rest of the year."""
+    return m * (1 - season_fraction) - ca.log(1 + exposure * ca.expm1(-f))
 
 
 def _seasons(catches: Catches, p: parts.Values, d: Data, exposure: Any, key: Any = None) -> parts.Path:

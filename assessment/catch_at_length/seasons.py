@@ -31,6 +31,12 @@ _COLUMNS = (
     replace(vocabulary.CATCH_T, minimum=0),
     _column("effective_size", "effective_sample_size tamaño_efectivo n_efectivo"),
 )
+_KEYS_OF_INDEX = (
+    ("cpue", "index_weight"),
+    ("effort", "effort_weight"),
+    ("recruitment_index", "recruitment_weight"),
+    ("recruitment_index", "recruitment_lag"),
+)
 
 
 def read_seasons(settings: CatchAtLengthSettings, context: Context) -> pd.DataFrame:
@@ -102,4 +108,11 @@ def indices(
         "effort": Index(seasons["effort"].dropna(), weight=settings.effort_weight),
         "recruitment_index": Index(seasons["recruitment_index"].dropna(), weight=settings.recruitment_weight),
     }
+    for name, key in _KEYS_OF_INDEX:
+        if getattr(settings, key) is not None and not len(found[name].values):
+            raise InputError(
+                _("{key} needs a {name} column in the table of seasons. Add it, or remove the key.", key=key, name=name)
+            )
+    if settings.effort_weight and len(cpue) and settings.family != "astv":
+        raise InputError(_("Only ASTV fits effort beside CPUE. Remove effort_weight."))
     return {name: index for name, index in found.items() if len(index.values)}

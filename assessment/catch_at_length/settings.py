@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from assessment.catch_at_length.data import SHAPES, ModelName, Shape
+from assessment.catch_at_length.data import SHAPES, Estimator, ModelName, Shape
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _, listing
 from fieldkit.core.settings import setting
@@ -19,7 +19,10 @@ _MODELS_OF_KEY = {
     "precision": ("act", "actg", "astv"),
     **dict.fromkeys(("ages", "length_sd", "estimate_growth"), ("ast",)),
     **dict.fromkeys(("index_weight", "effort_weight", "recruitment_weight", "recruitment_lag"), _INDEXED),
-    **dict.fromkeys(("composition", "catch_offset"), _INDEXED),
+    "composition": _INDEXED,
+    "estimator": ("act",),
+    "steps_per_year": ("astv",),
+    "season_fraction": ("act", "actg", "ast"),
 }
 
 
@@ -47,6 +50,10 @@ class CatchAtLengthSettings(FrequencySettings):
         None, N_("F before the first year, if known (ACT; variants 2, 4, 6)."), ge=0, le=3
     )
     selectivity: Shape | None = setting(None, N_("The curve; by default power_logistic in ACT and logistic elsewhere."))
+    estimator: Estimator = setting(
+        "observed_plain", N_("How ACT is fitted: as in its source, or predicted_log, which is free of its bias.")
+    )
+    steps_per_year: int = setting(1, N_("Steps in a year of ASTV; recruits enter at each."), ge=1, le=12)
     ages: list[int] | None = setting(
         None, N_("First and last age in AST; by default from growth."), min_length=2, max_length=2
     )
@@ -100,6 +107,9 @@ class CatchAtLengthSettings(FrequencySettings):
                 raise InputError(
                     _("{key} is only for these models: {models}. Remove it.", key=key, models=listing(models))
                 )
+        plain = self.family == "act" and self.estimator == "observed_plain"
+        if self.catch_offset and (plain or self.composition == "arcsine"):
+            raise InputError(_("catch_offset is only for fits to the logarithms of the catches. Remove it."))
         if self.selectivity and self.selectivity not in SHAPES[self.family]:
             shapes = listing(SHAPES[self.family])
             raise InputError(_("The selectivity of {model} is one of: {shapes}.", model=self.model, shapes=shapes))

@@ -52,4 +52,6 @@ def specification_of(settings: CatchAtLengthSettings, context: Context, catches:
         estimate_growth=settings.estimate_growth or settings.model == "ast2",
         composition=settings.composition,
         recruitment_lag=settings.recruitment_lag,
+        estimator=settings.estimator,
+        steps_per_year=settings.steps_per_year,
     )

@@ -8,7 +8,7 @@ from assessment.fitting import Bootstrap, Fit
 from fieldkit.core import limits
 from fieldkit.data.fitted_stock import LengthSelectivity, StructuredStock
 
-STATE = ("next_numbers", "exposure", "recruits")
+STATE = ("next_numbers", "exposure", "recruits", "m")
 _DRAWS = 1000
 
 
@@ -19,15 +19,26 @@ def selectivity_curve(fit: Fit, prepared: Prepared) -> LengthSelectivity:
     limits.check("length_classes", (longest - edges[0]) / step / 10, "linf")
     lengths = np.arange(edges[0], longest + step / 2, step)
     values = {name: float(value) for name, value in fit.values.items() if value.ndim == 0}
-    selected = parts.selectivity(prepared.specification.shape, values, lengths).full().ravel()
+    fitted_at = lengths - half_class(prepared, lengths, prepared.catches.midpoints)
+    selected = parts.selectivity(prepared.specification.shape, values, fitted_at).full().ravel()
     return LengthSelectivity(lengths, selected, prepared.unit)
+
+
+def half_class(prepared: Prepared, lengths: np.ndarray, places: np.ndarray) -> np.ndarray:
+    """How far the true ogive lies above the fitted one at ``lengths``, with the classes placed at ``places``.
+
+    ACTG gives a whole class the selectivity of its lower bound, though its animals are half a class longer.
+    """
+    catches = prepared.catches
+    halves = (catches.midpoints - catches.edges[:-1]) * (prepared.specification.model == "actg")
+    return np.asarray(np.interp(lengths, places, halves))
 
 
 def next_stock(
     fit: Fit, prepared: Prepared, refits: Bootstrap | None, sound: bool, rng: np.random.Generator
 ) -> StructuredStock:
     draws = refits.draws if refits and len(refits.draws["recruits"]) else _linear_draws(fit, rng)
-    numbers, exposure, recruits = (np.vstack([fit[name], *draws.get(name, ())]) for name in STATE)
+    numbers, exposure, recruits, m = (np.vstack([fit[name], *draws.get(name, ())]) for name in STATE)
     catches = prepared.catches
     return StructuredStock(
         year=int(catches.years[-1]) + 1,
@@ -40,6 +51,7 @@ def next_stock(
         sound=sound,
         length_unit=prepared.unit,
         length_selectivity=selectivity_curve(fit, prepared),
+        m_scale=m[:, 0] / m[0, 0] if prepared.specification.m_se else 1.0,
     )
 
 
@@ -59,7 +71,7 @@ def _linear_draws(fit: Fit, rng: np.random.Generator) -> dict[str, np.ndarray]:
     )
     errors /= np.sqrt(rng.chisquare(fit.problem.freedom, (_DRAWS, 1)) / fit.problem.freedom)
     drawn = centre * np.exp(np.clip(errors, -5, 5))
-    numbers, exposure, recruits, vulnerable = np.split(drawn, np.cumsum([len(e) for e in estimates[:-1]]), axis=1)
+    numbers, exposure, recruits, m, vulnerable = np.split(drawn, np.cumsum([len(e) for e in estimates[:-1]]), axis=1)
     exposure = np.minimum(exposure, 1)
     numbers *= vulnerable / (numbers * exposure).sum(axis=1, keepdims=True)
-    return dict(zip(STATE, (numbers, exposure, recruits), strict=True))
+    return dict(zip(STATE, (numbers, exposure, recruits, m), strict=True))

@@ -61,6 +61,9 @@ class StructuredStock(FittedStock):
     year). Without them, a length stock is weighed by the species' ``lw_a`` and ``lw_b``.
     ``f_last`` is the last year's fully selected F; ``f_msy`` comes from a stock-recruit
     curve, if the model has one. ``sound`` is false if the fit failed a serious check.
+
+    ``m_scale`` and ``f_msy_scale`` are each draw's M and Fmsy over those of the estimate. A draw's reference point
+    and catch follow its own M.
     """
 
     year: int
@@ -78,6 +81,8 @@ class StructuredStock(FittedStock):
     f_msy: float | None = None
     length_unit: str | None = None
     length_selectivity: LengthSelectivity | None = None
+    m_scale: np.ndarray | float = 1.0
+    f_msy_scale: np.ndarray | float = 1.0
 
     def __post_init__(self) -> None:
         draws, classes = len(np.atleast_2d(self.numbers)), np.size(self.classes)
@@ -90,6 +95,9 @@ class StructuredStock(FittedStock):
         for name in ("numbers", "selectivity"):
             self._hold(name, (draws, classes))
         self._hold("recruits", (draws, np.atleast_1d(self.recruits).shape[-1]))
+        for name in ("m_scale", "f_msy_scale"):
+            if np.ndim(getattr(self, name)):
+                self._hold(name, (draws,))
         for name in ("m", "catch_weight_g", "spawning_weight_g"):
             if getattr(self, name) is not None:
                 self._hold(name, (classes,))

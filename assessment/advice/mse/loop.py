@@ -19,6 +19,7 @@ from fieldkit.core.language import _, listing
 from fieldkit.core.parallel import parallel_map
 
 _LENGTH_CLASSES = 30
+_RECOVERED = 0.5  # of the quota before a closure
 _IMPLEMENTATION, _LENGTHS = 2, 3  # streams of random numbers
 
 
@@ -81,10 +82,13 @@ class _Managed:
         self.schedule, self.estimator = stock.schedule, Estimator(model, simulation)
         self.target_t, self.f_target = targets(stock, model.assumptions.spr_target)
         self.quota_t, self._least_t = float(landings[simulation.position - 1]), 0.01 * float(np.nanmean(landings))
+        past = landings[: simulation.position]
+        self._last_open_t = float(np.r_[0, past[past > 0]][-1])
+        self._before_closure_t = 0.0 if self.quota_t else self._last_open_t
         self.failed = False
 
     def wanted_f(self, implementation_sd: float) -> float:
-        simulation, procedure, last = self.simulation, self.procedure, max(self.quota_t, self._least_t)
+        simulation, procedure, last = self.simulation, self.procedure, max(self._last_open_t, self._least_t)
         assess = self._known if procedure.perfect else cache(self.estimator.assess)
         year = int(simulation.plan.years[simulation.position])
         try:
@@ -98,11 +102,22 @@ class _Managed:
             raise InputError(
                 _("The rule gave {quota} for {year}. A quota is a number of tonnes from 0.", quota=quota, year=year)
             )
-        if procedure.max_change is not None and quota > 0:
-            quota = min(max(quota, last * (1 - procedure.max_change)), last * (1 + procedure.max_change))
-        self.quota_t = quota
+        self.quota_t = quota = self._bounded(quota, last)
+        self._last_open_t = quota or self._last_open_t
         error = np.exp(implementation_sd * simulation.rng(_IMPLEMENTATION).standard_normal() - implementation_sd**2 / 2)
         return f_for_catch(simulation.numbers, self.schedule, quota * error)
+
+    def _bounded(self, quota: float, last: float) -> float:
+        """After a closure the quota may start low, and rises count from the one before it until it has recovered."""
+        change = self.procedure.max_change
+        if not quota:
+            self._before_closure_t = max(self._before_closure_t, last)
+        elif change is not None:
+            least = last * (1 - change) if self.quota_t else 0.0
+            quota = min(max(quota, least), max(last, self._before_closure_t) * (1 + change))
+        if quota >= _RECOVERED * self._before_closure_t:
+            self._before_closure_t = 0.0
+        return quota
 
     def fish(self, f: float) -> list[float]:
         """The year's values of `SERIES`."""
@@ -124,8 +139,10 @@ class _Managed:
         if not caught.sum() > 0:
             return np.nan
         counts = simulation.rng(_LENGTHS).multinomial(fish, caught / caught.sum())
-        assumed = {name: life[name] for name in ("linf", "maturity_l50", "maturity_l95")}
-        return float(fit_lbspr(edges, counts, m_over_k=self.model.data.typical.m.mean() / life["k"], **assumed).spr)
+        m_over_k, l50, l95 = self.model.data.typical.m.mean() / life["k"], life["maturity_l50"], life["maturity_l95"]
+        return float(
+            fit_lbspr(edges, counts, linf=life["linf"], m_over_k=m_over_k, maturity_l50=l50, maturity_l95=l95).spr
+        )
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from assessment.fitting.arrays import amounts, require_rising
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _
 
-_RECENT_YEARS = 3
+RECENT_YEARS = 3
 _HISTORY_YEARS = 25
 _LANDINGS_CV = 0.05
 
@@ -43,7 +43,7 @@ class OperatingModel:
     def plan(self, years: int) -> StockData:
         """The record with room for more years, in which whatever was sampled lately goes on as it was."""
         span = self.data.span
-        data, recent, typical = self.data, slice(span - _RECENT_YEARS, span), self.data.typical
+        data, recent, typical = self.data, slice(span - RECENT_YEARS, span), self.data.typical
 
         def longer(values: np.ndarray, then: np.ndarray | float) -> np.ndarray:
             return np.concatenate([values[:span], np.broadcast_to(then, (years + 1, *values.shape[1:]))])

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from assessment.advice.mse.estimator import Assessment, EstimateFailed
+from assessment.advice.mse.operating import RECENT_YEARS
 from assessment.age.catch_at_age.data import StockData
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _, listing
@@ -16,7 +17,7 @@ class Situation:
     """What a manager knows before ``year``. ``data`` is NaN from that year on, and must not be changed.
 
     ``assess()`` runs the procedure's estimator, and ``spr(fish)`` LB-SPR on that many fish from last year's catch.
-    ``last_quota_t`` is the last landings at first, and never below 1 % of the mean landings of the past.
+    ``last_quota_t`` is the last quota above zero (at first, landings), and at least 1 % of the past's mean landings.
     """
 
     stock: str
@@ -67,15 +68,32 @@ class HockeyStick(ConstantF):
 
 @dataclass(frozen=True)
 class IndexRule:
-    """The last quota times the mean of an index's last two values over that of the three before."""
+    """The last quota times the mean of an index's last two values over that of the three before.
+
+    Without ``index`` it follows the first that is still measured.
+    """
 
     index: str | None = None
 
     def __call__(self, now: Situation) -> float:
-        series = {survey.name: survey.index[np.isfinite(survey.index)] for survey in now.data.surveys}
-        values = series.get(self.index or next(iter(series)), np.empty(0))
+        known = {survey.name: np.isfinite(survey.index) for survey in now.data.surveys}
+        recent = now.data.years >= now.year - RECENT_YEARS
+        series = {
+            each.name: each.index[known[each.name]] for each in now.data.surveys if known[each.name][recent].any()
+        }
+        followed = self.index or next(iter(series or known), "")
+        values = series.get(followed, np.empty(0))
         if len(values) < 5:
             usable = listing(name for name, each in series.items() if len(each) >= 5) or "–"
+            if followed not in series and np.any(known.get(followed)):
+                message = _(
+                    "The index rule cannot follow {name}, which ended in {year}. Use another rule, or set index to one "
+                    "that goes on: {names}.",
+                    name=followed,
+                    year=now.data.years[known[followed]][-1],
+                    names=usable,
+                )
+                raise InputError(message)
             raise InputError(
                 _("The index rule needs an index with five values. Set index to one of: {names}.", names=usable)
             )

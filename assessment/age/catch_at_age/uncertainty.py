@@ -94,21 +94,28 @@ def summarise(found: AgeFit) -> Summary:
 
 def drawn_fits(found: AgeFit, count: int, rng: np.random.Generator) -> list[AgeFit]:
     """The stock under parameters drawn from their covariance; none if that is unknown."""
+    return _drawn(found, count, rng)[0]
+
+
+def _drawn(found: AgeFit, count: int, rng: np.random.Generator) -> tuple[list[AgeFit], np.ndarray]:
+    """With the independent errors of each draw (rows)."""
     directions = _directions(found)
-    shifts = rng.standard_normal((count, len(directions))) @ directions if len(directions) else []
-    return [_shifted(found, shift) for shift in shifts]
+    errors = rng.standard_normal((count if len(directions) else 0, len(directions)))
+    return [_shifted(found, shift) for shift in errors @ directions], errors
 
 
 def next_stock(found: AgeFit, summary: Summary, sound: bool, rng: np.random.Generator) -> StructuredStock:
     """What `advice` projects."""
     data, span = found.data, found.data.span
-    fits = [each.fit for each in (found, *drawn_fits(found, _DRAWS, rng))]
+    drawn, errors = _drawn(found, _DRAWS, rng)
+    fits = [each.fit for each in (found, *drawn)]
     numbers = np.array([fit["numbers"][span] for fit in fits]) * 1e6
     recruits = np.array([fit["recruits"][:span][-_RECRUIT_YEARS:] for fit in fits]) * 1e6
     if not data.looks_ahead:
         numbers[:, 0] = recruits.mean(axis=1)
     recent = data.biology.mean(slice(span - _RECENT_YEARS, span))
     f_msy = float(summary.values.get("f_msy", np.nan))
+    f_msy_errors = errors @ np.nan_to_num(summary.loadings["f_msy"]) if f_msy > 0 and drawn else np.zeros(len(drawn))
     return StructuredStock(
         year=int(data.years[span]),
         classes=data.ages,
@@ -122,6 +129,8 @@ def next_stock(found: AgeFit, summary: Summary, sound: bool, rng: np.random.Gene
         spawning_weight_g=recent.stock_weight_g * recent.maturity,
         spawning_time=recent.spawning_time,
         f_msy=f_msy if f_msy > 0 else None,
+        m_scale=np.array([fit.values.get("m_scale", 1.0) for fit in fits]),
+        f_msy_scale=np.exp(np.r_[0, f_msy_errors.clip(-3, 3)]),
     )
 
 

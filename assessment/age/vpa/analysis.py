@@ -46,6 +46,7 @@ class _Parts:
     tables: list[ResultTable] = field(default_factory=list)
     figures: list[Figure] = field(default_factory=list)
     carried: tuple[str, ...] = ()
+    m_scale: np.ndarray | None = None
 
 
 @dataclass(frozen=True)
@@ -106,7 +107,9 @@ def run(settings: VpaSettings, context: Context) -> Result:
     if tuner and peels > 0:
         _add_retrospective(tuner, catches, population, peels, groups, f_ages, estimates, parts)
     parts.checks = list(dict.fromkeys([*parts.checks, *ignored_errors(context.species, parts.carried)]))
-    stock = catches.next_stock(numbers, f, is_sound(parts.checks))
+    stock = catches.next_stock(
+        numbers, f, is_sound(parts.checks), np.ones(len(f)) if parts.m_scale is None else parts.m_scale
+    )
     return Result(
         estimates,
         findings=populations.population_findings(catches, intervals, f_ages),
@@ -168,7 +171,9 @@ def _draws(tuner: _Tuner, tuned: Tuned, m_log_sd: float, count: int, context: Co
         others = [replace(tuner, data=replace(data, m=data.m * np.exp(sign * m_log_sd))) for sign in (-1, 1)]
         with suppress(InputError):  # a failed check then says that the error of M is left out
             lower, higher = (other(len(data.catch)).population for other in others)
-            draws, parts.carried = with_error_of_m(draws, tuned.population, lower, higher, context.rng("m")), ("m",)
+            scores = context.rng("m").standard_normal(len(draws.f))
+            draws, parts.carried = with_error_of_m(draws, tuned.population, lower, higher, scores), ("m",)
+            parts.m_scale = np.exp(m_log_sd * np.r_[0, scores])
     parts.assumptions.append(
         _("The intervals cover the choice of terminal F and the error of M.")
         if parts.carried

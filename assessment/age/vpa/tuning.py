@@ -120,13 +120,14 @@ def bootstrap(data: CatchAtAge, tuned: Tuned, replicates: int, rng: np.random.Ge
 
 
 def with_error_of_m(
-    draws: Population, best: Population, lower: Population, higher: Population, rng: np.random.Generator
+    draws: Population, best: Population, lower: Population, higher: Population, scores: np.ndarray
 ) -> Population:
     """Give each draw its own M. ``lower`` and ``higher`` are tuned with ln M one sd below and above that of ``best``.
 
+    ``scores`` are the draws' errors of ln M, in sd.
     Log numbers and log F are interpolated, as tuning each draw would take hundreds of times as long.
     """
-    scores = rng.standard_normal((len(draws.f), 1, 1))
+    scores = scores[:, None, None]
 
     def moved(name: str) -> np.ndarray:
         centre, end = getattr(best, name), np.where(scores < 0, getattr(lower, name), getattr(higher, name))

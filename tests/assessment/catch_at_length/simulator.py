@@ -19,6 +19,10 @@ Q = 1e-5
 
 SCENARIOS = {
     **{f"act {shape}": {"model": "act", "selectivity": shape} for shape in ("logistic", "power_logistic", "gillnet")},
+    **{
+        f"act {shape} predicted_log": {"model": "act", "selectivity": shape, "estimator": "predicted_log"}
+        for shape in ("logistic", "gillnet")
+    },
     **{f"actg {variant}": {"model": "actg", "variant": variant} for variant in range(1, 8)},
     "ast": {"model": "ast", "ages": AGES},
     "ast constant sd": {"model": "ast", "ages": AGES, "length_sd": "constant"},
@@ -103,6 +107,7 @@ def _first_year(specification, selected, recruits):
         return recruits[0] * np.array([*numbers, exp(-sum(f[:-1] + M) + (f[0] + M) / 2) / (f[-1] + M)])
     past = np.exp(0.3 * np.sin(2.0 * np.arange(count - 1))) if variant > 4 else np.ones(count - 1)
     past *= np.exp(np.log(recruits).mean() - np.log(past).mean()) if variant > 4 else recruits[0]
+    past *= 0.8 if variant == 6 else 1  # unlike what the variant assumes when no historical F is given
     harvest, numbers = 0 if variant in (1, 3, 5) else 1 - exp(-OLD_F), np.zeros(count)
     for entering in [*[past[0]] * 300, *past, recruits[0]]:
         numbers = _advance(numbers * (1 - harvest * selected) * exp(-M * (1 - PHI)), entering)

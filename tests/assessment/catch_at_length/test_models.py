@@ -23,7 +23,7 @@ def test_every_model_recovers_the_truth_from_exact_data(name):
     for quantity in SERIES:
         assert fit[quantity] == pytest.approx(true.truth[quantity], 2e-3)
     assert fit["next_numbers"][1:] == pytest.approx(true.truth["next"][1:], 5e-3)
-    if specification.variant in (2, 4, 6) or specification.model == "act":
+    if specification.variant in (2, 4) or specification.model == "act":
         assert fit["historical_f"] == pytest.approx(simulator.OLD_F, 0.02)
     if specification.estimate_growth:
         assert (fit["linf"], fit["k"]) == pytest.approx((simulator.LINF, simulator.K), 1e-3)
