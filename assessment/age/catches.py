@@ -5,7 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from assessment.age.key import catch_through_key
+from assessment.age.cells import absurd_cell_check
+from assessment.age.key import catch_through_key, refuse_aged_fish
+from assessment.age.plus_groups import folded_catch, folded_means, plus_ages
 from assessment.biology import length_at_age, weight_at_length
 from assessment.biology.curves import survivors_at_age
 from assessment.fitting.checks import inherited_checks
@@ -21,6 +23,7 @@ from fieldkit.core.settings import setting
 from fieldkit.data import LengthFrequencies, StructuredStock
 from fieldkit.data.age_columns import CATCH_NUMBER, MATURITY, NATURAL_MORTALITY, WEIGHT
 from fieldkit.study import Check, Context
+from fieldkit.study.yearly_checks import refuse_unit_step
 from fieldkit.tables import Column, Source
 from fieldkit.tables.file_keys import refuse_file_keys, stated_multiple
 
@@ -125,9 +128,16 @@ class Catches:
 
 def read_catches(context: Context, settings: CatchSettings, *, gaps: bool = False) -> Catches:
     """With ``gaps``, a year or a cell without catch at age is NaN; otherwise it is an error."""
-    assumptions, checks = [], []
+    assumptions: list[str] = []
+    checks: list[Check] = []
     if settings.age_length_key is None:
-        tables = read_by_age(context, settings, CATCH_NUMBER, [WEIGHT, MATURITY, NATURAL_MORTALITY])
+        try:
+            tables = read_by_age(
+                context, settings, CATCH_NUMBER, [WEIGHT, MATURITY, NATURAL_MORTALITY], uneven_plus=True
+            )
+        except InputError:
+            refuse_aged_fish(context, settings)
+            raise
     elif settings.file:
         raise InputError(_("With age_length_key the catch comes from [lengths] or [estimate]. Remove file."))
     else:
@@ -135,13 +145,25 @@ def read_catches(context: Context, settings: CatchSettings, *, gaps: bool = Fals
         tables = {CATCH_NUMBER.name: catch_through_key(context, settings.age_length_key)}
         assumptions.append(_("The length frequencies are each year's whole catch, and the key is without error."))
     found = tables[CATCH_NUMBER.name]
-    table = _whole_grid(found, gaps)
+    plus = plus_ages(found, checks) if settings.plus_group is not False or found.attrs.get("plus_group") else None
+    if plus is not None and plus.min() == found.columns.max():
+        plus = None
+    table = _whole_grid(found if plus is None else _folded(found, plus, settings, assumptions), gaps)
+    refuse_unit_step(_("catch"), table.sum(axis=1))
+    checks += absurd_cell_check(table)
+
+    def on_catch_grid(values: pd.DataFrame, key: str) -> np.ndarray:
+        return on_grid(values if plus is None else folded_means(values, found.reindex(table.index), plus), table, key)
 
     def biology(source: Source | None, column: Column, key: str) -> np.ndarray | None:
-        values = read_by_age(context, source, column)[column.name] if source else tables.get(column.name)
+        values = (
+            read_by_age(context, source, column, uneven_plus=plus is not None)[column.name]
+            if source
+            else tables.get(column.name)
+        )
         if values is None:
             return None
-        grid = on_grid(values, table, key)
+        grid = on_catch_grid(values, key)
         if column.name == WEIGHT.name and not grid.any():
             raise InputError(_("Every value of {key} is zero. Give the weight of one fish at each age.", key=key))
         if column.name == WEIGHT.name and not values.attrs.get("unit") and grid.max() > _HEAVY_KG:
@@ -150,13 +172,17 @@ def read_catches(context: Context, settings: CatchSettings, *, gaps: bool = Fals
 
     m = biology(settings.natural_mortality, NATURAL_MORTALITY, "natural_mortality")
     weight = biology(settings.weights, WEIGHT, "weights")
-    if weight is None and (curve := _weight_from_growth(context, table.columns.to_numpy())) is not None:
-        weight = np.broadcast_to(curve, table.shape)
+    if (
+        weight is None
+        and (curve := _weight_from_growth(context, ages := np.arange(found.columns.min(), found.columns.max() + 1)))
+        is not None
+    ):
+        weight = on_catch_grid(pd.DataFrame([curve], [ANY_YEAR], ages), "weights")
         assumptions.append(_("Weights at age come from the growth curve and the length-weight relation."))
     in_catch = replace(WEIGHT, aliases=(*WEIGHT.aliases, "catch_weight"))
     unit = settings.number_unit or (1000 if lowestoft_text(context, settings) else stated_multiple(settings))
     plus_group = found.attrs.get("plus_group", False) if settings.plus_group is None else settings.plus_group
-    last = table.columns[-1]
+    plus_group, last = plus_group or plus is not None, table.columns[-1]
     assumptions += [
         _("Numbers are in units of {unit} fish (number_unit).", unit=unit),
         _("Age {age} holds all older fish (plus_group).", age=last)
@@ -181,6 +207,15 @@ def read_catches(context: Context, settings: CatchSettings, *, gaps: bool = Fals
         checks=tuple(checks),
         m_log_sd=float(np.sqrt(np.log1p((given_m.se / given_m.value) ** 2))) if given_m and given_m.value else 0.0,
     )
+
+
+def _folded(found: pd.DataFrame, plus: pd.Series, settings: CatchSettings, assumptions: list[str]) -> pd.DataFrame:
+    """Cohorts can be followed only through the ages that every year tells apart."""
+    age = int(plus.min())
+    if settings.plus_group is False:
+        raise InputError(_("Some years hold all older fish in age {age}+. Remove plus_group = false.", age=age))
+    assumptions.append(_("The plus group changes between years, so all were cut to the lowest, {age}+.", age=age))
+    return folded_catch(found, age)
 
 
 def _weight_doubt(key: str, heaviest: float) -> Check:

@@ -24,6 +24,7 @@ LABELS = {
     "f": N_("Fishing mortality"),
     "mean_f": N_("Mean F"),
     "recruits": N_("Recruits"),
+    "catch_t": N_("Catch (t)"),
     "biomass_t": N_("Biomass"),
     "spawning_biomass_t": N_("Spawning biomass"),
 }
@@ -48,6 +49,11 @@ def population_estimates(catches: Catches, intervals: Mapping[str, Estimate]) ->
         by_age = np.ndim(interval.estimate) == 2
         keys = {"year": catches.years[:, None], "age": catches.ages} if by_age else {"year": catches.years}
         add_interval(estimates, name, interval, catches.unit_of(name), **keys)
+    if catches.catch_weight_kg is not None:
+        tonnes = (
+            (catches.table * catches.catch_weight_kg).sum(axis=1, skipna=False).dropna() * catches.number_unit / 1000
+        )
+        estimates.add("catch_t", tonnes.to_numpy(), unit="t", year=tonnes.index.to_numpy())
     return estimates
 
 

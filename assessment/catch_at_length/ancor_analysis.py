@@ -11,6 +11,7 @@ import pandas as pd
 
 from assessment.catch_at_length.ancor import Correspondence, Points, correspondence_analysis
 from assessment.catch_at_length.preparation import SmoothedLengths, compositions
+from assessment.fitting.survey_data import towering_cell_check
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _
 from fieldkit.core.settings import setting
@@ -69,7 +70,8 @@ def run(settings: AncorSettings, context: Context) -> Result:
     names = [" ".join(map(key_text, keys)) for keys in samples.loc[:, samples.nunique() > 1].to_numpy()]
     caption = _("Samples (blue) and length classes (red). Samples that lie close have like compositions.")
     figure = Figure("factors", caption, partial(_draw, found, names, frequencies.midpoints), (7.5, 5))
-    return Result(rows, findings, ["inertia_share"], tables=tables, figures=[figure], output=output)
+    checks = list(towering_cell_check(frequencies.counts, names, frequencies.midpoints))
+    return Result(rows, findings, ["inertia_share"], checks=checks, tables=tables, figures=[figure], output=output)
 
 
 def _table(keys: pd.DataFrame, points: Points, factors: np.ndarray) -> pd.DataFrame:

@@ -13,6 +13,7 @@ from assessment.fitting import Fit
 from assessment.fitting.checks import fishing_mortality_check, sanity_checks
 from fieldkit.core.language import _, listing
 from fieldkit.study import Check
+from fieldkit.study.yearly_checks import disagreement_checks, old_index_check
 
 
 def fit_checks(fit: Fit, catches: Catches, specification: Specification) -> Iterator[Check]:
@@ -129,6 +130,11 @@ def _index_checks(fit: Fit, catches: Catches, specification: Specification) -> I
         worse_than_flat = miss > max(2 * noise, np.std(np.log(fit.data["cpue"])))
         yield Check(_("Fit to CPUE"), miss <= 1.5 * noise, detail, step, serious=bool(worse_than_flat))
     fitted = fitted_indices(catches, specification)
+    trends = {_(INDEX_LABELS[name]): fitted[name].values for name in ("cpue", "effort") if name in fitted}
+    yield from old_index_check(trends, int(catches.years[-1]))
+    if len(trends) == 2:
+        catch_rate = (pd.Series(catches.totals, catches.years) / fitted["effort"].values).dropna()
+        yield from disagreement_checks({_("CPUE"): fitted["cpue"].values, _("Catch / effort"): catch_rate})
     for name, index in catches.indices.items():
         unused = len(index.values) - len(fit.data.get(name, ()))
         if unused and not (name == "effort" and "cpue" in fit.data and specification.model != "astv"):

@@ -144,9 +144,7 @@ def assumptions(fit: Fit, prepared: Prepared, bootstrapped: bool) -> Iterator[st
     if specification.variant == 7 and model != "ACT" and "historical_f" in fit.values:
         yield _("The early years of the recruitment index allow for a constant historical F, which they estimate.")
     if model == "ACTG":
-        yield _(
-            "l50 refers to the classes' lower bounds. The gear's ogive (retention_l50) is half a class up."
-        )
+        yield _("l50 refers to the classes' lower bounds. The gear's ogive (retention_l50) is half a class up.")
     if specification.steps_per_year > 1:
         yield _("Recruits enter in {count} equal steps through the year.", count=specification.steps_per_year)
     if specification.plain_squares:

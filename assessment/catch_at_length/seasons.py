@@ -8,6 +8,7 @@ import pandas as pd
 from assessment.catch_at_length.data import Index
 from assessment.catch_at_length.settings import CatchAtLengthSettings
 from assessment.fitting.checks import inherited_checks
+from assessment.fitting.survey_data import with_empty_years, zero_index_check
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _, listing
 from fieldkit.data import AbundanceIndex, CatchSeries
@@ -97,7 +98,9 @@ def indices(
         if len(cpue):
             note = N_("CPUE comes from the table of seasons. Remove that column to use the index of {source}.")
         else:
-            cpue = standardised.frame.rename(columns={"index": "cpue"}).set_index("year")
+            cpue = with_empty_years(standardised.frame, notes).rename(columns={"index": "cpue"}).set_index("year")
+            checks += zero_index_check(_("CPUE"), cpue["cpue"])
+            cpue = cpue[cpue["cpue"] > 0]
             note = N_("The index and its CVs come from {source}, and are taken to follow numbers, not weight.")
             checks += [*standardised.checks, *inherited_checks(context, [AbundanceIndex])]
         notes.append(_(note, source=next(iter(context.all(AbundanceIndex)))))
@@ -105,7 +108,7 @@ def indices(
     cv = cpue["cv"].where(cpue["cv"] > 0, cpue["cv"][cpue["cv"] > 0].median()).fillna(Index.cv)
     found = {
         "cpue": Index(cpue["cpue"], cv, settings.index_weight),
-        "effort": Index(seasons["effort"].dropna(), weight=settings.effort_weight),
+        "effort": Index(seasons["effort"][seasons["effort"] > 0], weight=settings.effort_weight),
         "recruitment_index": Index(seasons["recruitment_index"].dropna(), weight=settings.recruitment_weight),
     }
     for name, key in _KEYS_OF_INDEX:

@@ -107,6 +107,10 @@ class CatchAtLengthSettings(FrequencySettings):
                 raise InputError(
                     _("{key} is only for these models: {models}. Remove it.", key=key, models=listing(models))
                 )
+        if set(self.by or ()) - {"year"}:
+            raise InputError(
+                _("The model adds up the samples of each year. Remove by; to fit each apart, use stocks_by.")
+            )
         plain = self.family == "act" and self.estimator == "observed_plain"
         if self.catch_offset and (plain or self.composition == "arcsine"):
             raise InputError(_("catch_offset is only for fits to the logarithms of the catches. Remove it."))

@@ -27,7 +27,7 @@ ANY_YEAR = -1
 
 
 def read_by_age(
-    context: Context, source: Source, wanted: Column, others: Sequence[Column] = ()
+    context: Context, source: Source, wanted: Column, others: Sequence[Column] = (), *, uneven_plus: bool = False
 ) -> dict[str, pd.DataFrame]:
     """Tables of years (rows) by ages (columns), by column name, with NaN where the file has no value.
 
@@ -57,21 +57,33 @@ def read_by_age(
             names[1:] = [name for name in names[1:] if table.frame[name].notna().any()]
     first, *more = raw.readings
     context.record([replace(first, warnings=(*first.warnings, *doubts)), *more])
-    return by_year_and_age(table, names)
+    return by_year_and_age(table, names, uneven_plus=uneven_plus)
 
 
-def by_year_and_age(table: Table, names: Sequence[str]) -> dict[str, pd.DataFrame]:
-    """The columns ``names`` of a long table, each as years x ages."""
+def by_year_and_age(table: Table, names: Sequence[str], *, uneven_plus: bool = False) -> dict[str, pd.DataFrame]:
+    """The columns ``names`` of a long table, each as years x ages.
+
+    With ``uneven_plus`` each year may have its own plus group, and ``attrs["plus_ages"]`` gives them by year.
+    """
     labels = table.frame["age"].map(lambda label: AGE_LABEL.fullmatch(fold(label).strip()))
     table.refuse(labels.isna(), "age", _("an age is a whole number, such as 3, or a plus group, such as 6+"))
     frame = table.frame.assign(age=[int(label[1]) for label in labels], year=table.frame.get("year", ANY_YEAR))
     plus = np.array([bool(label[2]) for label in labels])
-    table.refuse(plus & (frame["age"] < frame["age"].max()), "age", _("only the oldest age can be a plus group"))
+    oldest = frame["age"].max()
+    if uneven_plus:
+        # A wide table has a column for the plus group of some years and for the single ages of the others.
+        blank = frame[list(names)].isna().all(axis=1)
+        kept = ~(blank & (frame.duplicated(["year", "age"], keep=False) | (plus & (frame["age"] < oldest)))).to_numpy()
+        table, frame, plus = replace(table, frame=table.frame[kept]), frame[kept], plus[kept]
+        oldest = frame["age"].where(frame[names[0]] > 0).groupby(frame["year"]).transform("max")
+    problem = _("only the oldest age can be a plus group. Add the older fish to it, or remove the plus sign")
+    table.refuse(plus & (frame["age"] < oldest), "age", problem)
     repeated = _("this year and age appear twice. Add the rows together, or choose some with where")
     table.refuse(frame.duplicated(["year", "age"]), "age", repeated)
     tables = {name: frame.pivot(index="year", columns="age", values=name) for name in names}
     for name, each in tables.items():
         each.attrs = {"plus_group": bool(plus.any()), "unit": table.units.get(name)}
+        each.attrs["plus_ages"] = frame[plus].groupby("year")["age"].min().to_dict()
     return tables
 
 

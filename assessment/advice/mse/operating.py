@@ -93,7 +93,7 @@ def from_fit(found: AgeFit, *, draws: int = 200, autocorrelation: float = 0.0, s
         fit, stock = each.fit, each.productivity
         selectivity = dict(zip(fleets, fit["selectivity"], strict=True))
         q = {name: float(fit[f"q_{i}"]) for i, name in enumerate(fleets[1:])}
-        growth = tuple(float(fit[name]) for name in ("linf", "k", "t0", "length_cv") if name in fit.values)
+        growth = tuple(fit[name].tolist() for name in ("linf", "k", "t0", "length_cv") if name in fit.values)
         recruitment = stock.r0, stock.curve, stock.ratio, assumed.sigma_r, autocorrelation
         truths.append(Truth(each.biology, selectivity, q, *recruitment, growth))
         deviation = np.log(fit["recruits"][last] / fit["expected_recruits"][last]) + assumed.sigma_r**2 / 2

@@ -27,9 +27,7 @@ class ProcedureSettings(Settings):
     f_multiplier: float = setting(1.0, N_("F rules: what that F is multiplied by."), ge=0, le=10)
     trigger: float = setting(1.0, N_("Hockey stick: the share of the target biomass below which F falls."), gt=0)
     cutoff: float = setting(0.25, N_("Hockey stick: the share of the target biomass at which fishing stops."), ge=0)
-    index: str | None = setting(
-        None, N_("Index rule: the fleet to follow. By default, the first that goes on.")
-    )
+    index: str | None = setting(None, N_("Index rule: the fleet to follow. By default, the first that goes on."))
     spr_target: float = setting(0.4, N_("Length rule: the spawning potential ratio aimed at."), gt=0, lt=1)
     gain: float = setting(0.3, N_("Length rule: how strongly the quota answers."), gt=0, le=2)
     fish: int = setting(500, N_("Length rule: fish measured each year."), ge=20, le=10**7)

@@ -10,6 +10,7 @@ from scipy.special import ndtr
 from assessment.age.catch_at_age.checks import fit_checks, result_checks, stated_assumptions
 from assessment.age.catch_at_age.data import FISHERY, Assumptions, StockData
 from assessment.age.catch_at_age.figures import fit_figures, fleet_name
+from assessment.age.catch_at_age.lengths import abundance_at_length
 from assessment.age.catch_at_age.model import AgeFit, build_model, fit_catch_at_age
 from assessment.age.catch_at_age.reading import LEAST_YEARS, read_stock
 from assessment.age.catch_at_age.recruitment import LIMIT_SHARE, steepness_of
@@ -83,6 +84,7 @@ def run(settings: CatchAtAgeSettings, context: Context) -> Result:
     peels = found.retrospective(count) if count else None
     rows = _estimates(found, summary, peels)
     tables = [_status_table(rows, int(data.years[data.span - 1])), *_fit_tables(found)]
+    tables += abundance_at_length(found, settings, context)
     if sound:
         tables[1:1] = sources.split_tables({name: summary.split(name) for name in _SPLIT}, "")
     if peels:
@@ -120,7 +122,8 @@ def _estimates(found: AgeFit, summary: Summary, peels: Retrospective | None) -> 
     for name in (*_YEARLY, *_POINTS, *_UNITS):
         if np.isfinite(summary.values.get(name, np.nan)).all():
             unit = _UNITS.get(name, _unit(name))
-            add_interval(rows, name, summary.interval(name), unit, year=years if name in _YEARLY else None)
+            keys = {"year": years} if name in _YEARLY else {"age": data.ages} if summary.values[name].ndim else {}
+            add_interval(rows, name, summary.interval(name), unit, **keys)
     if found.assumptions.recruitment != "mean":
         add_interval(rows, "steepness", _steepness(found))
     if "t0" in found.fit.values:

@@ -1,8 +1,10 @@
 """The sanity list and the assumptions of a catch-at-age fit."""
 
 from collections.abc import Iterator
+from itertools import combinations
 
 import numpy as np
+import pandas as pd
 
 from assessment.age.catch_at_age.model import AgeFit
 from assessment.age.catch_at_age.recruitment import DEFAULT_SPR
@@ -11,6 +13,7 @@ from assessment.fitting.checks import fishing_mortality_check, sanity_checks
 from assessment.fitting.variance_sources import no_design_check
 from fieldkit.core.language import _, listing
 from fieldkit.study import Check
+from fieldkit.study.yearly_checks import disagreement_checks, old_index_check
 
 _WORST_RESIDUAL_SD = 1.5
 _WIDEST_LOG_SD = 1.0
@@ -46,6 +49,18 @@ def fit_checks(found: AgeFit) -> Iterator[Check]:
         )
         step = _("The intervals are too narrow. Raise its CVs, or extra_cv, until this is near 1.")
         yield Check(_("Fit to the index"), spread <= _WORST_RESIDUAL_SD, detail, step)
+    yield from _index_checks(found)
+
+
+def _index_checks(found: AgeFit) -> Iterator[Check]:
+    """Fleets that see different ages may well drift apart, so they disagree only if their residuals do too."""
+    data = found.data
+    observed = {each.name: pd.Series(each.index, data.years) for each in data.surveys}
+    misses = {name: index / found.fit.predicted[f"index_{i}"] for i, (name, index) in enumerate(observed.items())}
+    for pair in combinations(observed, 2):
+        if any(disagreement_checks({name: misses[name] for name in pair})):
+            yield from disagreement_checks({name: observed[name] for name in pair})
+    yield from old_index_check(observed, int(data.years[data.span - 1]))
 
 
 def result_checks(summary: Summary) -> Iterator[Check]:

@@ -8,8 +8,9 @@ import pandas as pd
 
 from assessment.age.catch_at_age.data import FISHERY, Composition
 from assessment.age.catch_at_age.inputs import YEAR, Inputs
-from assessment.age.key import catch_through_key
-from fieldkit.ages.tables import ANY_YEAR, by_year_and_age, lowestoft_text, read_by_age
+from assessment.age.key import holds_aged_fish, read_aged_fish, through_key
+from assessment.age.plus_groups import plus_ages
+from fieldkit.ages.tables import AGE_LABEL, ANY_YEAR, by_year_and_age, lowestoft_text, read_by_age
 from fieldkit.core import limits
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _, listing
@@ -18,26 +19,28 @@ from fieldkit.data import LengthFrequencies
 from fieldkit.data.age_columns import AGE, FLEET
 from fieldkit.data.life_history import MILLIMETRES
 from fieldkit.tables import Column, Source, Table, vocabulary
+from fieldkit.tables.units import key
 
 _FIRST_SIZE = 25.0  # where Francis weighting starts if no sample size is given
 _ALIASES = (*vocabulary.COUNT.aliases, "proportion", "proporción", "share", "catch_number")
 _COUNT = replace(vocabulary.COUNT, aliases=_ALIASES, minimum=0)
 _SIZE = Column("sample_size", aliases=("effective_size", "tamaño_muestra", "tamaño_efectivo", "nm", "ess"), minimum=0)
 _LENGTH = replace(vocabulary.LENGTH, blanks=False, minimum=0)
-_COLUMNS = (FLEET, YEAR, AGE, _LENGTH, replace(_COUNT, required=True), _SIZE)
+_COLUMNS = (FLEET, YEAR, AGE, _LENGTH, _COUNT, _SIZE)
 
 
 def read_compositions(inputs: Inputs, surveys: Sequence[str]) -> list[Composition]:
     settings = inputs.settings
     found: list[Composition] = []
+    aged_fish: dict[str, pd.DataFrame] = {}
     for source in filter(None, (settings.compositions, settings.length_compositions)):
-        found += _from_file(inputs, source, surveys, lengths=source is settings.length_compositions)
+        found += _from_file(inputs, source, surveys, aged_fish, lengths=source is settings.length_compositions)
     if settings.age_length_key:
-        found.append(_from_grid(inputs, FISHERY, catch_through_key(inputs.context, settings.age_length_key)))
-        inputs.take(LengthFrequencies)
-        inputs.notes.append(_("The fishery's ages come from the study's lengths, through the age-length key."))
-    elif all(each.fleet != FISHERY or not each.by_length for each in found):
+        aged_fish[FISHERY] = read_aged_fish(inputs.context, settings.age_length_key, "cm")
+    if all(each.fleet != FISHERY or not each.by_length for each in found):
         found += _from_study(inputs, found)
+    for fleet, fish in aged_fish.items():
+        found = _through_key(inputs, found, fleet, fish)
     found = [each for each in found if each.sampled.any()]
     for i, each in enumerate(found):
         for other in (other for other in found[:i] if other.fleet == each.fleet):
@@ -47,11 +50,59 @@ def read_compositions(inputs: Inputs, surveys: Sequence[str]) -> list[Compositio
     return found
 
 
-def _from_file(inputs: Inputs, source: Source, surveys: Sequence[str], *, lengths: bool) -> Iterator[Composition]:
+def _through_key(inputs: Inputs, found: list[Composition], fleet: str, fish: pd.DataFrame) -> list[Composition]:
+    """The fleet's lengths become ages in the years that have aged fish, and stay lengths in the others."""
+    lengths = next((each for each in found if each.fleet == fleet and each.by_length), None)
+    keyed = np.isin(inputs.years, fish.get("year", inputs.years)) & (lengths.sampled if lengths else False)
+    if lengths is None or not keyed.any():
+        raise InputError(
+            _(
+                "The aged fish of {fleet} need its lengths of the same years, since otoliths are usually taken by "
+                "length class. Add length_compositions for the age_length_key. If they were taken at random, "
+                "count them by year and age.",
+                fleet=fleet,
+            )
+        )
+    if len(unused := np.setdiff1d(fish.get("year", []), inputs.years[keyed])):
+        detail = _(
+            "The aged fish of {fleet} in {years} have no lengths to go with, and were left out.",
+            fleet=fleet,
+            years=listing(unused),
+        )
+        inputs.doubt(detail, _("Add the lengths and landings of those years."))
+    at_length = pd.DataFrame(lengths.counts, inputs.years, lengths.classes)[keyed]
+    grid = through_key(at_length, (lengths.classes[1:] + lengths.classes[:-1]) / 2, fish, "cm")
+    inputs.notes.append(_("The ages of {fleet} come from its lengths, through the age-length key.", fleet=fleet))
+    rest = replace(lengths, counts=lengths.counts * ~keyed[:, None], sample_size=lengths.sample_size * ~keyed)
+    return [*(rest if each is lengths else each for each in found), _from_grid(inputs, fleet, grid)]
+
+
+def _aged_fish(table: Table) -> pd.DataFrame:
+    labels = table.frame["age"].map(lambda label: AGE_LABEL.fullmatch(fold(label).strip()))
+    table.refuse(labels.isna(), "age", _("an age is a whole number, such as 3, or a plus group, such as 6+"))
+    return table.frame.assign(age=[int(label[1]) for label in labels], length=table.frame["length_cm"])
+
+
+def _by_plus_group(
+    inputs: Inputs, fleet: str, grid: pd.DataFrame, sizes: pd.Series | None = None
+) -> Iterator[Composition]:
+    """A composition for the years of each plus group, whose last class then takes all the older fish."""
+    for age, years in grid.groupby(plus_ages(grid, inputs.doubts)):
+        if age < grid.columns.max():
+            note = _("The ages of {fleet} end at {age}+ in {years}.", fleet=fleet, age=age, years=listing(years.index))
+            inputs.notes.append(note)
+        yield _from_grid(inputs, fleet, years.loc[:, :age], sizes)
+
+
+def _from_file(
+    inputs: Inputs, source: Source, surveys: Sequence[str], aged_fish: dict[str, pd.DataFrame], *, lengths: bool
+) -> Iterator[Composition]:
+    """A fleet whose rows are fish by age and length gives no composition, and joins ``aged_fish``."""
     context = inputs.context
     raw = None if lowestoft_text(context, source) else context.open(source, _COLUMNS)
     if raw is None or (not lengths and sum(any(map(str.isdigit, header)) for header in raw.headers) > 2):
-        yield _from_grid(inputs, FISHERY, read_by_age(context, source, _COUNT)["count"])  # wide: the fishery's ages
+        wide = read_by_age(context, source, _COUNT, uneven_plus=True)["count"]  # the fishery's ages
+        yield from _by_plus_group(inputs, FISHERY, wide)
         return
     table = raw.select(_COLUMNS)
     context.record(table.readings)
@@ -61,13 +112,19 @@ def _from_file(inputs: Inputs, source: Source, surveys: Sequence[str], *, length
     frame = table.frame.assign(fleet=table.frame.get("fleet", FISHERY))
     for name, rows in frame.groupby("fleet", sort=False):
         fleet = next((survey for survey in surveys if fold(survey) == fold(str(name))), str(name))
+        inputs.fleets.add(key(fleet))
         if fleet not in surveys and not inputs.is_fishery(fleet):
             detail = _("The compositions of {fleet} were left out: it has no index.", fleet=fleet)
             inputs.doubt(
                 detail, _('If it is the fishery, set fishery = "{fleet}"; if not, add its index.', fleet=fleet)
             )
             continue
-        part, sizes = replace(table, frame=rows), None
+        part, sizes, fleet = replace(table, frame=rows), None, FISHERY if inputs.is_fishery(fleet) else fleet
+        if not by_length and holds_aged_fish(rows):
+            aged_fish[fleet] = _aged_fish(part)
+            continue
+        if "count" not in rows:
+            raw.select([replace(_COUNT, required=True)])
         blank = rows["count"].isna() & (rows.groupby("year")["count"].transform("count") > 0)
         part.refuse(blank, "count", _("a value is needed here. Write 0 if there were no fish"))
         if "sample_size" in rows and rows["sample_size"].notna().any():
@@ -76,8 +133,10 @@ def _from_file(inputs: Inputs, source: Source, surveys: Sequence[str], *, length
                 by_year.transform("nunique") != 1, "sample_size", _("each fleet and year takes one sample size")
             )
             sizes = by_year.max()
-        grid = _length_grid(part) if by_length else by_year_and_age(part, ["count"])["count"]
-        yield _from_grid(inputs, FISHERY if inputs.is_fishery(fleet) else fleet, grid, sizes, by_length=by_length)
+        if by_length:
+            yield _from_grid(inputs, fleet, _length_grid(part), sizes, by_length=True)
+        else:
+            yield from _by_plus_group(inputs, fleet, by_year_and_age(part, ["count"], uneven_plus=True)["count"], sizes)
 
 
 def _length_grid(table: Table) -> pd.DataFrame:

@@ -1,7 +1,7 @@
 """What the model is fitted to. Arrays run over ``years``, and NaN is a gap. Millions of fish times grams are tonnes."""
 
 from dataclasses import dataclass, field, replace
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 
@@ -147,6 +147,7 @@ class Assumptions:
 
     ``steepness`` is a value and its standard error: fixed if that is 0, and otherwise a prior. ``selectivity`` fixes
     the fishery's ages at 50 % and 95 %. ``growth`` holds those of linf (cm), k, t0 and length_cv that are known.
+    length_cv may have a value for each age, and ``length_cv_by_age`` estimates one for each.
     ``errors`` has the standard errors of "m" (as a share of it) and of those: they only widen the intervals.
     The target is the F that leaves ``spr_target``: if None, Fmsy with a curve and 0.4 about a mean.
     """
@@ -155,10 +156,11 @@ class Assumptions:
     sigma_r: float = 0.6
     steepness: tuple[float, float] = (0.75, 0.15)
     selectivity: tuple[float, float] | None = None
-    growth: dict[str, float] = field(default_factory=dict)
+    growth: dict[str, Any] = field(default_factory=dict)
     weighting: Literal["francis", "given"] = "francis"
     spr_target: float | None = None
     errors: dict[str, float] = field(default_factory=dict)
+    length_cv_by_age: bool = False
 
     def __post_init__(self) -> None:
         if self.selectivity and self.selectivity[1] <= self.selectivity[0]:

@@ -62,7 +62,9 @@ def equations(shape: StockData, curve: str, p: dict[str, Any], d: Data) -> Equat
 def length_key(ages: Any, lengths: np.ndarray, linf: Any, k: Any, t0: Any, cv: Any) -> Any:
     """Ages x lengths: the share of each age in each class, normal about the growth curve."""
     mean = ca.repmat(ca.fmax(length_at_age(ca.DM(ages), linf, k, t0), 0.01 * linf), 1, len(lengths))
-    distance = ((ca.repmat(ca.DM(lengths).T, mean.size1(), 1) - mean) / (cv * mean)) ** 2 / 2
+    cv = ca.DM(cv) if isinstance(cv, np.ndarray | list) else cv  # one value, or one an age
+    sd = mean * ca.repmat(cv * ca.DM.ones(len(ages)), 1, len(lengths))
+    distance = ((ca.repmat(ca.DM(lengths).T, mean.size1(), 1) - mean) / sd) ** 2 / 2
     nearest = ca.vertcat(*(ca.mmin(distance[age, :]) for age in range(mean.size1())))
     density = ca.exp(ca.repmat(nearest, 1, len(lengths)) - distance)  # no underflow for an age beyond the classes
     return density / ca.repmat(ca.sum2(density), 1, len(lengths))

@@ -22,7 +22,7 @@ _FISHERY = "fishery fleet catch landings commercial pesqueria pescaria pesca flo
 class Inputs:
     """``notes`` become the report's assumptions, and ``doubts`` its failed checks.
 
-    ``taken`` are the types of data that came from earlier analyses.
+    ``taken`` are the types of data that came from earlier analyses, and ``fleets`` the keys of those in the files.
     """
 
     settings: CatchAtAgeSettings
@@ -31,6 +31,7 @@ class Inputs:
     notes: list[str]
     doubts: list[Check] = field(default_factory=list)
     taken: list[type] = field(default_factory=list)
+    fleets: set[str] = field(default_factory=set)
 
     def take(self, kind: type) -> str:
         """Note that the study's data of this type are used; the answer is the analysis that gave them."""

@@ -122,6 +122,10 @@ def _growth(data: StockData, assumptions: Assumptions) -> Iterator[Parameter]:
     guesses = {"linf": (longest, 0.1), "k": (data.typical.m.mean() / 1.5, 0.5), "t0": (-0.5, 0.5)}
     for name, (guess, sd) in (guesses | {"length_cv": (0.12, 0.5)}).items():
         log, start = name != "t0", assumptions.growth.get(name, guess)
-        se = assumptions.errors.get(name, 0.0) / (start if log else 1)
+        se = assumptions.errors.get(name, 0.0) / (np.mean(start) if log else 1)
+        if name == "length_cv" and assumptions.length_cv_by_age:
+            start = np.broadcast_to(start, data.ages.shape)
         low, high = (guess / 10, guess * 10) if log else (-10, data.ages[0] + 1)
-        yield Parameter(name, start, low, high, log, name in assumptions.growth, 2, Prior(guess, sd), sd / 3, se=se)
+        yield Parameter(
+            name, start, low, high, log, name in assumptions.growth, 2, Prior(guess, sd), sd / 3, keys=data.ages, se=se
+        )

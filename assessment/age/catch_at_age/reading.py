@@ -1,6 +1,7 @@
 """From the study's files and earlier analyses to `StockData`, with an account of what was assumed or left out."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from assessment.age.catch_at_age.data import FISHERY, Assumptions, StockData, Su
 from assessment.age.catch_at_age.inputs import Inputs
 from assessment.age.catch_at_age.settings import CatchAtAgeSettings
 from assessment.fitting.checks import inherited_checks
+from assessment.fitting.survey_data import with_empty_years, zero_index_check
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _, listing
 from fieldkit.data import AbundanceIndex, CatchSeries
@@ -18,6 +20,7 @@ from fieldkit.data.age_columns import CV, FLEET, INDEX, TIME
 from fieldkit.study import Context
 from fieldkit.study.yearly import read_catches, read_index, read_yearly
 from fieldkit.tables import vocabulary
+from fieldkit.tables.units import key
 
 LEAST_YEARS = 5
 _LANDINGS_CV, _INDEX_CV, _LEAST_CV = 0.05, 0.3, 0.01
@@ -42,6 +45,10 @@ def read_stock(settings: CatchAtAgeSettings, context: Context) -> tuple[StockDat
     compositions = read_compositions(inputs, [survey.name for survey in surveys])
     ages, biology = read_biology(inputs, compositions)
     sampled = {each.fleet for each in compositions}
+    if settings.fishery != FISHERY and key(settings.fishery) not in inputs.fleets:
+        raise InputError(
+            _('fishery = "{fleet}" names no fleet of the data. Mend or remove it.', fleet=settings.fishery)
+        )
     data = StockData(
         inputs.years,
         ages,
@@ -92,7 +99,7 @@ def _surveys(inputs: Inputs) -> list[Survey]:
         fleets = yearly.series(unnamed="cpue")
         inputs.doubts += yearly.checks
     elif earlier := read_index(context, None):
-        fleets = {"cpue": earlier.frame.set_index("year").assign(time=0.5)}
+        fleets = {"cpue": with_empty_years(earlier.frame, inputs.notes).set_index("year").assign(time=0.5)}
         note = _("The index and its CVs come from [{source}].", source=inputs.take(AbundanceIndex))
         inputs.notes += [note, *earlier.notes]
         inputs.doubts += earlier.checks
@@ -101,11 +108,12 @@ def _surveys(inputs: Inputs) -> list[Survey]:
     # The name "fishery" is kept for the catch itself.
     surveys = [_survey(inputs, "fishery_cpue" if name == FISHERY else name, rows) for name, rows in fleets.items()]
     names = {survey.name for survey in surveys}
-    for key, known in (("catchability", names), ("selectivity", {*names, FISHERY})):
-        if strangers := getattr(settings, key).keys() - known:
+    inputs.fleets |= set(map(key, names))
+    for setting, known in (("catchability", names), ("selectivity", {*names, FISHERY})):
+        if strangers := getattr(settings, setting).keys() - known:
             message = _(
                 "{key} names {names}, but the fleets are {known}.",
-                key=key,
+                key=setting,
                 names=listing(sorted(strangers)),
                 known=listing(sorted(known)),
             )
@@ -116,15 +124,8 @@ def _surveys(inputs: Inputs) -> list[Survey]:
 def _survey(inputs: Inputs, name: str, rows: pd.DataFrame) -> Survey:
     rows = rows.reindex(columns=["index", "cv", "time"]).dropna(subset="index").reset_index()
     rows = inputs.within_years(rows, name).set_index("year")
-    if len(zeros := rows.index[rows["index"] == 0]):
-        detail = _(
-            "{fleet} is 0 in {years}, which a lognormal index cannot be: left out.", fleet=name, years=listing(zeros)
-        )
-        inputs.doubt(
-            detail,
-            _("If fish were sought and not found, the stock may be overrated: enter a small value with a large CV."),
-        )
-        rows = rows.drop(zeros)
+    inputs.doubts += zero_index_check(name, rows["index"])
+    rows = rows[rows["index"] > 0]
     if rows.empty:
         raise InputError(
             _("{fleet} has no value above zero in the years of the landings. Leave it out with where.", fleet=name)
@@ -167,10 +168,15 @@ def _assumptions(inputs: Inputs, data: StockData) -> Assumptions:
                 key="fishery",
             )
         )
-    growth = {}
+    growth: dict[str, Any] = {}
+    cv = None if settings.length_cv == "by_age" else settings.length_cv
+    if isinstance(cv, list) and len(cv) != len(data.ages):
+        raise InputError(_("length_cv needs one value, or one for each of the {count} ages.", count=len(data.ages)))
     if any(each.by_length for each in data.compositions):
-        given = {name: species.get(name, "cm") for name in ("linf", "k", "t0")} | {"length_cv": settings.length_cv}
+        given = {name: species.get(name, "cm") for name in ("linf", "k", "t0")} | {"length_cv": cv}
         growth = {name: value for name, value in given.items() if value is not None}
+    elif settings.length_cv and (cv is None or species.get("linf", "cm") is None or species.get("k") is None):
+        raise InputError(_("length_cv needs length compositions, or else numbers, with linf and k in [species]."))
     traits = {name: species.trait(name, "cm") for name in ("m", *growth)}
     errors = {name: t.se / (t.value if name == "m" else 1) for name, t in traits.items() if t and t.se and t.value}
     steepness = (settings.steepness.value, settings.steepness.se) if settings.steepness else Assumptions.steepness
@@ -183,4 +189,5 @@ def _assumptions(inputs: Inputs, data: StockData) -> Assumptions:
         settings.weighting,
         settings.spr_target,
         errors,
+        settings.length_cv == "by_age",
     )

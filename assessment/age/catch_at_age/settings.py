@@ -1,8 +1,8 @@
 """The ``[catch_at_age]`` table."""
 
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from assessment.age.catch_at_age.data import FISHERY
 from fieldkit.core.errors import InputError
@@ -10,6 +10,8 @@ from fieldkit.core.language import N_, _
 from fieldkit.core.settings import Settings, setting
 from fieldkit.data.life_history import Uncertain
 from fieldkit.tables import Source
+
+_Cv = Annotated[float, Field(gt=0, lt=1)]
 
 
 class CatchAtAgeSettings(Settings):
@@ -38,7 +40,9 @@ class CatchAtAgeSettings(Settings):
     )
     catchability: dict[str, Uncertain] = setting({}, N_("By survey: fixed if a number, a prior if it has se."))
     extra_cv: float = setting(0.0, N_("Error of the indices beyond their own CV, added in quadrature."), ge=0, le=3)
-    length_cv: float | None = setting(None, N_("CV of length at age. By default it is estimated."), gt=0, lt=1)
+    length_cv: _Cv | list[_Cv] | Literal["by_age"] | None = setting(
+        None, N_("CV of length at age: one, or a list by age. By default one is estimated; by_age estimates each.")
+    )
     weighting: Literal["francis", "given"] = setting("francis", N_("Where the compositions' sample sizes come from."))
     spr_target: float | None = setting(
         None, N_("Spawning potential ratio at the target. By default 0.4, or MSY with a curve."), gt=0, lt=1

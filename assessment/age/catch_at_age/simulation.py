@@ -1,6 +1,7 @@
 """A known stock, fished and sampled year by year: the truth of self-tests, examples and closed loops."""
 
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -26,7 +27,7 @@ class Truth:
     ratio: float = np.inf
     sigma_r: float = 0.6
     autocorrelation: float = 0.0
-    growth: tuple[float, ...] = ()
+    growth: tuple[Any, ...] = ()
 
     @property
     def productivity(self) -> Productivity:

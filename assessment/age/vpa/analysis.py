@@ -11,6 +11,7 @@ from assessment.age import populations
 from assessment.age.catches import Catches, read_catches
 from assessment.age.vpa.cohorts import CatchAtAge, Population, back_calculate
 from assessment.age.vpa.figures import retrospective_figure, tuning_figure
+from assessment.age.vpa.indices import index_checks
 from assessment.age.vpa.inputs import VpaSettings, read_indices, read_terminal_f
 from assessment.age.vpa.retrospective import age_groups, deviation_table, deviations
 from assessment.age.vpa.tuning import Tuned, bootstrap, tune_on_biomass, tune_on_surveys, with_error_of_m
@@ -63,12 +64,14 @@ class _Tuner:
         data = self.data.first_years(years)
         if years <= self.pattern_years:
             raise InputError(_("pattern_years must be fewer than the {years} years of catch.", years=years))
+        # An index that runs a year past the catch does so in each peel too.
+        indices = {name: index[: len(index) - len(self.data.catch) + years] for name, index in self.indices.items()}
         if self.windows:
-            surveys = {name: (index[:years], *self.windows[name]) for name, index in self.indices.items()}
+            surveys = {name: (index, *self.windows[name]) for name, index in indices.items()}
             return tune_on_surveys(data, surveys, self.pattern_years)
         if self.weight is None:
             raise InputError(_("Tuning on biomass needs weights at age. Give weights, or a weight_kg column."))
-        return tune_on_biomass(data, self.weight[:years], self.indices[""][:years], self.pattern_years)
+        return tune_on_biomass(data, self.weight[:years], indices[""], self.pattern_years)
 
 
 def run(settings: VpaSettings, context: Context) -> Result:
@@ -82,7 +85,8 @@ def run(settings: VpaSettings, context: Context) -> Result:
         tuned = tuner(len(catches.years))
         population = tuned.population
         draws = _draws(tuner, tuned, catches.m_log_sd, settings.replicates, context, parts)
-        parts.figures.append(tuning_figure(catches.years, catches.ages, tuner.indices, tuned.predicted))
+        observed = {name: index[: len(catches.years)] for name, index in tuner.indices.items()}
+        parts.figures.append(tuning_figure(catches.years, catches.ages, observed, tuned.predicted))
     else:
         f_last, f_oldest = read_terminal_f(context, settings.terminal_f, catches)
         population = back_calculate(data, f_last, f_oldest)
@@ -131,31 +135,31 @@ def _catch_at_age(catches: Catches, settings: VpaSettings) -> CatchAtAge:
 
 
 def _tuner(context: Context, settings: VpaSettings, catches: Catches, data: CatchAtAge, parts: _Parts) -> _Tuner:
-    found = read_indices(context, settings, catches)
+    found, years = (
+        read_indices(context, settings, catches, parts.assumptions),
+        np.r_[catches.years, catches.years[-1] + 1],
+    )
     if isinstance(found, pd.Series):
         if settings.tuning == "laurec_shepherd":
             raise InputError(_("Tuning age by age needs an index with an age column, or an effort column."))
-        given, indices, windows = [found], {"": found.reindex(catches.years).to_numpy(dtype=float)}, {}
+        given, indices, windows = {"": found.to_frame()}, {"": found.reindex(years).to_numpy(dtype=float)}, {}
         parts.assumptions.append(_("The index is proportional to vulnerable biomass at the start of the year."))
     else:
         if settings.tuning == "vulnerable_biomass":
             raise InputError(_("Tuning on biomass needs one index value a year, without ages."))
-        given = [survey.index for survey in found.values()]
-        indices = {name: each.index.reindex_like(catches.table).to_numpy(dtype=float) for name, each in found.items()}
+        given = {name: survey.index for name, survey in found.items()}
+        indices = {
+            name: each.reindex(index=years, columns=catches.ages).to_numpy(float) for name, each in given.items()
+        }
         windows = {name: (survey.start, survey.end) for name, survey in found.items()}
         parts.assumptions.append(_("Each index keeps the same catchability at each age through all its years."))
     if settings.index is None:
         parts.assumptions.append(_("The index is the study's standardised CPUE; its error shows in the regression."))
         parts.checks += inherited_checks(context, [AbundanceIndex])
-    zeros = sum(int((index == 0).sum()) for index in indices.values())
-    outside = sum(int(np.sum(each.notna().to_numpy())) for each in given)
-    outside -= sum(int(np.isfinite(index).sum()) for index in indices.values())
-    detail = _(
-        "Index values left out of the tuning: {zeros} zeros, and {outside} outside the years or ages of the catch.",
-        zeros=zeros,
-        outside=outside,
-    )
-    parts.checks.append(Check(_("Index"), not zeros, detail, _("Leave blank what was not measured.")))
+    parts.checks += index_checks(given, indices, int(catches.years[-1]))
+    indices = {name: index if (index[-1] > 0).any() else index[:-1] for name, index in indices.items()}
+    if any(len(index) == len(years) for index in indices.values()):
+        parts.assumptions.append(_("The index of {year} tunes the survivors of the last year's catch.", year=years[-1]))
     return _Tuner(data, indices, windows, catches.weight_kg, settings.pattern_years)
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 from pydantic import model_validator
 
 from assessment.age.catches import Catches, CatchSettings
+from assessment.fitting.survey_data import with_empty_years
 from fieldkit.ages.tables import (
     AGE,
     ANY_YEAR,
@@ -55,6 +56,13 @@ class VpaSettings(CatchSettings):
     def _one_way_to_terminal_f(self) -> Self:
         if self.terminal_f is not None and (self.index or self.tuning):
             raise InputError(_("Give terminal_f, or an index to tune on, but not both."))
+        idle = [
+            key
+            for key in ("pattern_years", "peels", "replicates")
+            if key in self.model_fields_set and getattr(self, key)
+        ]
+        if self.terminal_f is not None and idle:
+            raise InputError(_("With terminal_f nothing is tuned, so remove {keys}.", keys=listing(idle)))
         if isinstance(self.terminal_f, float) and not 0 < self.terminal_f <= 20:
             raise InputError(_("terminal_f must be above 0 and at most 20."))
         return self
@@ -79,20 +87,22 @@ def read_terminal_f(context: Context, given: float | Source, catches: Catches) -
     return last.to_numpy(), oldest.where(oldest > 0).to_numpy()
 
 
-def read_indices(context: Context, settings: VpaSettings, catches: Catches) -> pd.Series | dict[str, Survey]:
+def read_indices(
+    context: Context, settings: VpaSettings, catches: Catches, notes: list[str]
+) -> pd.Series | dict[str, Survey]:
     """An index of biomass by year, or indices by year and age by fleet."""
     source = settings.index
     if source is None:
         if (earlier := context.get(AbundanceIndex)) is None:
             raise InputError(_("A VPA needs the last year's F. Give terminal_f, or an index to tune on."))
-        return earlier.frame.astype({"year": int}).set_index("year")["index"]
+        return with_empty_years(earlier.frame.astype({"year": int}), notes).set_index("year")["index"]
     if (text := lowestoft_text(context, source)) and lowestoft.is_surveys(text):
         surveys = lowestoft.read_surveys(text, str(source.file))
         record_lowestoft(context, source, sum(len(survey.index) for survey in surveys.values()))
         return surveys
     table = None if text else context.read(source, [YEAR, AGE, _INDEX, _EFFORT, _FLEET, _TIME])
     if table is None or "year" not in table.frame or not {"index", "effort"} & set(table.frame):
-        return {"": Survey(read_by_age(context, source, _INDEX)["index"], 0, 1)}
+        return {"": Survey(_single_ages(read_by_age(context, source, _INDEX, uneven_plus=True)["index"]), 0, 1)}
     frame = table.frame
     if "age" not in frame or "index" not in frame:
         yearly = by_year(table).frame
@@ -103,5 +113,14 @@ def read_indices(context: Context, settings: VpaSettings, catches: Catches) -> p
     surveys = {}
     for name, rows in frame.groupby(frame.get("fleet", np.full(len(frame), "")), sort=False):
         window = (rows["time"].mean(),) * 2 if "time" in rows else (0, 1)
-        surveys[str(name)] = Survey(by_year_and_age(replace(table, frame=rows), ["index"])["index"], *window)
+        index = by_year_and_age(replace(table, frame=rows), ["index"], uneven_plus=True)["index"]
+        surveys[str(name)] = Survey(_single_ages(index), *window)
     return surveys
+
+
+def _single_ages(index: pd.DataFrame) -> pd.DataFrame:
+    """The index without its plus groups, which follow no one cohort."""
+    single = index.copy()
+    for year, age in index.attrs.get("plus_ages", {}).items():
+        single.loc[year, age:] = np.nan
+    return single

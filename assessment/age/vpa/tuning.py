@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from assessment.age.vpa.cohorts import CatchAtAge, Population, back_calculate, geometric_mean
+from assessment.biology.curves import survivors_at_age
 from assessment.fitting.arrays import amounts
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _
@@ -34,13 +35,13 @@ class Tuned:
 def tune_on_biomass(data: CatchAtAge, weight: np.ndarray, cpue: np.ndarray, pattern_years: int = 4) -> Tuned:
     """Make the last year's vulnerable biomass agree with its regression on CPUE (Cubillos et al. 1994).
 
-    ``weight`` is years x ages, in any unit. ``cpue`` is by year, NaN where there is none. The last year's
-    pattern of F is the geometric mean of the ``pattern_years`` before it. Raises `InputError` if the tuning does not
-    converge.
+    ``weight`` is years x ages, in any unit. ``cpue`` is by year, NaN where there is none; a value for the year
+    after the catches weighs as much as that of the last. The last year's pattern of F is the geometric mean of the
+    ``pattern_years`` before it. Raises `InputError` if the tuning does not converge.
     """
-    weight, cpue = amounts("weight", weight, data.catch.shape), amounts("cpue", cpue, data.catch.shape[:1], gaps=True)
-    years = np.flatnonzero(cpue[:-1] > 0)
-    if not cpue[-1] > 0 or len(years) < _LEAST_YEARS:
+    weight, (cpue, ahead) = amounts("weight", weight, data.catch.shape), _split("cpue", cpue, data.catch.shape[:1])
+    years, latest = np.flatnonzero(cpue[:-1] > 0), np.array([cpue[-1], ahead])
+    if not (known := latest > 0).any() or len(years) < _LEAST_YEARS:
         raise InputError(_("Tuning needs an index above zero in the last year of catch and in three earlier years."))
     index = cpue[years]
 
@@ -49,12 +50,15 @@ def tune_on_biomass(data: CatchAtAge, weight: np.ndarray, cpue: np.ndarray, patt
 
     def improve(population: Population, f_last: np.ndarray) -> np.ndarray:
         biomass = vulnerable_biomass(population, weight)
-        return _pattern(population, pattern_years) * f_last.max() * biomass[-1] / (slope(biomass) * cpue[-1])
+        following = _following(data, population) @ (weight[-1] * _selectivity(f_last)) if known[1] else np.nan
+        gaps = np.log(np.array([biomass[-1], following])[known] / (slope(biomass) * latest[known]))
+        step = gaps.mean() / (_leverage(f_last.max()) if known[1] else 1)
+        return _pattern(population, pattern_years) * f_last.max() * np.exp(step)
 
     population, f_last = _settle(data, improve)
     biomass = vulnerable_biomass(population, weight)
     variance = np.sum((biomass[years] - slope(biomass) * index) ** 2) / (len(years) - 1)
-    prediction = variance * (1 + 1 / len(years) + cpue[-1] ** 2 / (index @ index))
+    prediction = variance * (1 / known.sum() + 1 / len(years) + latest[known].mean() ** 2 / (index @ index))
     log_sd = _prediction_log_sd(_selectivity(population.f[-1 - pattern_years : -1]), axis=0)
     return Tuned(population, f_last, {"": biomass / slope(biomass)}, log_sd, float(np.sqrt(prediction) / biomass[-1]))
 
@@ -66,15 +70,19 @@ def tune_on_surveys(
 
     A survey is its index (years x ages, NaN where there is none) with its start and end as fractions of the year.
     Surveys weigh by the inverse variance of their log catchability. An age that none covers follows the pattern
-    of the ``pattern_years`` before. Raises `InputError` if the tuning does not converge.
+    of the ``pattern_years`` before. One more row, for the year after the catches, tunes each cohort on its survivors.
+    Raises `InputError` if the tuning does not converge.
     """
     if not surveys or not all(0 <= start <= end <= 1 for _index, start, end in surveys.values()):
         raise InputError(_("Give one survey or more, each with its start and end as fractions of the year."))
-    indices = np.array([amounts(name, each[0], data.catch.shape, gaps=True) for name, each in surveys.items()])
+    split = [_split(name, each[0], data.catch.shape) for name, each in surveys.items()]
+    indices, ahead = (np.array(part) for part in zip(*split, strict=True))
     start, end = np.array([times for _index, *times in surveys.values()]).T[..., None, None]
-    usable = (indices[:, -1] > 0) & ((indices[:, :-1] > 0).sum(axis=1) >= _LEAST_YEARS) & (data.catch[-1] > 0)
-    usable[:, data.oldest + 1 :] = False  # the plus group takes the F of the age below it
-    covered = usable.any(axis=0)
+    calibrated = (indices[:, :-1] > 0).sum(axis=1) >= _LEAST_YEARS
+    calibrated[:, data.oldest + 1 :] = False  # the plus group takes the F of the age below it
+    usable = (indices[:, -1] > 0) & calibrated & (data.catch[-1] > 0)
+    usable_ahead = ((ahead > 0) & calibrated)[:, 1:] & (data.catch[-1, :-1] > 0)
+    covered = usable.any(axis=0) | np.append(usable_ahead.any(axis=0), False)
     if not covered.any():
         raise InputError(_("Tuning needs an index above zero in the last year of catch and in three earlier years."))
 
@@ -82,13 +90,23 @@ def tune_on_surveys(
         """The predicted indices, and by age the last year's log of predicted over observed and its variance."""
         z = np.maximum(population.f + data.m, 1e-12)
         span = z * np.maximum(end - start, 1e-9)
-        present = population.numbers * np.exp(-z * start) * -np.expm1(-span) / span
+        alive = np.exp(-z * start) * -np.expm1(-span) / span
+        present = population.numbers * alive
         catchability = indices[:, :-1] / np.where(present[:, :-1] > 0, present[:, :-1], np.nan)
-        predicted = geometric_mean(catchability, axis=1)[:, None] * present
-        weights = usable / np.maximum(_prediction_log_sd(catchability, axis=1), 1e-3) ** 2
+        mean_catchability = geometric_mean(catchability, axis=1)
+        predicted = mean_catchability[:, None] * present
+        precision = np.maximum(_prediction_log_sd(catchability, axis=1), 1e-3) ** -2
+        weights = usable * precision
         gaps = np.log(np.divide(predicted[:, -1], indices[:, -1], out=np.ones(usable.shape), where=usable))
-        total = np.where(covered, weights.sum(axis=0), np.inf)
-        return predicted, (weights * gaps).sum(axis=0) / total, 1 / total
+        pull, total = (weights * gaps).sum(axis=0), weights.sum(axis=0)
+        if usable_ahead.any():  # that year's mortality is taken as the last one's
+            expected = (mean_catchability * alive[:, -1] * _following(data, population))[:, 1:]
+            gaps = np.log(np.divide(expected, ahead[:, 1:], out=np.ones(expected.shape), where=usable_ahead))
+            leverage, weights = _leverage(population.f[-1, :-1]), usable_ahead * precision[:, 1:]
+            pull[:-1] += leverage * (weights * gaps).sum(axis=0)
+            total[:-1] += leverage**2 * weights.sum(axis=0)
+        total = np.where(covered, total, np.inf)
+        return predicted, pull / total, 1 / total
 
     def improve(population: Population, f_last: np.ndarray) -> np.ndarray:
         f = f_last * np.exp(0.7 * compare(population)[1])  # a full step overshoots where F is high
@@ -139,6 +157,27 @@ def with_error_of_m(
 def vulnerable_biomass(population: Population, weight: np.ndarray) -> np.ndarray:
     """Numbers x weight x F relative to the year's highest, at the start of each year."""
     return np.sum(population.numbers * weight * _selectivity(population.f), axis=-1)
+
+
+def _split(name: str, index: np.ndarray, shape: tuple[int, ...]) -> tuple[np.ndarray, np.ndarray]:
+    """An index in the years of the catch, and in the year after them (NaN if it has none)."""
+    index = amounts(name, index, gaps=True)
+    if index.shape == (shape[0] + 1, *shape[1:]):
+        return index[:-1], index[-1]
+    return amounts(name, index, shape, gaps=True), np.full(shape[1:], np.nan)
+
+
+def _following(data: CatchAtAge, population: Population) -> np.ndarray:
+    """The numbers at the start of the year after the catches, with recruits at their geometric mean."""
+    numbers = survivors_at_age(population.numbers[-1], population.f[-1] + data.m[-1], data.plus_group)
+    numbers[0] = np.nan_to_num(geometric_mean(population.numbers[:-1, 0]))
+    return np.asarray(numbers)
+
+
+def _leverage(f: np.ndarray) -> np.ndarray:
+    """How fast the log of the survivors of a given catch falls with log F."""
+    f = np.maximum(f, 1e-9)
+    return np.asarray(f / -np.expm1(-f))
 
 
 def _selectivity(f: np.ndarray) -> np.ndarray:

@@ -266,3 +266,41 @@ def test_ancor_smooths_the_compositions_for_the_model(run):
 def test_bad_input_is_refused_with_its_remedy(run, changes, message):
     with pytest.raises(InputError, match=message):
         run(**changes)
+
+
+def simulated(true, rng=None):
+    return long(simulator.YEARS, true.edges[:-1], true.observed(rng).numbers.round())
+
+
+def simulated_seasons(true):
+    return pd.DataFrame(
+        {"year": simulator.YEARS, "season_fraction": simulator.PHI, "cpue": true.indices["cpue"].to_numpy()}
+    )
+
+
+def test_actgs_ogive_is_half_a_class_up_and_a_constraint_has_no_interval(run):
+    true = simulator.fishery("actg 6")
+    done = run("variant = 6\npeels = 0", simulated(true), simulated_seasons(true))
+    half = np.interp(simulator.L50, true.edges[:-1], np.diff(true.edges) / 2)
+    l50, curve = done.estimate(NAME, "retention_l50").estimate, done[NAME].output.stock.length_selectivity
+    assert l50 == pytest.approx(simulator.L50 + half, 1e-4)
+    assert np.interp(l50, curve.lengths, curve.selected) == pytest.approx(0.5, 0.01)
+    assert np.isnan(done.estimate(NAME, "historical_f").upper)
+
+
+def test_a_quotas_interval_spans_the_quotas_at_other_m(run):
+    true = simulator.fishery("actg 7")
+
+    def quota(m):
+        species = SPECIES.replace("0.143", m)
+        done = run("peels = 0\nindex_weight = 1\n[advice]", simulated(true), simulated_seasons(true), before=species)
+        return done.estimate("advice", "tac_t", reference="f_01")
+
+    assert quota("{ value = 0.143, se = 0.0143 }").upper == pytest.approx(quota("0.174").estimate, 0.04)
+
+
+def test_one_absurd_cell_is_named(run):
+    slip = CATCH.assign(catch_number=CATCH["catch_number"] * np.where(CATCH.index == 20, 100, 1))
+    done = run(catch=slip, before=f"{SPECIES}[ancor]\n{FILE}")
+    for name in (NAME, "ancor"):
+        assert any(c.serious and not c.passed and "In 1994" in c.detail for c in done[name].checks)

@@ -1,11 +1,14 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
+from scipy.integrate import cumulative_trapezoid
 
-from assessment.catch_at_length import cohort_edges, correspondence_analysis, fit_catch_at_length
+from assessment.catch_at_length import Catches, Index, cohort_edges, correspondence_analysis, fit_catch_at_length
 from assessment.catch_at_length.assess import SERIES, split_last_year
 from assessment.catch_at_length.astv import Passage
+from assessment.catch_at_length.model import build_model
 from fieldkit.core.errors import InputError
 from tests.assessment.catch_at_length import simulator
 
@@ -108,3 +111,73 @@ def test_ancor_rebuilds_the_table_even_with_an_empty_class():
     assert found.rebuilt(3) == pytest.approx(table)
     assert found.rebuilt(1).sum(axis=0) == pytest.approx(table.sum(axis=0))
     assert found.smoothed(1).min() == 0 and found.smoothed(1).sum(axis=1) == pytest.approx(table.sum(axis=1))
+
+
+def with_recruitment_index(true, years, values):
+    catches = true.observed()
+    indices = {
+        "cpue": replace(catches.indices["cpue"], weight=1.0),
+        "recruitment_index": Index(pd.Series(values, years), weight=1.0),
+    }
+    return replace(catches, indices=indices)
+
+
+@pytest.mark.parametrize("variant", [4, 6, 7])
+def test_an_early_recruitment_index_allows_for_past_fishing(variant):
+    true = simulator.fishery("actg 4")
+    catches = with_recruitment_index(true, range(1993, 2009), np.r_[np.full(8, 1e7), simulator.RECRUITS])
+    fit = fit_catch_at_length(catches, replace(true.specification, variant=variant), starts=1)
+    assert fit.sound and fit["historical_f"] == pytest.approx(simulator.OLD_F, 1e-3)
+    assert fit["vulnerable_abundance"] == pytest.approx(true.truth["vulnerable_abundance"], 1e-3)
+
+
+def test_indices_of_the_year_after_the_catches_are_used():
+    true = simulator.fishery("actg 7")
+    catches = with_recruitment_index(true, range(2001, 2010), np.r_[simulator.RECRUITS, 3e7])
+    fit = fit_catch_at_length(catches, true.specification, starts=1)
+    assert fit["next_numbers"][0] == pytest.approx(3e7, 1e-3)
+    cpue = catches.indices["cpue"]
+    catches.indices["cpue"] = replace(cpue, values=pd.concat([cpue.values, pd.Series({2009: cpue.values[2008] / 3})]))
+    assert fit_catch_at_length(catches, true.specification, starts=1)["next_vulnerable"] < 0.9 * fit["next_vulnerable"]
+
+
+def test_variant_6_needs_the_historical_f_to_find_past_recruitments():
+    true = simulator.fishery("actg 6")
+    imposed, given = (
+        fit_catch_at_length(true.observed(), replace(true.specification, historical_f=f), starts=1)
+        for f in (None, simulator.OLD_F)
+    )
+    past = np.exp(0.3 * np.sin(2.0 * np.arange(9)))
+    past *= 0.8 * np.exp(np.log(simulator.RECRUITS).mean() - np.log(past).mean())
+    assert given["past_recruits"][:-1] == pytest.approx(past[:0:-1], 1e-3)
+    assert imposed["historical_f"] > 1.2 * simulator.OLD_F
+
+
+def test_astv_in_short_steps_nears_continuous_recruitment():
+    """The steady flow of recruits through the classes has a closed form, which the source's integrals give."""
+    true, f, steps = simulator.fishery("astv logistic"), 0.4, 12
+    lengths = np.linspace(88, true.edges[-2], 20_001)
+    growth, selected = simulator.K * (simulator.LINF - lengths), simulator._ogive(lengths)
+    flow = 1e7 * np.exp(-cumulative_trapezoid((simulator.M + f * selected) / growth, lengths, initial=0))
+
+    def by_class(rate):
+        total = cumulative_trapezoid(rate * flow / growth, lengths, initial=0)
+        return np.diff(np.interp(true.edges[:-1], lengths, total))
+
+    passing = np.interp(true.edges[1:-1], lengths, flow)
+    catch = np.r_[by_class(f * selected), passing[-1] * f / (f + simulator.M)]
+    cpue = Index(pd.Series(1.0, range(3)), weight=1.0)
+    catches = Catches(np.arange(3), true.edges, np.tile(catch, (3, 1)), np.zeros(3), {"cpue": cpue})
+    model = build_model(catches, replace(true.specification, steps_per_year=steps))
+    numbers = np.r_[by_class(1), passing[-1] / (f + simulator.M)]
+    known = {
+        "recruits": numbers[0],
+        "first_year": numbers[1:],
+        "f": f,
+        "l50": simulator.L50,
+        "selection_range": simulator.RANGE,
+    }
+    found = model.evaluate(known)
+    assert found["fitted_catch"][-1] == pytest.approx(catch, 0.03)
+    assert found["natural_deaths"][-1, :-1] == pytest.approx(by_class(simulator.M), 0.03)
+    assert found["grown_out"][-1, :-1] == pytest.approx(passing, 0.03)

@@ -11,6 +11,7 @@ from assessment.advice.mse import (
     IndexRule,
     LengthRule,
     Procedure,
+    Situation,
     evaluate,
     from_fit,
     from_life_history,
@@ -146,3 +147,29 @@ def test_the_length_rule_cuts_a_heavy_fishery_and_raises_a_light_one():
 def test_what_cannot_run_is_refused(change, rule, message):
     with pytest.raises(InputError, match=message):
         evaluate({"a": replace(stock(), **change)}, {"rule": rule}, replicates=1)
+
+
+def test_a_closed_fishery_recovers_its_quota_under_max_change():
+    model = stock()
+    before = model.data.landings_t[model.data.span - 1]
+    wanted = before * np.array([0, 0.01, 0.3, 0.9, 2, 2])
+    rule = Procedure(lambda now: wanted[now.year - 1], max_change=0.1)
+    quotas = evaluate({"": model}, {"a": rule}, years=6, replicates=1).series["quota_t"].ravel()
+    assert quotas[2:] / quotas[3] * 0.9 == pytest.approx([0.3, 0.9, 0.99, 1.089])
+
+
+def test_the_index_rule_does_not_follow_a_survey_that_has_ended():
+    found = simulated_with_ended_survey()
+    situation = Situation("", int(found.years[found.span]), found, 100.0, None, None)
+    live = found.surveys[1].index[np.isfinite(found.surveys[1].index)]
+    assert IndexRule()(situation) == pytest.approx(100 * live[-2:].mean() / live[-5:-2].mean())
+    with pytest.raises(InputError, match="cannot follow old, which ended in -15"):
+        IndexRule("old")(situation)
+
+
+def simulated_with_ended_survey():
+    data = stock(sigma_r=0.5).data
+    live = data.surveys[0]
+    return replace(
+        data, surveys=(replace(live, name="old", index=np.where(data.years <= -15, live.index, np.nan)), live)
+    )
