@@ -15,7 +15,7 @@ _LEAST_CELLS, _SWEEPS = 3, 4
 def absurd_cell_check(catch: pd.DataFrame) -> Iterator[Check]:
     """A failed check if one catch is far from what its year, its age and its cohort lead one to expect.
 
-    The three effects on log catch are found by median polish (Tukey 1977), which one cell cannot move.
+    The three effects on log catch are found by median polish, which one cell cannot move.
     """
     values = catch.to_numpy(float)
     years, ages = np.nonzero(values > 0)

@@ -11,7 +11,7 @@ import pandas as pd
 
 from assessment.catch_at_length.ancor import Correspondence, Points, correspondence_analysis
 from assessment.catch_at_length.preparation import SmoothedLengths, compositions
-from assessment.fitting.survey_data import towering_cell_check
+from assessment.fitting.data_checks import towering_cell_check
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _
 from fieldkit.core.settings import setting

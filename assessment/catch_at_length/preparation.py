@@ -12,7 +12,7 @@ from assessment.catch_at_length.seasons import indices, read_seasons, season_fra
 from assessment.catch_at_length.settings import CatchAtLengthSettings
 from assessment.catch_at_length.specifying import specification_of
 from assessment.fitting.checks import inherited_checks
-from assessment.fitting.survey_data import towering_cell_check
+from assessment.fitting.data_checks import towering_cell_check
 from assessment.fitting.variance_sources import no_design_check
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _, listing

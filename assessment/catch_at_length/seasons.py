@@ -8,7 +8,7 @@ import pandas as pd
 from assessment.catch_at_length.data import Index
 from assessment.catch_at_length.settings import CatchAtLengthSettings
 from assessment.fitting.checks import inherited_checks
-from assessment.fitting.survey_data import with_empty_years, zero_index_check
+from assessment.fitting.data_checks import with_empty_years, zero_index_check
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _, listing
 from fieldkit.data import AbundanceIndex, CatchSeries

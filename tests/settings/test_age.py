@@ -8,19 +8,19 @@ from tests.assessment.catch_at_length import simulator
 from tests.settings.sweep import Sweep, sweep_test
 
 RNG = np.random.default_rng(1)
-STOCK = simulate(years=9, ages=5, plus_group=True, f_noise=0.1)
-YEARS, AGES = np.arange(2001, 2010), np.arange(1, 6)
+STOCK = simulate(years=9, ages=7, plus_group=True, f_noise=0.1)
+YEARS, AGES = np.arange(2001, 2010), np.arange(1, 8)
 CATCH = long_table(catch_number=STOCK.catch, weight_kg=STOCK.weight)
 CPUE = pd.DataFrame({"year": YEARS, "cpue": STOCK.cpue})
 EFFORT = pd.DataFrame({"year": YEARS, "effort": STOCK.effort})
-AGED = pd.DataFrame({"length_cm": np.arange(10, 35), "age": np.repeat(AGES, 5)})
+AGED = pd.DataFrame({"length_cm": np.arange(10, 45), "age": np.repeat(AGES, 5)})
 
 
 def by_age(name, values):
     return pd.DataFrame({"age": AGES, name: values})
 
 
-MATURITY = by_age("maturity", [0, 0.5, 1, 1, 1])
+MATURITY = by_age("maturity", np.minimum(AGES / 3, 1))
 CATCH_KEYS = {
     "age_length_key": AGED,
     "natural_mortality": by_age("m", 0.2),
@@ -38,7 +38,7 @@ def cohorts(name, more=None, **keys):
 
 
 TUNED = {"index": CPUE.merge(EFFORT), "replicates": 0, "peels": 0}
-VPA_KEYS = {"equation": "pope", "oldest_ages": 2, "pattern_years": 2, "peels": 1, "replicates": 20}
+VPA_KEYS = {"equation": "pope", "oldest_ages": 1, "pattern_years": 2, "peels": 1, "replicates": 20}
 VPA_KEYS |= {"terminal_f": 0.3, "index": CPUE.assign(cpue=STOCK.cpue**2), "tuning": "laurec_shepherd"}
 
 AGE_MODEL = {
@@ -46,6 +46,7 @@ AGE_MODEL = {
     "biology": MATURITY.assign(weight_kg=STOCK.weight[0]),
     "indices": CPUE,
     "compositions": long_table(count=STOCK.catch, sample_size=np.full(STOCK.catch.shape, 50)),
+    "ages": [1, 4],
     "starts": 1,
     "peels": 0,
 }
@@ -68,7 +69,7 @@ AGE_MODEL_KEYS = {
     "length_compositions": LENGTHS,
     "age_length_key": AGED,
     "fishery": "trawl",
-    "ages": [1, 4],
+    "ages": [1, 5],
     "spawning_time": 0.5,
     "recruitment": "ricker",
     "sigma_r": 0.3,
@@ -93,6 +94,9 @@ def at_length(name, scenario, columns=("cpue", "recruitment_index", "effort"), *
         cells = pd.MultiIndex.from_product([years, true.edges[:-1]], names=["year", "length_mm"]).to_frame(index=False)
         table = {"file": cells.assign(catch_number=catches.numbers[:6].ravel().round()), "labels": "lower"}
         table["unequal_classes"] = scenario != "ast"
+        table["file"]["site"] = np.arange(len(cells)) % 2
+        if scenario == "ast":  # a gap, which is an empty class or a wide one
+            table["file"] = table["file"].query("length_mm != 84")
         if name == "catch_at_length":
             series = {
                 "cpue": true.indices["cpue"][:6],
@@ -110,12 +114,11 @@ def at_length(name, scenario, columns=("cpue", "recruitment_index", "effort"), *
 FREQUENCY_KEYS = {
     "labels": "upper",
     "length_unit": "cm",
-    "unequal_classes": False,
     "class_width": 8,
     "class_edges": [88, 104, 116, 126, 134, 176],
     "plus_group": 134,
-    "by": ["zone"],
-    "species_columns": ["loco"],
+    "by": ["site"],
+    "species_columns": ["catch_number"],
 }
 MODEL_KEYS = {
     "variant": 4,
@@ -196,7 +199,8 @@ SWEEPS = [
         "catch_at_length",
         "ast",
         at_length("catch_at_length", "ast", ("cpue",), ages=[6, 9], plus_length=128),
-        {key: MODEL_KEYS[key] for key in ("precision", "ages", "length_sd", "estimate_growth", "recruitment_lag")},
+        {key: MODEL_KEYS[key] for key in ("precision", "ages", "length_sd", "estimate_growth", "recruitment_lag")}
+        | {"unequal_classes": True},
     ),
     Sweep(
         "catch_at_length",
@@ -207,6 +211,7 @@ SWEEPS = [
             for key in ("variant", "steps_per_year", "season_fraction", "effort_weight", "exact_catch")
         },
     ),
+    Sweep("ancor", "gap", at_length("ancor", "ast"), {"unequal_classes": True}),
     Sweep("ancor", "file", at_length("ancor", "actg 7"), FREQUENCY_KEYS | {"factors": 1}),
     Sweep(
         "advice",

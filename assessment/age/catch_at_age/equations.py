@@ -1,4 +1,4 @@
-"""The equations of INPESCA (2017), with lognormal landings and indices and multinomial compositions."""
+"""The equations of Artega y asociados (2017), with lognormal landings and indices and multinomial compositions."""
 
 from typing import Any
 

@@ -80,7 +80,7 @@ def build_model(data: StockData, assumptions: Assumptions) -> Model:
 def fit_catch_at_age(
     data: StockData, assumptions: Assumptions | None = None, *, starts: int = 5, seed: int = 0
 ) -> AgeFit:
-    """Fit the catch-at-age model of INPESCA (2017) in phases, from several starts, and weight its compositions.
+    """Fit the catch-at-age model of Artega y asociados (2017) from several starts, and weight its compositions.
 
     Landings and indices are in tonnes, weights in grams and rates per year. A fit that fails is returned:
     see ``.fit.sound``.

@@ -12,7 +12,7 @@ from assessment.age.catch_at_age.data import FISHERY, Assumptions, StockData, Su
 from assessment.age.catch_at_age.inputs import Inputs
 from assessment.age.catch_at_age.settings import CatchAtAgeSettings
 from assessment.fitting.checks import inherited_checks
-from assessment.fitting.survey_data import with_empty_years, zero_index_check
+from assessment.fitting.data_checks import with_empty_years, zero_index_check
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _, listing
 from fieldkit.data import AbundanceIndex, CatchSeries

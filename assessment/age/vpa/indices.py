@@ -6,7 +6,8 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from assessment.fitting.survey_data import zero_index_check
+from assessment.fitting.data_checks import zero_index_check
+from fieldkit.core.errors import InputError
 from fieldkit.core.language import _
 from fieldkit.study import Check
 from fieldkit.study.yearly_checks import disagreement_checks
@@ -15,17 +16,21 @@ from fieldkit.study.yearly_checks import disagreement_checks
 def index_checks(given: Mapping[str, pd.DataFrame], used: Mapping[str, np.ndarray], last_year: int) -> Iterator[Check]:
     """``given`` are the indices as read, years by ages (or one column), and ``used`` their part that can tune."""
     names = {name: name or _("The index") for name in given}
+    ended = {}
     for name, index in given.items():
         totals = index.sum(axis=1, min_count=1).dropna()
         yield from zero_index_check(names[name], totals.loc[: last_year + 1])
         if len(totals) and totals.index.max() < last_year:
-            detail = _(
+            ended[name] = _(
                 "{fleet} ended in {year}, so it says nothing of the last year's F and was not used.",
                 fleet=names[name],
                 year=totals.index.max(),
             )
-            yield Check(_("Recent years of the index"), False, detail, _("Add its later years, if it has any."))
-    for pair in combinations(given, 2):
+    step = _("Add its later years, if it has any.")
+    if len(ended) == len(given):
+        raise InputError(" ".join([*ended.values(), step, _("Otherwise use [catch_at_age], which allows gaps.")]))
+    yield from (Check(_("Recent years of the index"), False, detail, step, note=True) for detail in ended.values())
+    for pair in combinations([name for name in given if name not in ended], 2):
         ages = (
             given[pair[0]]
             .dropna(axis=1, how="all")

@@ -8,7 +8,7 @@ import pandas as pd
 from pydantic import model_validator
 
 from assessment.age.catches import Catches, CatchSettings
-from assessment.fitting.survey_data import with_empty_years
+from assessment.fitting.data_checks import with_empty_years
 from fieldkit.ages.tables import (
     AGE,
     ANY_YEAR,
@@ -55,7 +55,7 @@ class VpaSettings(CatchSettings):
     @model_validator(mode="after")
     def _one_way_to_terminal_f(self) -> Self:
         if self.terminal_f is not None and (self.index or self.tuning):
-            raise InputError(_("Give terminal_f, or an index to tune on, but not both."))
+            raise InputError(_("Give terminal_f, or an index and its tuning, but not both."))
         idle = [
             key
             for key in ("pattern_years", "peels", "replicates")

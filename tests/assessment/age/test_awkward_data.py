@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from assessment.age.vpa import CatchAtAge, tune_on_biomass, tune_on_surveys
-from assessment.fitting.survey_data import with_empty_years
+from assessment.fitting.data_checks import with_empty_years
 from fieldkit import InputError, run_study
 from tests.assessment.age.simulated_cohorts import M, long_table, simulate
 
@@ -32,7 +32,7 @@ def vpa(catch=CATCH, index=CPUE, **keys):
 
 
 def failed(done):
-    return {check.name: check for _chapter, check in done.doubts()}
+    return {check.name: check for chapter in done.chapters for check in chapter.checks if not check.passed}
 
 
 def aged_to_six_at_first(mark):
