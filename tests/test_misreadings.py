@@ -38,8 +38,10 @@ def test_a_doubtful_amount_is_named(said, analysis, cell):
 
 
 @pytest.mark.parametrize("analysis", FILES)
-def test_names_that_differ_by_case_or_a_space_are_one(said, analysis):
-    assert '"BAHIA" → "Bahía"' in said(analysis, FILES[analysis].replace("Bahía", "BAHIA ", 1))
+def test_names_that_differ_by_case_or_a_space_are_one(said, run_study, analysis):
+    assert "BAHIA" not in said(analysis, FILES[analysis].replace("Bahía", "BAHIA ", 1))
+    readings = run_study(f'[{analysis}]\nfile = "data.csv"')[analysis].readings
+    assert any('"BAHIA" → "Bahía"' in note for reading in readings for note in reading.notes)
 
 
 @pytest.mark.parametrize("analysis", ["logbook", "lengths"])

@@ -115,6 +115,7 @@ def flatten(
         # Phones write 1.250 for one and a quarter, whatever their language.
         own = source if export.kind == "workbook" else source.model_copy(update={"decimal": "."})
         sheet = FlatSheet(str(export.path), export.file, own, list(depths), cells, rows)
+        sheet.infers = False
         sheet.parts, sheet.places, sheet.depths = export.parts, at, list(depths.values())
         sheet.notes = [_("Form {form}; submissions: {count}.", form=form.id, count=len(export.submissions))]
         sheet.warnings = [warning for part in export.parts for warning in part.warnings]

@@ -35,13 +35,17 @@ _ERROR_HEADERS = ("{}_se", "se_{}", "{}_ee", "ee_{}", "{}_ep", "ep_{}")
 
 
 def _value(name: str) -> Column:
-    return Column(f"{name}_cm" if name in LENGTH_TRAITS else name, aliases=tuple(_HEADERS[name].split()))
+    return Column(
+        f"{name}_cm" if name in LENGTH_TRAITS else name, aliases=tuple(_HEADERS[name].split()), keep_empty=True
+    )
 
 
 def _error(name: str) -> Column:
     stems = [name, *_HEADERS[name].split()]
     aliases = [form.format(stem) for stem in stems for form in _ERROR_HEADERS]
-    return Column(f"{name}_se_cm" if name in LENGTH_TRAITS else f"{name}_se", aliases=tuple(aliases), minimum=0)
+    return Column(
+        f"{name}_se_cm" if name in LENGTH_TRAITS else f"{name}_se", aliases=tuple(aliases), minimum=0, keep_empty=True
+    )
 
 
 TRAIT_COLUMNS = {name: _value(name) for name in _HEADERS}

@@ -61,6 +61,7 @@ def _matched(raw: RawTable, keys: Sequence[Column], count: Column) -> tuple[dict
     keys = [key for key in keys if key.required or not (several and key.name == "gear")]
     found = raw.match([LENGTH, count, MEAN_WEIGHT, WEIGHT, *keys])
     taken = {match.index for match in found.values()}
+    taken |= {index for index, header in enumerate(raw.headers) if header in raw.serial_headers}
     return found, [header for index, header in enumerate(raw.headers) if index not in taken and not is_total(header)]
 
 

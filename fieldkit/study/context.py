@@ -97,14 +97,15 @@ class Context:
         """
         if not source.file:
             raise InputError(_('No input is named. Add file = "..." to this table.'))
+        unit = getattr(source, "length_unit", None) or self.species.length_unit
         source = Source.model_construct(**{key: getattr(source, key) for key in Source.model_fields})
         if shared or any(column.name == each.name for column in columns for each in STOCK_COLUMNS):
-            return self.once(_open, source, tuple(columns)).take()
+            return self.once(_open, source, tuple(columns)).take().read_for_analysis(unit)
         raw = self.once(_open, source, tuple(columns))
         stocks = self.once(_stocks_in, source, tuple(columns))
         if stocks is None and self.common and self.common.several and self.stock and source.file in self.common.files:
             raise unnamed_table(raw.readings[0].file, self.name, self.stock)
-        raw = self.own_rows(raw, stocks)
+        raw = self.own_rows(raw, stocks).read_for_analysis(unit)
         self.record(raw.readings)
         return raw
 
@@ -232,7 +233,7 @@ def _open(context: Context, source: Source, columns: Sequence[Column]) -> RawTab
     naming = context.common.naming.columns if context.common else []
     # So that columns and where may speak of the species, whether or not the analysis does.
     more = [each for each in dict.fromkeys([*naming, *STOCK_COLUMNS]) if each.name not in asked and columns]
-    raw = open_table(source, [*columns, *more], context.folder)
+    raw = open_table(source, [*columns, *more], context.folder).read_for_analysis()
     context.record(raw.readings)
     return raw
 

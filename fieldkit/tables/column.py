@@ -14,7 +14,8 @@ class Column:
 
     ``name`` is ours; if it ends in a unit (``catch_kg``), headers in other units are converted to it.
     ``aliases`` are other headers, without their unit; case, accents and punctuation do not matter.
-    ``minimum`` and ``maximum`` are inclusive. With ``blanks=False`` an empty cell is an error.
+    ``minimum`` and ``maximum`` are inclusive. With ``blanks=False`` an empty cell is an error. An analysis takes
+    an optional column that is wholly empty as absent, unless ``keep_empty``.
 
     Numbers, times of day (hours) and positions (degrees) come back as floats; integers as int64, or as
     floats if any is missing; text as ``str``; dates as datetimes at midnight.
@@ -30,6 +31,7 @@ class Column:
     minimum: float | None = None
     maximum: float | None = None
     blanks: bool = True
+    keep_empty: bool = False
 
     @property
     def unit(self) -> Unit | None:

@@ -1,5 +1,6 @@
 """Names of zones, vessels, sites and the like."""
 
+import re
 from collections.abc import Iterable
 
 import numpy as np
@@ -58,7 +59,7 @@ def loose(texts: pa.Array) -> pa.Array:
     return pc.replace_substring_regex(texts, r"[\pM ]", "")
 
 
-def unify(labels: pa.Array) -> tuple[pa.Array, list[str]]:
+def unify(labels: pa.Array) -> tuple[pa.Array, list[tuple[str, str]]]:
     """Give labels that differ only by case, accents or spaces their commonest spelling, and list the changes."""
     if _plain_codes(labels):
         return labels, []
@@ -73,4 +74,11 @@ def unify(labels: pa.Array) -> tuple[pa.Array, list[str]]:
     commonest = by_use[np.unique(family[by_use], return_index=True)[1]][family]
     changed = np.flatnonzero(commonest != np.arange(len(names)))
     pairs = zip(names.take(changed).to_pylist(), names.take(commonest[changed]).to_pylist(), strict=True)
-    return names.take(commonest).take(encoded.indices), [f'"{old}" → "{new}"' for old, new in pairs]
+    return names.take(commonest).take(encoded.indices), list(pairs)
+
+
+def is_doubtful(one: str, other: str) -> bool:
+    """Whether two spellings may be different things: codes such as "a" and "A", or "7xKq" and "7Xkq", may."""
+    if one.replace(" ", "").rstrip(".") == other.replace(" ", "").rstrip("."):
+        return False
+    return len(one) < 3 or any(re.search(r"\d", text) and re.search("[a-z][A-Z]", text) for text in (one, other))

@@ -1,7 +1,7 @@
 """Which of a file's headers is which of our columns, and in what unit."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -92,11 +92,15 @@ def columns_named(name: str, columns: Sequence[Column]) -> list[Column]:
 
 
 def match_columns(
-    headers: Sequence[str], columns: Sequence[Column], named: dict[str, str], file: str
+    headers: Sequence[str],
+    columns: Sequence[Column],
+    named: dict[str, str],
+    file: str,
+    settle: Callable[[Column, list[int]], list[int]] | None = None,
 ) -> dict[str, Match]:
     """Match by the ``columns`` setting (``named``), then by our own names, then by aliases.
 
-    A column that the setting gives as "-" is not looked for.
+    A column that the setting gives as "-" is not looked for. ``settle`` narrows several headers that fit one.
     """
     left_out = [c for name, header in named.items() if header == "-" for c in columns_named(name, columns)]
     columns = [column for column in columns if column not in left_out]
@@ -118,17 +122,11 @@ def match_columns(
             fitting = [i for i in fitting if key(headers[i]) != "longitud"]
         if column.kind == "longitude" and not has_latitude and not column.required:
             fitting = [i for i in fitting if key(headers[i]) != "longitud"]
+        if len(fitting) > 1 and settle:
+            fitting = settle(column, fitting)
         if len(fitting) > 1:
             find_header(headers[fitting[0]], headers, file)
-            message = _(
-                "{file}: more than one column could be {name}: {headers}. Choose one with "
-                'columns = {{ {name} = "{first}" }}.',
-                file=file,
-                name=column.name,
-                headers=listing(headers[i] for i in fitting),
-                first=headers[fitting[0]],
-            )
-            raise InputError(message)
+            raise several_fit(column, [headers[i] for i in fitting], file)
         for index in fitting:
             rival = owners.setdefault(index, column)
             if not fits(rival.name, column):
@@ -143,6 +141,17 @@ def match_columns(
                 raise InputError(message)
             found[column.name] = Match(column, index, _unit(headers[index], column))
     return {column.name: found[column.name] for column in columns if column.name in found}
+
+
+def several_fit(column: Column, headers: Sequence[str], file: str) -> InputError:
+    message = _(
+        '{file}: more than one column could be {name}: {headers}. Choose one with columns = {{ {name} = "{first}" }}.',
+        file=file,
+        name=column.name,
+        headers=listing(headers),
+        first=headers[0],
+    )
+    return InputError(message)
 
 
 def _match_named(

@@ -1,7 +1,8 @@
 """An opened table, and the parsing of the columns that an analysis asks for."""
 
 from collections.abc import Sequence
-from copy import copy, deepcopy
+from copy import copy
+from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
@@ -11,19 +12,21 @@ import pyarrow as pa
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _, listing
 from fieldkit.tables import matching
-from fieldkit.tables.cells import Parsed, Problem, flags
+from fieldkit.tables.account import Account, doubt_hemisphere
+from fieldkit.tables.bad_cells import settle_problems
+from fieldkit.tables.cells import Parsed
 from fieldkit.tables.column import Column, Kind
-from fieldkit.tables.labels import unify
+from fieldkit.tables.evidence import values_of
+from fieldkit.tables.inference import Found, find_columns
+from fieldkit.tables.labels import is_doubtful, unify
 from fieldkit.tables.matching import Match
-from fieldkit.tables.positions import seems_unsigned
 from fieldkit.tables.selection import select_rows
 from fieldkit.tables.sheet import Sheet
 from fieldkit.tables.source import Source
 from fieldkit.tables.table import Reading, Table
 from fieldkit.tables.units import key
+from fieldkit.tables.unread import WATCHED
 from fieldkit.tables.workbooks import cell_text
-
-_IBERIAN_HEADERS = frozenset({"latitud", "longitud", "fecha", "captura", "barco", "zona", "lance", "ano"})
 
 
 class RawTable:
@@ -31,8 +34,7 @@ class RawTable:
 
     def __init__(self, sheets: list[Sheet], source: Source, hints: Sequence[Column]) -> None:
         self._sheets, self._source, self._hints = sheets, source, tuple(hints)
-        self._matched: list[dict[str, str]] = [{} for _sheet in sheets]
-        self._used: list[set[int]] = [set() for _sheet in sheets]
+        self._accounts = [Account() for _sheet in sheets]
         if not any(len(sheet.rows) for sheet in sheets):
             raise InputError(_("{file} has headers but no rows of data.", file=self._files))
         select_rows(sheets, source, hints)
@@ -66,7 +68,16 @@ class RawTable:
     @property
     def readings(self) -> tuple[Reading, ...]:
         """How each file has been read so far: parsing a column adds to it."""
-        return tuple(map(_reading, self._sheets, self._matched, self._used))
+        return tuple(each.reading(sheet, self._hints) for sheet, each in zip(self._sheets, self._accounts, strict=True))
+
+    @property
+    def serial_headers(self) -> list[str]:
+        """The headers that were looked at as a count, and found to number the rows."""
+        return [sheet.headers[i] for sheet, each in zip(self._sheets, self._accounts, strict=True) for i in each.serial]
+
+    @property
+    def first_sheet(self) -> Sheet:
+        return self._sheets[0]
 
     @property
     def totals(self) -> dict[str, str]:
@@ -75,16 +86,39 @@ class RawTable:
         return dict(zip(sheet.headers, sheet.totals, strict=False)) if len(self) == len(sheet.rows) else {}
 
     def headers_for(self, column: Column) -> list[str]:
-        """The header that the ``columns`` setting gives for a column, or else all that could be its."""
+        """The header that the ``columns`` setting gives for a column, or else all that fit it exactly.
+
+        Failing those, it is the one that its words and values suggest, if any.
+        """
         named = self._source.columns
         if given := [header for name, header in named.items() if matching.columns_named(name, [column])]:
             return [header for header in given if header != "-"]
         taken = set(map(key, named.values()))
-        return [header for header in self.headers if key(header) not in taken and matching.fits(header, column)]
+        exact = [header for header in self.headers if key(header) not in taken and matching.fits(header, column)]
+        if any(not self._is_blank(header) for header in exact):
+            return exact
+        match = self.match([replace(column, required=False)]).get(column.name)
+        return [self.headers[match.index]] if match else exact if column.required else []
 
     def match(self, columns: Sequence[Column]) -> dict[str, Match]:
         """The columns that `select` would find, by name, each with its index in `headers`. None is parsed."""
-        return matching.match_columns(self.headers, columns, self._source.columns, self._sheets[0].file)
+        matches, headers = {}, self.headers
+        for sheet, found in zip(self._sheets, self._find(columns), strict=True):
+            for name, match in found.matches.items():
+                if name not in matches:
+                    places = [key(header) for header in headers]
+                    index = match.index if sheet is self._sheets[0] else places.index(key(sheet.headers[match.index]))
+                    matches[name] = replace(match, index=index)
+        return matches
+
+    def read_for_analysis(self, length_unit: str | None = None) -> Self:
+        """Take empty optional columns as absent, pass over bad incidental cells, and tell of unread columns.
+
+        ``length_unit`` is that of lengths whose header states none.
+        """
+        for sheet in self._sheets:
+            sheet.for_analysis, sheet.length_unit = True, length_unit
+        return self
 
     def take(self, positions: np.ndarray | None = None) -> Self:
         """The rows at these rising positions, or all, as a table with its own account of how it is read.
@@ -92,7 +126,7 @@ class RawTable:
         The parts of one table parse each column only once between them.
         """
         part, start = copy(self), 0
-        part._sheets, part._matched, part._used = [], deepcopy(self._matched), deepcopy(self._used)
+        part._sheets, part._accounts = [], [account.copy() for account in self._accounts]
         for sheet in self._sheets:
             end = start + len(sheet.selected_rows)
             own = None if positions is None else positions[(positions >= start) & (positions < end)] - start
@@ -130,9 +164,14 @@ class RawTable:
     def select(self, columns: Sequence[Column], *, lenient: bool = False) -> Table:
         """Find and parse ``columns``, as `read_table` does."""
         columns = list({column.name: column for column in columns}.values())
-        named = self._source.columns
+        named = {
+            name: header
+            for name, header in self._source.columns.items()
+            if header != "-" or not matching.columns_named(name, WATCHED)
+        }
         matching.refuse_unknown_keys(named, [*columns, *self._hints], self._files)
-        found = [matching.match_columns(s.headers, columns, named, s.file) for s in self._sheets]
+        outcomes = self._find(columns)
+        found = [each.matches for each in outcomes]
         for sheet, matches in zip(self._sheets, found, strict=True):
             for column in columns:
                 if column.required and column.name not in matches:
@@ -154,14 +193,15 @@ class RawTable:
                 continue
             data[column.name] = self._column(column, each, ready, unreadable if lenient else None)
             for i, match in present:
-                self._matched[i][column.name] = _describe(self._sheets[i].headers[match.index], match)
+                self._accounts[i].selected[column.name] = match
                 headers.setdefault(column.name, self._sheets[i].headers[match.index])
             stated = [match.unit.name if match.unit else None for _i, match in present]
             units[column.name] = stated[0] if all(stated) else None
-            for sheet in (sheet for sheet, match in zip(self._sheets, each, strict=True) if not match):
-                sheet.warnings.append(_("Unlike other files, this one has no column for {name}.", name=column.name))
+            for sheet, outcome in zip(self._sheets, outcomes, strict=True):
+                if column.name not in {*outcome.matches, *outcome.blank}:
+                    sheet.warnings.append(_("Unlike other files, this one has no column for {name}.", name=column.name))
         frame = pd.DataFrame({**data, **self._origins()}, copy=False)
-        self._doubt_hemisphere(frame, found[0])
+        doubt_hemisphere(self._sheets[0], frame, found[0])
         none = pd.DataFrame({"position": np.arange(0)} | dict.fromkeys(("column", "text", "problem"), ""))
         listed = pd.concat(unreadable or [none]).sort_values("position", kind="stable", ignore_index=True)
         return Table(frame, headers, units, self.readings, listed)
@@ -169,6 +209,16 @@ class RawTable:
     @property
     def _files(self) -> str:
         return listing(sheet.file for sheet in self._sheets)
+
+    def _find(self, columns: Sequence[Column]) -> list[Found]:
+        outcomes = [find_columns(sheet, columns, self._hints) for sheet in self._sheets]
+        for account, found in zip(self._accounts, outcomes, strict=True):
+            account.learn(found)
+        return outcomes
+
+    def _is_blank(self, header: str) -> bool:
+        having = [(sheet, sheet.headers.index(header)) for sheet in self._sheets if header in sheet.headers]
+        return all(sheet.for_analysis and values_of(sheet, index).blank for sheet, index in having)
 
     def _origins(self) -> dict[str, Any]:
         rows = [sheet.selected_rows for sheet in self._sheets]
@@ -185,14 +235,14 @@ class RawTable:
     ) -> pd.Series:
         """One column over all files. Bad cells go to ``unreadable``, or without it raise."""
         parts, start = [], 0
-        for sheet, match, results, used in zip(self._sheets, found, ready, self._used, strict=True):
+        for sheet, match, results, account in zip(self._sheets, found, ready, self._accounts, strict=True):
             size = len(sheet.selected_rows)
             if match is None:
                 parts.append(_all_missing(column, size))
             else:
-                used.add(match.index)
+                account.used.add(match.index)
                 parsed = results.pop(match)
-                _settle_problems(sheet, match, parsed, start, unreadable)
+                settle_problems(sheet, match, parsed, start, unreadable)
                 sheet.notes += [sheet.about(match.index, note) for note in parsed.notes]
                 sheet.warnings += [sheet.about(match.index, warning) for warning in parsed.warnings]
                 parts.append(parsed.values)
@@ -204,90 +254,17 @@ class RawTable:
                 warning = _(
                     "names that differ only by case, accents or spaces were taken as one: {changes}. "
                     "If they are different, rename them",
-                    changes=listing(changes),
+                    changes=listing(f'"{old}" → "{new}"' for old, new in changes),
                 )
-                sheet.warnings.append(sheet.about(match.index, warning))
+                doubtful = any(is_doubtful(*change) for change in changes) and column.name != "sex"
+                (sheet.warnings if doubtful else sheet.notes).append(sheet.about(match.index, warning))
             return pd.Series(labels, dtype="str")
         values = parts[0] if len(parts) == 1 else np.concatenate(parts)
         whole = column.kind == "integer" and not np.isnan(values).any()
         return pd.Series(values.astype(np.int64) if whole else values, copy=False)
-
-    def _doubt_hemisphere(self, frame: pd.DataFrame, matches: dict[str, Match]) -> None:
-        sheet = self._sheets[0]
-        pair = [
-            next((m for m in matches.values() if m.column.kind == kind and frame[m.column.name].notna().any()), None)
-            for kind in ("latitude", "longitude")
-        ]
-        if pair[0] is None or pair[1] is None:
-            return
-        step = max(len(frame) // 10_000, 1)
-        latitude, longitude = (float(frame[m.column.name].dropna().iloc[::step].median()) for m in pair if m)
-        iberian = any(word in key(header) for header in sheet.headers for word in ("fecha", "captura")) or bool(
-            _IBERIAN_HEADERS.intersection(map(key, sheet.headers))
-        )
-        doubted = pair[1] if longitude > 0 else pair[0]
-        if doubted.index not in sheet.signed and seems_unsigned(latitude, longitude, iberian):
-            sheet.warnings.append(
-                _(
-                    "Positive positions were read as north and east, which puts the data near latitude "
-                    '{latitude:.0f}, longitude {longitude:.0f}. Set hemisphere = "SW" if they are south and west, '
-                    "or give the right letters.",
-                    latitude=latitude,
-                    longitude=longitude,
-                )
-            )
-
-
-def _settle_problems(
-    sheet: Sheet, match: Match, parsed: Parsed, start: int, unreadable: list[pd.DataFrame] | None
-) -> None:
-    problems = [problem for problem in parsed.problems if problem.mask.any()]
-    if problems or not match.column.blanks:
-        values = parsed.values
-        absent = np.isnan(values) if isinstance(values, np.ndarray) else flags(values.is_null())
-        # A column in which nothing can be read is the wrong column, not a few bad rows.
-        if absent.all() and sum(problem.mask.sum() for problem in problems) > 5:
-            unreadable = None
-        if not match.column.blanks:
-            for problem in problems:
-                absent = absent & ~problem.mask
-            problems.append(Problem(absent, _("a value is needed here. Fill it in or remove the row")))
-    sheet.refuse(match.index, [problem for problem in problems if problem.fatal or unreadable is None])
-    for problem in problems:
-        if unreadable is not None and len(positions := np.flatnonzero(problem.mask)):
-            record = {"position": start + positions, "column": match.column.name}
-            texts = sheet.text(match.index, positions)
-            unreadable.append(pd.DataFrame({**record, "text": texts, "problem": problem.message}))
 
 
 def _all_missing(column: Column, size: int) -> Any:
     if column.kind == "text":
         return pa.nulls(size, pa.string())
     return np.full(size, np.datetime64("NaT", "us") if column.kind == "date" else np.nan)
-
-
-def _describe(header: str, match: Match) -> str:
-    ours = match.column.unit
-    if ours is None or match.unit == ours:
-        return header
-    if match.unit is None:
-        return _("{header} (no unit stated; taken as {unit})", header=header, unit=ours.name)
-    return _("{header} (converted from {theirs} to {unit})", header=header, theirs=match.unit.name, unit=ours.name)
-
-
-def _reading(sheet: Sheet, matched: dict[str, str], used: set[int]) -> Reading:
-    notes = list(sheet.notes)
-    if (mark := sheet.source.decimal or sheet.marks.seen) in (".", ","):
-        notes.append(_('The decimal mark is "{mark}".', mark=mark))
-    if used and (unused := [h for i, h in enumerate(sheet.headers) if h and i not in used | sheet.joined]):
-        notes.append(_("Columns not used: {headers}.", headers=listing(unused, 20)))
-    return Reading(
-        path=sheet.path,
-        file=sheet.file,
-        rows=len(sheet.rows),
-        rows_selected=len(sheet.selected_rows),
-        columns=dict(matched),
-        notes=tuple(dict.fromkeys(notes)),
-        warnings=tuple(dict.fromkeys(sheet.warnings)),
-        serious=tuple(dict.fromkeys(sheet.serious)),
-    )

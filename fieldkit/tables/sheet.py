@@ -6,7 +6,7 @@ from contextvars import copy_context
 from copy import copy
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pyarrow as pa
@@ -52,6 +52,14 @@ class Sheet:
     parsed: dict[Match, Parsed] | None = None
     # Doubts that could reverse an answer.
     serious: list[str] = field(default_factory=list)
+    # Whether columns are also found by their words and values: not in a form, whose fields have fixed names.
+    infers: bool = True
+    # An analysis takes an empty column as absent, and passes over bad cells in one that it can do without.
+    for_analysis: bool = False
+    # The unit that a setting gives to lengths whose header has none.
+    length_unit: str | None = None
+    # What is known of the columns, shared by all parts of the sheet.
+    learnt: dict[Any, Any] = field(default_factory=dict)
 
     @property
     def selected_rows(self) -> np.ndarray:

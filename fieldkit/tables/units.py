@@ -105,3 +105,7 @@ def unit_of_name(name: str) -> Unit | None:
     """The unit that one of our names ends in. Only a unit's own name counts: ``catch_kg``, not ``kilos``."""
     stem, unit = split_unit(name)
     return unit if stem and unit and name.endswith("_" + unit.name) else None
+
+
+def unit_spelt(spelling: str, dimension: str) -> Unit | None:
+    return _SPELLINGS[dimension].get(spelling)

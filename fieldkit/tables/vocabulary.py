@@ -66,3 +66,4 @@ LENGTH_TYPE = known_as(
     "length_kind type_of_length measurement_type tipo_talla tipo_longitud tipo_largo tipo_medida tipo_medición "
     "tipo_comprimento",
 )
+MATURE = known_as("mature", "text", "maturity madurez maduro maturidade maturity_stage estado_madurez")

@@ -76,7 +76,7 @@ def test_single_fish_by_sex_with_weights(read):
     assert chapter.output.mean_weight_g == pytest.approx(np.array([[6, 16], [5, 15]]))
     assert chapter.estimates.query("quantity == 'mean_length'")["estimate"].tolist() == [109.5, 110, 109]
     assert "row 22" in doubts(chapter)
-    assert "number the fish" in doubts(chapter)
+    assert "number the fish" in " ".join(chapter.readings[-1].notes)
 
 
 @pytest.mark.parametrize(("labels", "edges"), [("lower", [10, 12, 14]), ("midpoint", [9.5, 11.5, 13.5])])

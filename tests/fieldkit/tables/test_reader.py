@@ -37,7 +37,7 @@ def test_units_convert(read, column, header, value, unit):
 
 
 def test_headers_in_units_we_cannot_convert_are_not_matched(read):
-    table = read("catch_n,Captura (cajas),Número (miles)\n1,2,3\n", [CATCH_KG, COUNT])
+    table = read("Captura (kg/h),Captura (cajas),Número (miles)\n1,2,3\n", [CATCH_KG, COUNT])
     assert table.headers == {}
 
 
@@ -75,7 +75,9 @@ def test_labels(read_cells):
         "",
     )
     values, warning = read_cells(["san jose", "San José", "San  José ", "SanJosé.", "=1+1"], SITE)
-    assert values == ["San José"] * 4 + ["=1+1"] and '"san jose" → "San José"' in warning
+    assert values == ["San José"] * 4 + ["=1+1"] and not warning
+    values, warning = read_cells(["a", "A", "A"], SITE)
+    assert values == ["A"] * 3 and '"a" → "A"' in warning
 
 
 @pytest.mark.parametrize(
