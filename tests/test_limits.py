@@ -23,7 +23,7 @@ def files(tmp_path):
     hauls = "".join(f"{-35 - n / 50},{-73 - n % 7 / 20},0.05,{100 + n}\n" for n in range(30))
     texts = {
         "fish": fish,
-        "giant": fish + "2024,1,1e9\n",
+        "giant": fish + "2024,1,1e9\n" * 200,
         "whale": fish + "2024,1,1900\n",
         "future": fish + "20024,1,40\n",
         "hauls": "lat,lon,swept_area_km2,catch_kg\n" + hauls,
@@ -61,7 +61,7 @@ def files(tmp_path):
         ("sheet_cells", '[lengths]\nfile = "stray.xlsx"'),
         ("sheet_cells", '[lengths]\nfile = "stray.ods"'),
         ("grid_cells", f"{HAULS}cell_km = 0.001"),
-        ("length_classes", '[lengths]\nfile = "giant.csv"'),
+        ("length_classes", '[lengths]\nfile = "giant.csv"\nclass_width = 2'),
         ("length_classes", f"{LENGTHS}class_width = 1e-9"),
         ("length_classes", f'{ESTIMATE}file = "giant.csv"\nclass_width = 2'),
         ("replicates", f"{HAULS}replicates = {BILLION}"),

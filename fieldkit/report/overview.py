@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
@@ -10,10 +11,13 @@ from fieldkit.core.language import _, format_number, listing
 from fieldkit.core.spelling import fold
 from fieldkit.data.checks import Check, failed
 from fieldkit.study.chapters import folder_names
-from fieldkit.study.run import Chapter, Run, plainest
+from fieldkit.study.results import VALUE_COLUMNS
+from fieldkit.study.run import Chapter, Run
 
 _MOST_QUANTITIES = 4
 _QUOTAS = ("tac_t", "tac")
+
+Row = dict[Any, Any]
 
 
 @dataclass(frozen=True)
@@ -28,7 +32,7 @@ class StockSheet:
     anchor: str
     chapters: Sequence[Chapter]
     status: str
-    values: dict[tuple[str, str], pd.Series]
+    values: dict[tuple[str, str], Row]
     doubts: Sequence[tuple[Chapter, Check]]
     skipped: Sequence[tuple[Chapter, str]]
     withheld: Sequence[tuple[str, str]] = ()
@@ -69,6 +73,7 @@ def key_columns(run: Run) -> list[tuple[str, str]]:
     for analysis in analyses:
         chapters = run[analysis.name].by_stock.values() if analysis.key_quantities else ()
         present = {name for each in chapters for name in set(each.estimates["quantity"]) - _stated(each)}
+        present -= {"tac"} if "tac_t" in present else set()
         for quantity in (name for name in analysis.key_quantities if name in present):
             first.setdefault(quantity, analysis.name)
     return [(analysis, quantity) for quantity, analysis in first.items()]
@@ -79,13 +84,23 @@ def _stated(chapter: Chapter) -> set[str]:
     return {name for name, trait in chapter.traits_used.items() if trait.origin == "species"}
 
 
-def _key_row(rows: pd.DataFrame) -> pd.Series:
+def _key_row(rows: list[Row]) -> Row:
     """The last year's estimate, as in the findings; or that of all years, if it is a plain count or the only one."""
-    whole = plainest(rows, {}).iloc[-1]
-    years = pd.to_numeric(rows["year"], errors="coerce") if "year" in rows else pd.Series()
-    if pd.isna(whole["lower"]) or years.isna().all():
+
+    def plainest(rows: list[Row]) -> Row:
+        return min(rows[::-1], key=lambda row: sum(cell != "" for key, cell in row.items() if key not in VALUE_COLUMNS))
+
+    whole, years = plainest(rows), [int(row["year"]) for row in rows if row.get("year", "").isdigit()]
+    if pd.isna(whole["lower"]) or not years:
         return whole
-    return plainest(rows[years == years.max()], {}).iloc[-1]
+    return plainest([row for row in rows if row["year"] == str(max(years))])
+
+
+def _rows_by_stock(chapter: Chapter, quantity: str) -> dict[str, list[Row]]:
+    found: dict[str, list[Row]] = {}
+    for row in chapter.estimates[chapter.estimates["quantity"] == quantity].to_dict("records"):
+        found.setdefault(row["stock"], []).append(row)
+    return found
 
 
 def _alphabetical(name: str) -> list[str]:
@@ -102,14 +117,14 @@ def stock_sheets(run: Run) -> Iterator[StockSheet]:
     for chapter, check in run.doubts():
         if chapter.skipped.get(check.stock) != check.detail:
             doubts.setdefault(check.stock, []).append((chapter.by_stock.get(check.stock, chapter), check))
+    estimates = {column: _rows_by_stock(run[column[0]], column[1]) for column in columns}
     for name, anchor in folder_names(sorted(run.stocks, key=_alphabetical)).items():
         own = {each.name: each.by_stock[name] for each in run.chapters if name in each.by_stock}
         values, withheld = {}, []
         for analysis, quantity in (column for column in columns if column[0] in own):
-            rows = own[analysis].estimates
             if quantity in _QUOTAS and any(check.serious for check in failed(own[analysis].checks)):
                 withheld.append((analysis, quantity))
-            elif len(rows := rows[rows["quantity"] == quantity]):
+            elif rows := estimates[analysis, quantity].get(name):
                 values[analysis, quantity] = _key_row(rows)
         chapters = list(own.values())
         status = next((each.status for each in run.answers(chapters) if each.status), "")

@@ -25,7 +25,7 @@ class Estimates:
     """Collects the rows of ``estimates.csv``."""
 
     def __init__(self) -> None:
-        self._rows: list[dict[str, Any]] = []
+        self._blocks: list[dict[str, list[Any]]] = []
 
     def add(
         self,
@@ -44,17 +44,24 @@ class Estimates:
         """
         cells = {**keys, "estimate": estimate, "se": se, "lower": lower, "upper": upper}
         columns = np.broadcast_arrays(*(np.asarray(cell, dtype=object) for cell in cells.values()))
-        for row in zip(*(column.ravel() for column in columns), strict=True):
-            self._rows.append({**dict(zip(cells, row, strict=True)), "quantity": quantity, "unit": unit})
+        if size := columns[0].size:
+            block = {name: column.ravel().tolist() for name, column in zip(cells, columns, strict=True)}
+            block |= {name: _key_texts(block[name]) for name in keys}
+            self._blocks.append(block | {"quantity": [quantity] * size, "unit": [unit] * size})
 
     def frame(self) -> pd.DataFrame:
         """Key columns that are in use, then quantity, estimate, se, lower, upper and unit."""
-        keys = dict.fromkeys(key for row in self._rows for key in row if key not in VALUE_COLUMNS)
-        frame = pd.DataFrame(self._rows, columns=[*keys, *VALUE_COLUMNS], dtype=object)
-        for key in keys:
-            frame[key] = frame[key].map(key_text).astype("str")
-        frame = frame.drop(columns=[key for key in keys if (frame[key] == "").all()])
-        return frame.astype(dict.fromkeys(VALUE_COLUMNS, float) | {"quantity": "str", "unit": "str"})
+        keys = dict.fromkeys(key for block in self._blocks for key in block if key not in VALUE_COLUMNS)
+        columns = {}
+        for name in (*keys, *VALUE_COLUMNS):
+            cells = [cell for block in self._blocks for cell in block.get(name) or [""] * len(block["unit"])]
+            if name not in keys or any(cells):
+                columns[name] = pd.Series(cells, dtype="str" if name in (*keys, "quantity", "unit") else float)
+        return pd.DataFrame(columns)
+
+
+def _key_texts(keys: list[Any]) -> list[str]:
+    return [key if type(key) is str else key_text(key) for key in keys]
 
 
 def key_in_words(name: str, value: Any) -> str:
