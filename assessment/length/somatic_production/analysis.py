@@ -60,7 +60,7 @@ class ProductionSettings(ReplicateSettings):
     truncation: float = setting(2.0, N_("Standard errors on each side that a stated distribution spans."), gt=0)
     correlation: float | None = setting(None, N_("Correlation between the errors of linf and k."), ge=-1, le=1)
     sexes: dict[Literal["female", "male"], SexGrowth] = setting(
-        {}, N_("The growth of a sex where it is not that of [species], such as { male = { linf = 50, k = 0.2 } }.")
+        {}, N_("The growth of a sex where it is not that of [species], such as { male.linf = 50, male.k = 0.2 }.")
     )
 
 
