@@ -42,7 +42,7 @@ def trip_days(table: Table, remarks: Remarks) -> pd.Series | None:
             _("Days at sea count the days of departure and of return, unless no trip lasts over one night.")
         )
         return days_at_sea(frame["departure_date"], arrival)
-    if "trip_h" in frame and table.units["trip_h"]:
+    if "trip_h" in frame and (table.units["trip_h"] or {"hours", "horas"} & set(words(table.headers["trip_h"]))):
         if frame["trip_h"].max() > 24:
             require(table, "trip_h")
         remarks.assumptions.append(_("A trip's days are its hours divided by 24, rounded up."))

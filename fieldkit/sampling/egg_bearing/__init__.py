@@ -1,0 +1,1 @@
+"""The share of females that carry eggs."""
