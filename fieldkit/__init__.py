@@ -25,6 +25,7 @@ __all__ = [
     "SeriousWarning",
     "density",
     "design",
+    "egg_bearing",
     "estimate",
     "landings",
     "lengths",

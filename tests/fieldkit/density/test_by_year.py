@@ -32,7 +32,7 @@ def test_zones_weigh_as_their_areas_and_an_empty_year_is_passed_on():
         index = run.estimate("cpue_index", "index", year=year).estimate
         assert index == pytest.approx(tonnes.mean()[year].sum(), rel=1e-4)
     for name in ("density", "cpue_index"):
-        frame = run[name].get(AbundanceIndex).frame
+        frame = next(each for each in run[name].data if isinstance(each, AbundanceIndex)).frame
         assert frame["index"].iloc[-1] == 0
         assert frame["upper"].iloc[-1] == pytest.approx(frame["index"][:2].mean() * (1 - 0.05 ** (1 / 40)))
 

@@ -92,6 +92,7 @@ CALLS = {
         pd.DataFrame({"week": range(1, 7), "catch_kg": [100, 82, 63, 52, 40, 33], "effort": 10})
     ),
     "design": lambda: f.design(csv("port-sampling/pilot"), variable="length_cm", target_margin=2, **STAGES),
+    "egg_bearing": lambda: f.egg_bearing(pd.DataFrame({"sample": [1, 2], "females": 20, "eggs": [12, 15]})),
     "estimate": lambda: f.estimate(csv("port-sampling/pilot"), replicates=10),
     "growth": lambda: a.growth(aged_fish(), replicates=20),
     "indicators": lambda: on_lengths(a.indicators),
