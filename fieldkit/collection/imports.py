@@ -100,4 +100,8 @@ def _one_form(layouts: dict[str, Layout | None], wanted: list[str], source: Sour
         raise InputError(
             _("{file} holds a form, whose sheets are read together. Remove sheet and header_row.", file=first)
         )
+    shaping = ("headers", "last_row", "table", "fill_down", "join", "date_system")
+    if stray := [key for key in shaping if getattr(source, key) not in (None, [])]:
+        message = _("{file} holds a form, whose layout is known. Remove {keys}.", file=first, keys=listing(stray))
+        raise InputError(message)
     return form

@@ -1,6 +1,7 @@
 """The headers of a table: in one row, in several, or in none."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 from itertools import pairwise
 
@@ -45,7 +46,8 @@ def is_word(cell: str) -> bool:
 
 def numeric_columns(rows: Sequence[Row]) -> list[int]:
     columns = ([cell for cell in column if cell.lower() not in NO_VALUE] for column in zip(*rows, strict=True))
-    return [i for i, cells in enumerate(columns) if cells and numbers(cells) >= 0.8 * len(cells)]
+    bare = ([re.sub(r"\*+$| [A-Z]$", "", cell) for cell in cells] for cells in columns)
+    return [i for i, cells in enumerate(bare) if cells and numbers(cells) >= 0.8 * len(cells)]
 
 
 def column_letters(index: int) -> str:
@@ -63,7 +65,10 @@ def find_header_row(grid: Grid, recognises: Recognises) -> tuple[int, int]:
     used = [i for i in used if not re.match(r"#\s", rows[i][0])] or used
     if not used:
         return 0, 0
-    scores = {i: sum(recognises(cell) for cell in set(rows[i]) if cell) for i in used}
+    # A word that fills most of a column is a value, however much it looks like a header.
+    counts = Counter(place for i in used for place in enumerate(rows[i]))
+    rare = {place for place, count in counts.items() if place[1] and count <= max(3, len(used) / 2)}
+    scores = {i: sum(map(recognises, {cell for j, cell in enumerate(rows[i]) if (j, cell) in rare})) for i in used}
     used = _after_preamble(rows, used, scores)
     widest = max(filled(rows[i]) for i in used)
     wide = [i for i in used if filled(rows[i]) >= max(min(2, widest), 0.55 * widest)]
@@ -303,7 +308,7 @@ def _joined(upper: Row, lower: Row, recognises: Recognises, named: Collection[st
             header = over + PARTS + below
         else:
             unit = split_unit(over, "mass")[1]
-            header = f"{below} ({unit.name})" if unit and not split_unit(below)[1] else below
+            header = f"{without_marks(below)} ({unit.name})" if unit and not split_unit(below)[1] else below
         over = "" if i == stub and not is_year(over) and header == below and recognises(below) else over
         headers.append(header)
     return headers

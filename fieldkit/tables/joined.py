@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _, listing
 from fieldkit.tables import vocabulary
-from fieldkit.tables.cells import Cells, Problem, as_text, is_blank, matches, shown
+from fieldkit.tables.cells import Cells, Problem, as_text, is_blank, matches
 from fieldkit.tables.column import Column, known_as
 from fieldkit.tables.links import FORM_LINKS, Link, event_of, key_values
 from fieldkit.tables.matching import columns_named, fits
@@ -26,6 +26,7 @@ from fieldkit.tables.units import key, split_unit, words
 _CATCH_N = known_as("catch_n", "number", "catch_number catch_numbers captura_n captura_número captura_unidades")
 _AMOUNTS = (vocabulary.CATCH_KG, _CATCH_N, vocabulary.WEIGHT, vocabulary.COUNT)
 _AMOUNT_WORDS = frozenset("catch captura capturado peso weight kg kilos cantidad count ejemplares".split())  # noqa: SIM905
+_COUNT_WORDS = frozenset({"n", "no", "num", "number", "numero", "count", "cantidad", "ejemplares", "individuals"})
 _METRES = split_unit("m")[1]
 _LENGTH_WORDS = frozenset({"length", "talla", "comprimento", "largo", "lt", "tl", "fl"})
 
@@ -139,7 +140,8 @@ def join(child: Sheet, parents: Sequence[tuple[int, Link, Sheet]], columns: Sequ
     for depth, link, parent in parents:
         found = np.append(_look_up(levels[depth], parent, link, joined), -1)[places[:, depth]]
         places = np.column_stack([places, found])
-        childless = np.setdiff1d(np.arange(len(parent.rows)), found)
+        keys = key_values(parent, link.theirs)
+        childless = np.setdiff1d(np.flatnonzero(~keys.duplicated() | (keys == "")), found)
         if len(childless) and _lists_events(link):
             counted = of_catches and any(is_amount(header, child) for header in child.headers)
             joined.notes.append(_childless_note(parent, childless, counted=counted))
@@ -173,15 +175,16 @@ def _look_up(child: Sheet, parent: Sheet, link: Link, joined: Sheet) -> np.ndarr
     """The position in ``parent`` of each row of ``child``; -1 for an orphan."""
     ours, theirs = key_values(child, link.ours), key_values(parent, link.theirs)
     if len(again := np.flatnonzero(theirs.duplicated() & (theirs != ""))):
-        problem = _(
-            "row {row} has this key too, so the rows of {file} cannot tell which is theirs. Give each row its own "
-            "key, name more columns under join, or set join = false",
-            row=str(parent.rows[np.argmax(theirs == theirs[again[0]])]),
-            file=child.file,
+        joined.serious.append(
+            _(
+                "These rows of {file} repeat the {headers} of an earlier row, and were not used: {rows}. Give each "
+                "row its own, or name more columns under join.",
+                file=parent.file,
+                headers=listing(link.theirs),
+                rows=listing(parent.rows[again]),
+            )
         )
-        text = shown(parent.columns[parent.headers.index(link.theirs[0])][int(again[0])].as_py())
-        raise cell_error(parent.file, parent.rows[again[0]], link.theirs[0], text, problem, len(again) - 1)
-    known = theirs[theirs != ""]
+    known = theirs[theirs != ""].drop_duplicates()
     found = np.append(known.index, -1)[pd.Index(known).get_indexer(ours)]
     joined.notes.append(
         _(
@@ -278,7 +281,9 @@ def _would_mislead(header: str, joined: JoinedSheet, columns: Sequence[Column]) 
     if event_of(header) == "" or any(fits(own, column) for own in joined.headers for column in rivals):
         return True
     if has_lengths(child):
-        return any(fits(header, column) for column in (vocabulary.WEIGHT, vocabulary.COUNT, vocabulary.LENGTH))
+        of_a_fish = any(fits(header, column) for column in (vocabulary.WEIGHT, vocabulary.COUNT, vocabulary.LENGTH))
+        counted = event_of(header) is None and bool(_COUNT_WORDS.intersection(words(header)))
+        return of_a_fish or (not rivals and (counted or is_amount(header, child)))
     return is_amount(header, child)
 
 

@@ -24,7 +24,8 @@ _END_ROWS = 40
 _TOTAL = r"(?i)^\s*((sub|gran|grand)[- ]?)?(total|totales|totais|totals|suma|soma|sum)\b"
 _SUMMARY = _TOTAL + r"|^\s*(promedio|average|mean)\s*:?\s*$"
 _FOOTNOTE = (
-    r"(?i)\s*([*#]\s|\*|[-=_`~]{3,}|(fuente|fonte|source|notas?|notes?|obs\w*|elabora\w+)\b\s*[:.\d]|\(\d+ \w+.*\)$)"
+    r"(?i)\s*([*#]\s|\*|[-=_`~]{3,}|(© ?)?FAO\b.*\d{4}|"
+    r"(fuente|fonte|source|notas?|notes?|obs\w*|elabora\w+)\b\s*[:.\d]|\(\d+ \w+.*\)$)"
 )
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 from fieldkit.core import limits
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _, listing
-from fieldkit.tables import matching, vocabulary
+from fieldkit.tables import matching, meanings, vocabulary
 from fieldkit.tables.cells import Grid
 from fieldkit.tables.column import Column
 from fieldkit.tables.datras import record_for
@@ -92,7 +92,7 @@ class _Opener:
         @cache
         def recognises(cell: str) -> bool:
             worded = any(map(str.isalpha, cell))
-            return key(cell) in named or (worded and any(matching.fits(cell, column) for column in columns))
+            return key(cell) in named or (worded and any(_could_head(cell, column) for column in columns))
 
         self.recognises = recognises
 
@@ -133,6 +133,9 @@ class _Opener:
             # The doubt of which sheet to read is settled if those that rival it are linked.
             linked = {link.parent for _depth, link, _parent in parents} | {n for n in tables if find_parent(n, tables)}
             grid.rivals = [sheet for sheet in grid.rivals if sheet not in linked | {innermost}]
+        elif len(tables) > 1 and not self.source.sheet and "catch_kg" in (column.name for column in self.columns):
+            finer = [n for n in tables if (link := find_parent(n, tables)) and link.parent == grid.sheet]
+            grid.rivals = list(dict.fromkeys([*grid.rivals, *finer]))
         if grid.rivals:
             sheets[0].warnings.append(
                 _(
@@ -147,7 +150,8 @@ class _Opener:
     def with_linked_files(self, sheets: list[Sheet]) -> list[Sheet]:
         """Listed files follow one another, unless some describe the rows of another."""
         tables = {sheet.file: sheet for sheet in sheets}
-        if len(sheets) < 2 or not self.joins or any(isinstance(s, JoinedSheet) for s in sheets):
+        alike = len({tuple(sheet.headers) for sheet in sheets}) < 2
+        if alike or not self.joins or any(isinstance(s, JoinedSheet) for s in sheets):
             return sheets
         innermost = self._innermost(tables, None)
         if not (parents := self._parents(innermost, tables)):
@@ -217,7 +221,12 @@ class _Opener:
         wanted = wanted or (of_catch if any(name.startswith("catch") for name in asked) else [])
         if chosen is None:
             return (wanted or children or list(tables))[0]
-        return chosen if chosen in wanted or len(wanted) != 1 else wanted[0]
+        # A sheet of trips with their own catch will do, unless species are asked for.
+        by_species = self.source.model_fields_set & {"target", "stocks"}
+        has_catch = any(matching.fits(header, vocabulary.CATCH_KG) for header in tables[chosen].headers)
+        if chosen in wanted or len(wanted) != 1 or (wanted == of_catch and has_catch and not by_species):
+            return chosen
+        return wanted[0]
 
     def _parents(self, name: str, tables: dict[str, Sheet]) -> list[tuple[int, Link, Sheet]]:
         """Each table above ``name``, with the level of the one that points to it."""
@@ -239,6 +248,10 @@ class _Opener:
             each.rpartition("[")[2][:-1]: each for each in tables
         }
         return short.get(name) or named_sheet(name, list(tables), next(iter(tables.values())).file)
+
+
+def _could_head(cell: str, column: Column) -> bool:
+    return matching.fits(cell, column) or (len(cell) < 40 and meanings.by_words(cell, column) >= meanings.CERTAIN)
 
 
 def _stated_link(

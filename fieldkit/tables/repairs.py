@@ -81,7 +81,7 @@ def _outline(sheet: Sheet) -> list[int]:
             continue
         if not written[0] or written.mean() > 0.7 or (starts & ~written).any():
             break
-        if written[: written.sum()].all() and (written.sum() > 1 or not found):  # a short list beside longer ones
+        if written[: written.sum()].all() and written.sum() > 1:  # a short list beside longer ones
             break
         codes, at = distinct(cells)[1][written], np.flatnonzero(written)
         # One label on successive rows shows that labels are repeated when they apply.

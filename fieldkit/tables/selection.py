@@ -13,8 +13,9 @@ from fieldkit.core.language import _, listing
 from fieldkit.tables.cells import flags, shown
 from fieldkit.tables.column import Column
 from fieldkit.tables.dates import parse_date
+from fieldkit.tables.inference import find_columns
 from fieldkit.tables.labels import loose, tidy
-from fieldkit.tables.matching import Match, columns_named, find_header, match_columns, no_such_header
+from fieldkit.tables.matching import Match, columns_named, find_header, no_such_header
 from fieldkit.tables.numbers import parse_number
 from fieldkit.tables.sheet import Sheet
 from fieldkit.tables.source import Range, Source, Value
@@ -62,7 +63,7 @@ def _find(name: str, sheet: Sheet, columns: Sequence[Column]) -> Match:
     if index is not None:
         kind = known[0].kind if known and known[0].kind != "integer" else "number"
         return Match(Column("", kind), index)
-    for match in match_columns(sheet.headers, known[:1], sheet.source.columns, sheet.file).values():
+    for match in find_columns(sheet, known[:1], columns).matches.values():
         column, ours = replace(match.column, minimum=None, maximum=None), match.column.unit
         if ours and (asked := split_unit(name, ours.dimension)[1]):
             return Match(Column(f"value_{asked.name}"), match.index, match.unit or ours)

@@ -25,7 +25,7 @@ def assert_same(chapter, expected):
 def test_estimate(run_study, tmp_path):
     days = simulated.biological_samples()
     files = [exported(kind, tmp_path, "biological_sample", days) for kind in KINDS]
-    first, *others = (run_study(f'[estimate]\nfile = "{file}"\nreplicates = 2') for file in files)
+    first, *others = (run_study(f'stocks_by = []\n[estimate]\nfile = "{file}"\nreplicates = 2') for file in files)
     for run in others:
         assert_same(run["estimate"], first["estimate"])
     fish = simulated.by_hand(days, ["submission", "trip", "sample", "fish"]).dropna(subset="length_cm")

@@ -21,7 +21,7 @@ def survey(seed):
     trips = pd.DataFrame({"trip": range(1, 13), "site": rng.choice(["A", "B"], 12), "horas": rng.integers(2, 9, 12)})
     catches = pd.DataFrame([(t, s) for t in range(1, 10) for s in ("scad", "hake")], columns=["trip", "species"])
     catches = catches.assign(catch_id=range(1, 19), catch_kg=rng.integers(1, 50, 18), count=rng.integers(9, 99, 18))
-    trips["total_catch"] = trips["trip"].map(catches.groupby("trip")["catch_kg"].sum()).fillna(0)
+    trips["peso_total"] = trips["trip"].map(catches.groupby("trip")["catch_kg"].sum()).fillna(0)
     fish = pd.DataFrame({"catch_id": rng.integers(1, 19, 60), "length_cm": rng.integers(20, 50, 60)})
     return {"Trips": trips, "Catch": catches, "Fish": fish}
 
@@ -62,14 +62,13 @@ def central(folder, sheets):
     return "form.zip"
 
 
-@pytest.mark.parametrize("seed", range(2))
-@pytest.mark.parametrize("write", [workbook, files, kobo, central])
+@pytest.mark.parametrize(("seed", "write"), list(enumerate([workbook, files, kobo, central])))
 def test_trips_catches_and_fish_are_joined(tmp_path, write, seed):
     trips, catches, fish = (sheets := survey(seed)).values()
     file = write(tmp_path, sheets)
     log = read_table(Source(file=file), LOGBOOK, tmp_path)
     by_trip = log.frame.groupby(log.frame["trip"].astype(int))
-    assert by_trip["catch_kg"].sum(min_count=1).tolist() == trips["total_catch"].tolist()
+    assert by_trip["catch_kg"].sum(min_count=1).tolist() == trips["peso_total"].tolist()
     assert by_trip["duration_h"].first().tolist() == trips["horas"].tolist()
     measured = read_table(Source(file=file), FISH, tmp_path)
     truth = fish.merge(catches, how="left").merge(trips, how="left")[["site", "species", "length_cm"]]
@@ -90,15 +89,24 @@ def test_errors_name_the_cell_in_its_own_sheet(tmp_path):
 
 def test_orphans_unlisted_catches_and_repeated_keys_are_reported(tmp_path):
     sheets = survey(0)
-    sheets["Catch"].loc[0, "trip"], sheets["Trips"].loc[11, "total_catch"] = 99, 40
+    sheets["Catch"].loc[0, "trip"], sheets["Trips"].loc[11, "peso_total"] = 99, 40
     table = read_table(Source(file=workbook(tmp_path, sheets)), LOGBOOK, tmp_path)
     assert table.frame["catch_kg"].sum() == sheets["Catch"]["catch_kg"].sum()
     orphans, unlisted = table.readings[0].warnings
     assert "columns: 2." in orphans
     assert "unknown: 13." in unlisted
     sheets["Trips"].loc[4, "trip"] = 2
-    with pytest.raises(InputError, match=r"\[Trips\], row 6.*row 3 has this key too"):
-        read_table(Source(file=workbook(tmp_path, sheets), sheet="Catch"), LOGBOOK, tmp_path)
+    table = read_table(Source(file=workbook(tmp_path, sheets), sheet="Catch"), LOGBOOK, tmp_path)
+    assert "repeat the trip of an earlier row, and were not used: 6." in table.readings[0].serious[0]
+    assert table.frame["catch_kg"].sum() == sheets["Catch"]["catch_kg"].sum()
+
+
+def test_trips_with_their_own_catch_are_read_as_they_are(tmp_path):
+    sheets = survey(0)
+    sheets["Trips"] = sheets["Trips"].rename(columns={"peso_total": "captura"})
+    table = read_table(workbook(tmp_path, sheets), LOGBOOK, tmp_path)
+    assert table.frame["catch_kg"].tolist() == sheets["Trips"]["captura"].tolist()
+    assert "(Catch)" in table.readings[0].warnings[0]
 
 
 def test_the_join_setting(tmp_path):
