@@ -73,7 +73,7 @@ def run(settings: GrowthSettings, context: Context) -> Result:
         findings=list(_findings(found, doubts)),
         headline=[*_TRAITS, "c", "ts", "phi_prime", "longevity", "score"],
         checks=[*found.checks, *_coherence_checks(values, found.unit, context), *read.checks],
-        assumptions=found.assumptions,
+        assumptions=[*read.assumptions, *found.assumptions],
         tables=[*found.tables, *read.tables],
         figures=found.figures,
         traits={
@@ -89,7 +89,7 @@ def _unused_settings(settings: GrowthSettings, method: str) -> list[Check]:
     """Reported and not refused, since the method may differ from stock to stock."""
     idle = ["error"] if method != "age_length" else []
     idle += [] if method else ["linf_range", "k_range", *settings.elefan_keys]
-    idle += [] if settings.file else ["length_unit", "mature_stages"]
+    idle += [] if settings.file else ["length_unit", "mature_stages", "convert_lengths"]
     given = [name for name in idle if getattr(settings, name) != GrowthSettings.model_fields[name].default]
     detail = _("These settings have no effect on the fits that the data allow: {keys}.", keys=listing(given))
     return [Check(_("Settings"), False, detail, _("Remove them, or set method or file."))] if given else []

@@ -7,12 +7,13 @@ from pydantic import model_validator
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _
 from fieldkit.core.settings import setting
+from fieldkit.lengths.kinds import ConvertsLengths
 from fieldkit.tables import Source
 
 Range = tuple[float, float] | None
 
 
-class GrowthSettings(Source):
+class GrowthSettings(ConvertsLengths, Source):
     """``file`` is for single fish with a length and any of age, weight and maturity."""
 
     method: Literal["nslca", "elefan", "age_length"] | None = setting(

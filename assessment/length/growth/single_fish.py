@@ -17,16 +17,16 @@ from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _, listing
 from fieldkit.data import LengthFrequencies
 from fieldkit.data.estimate import Estimate
+from fieldkit.lengths import kinds
 from fieldkit.lengths.bad_cells import select_leniently
 from fieldkit.lengths.layouts import COUNT, LENGTH, WEIGHT
 from fieldkit.lengths.outliers import set_aside, too_long
 from fieldkit.lengths.sexes import coded_sexes
 from fieldkit.lengths.units import working_unit
 from fieldkit.study import Check, Context, Figure, ResultTable
-from fieldkit.tables import Column, Table, vocabulary
+from fieldkit.tables import Table, vocabulary
 from fieldkit.tables.units import key
 
-_MATURE = Column("mature", "text", ("maturity", "madurez", "maduro", "maturidade", "maturity_stage", "estado_madurez"))
 _MEASURES = {"age", "weight_g", "mature"}
 _YES = frozenset({"1", "yes", "si", "sim", "true", "mature", "maduro", "madura"})
 _NO = frozenset({"0", "no", "nao", "false", "immature", "inmaduro", "inmadura", "imaturo", "imatura"})
@@ -51,8 +51,8 @@ def read_fish(settings: GrowthSettings, context: Context) -> tuple[pd.DataFrame,
 
     What is found so far is their unit, and the checks on them.
     """
-    columns = [replace(LENGTH, required=True), replace(vocabulary.AGE, minimum=0), WEIGHT, _MATURE]
-    columns += [replace(COUNT, blanks=False), vocabulary.SEX]
+    columns = [replace(LENGTH, required=True), replace(vocabulary.AGE, minimum=0), WEIGHT, vocabulary.MATURE]
+    columns += [replace(COUNT, blanks=False), vocabulary.SEX, vocabulary.LENGTH_TYPE]
     raw, unread = context.open(settings, columns), list[str]()
     raw.select([replace(COUNT, blanks=False)])  # unlike a bad age or weight, a bad count cannot be left out
     table = select_leniently(raw, columns, unread)
@@ -77,14 +77,16 @@ def read_fish(settings: GrowthSettings, context: Context) -> tuple[pd.DataFrame,
     )
     counts = frame.get("count", pd.Series(1.0, frame.index))
     table.refuse((len(counts) > 9 and (np.diff(counts) == 1).mean() > 0.9) & (counts > 0), "count", _serial_problem())
-    frame = frame.assign(length=lengths * scale, count=counts)
+    lengths, kind_checks = kinds.one_kind(lengths * scale, _kinds(table), settings.convert_lengths)
+    frame = frame.assign(length=lengths, count=counts)
     if "mature" in frame:
-        frame["mature"] = _maturity(table, settings.mature_stages)
+        frame["mature"] = _maturity(table, settings.mature_stages, bool(context.common and context.common.several))
     slips = too_long(frame["length"], frame.get("weight_g"))
     checks, tables = set_aside(frame[slips], frame["length"][slips], unit)
     if "sex" in frame:
         frame["sex"], doubts = coded_sexes(frame["sex"])
         checks += [replace(each, serious=False) for each in doubts]
+    checks += kind_checks
     few = len(table.unreadable) <= max(1, 0.05 * len(frame))
     checks += [Check(_("Unreadable cells"), False, each, _("Correct them in the file."), note=few) for each in unread]
     checks += [Check(_("Unit of length"), False, warning) for warning in warnings]
@@ -95,18 +97,31 @@ def read_fish(settings: GrowthSettings, context: Context) -> tuple[pd.DataFrame,
         checks.append(Check(_("Blank column"), False, detail, note=True))
     if settings.mature_stages and "mature" not in table.frame:
         raise InputError(_('mature_stages needs a column of maturity. Name it with columns = { mature = "..." }.'))
-    return frame[~slips], Found(unit, checks=checks, tables=tables)
+    return frame[~slips], Found(
+        unit, checks=checks, assumptions=kinds.conversions_in_words(settings.convert_lengths), tables=tables
+    )
+
+
+def _kinds(table: Table) -> pd.Series | None:
+    """The kind of each length: in a column of its own, or else as the header says."""
+    kind = kinds.kind_in_header(table.headers[LENGTH.name])
+    return table.frame.get("length_type", pd.Series(kind, table.frame.index) if kind else None)
 
 
 def _serial_problem() -> str:
     return _('this column numbers the fish and does not count them. Add columns = { count = "-" }')
 
 
-def _maturity(table: Table, stages: list[str | int] | None) -> pd.Series:
+def _maturity(table: Table, stages: list[str | int] | None, among_several: bool) -> pd.Series:
     codes = table.frame["mature"].map(key, na_action="ignore")
     if stages is None:
         problem = _("this is neither yes nor no. List the stages that are mature in mature_stages")
         table.refuse(codes.notna() & ~codes.isin(_YES | _NO), "mature", problem)
+    elif not codes.isin([key(str(stage)) for stage in stages]).any() and codes.nunique() > 1 and not among_several:
+        message = _(
+            "None of mature_stages is in the file, whose stages are: {stages}.", stages=listing(codes.dropna().unique())
+        )
+        raise InputError(message)
     return (
         codes.isin(_YES if stages is None else [key(str(stage)) for stage in stages]).where(codes.notna()).astype(float)
     )

@@ -160,15 +160,20 @@ def _figures(found: Assessed, target: float) -> Iterator[Figure]:
         right.plot(
             lengths, logistic(lengths, life["maturity_l50"], life["maturity_l95"]), color=GREEN, label=_("Mature")
         )
-        right.set(xlabel=length_label(found.unit))
+        right.set(xlabel=length_label(found.unit), yticks=[0, 0.5, 1])
+        left.locator_params(nbins=5)
+        right.locator_params("x", nbins=4)
         left.legend()
-        right.legend()
+        right.legend(loc="lower right")
 
     def groups(figure: "matplotlib.figure.Figure") -> None:
-        top, bottom = figure.subplots(2, sharex=True)
+        margins = {"left": 0.09, "right": 0.98, "bottom": 0.12, "top": 0.97, "hspace": 0.12}
+        if yearly := list(found.groups[1][0]) == ["year"]:  # other groups' names need room that must be measured
+            figure.set_layout_engine("none")
+        top, bottom = figure.subplots(2, sharex=True, gridspec_kw=margins if yearly else None)
         told.draw_groups(top, found, "spr", "SPR", target)
         told.draw_groups(bottom, found, "f_over_m", "F/M", 1.0)
-        top.set(xlabel="", ylim=(0, 1.03))
+        top.set(xlabel="", ylim=(0, 1.03), yticks=[0, 0.5, 1])
         bottom.set_yscale("symlog", linthresh=1)
         bottom.set_ylim(0, min(bottom.get_ylim()[1], 1.3 * MOST_F_OVER_M))
 

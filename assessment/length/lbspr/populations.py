@@ -44,7 +44,7 @@ class GrowthTypeGroups:
     def _survivors(self, z: np.ndarray) -> np.ndarray:
         logs = _running_sum(self.time * -z[:, None, :])
         # The floor keeps clear of subnormal numbers, which are slow.
-        return np.exp(np.fmax(logs, -200, out=logs), out=logs)
+        return np.exp(np.maximum(logs, -200, out=logs), out=logs)
 
     def numbers(self, fishing: np.ndarray, d_fishing: np.ndarray | None) -> tuple[np.ndarray, np.ndarray | None]:
         """Relative numbers in each cell and, given those of ``fishing``, their derivatives."""

@@ -20,7 +20,8 @@ def mixture_checks(found: Sequence[AgeGroups], unsplit: dict[str, str], single_f
         where = " " + _("Samples: {samples}.", samples=names) if len(found) > 1 else ""
         return Check(name, not names, bad + where if names else good, step, serious)
 
-    simpler = _('Fit fewer groups, or set constraint = "constant_cv".')
+    free = any(each.fit.model.constraint == "free" for each in found)
+    simpler = _('Fit fewer groups, or set constraint = "constant_cv".') if free else _("Fit fewer groups.")
     if single_fit:
         yield check(
             _("Groups determined"),

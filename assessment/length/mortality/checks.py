@@ -43,6 +43,8 @@ def length_checks(found: Assessed, model: MortalityFromLengths, curve: CatchCurv
             error=percent(curve.se[0] / by_curve),
         )
     advice = _("Look at the figure, and set length_range to the straight, falling part.")
+    if model.length_range:
+        advice = _("Look at the figure: the classes of length_range do not fall along a line.")
     yield Check(_("Catch curve"), bool(curve.se[0] < 0.2 * by_curve), detail, advice)
     if np.isfinite(gap := abs(by_mean / by_curve - 1)):
         detail = _("The Z of the mean length differs from the catch curve's by {gap}.", gap=percent(gap))

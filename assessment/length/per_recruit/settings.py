@@ -37,7 +37,9 @@ class PerRecruitSettings(ReplicateSettings):
     def _keys_suit_the_model(self) -> Self:
         if self.model == "beverton_holt":
             if (self.lc is None) == (self.tc is None):
-                raise InputError(_("beverton_holt needs either lc or tc: the length or the age at first capture."))
+                raise InputError(
+                    _('model = "beverton_holt" needs either lc or tc: the length or the age at first capture.')
+                )
             unused = ["selectivity", "class_width", *(["recruit_length"] if self.tr is not None else [])]
         else:
             unused = ["lc", "tc", "tr", *([] if self.selectivity else ["recruit_length", "class_width", "current_f"])]

@@ -141,11 +141,11 @@ def _choose_sex(frequencies: LengthFrequencies, rows: dict[str, np.ndarray]) -> 
 
 
 def changes_sex(females: np.ndarray, sexed: np.ndarray) -> bool:
-    """Sexes that only grow apart are both there among the small animals; in a species that changes sex, one is not."""
+    """Whether females turn into males, so that alone they would lack the large animals. Small males are then absent."""
     below = (np.cumsum(sexed) - sexed / 2) / sexed.sum()
     with np.errstate(invalid="ignore"):
         small, large = (females[part].sum() / sexed[part].sum() for part in (below < 0.25, below > 0.9))
-    return bool((small > 0.9 and large < 0.6) or (small < 0.1 and large > 0.4))
+    return bool(small > 0.9 and large < 0.6)
 
 
 def _differ(frequencies: LengthFrequencies, one: np.ndarray, other: np.ndarray, key: str) -> bool:

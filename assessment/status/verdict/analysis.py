@@ -13,14 +13,14 @@ from assessment.length.uncertainty import Assessed
 from assessment.length.uncertainty import reporting as told
 from assessment.length.uncertainty.life import MATURITY
 from assessment.length.uncertainty.part_checks import DOME
-from assessment.status.verdict.judgement import CONFIDENCE, Sensitivity, Verdict, judge
+from assessment.status.verdict.judgement import CONFIDENCE, ERRORS, Sensitivity, Verdict, judge
 from assessment.status.verdict.stocks import STATUS_IN_SHORT, across_stocks
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _, format_number, listing, percent
 from fieldkit.core.settings import Settings, setting
 from fieldkit.data import EstimatedM, Growth
 from fieldkit.data.life_history import LENGTH_TRAITS
-from fieldkit.report.style import BLUE, GREY, RED
+from fieldkit.report.style import GREY
 from fieldkit.study import Analysis, Check, Context, Estimates, Figure, Result, ResultTable
 
 if TYPE_CHECKING:
@@ -201,11 +201,16 @@ def _checks(settings: VerdictSettings, found: Assessed, verdict: Verdict, unmeas
         detail = _("These were guessed, or derived from this sample: {names}.", names=listing(names))
         yield Check(_("Life history"), False, detail, _("Put measured or published values in [species]."))
     if verdict.status != "cannot_tell":
-        tipping = [trait_name(each.trait) for each in verdict.sensitivities if each.tips_within_error]
+        tipping = [each.trait for each in verdict.sensitivities if each.tips_within_error]
         detail = _("One plausible error in any single value leaves the verdict as it is.")
         if tipping:
-            detail = _("One plausible error would reverse the verdict, in: {names}.", names=listing(tipping))
-        yield Check(_("Firmness"), not tipping, detail, _("Give its standard error in [species], and run again."))
+            detail = _(
+                "One plausible error would reverse the verdict, in: {names}.", names=listing(map(trait_name, tipping))
+            )
+        remedy = _("Give its standard error in [species], and run again.")
+        if found.life.draws.keys() >= set(tipping):
+            remedy = _("Only a more precise value would make the verdict firmer.")
+        yield Check(_("Firmness"), not tipping, detail, remedy)
     for name, reason in settings.left_out.items():
         yield Check(_("Left out"), False, _("[{analysis}] was left out. {reason}", analysis=name, reason=reason))
 
@@ -235,19 +240,17 @@ def _unit(found: Assessed, sensitivity: Sensitivity) -> str:
 
 def _figure(found: Assessed, verdict: Verdict) -> Figure:
     def draw(figure: "matplotlib.figure.Figure") -> None:
-        # Fixed margins and few ticks halve the time to draw, which tells with a hundred stocks.
+        # One pair of axes with fixed margins draws three times as fast as a panel for each trait.
         figure.set_layout_engine("none")
-        margins = {"left": 0.08, "right": 0.98, "bottom": 0.17, "top": 0.96, "wspace": 0.1}
-        panels = figure.subplots(1, len(verdict.sensitivities), squeeze=False, gridspec_kw=margins)[0]
-        for axes, each in zip(panels, verdict.sensitivities, strict=True):
-            axes.axvspan(*np.quantile(each.values, [1 / 3, 2 / 3]), color=GREY, alpha=0.15, linewidth=0)
-            axes.plot(each.values, each.results, color=BLUE)
-            axes.plot(found.life.values[each.trait], found[verdict.quantity].value, "o", color=BLUE)
-            axes.axhline(found.references[verdict.quantity], color=RED, linestyle="--", linewidth=1)
-            axes.set(xlabel=f"{each.trait} ({_unit(found, each)})".removesuffix(" ()"), ylim=(0, 1.02))
-            axes.set_yticks(np.linspace(0, 1, 6) if axes is panels[0] else [])
-            axes.locator_params("x", nbins=4)
-        panels[0].set(ylabel="SPR" if verdict.quantity == "spr" else "F/Z")
+        axes = figure.subplots(gridspec_kw={"left": 0.08, "right": 0.7, "bottom": 0.17, "top": 0.96})
+        axes.axvspan(-1, 1, color=GREY, alpha=0.15, linewidth=0)
+        for each in verdict.sensitivities:
+            low, high = map(format_number, each.values[np.isclose(np.abs(ERRORS), 1)])
+            axes.plot(ERRORS, each.results, label=f"{each.trait}: {low}–{high} {_unit(found, each)}")
+        axes.axhline(found.references[verdict.quantity], color="black", linestyle="--", linewidth=1)
+        axes.set(xlim=(-3, 3), xticks=[-3, -1, 0, 1, 3], ylim=(0, 1.02), yticks=[0, 0.5, 1])
+        axes.set(xlabel=_("Errors from the value used"), ylabel="SPR" if verdict.quantity == "spr" else "F/Z")
+        figure.legend(loc="center left", bbox_to_anchor=(0.71, 0.56), title=_("Within the band"))
 
     caption = _(
         "How the answer moves with each value. The band is one error to each side; the dashed line, the reference."

@@ -17,7 +17,7 @@ Reason = Literal["", "few_fish", "either_side", "fragile", "circular", "misfit",
 USUAL_ERRORS = {"linf": 0.1, "m_over_k": 0.3, "m": 0.3, "k": 0.3, "maturity_l50": 0.15}
 CONFIDENCE = 0.9
 _LARGEST_JUMP = 0.25
-_ERRORS = np.linspace(-3, 3, 37)
+ERRORS = np.linspace(-3, 3, 37)
 
 
 @dataclass(frozen=True)
@@ -106,11 +106,11 @@ def _sensitivity(found: Assessed, quantity: str, trait: str, unmeasured: bool) -
     value, draws = found.life.values[trait], found.life.draws.get(trait)
     error = 0.0 if draws is None else float(np.nanstd(np.log(draws)))
     error = max(error, USUAL_ERRORS[trait]) if unmeasured or not error > 0 else error
-    values = value * np.exp(error * _ERRORS)
+    values = value * np.exp(error * ERRORS)
     results = found.varying(trait, values)[quantity]
     excess = results - found.references[quantity]
     before = np.flatnonzero(excess[:-1] * excess[1:] < 0)
-    crossings = _ERRORS[before] + np.diff(_ERRORS)[before] * excess[before] / (excess[before] - excess[before + 1])
+    crossings = ERRORS[before] + np.diff(ERRORS)[before] * excess[before] / (excess[before] - excess[before + 1])
     nearest = min(crossings, key=abs, default=np.nan)
-    ends = results[np.isclose(np.abs(_ERRORS), 1)]
+    ends = results[np.isclose(np.abs(ERRORS), 1)]
     return Sensitivity(trait, values, results, ends, float(value * np.exp(error * nearest)), bool(abs(nearest) <= 1))
