@@ -12,6 +12,7 @@ from fieldkit.core.language import N_, _, use_language
 
 if TYPE_CHECKING:
     from fieldkit.recognition.files import Found
+    from fieldkit.tables import Source
 
 _READING = N_("Reading the file")
 
@@ -20,11 +21,16 @@ def _option(metavar: str, summary: str) -> Any:
     return typer.Option(metavar=metavar, help=summary, rich_help_panel=_READING)
 
 
+Sheet = Annotated[str | None, _option("NAME", N_("One sheet of a workbook; by default, each."))]
+Columns = Annotated[list[str] | None, _option("OURS=YOURS", N_("Such as catch_t=Langostino. Repeatable."))]
+Where = Annotated[list[str] | None, _option("HEADER=VALUE", N_("The rows to keep. Repeatable."))]
+
+
 def inspect(
     file: Annotated[str, typer.Argument(metavar="FILE", help=N_("A data file, or a study file for all its inputs."))],
-    sheet: Annotated[str | None, _option("NAME", N_("One sheet of a workbook; by default, each."))] = None,
-    columns: Annotated[list[str] | None, _option("OURS=YOURS", N_("Such as catch_t=Langostino. Repeatable."))] = None,
-    where: Annotated[list[str] | None, _option("HEADER=VALUE", N_("The rows to keep. Repeatable."))] = None,
+    sheet: Sheet = None,
+    columns: Columns = None,
+    where: Where = None,
     encoding: Annotated[str | None, _option("NAME", N_("The text encoding, such as utf-8 or cp1252."))] = None,
     separator: Annotated[str | None, _option("MARK", N_("The character between columns, or tab, or space."))] = None,
     decimal: Annotated[str | None, _option("MARK", N_("The decimal mark."))] = None,
@@ -40,8 +46,6 @@ def inspect(
     from fieldkit.recognition.files import listed_files, recognise, recognise_sheets
     from fieldkit.recognition.inspection import study_sources
     from fieldkit.study.file import is_study_file, read_study
-    from fieldkit.study.validation import validate
-    from fieldkit.tables import Source
 
     if is_study_file(file) or (Path(file) / "study.toml").is_file():
         if given:
@@ -50,15 +54,17 @@ def inspect(
         with use_language(study.language), use_limits(study.limits):
             _show([recognise(source, study.path.parent) for source in study_sources(study)], study.path.parent)
         return
-    sources = [validate(Source, _settings(given) | {"file": str(path)}, path.name) for path in listed_files([file])]
+    sources = [source_of(path, given) for path in listed_files([file])]
     _show([found for source in sources for found in recognise_sheets(source, Path())], Path())
 
 
-def _settings(options: dict[str, Any]) -> dict[str, Any]:
-    """The options as a study file would give them."""
+def source_of(path: Path, options: dict[str, Any]) -> "Source":
+    """A file with the reading options that were typed for it."""
     from fieldkit.recognition.assignments import as_declared
+    from fieldkit.study.validation import validate
     from fieldkit.tables import Source
 
+    options = {name: value for name, value in options.items() if value}
     settings = dict(options)
     for name, texts in options.items():
         if isinstance(texts, list):
@@ -67,7 +73,7 @@ def _settings(options: dict[str, Any]) -> dict[str, Any]:
             raise InputError(_("--{option} takes name=value, not {text}.", option=name, text=faulty[0]))
     if options.get("sheet", "").isdecimal():
         settings["sheet"] = int(options["sheet"])
-    return settings
+    return validate(Source, settings | {"file": str(path)}, path.name)
 
 
 def _show(inputs: list["Found"], folder: Path) -> None:

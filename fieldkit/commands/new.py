@@ -1,11 +1,12 @@
 """`fieldkit new`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from fieldkit.commands.examples import copy_example, example_names
+from fieldkit.commands.inspect import Columns, Sheet, Where, source_of
 from fieldkit.commands.options import Language
 from fieldkit.commands.run import wrapped
 from fieldkit.core.errors import InputError
@@ -24,6 +25,9 @@ def new(
     example: Annotated[
         str | None, typer.Option(metavar="NAME", help=N_("Copy an example instead, such as squat-lobster."))
     ] = None,
+    sheet: Sheet = None,
+    columns: Columns = None,
+    where: Where = None,
     language: Language = None,
 ) -> None:
     entries = [*(files or []), *(more_files or [])]
@@ -37,22 +41,24 @@ def new(
     if example:
         copy_example(example, folder)
         print(_("The example is in {folder}.", folder=folder))
-    elif not _write_study(entries, folder / "study.toml"):
+    elif not _write_study(entries, folder / "study.toml", {"sheet": sheet, "columns": columns, "where": where}):
         print(_("Open it in Notepad and give what it asks for."))
     print(_("Next: fieldkit run {folder}", folder=f'"{folder}"'))
 
 
-def _write_study(entries: list[str], path: Path) -> bool:
+def _write_study(entries: list[str], path: Path, reading: dict[str, Any]) -> bool:
     """Say what the files are and write their study. Returns whether any of it runs as it is."""
     from fieldkit.core.progress import show_progress
     from fieldkit.recognition.files import listed_files, recognise_sheets
     from fieldkit.recognition.studies import draft_study
-    from fieldkit.tables import Source
 
     for taken in (path, path.with_name(f"{path.name}.txt")):
         if taken.exists():
             raise InputError(_("{file} already exists. Choose another folder.", file=taken))
-    found = [each for file in listed_files(entries) for each in recognise_sheets(Source(file=str(file)), Path())]
+    sources = [source_of(file, reading) for file in listed_files(entries)]
+    found = [each for source in sources for each in recognise_sheets(source, Path(), guess=True)]
+    if all(each.error for each in found):
+        raise InputError("\n".join(dict.fromkeys(each.error for each in found)))
     for each in found:
         print(wrapped(each.summary()))
         if each.stocks:
@@ -60,13 +66,6 @@ def _write_study(entries: list[str], path: Path) -> bool:
         if each.kind.analyses:
             print(wrapped(_("It can serve: {names}.", names=listing(each.kind.analyses.split(), 20)), "  "))
     draft = draft_study(found, path.resolve())
-    if not draft.sections.keys() - {"species"}:
-        raise InputError(
-            _(
-                "No analysis can start from these files, so no study was written. Head the columns with plain names "
-                "such as year, date, catch_kg or length_cm; fieldkit inspect FILE shows what is recognised."
-            )
-        )
     path.parent.mkdir(parents=True, exist_ok=True)
     with show_progress():
         draft.try_out()

@@ -12,10 +12,8 @@ from fieldkit.study.analysis import Analysis, Wanted, load_analysis, providers
 from fieldkit.study.chain import field_providers
 from fieldkit.study.validation import nested_models, validate
 from fieldkit.tables import Column, Source, open_table, vocabulary
-from fieldkit.tables.column import known_as
 
-_MATURITY = known_as("mature", "text", "maturity madurez maduro maturidade maturity_stage estado_madurez")
-_OF_ONE_FISH = (vocabulary.AGE, vocabulary.WEIGHT, _MATURITY)
+_OF_ONE_FISH = (vocabulary.AGE, vocabulary.WEIGHT, vocabulary.MATURE)
 _OF_A_DESIGN = (vocabulary.SITE, vocabulary.TRIP)
 
 
@@ -90,7 +88,7 @@ def _reads(analysis: Analysis, data: Any, keywords: Mapping[str, Any]) -> bool:
     if input_key(analysis) and readers(analysis):
         # Growth reads fish that were aged, weighed or staged, and takes lengths alone as frequencies.
         found = _columns_in(data, keywords, [*_OF_ONE_FISH, vocabulary.COUNT])
-        telling = {vocabulary.AGE, _MATURITY} if vocabulary.COUNT in found else set(_OF_ONE_FISH)
+        telling = {vocabulary.AGE, vocabulary.MATURE} if vocabulary.COUNT in found else set(_OF_ONE_FISH)
         return bool(found & telling)
     return input_key(analysis) is not None
 

@@ -11,6 +11,7 @@ from fieldkit.data.stocks import stock_key
 from fieldkit.recognition.assignments import assign
 from fieldkit.recognition.diagnosis import Plan, StockPlan, plan_study
 from fieldkit.recognition.files import recognise_sheets
+from fieldkit.recognition.roles import Files
 from fieldkit.study.file import FORMAT
 from fieldkit.study.syntax import comment_lines, key_text, pair_text, path_from
 from fieldkit.tables import Source
@@ -26,14 +27,15 @@ _FROM_MODES = N_("Estimated from the modes of these same lengths.")
 
 def write_study(data: Path, folder: Path, assignments: Sequence[str] = (), life_history: Path | None = None) -> Path:
     """Plan a study of ``data`` and write it in ``folder``, under a name that no different file has."""
-    file = path_from(folder, data)
-    tables: dict[str, Any] = {"format": FORMAT, "seed": 1, "title": data.stem, "lengths": {"file": file}}
-    sheets = _sheets_by_role(data)
-    tables["lengths"] |= sheets.get("lengths", {})
+    tables: dict[str, Any] = {"format": FORMAT, "seed": 1, "title": data.stem}
+    files = _files(data, folder)
+    role = next((role for role in ("lengths", "sample") if role in files), None)
+    tables["lengths"] = files.main(role) if role else {"file": path_from(folder, data)}
     if life_history:
-        tables["species"] = _life_table_keys(life_history, folder)
-    elif "life_history" in sheets:
-        tables["species"] = {"file": file} | sheets["life_history"]
+        files = _files(life_history, folder)
+        tables["species"] = {"file": path_from(folder, life_history)}
+    if "life_history" in files:
+        tables["species"] = files.main("life_history")
     for assignment in assignments:
         assign(tables, assignment)
     folder.mkdir(parents=True, exist_ok=True)
@@ -51,20 +53,8 @@ def write_study(data: Path, folder: Path, assignments: Sequence[str] = (), life_
     return path
 
 
-def _life_table_keys(file: Path, folder: Path) -> dict[str, Any]:
-    """The keys of ``[species]`` for a table of life history: a file, or the sheet of a workbook that holds one."""
-    return {"file": path_from(folder, file)} | _sheets_by_role(file).get("life_history", {})
-
-
-def _sheets_by_role(file: Path) -> dict[str, dict[str, Any]]:
-    """Of a workbook with several sheets, the roles that exactly one of them has."""
-    if file.suffix.lower() not in (".xlsx", ".xlsm", ".xls", ".ods") or not file.is_file():
-        return {}
-    sheets = [each for each in recognise_sheets(Source(file=str(file)), Path()) if each.source.sheet is not None]
-    roles = ["lengths" if each.kind.role == "sample" else each.kind.role for each in sheets]
-    return {
-        role: {"sheet": each.source.sheet} for role, each in zip(roles, sheets, strict=True) if roles.count(role) == 1
-    }
+def _files(file: Path, folder: Path) -> Files:
+    return Files(list(recognise_sheets(Source(file=str(file)), Path(), guess=True)), folder)
 
 
 def study_text(plan: Plan) -> str:

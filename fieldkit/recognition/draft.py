@@ -1,5 +1,6 @@
 """A study file in the making: tables that run, and commented keys and tables for what is still needed."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -73,10 +74,9 @@ class Draft:
             try:
                 run = run_study(build_study({"format": FORMAT, **tables}, self.path))
             except InputError as error:
-                refused = next((name for name in tables if str(error).startswith(f"[{name}] ")), None)
-                if refused is None:
-                    raise
-                self._hold(refused, str(error).removeprefix(f"[{refused}] "))
+                named = re.search(rf"\[({'|'.join(tables)})[\].]", str(error))
+                refused = named[1] if named else self.analyses[-1]
+                self.hold(refused, str(error).removeprefix(f"[{refused}] "))
                 continue
             self._note(run)
             return
@@ -117,12 +117,12 @@ class Draft:
             units = (data.unit for each in each_stock for data in each.data if isinstance(data, LengthFrequencies))
             self.length_unit = next(units, self.length_unit)
 
-    def _hold(self, name: str, reason: str) -> None:
+    def hold(self, name: str, reason: str) -> None:
         """Make a table wait, and with it those that nothing else feeds."""
         self.sections[name].waiting = reason
         for other in self.analyses:
             if other in self.analyses and self._is_left_without(other, _declaration(name)):
-                self._hold(other, _("It needs [{name}].", name=name))
+                self.hold(other, _("It needs [{name}].", name=name))
 
     def _is_left_without(self, name: str, held: Analysis) -> bool:
         if self.sections[name].after == held.name:
@@ -171,7 +171,11 @@ def _section_lines(name: str, section: Section) -> Iterator[str]:
     if section.waiting:
         yield from comment_lines(_("Not yet. {reason}", reason=section.waiting))
     yield f"{mark}[{name}]"
-    yield from (mark + pair_text(key, value) for key, value in section.keys.items() if key != "stocks")
+    for key, value in section.keys.items():
+        if key == "guessed":
+            yield from comment_lines(_("These keys are guesses. The report asks about each until you take it out."))
+        if key != "stocks":
+            yield mark + pair_text(key, value)
     yield from (f"{mark}stocks.{pair_text(*pair)}" for pair in section.keys.get("stocks", {}).items())
     for note in section.notes:
         yield from comment_lines(note)

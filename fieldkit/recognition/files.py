@@ -14,6 +14,7 @@ from fieldkit.core.spelling import fold
 from fieldkit.data.life_columns import TRAIT_COLUMNS
 from fieldkit.data.life_history import LifeHistory, Species
 from fieldkit.recognition import kinds
+from fieldkit.recognition.guessing import guess_basics, settle_columns, with_guesses
 from fieldkit.recognition.headers import columns_of_species, kind_of_table
 from fieldkit.recognition.kinds import Kind
 from fieldkit.recognition.species import rows_by_species
@@ -110,7 +111,7 @@ def listed_files(entries: list[str]) -> list[Path]:
     return list(dict.fromkeys(paths))
 
 
-def recognise_sheets(source: Source, folder: Path) -> Iterator[Found]:
+def recognise_sheets(source: Source, folder: Path, *, guess: bool = False) -> Iterator[Found]:
     """What one file holds: each sheet of a workbook on its own, unless ``sheet`` is set or they make up a form."""
     path = folder / str(source.file)
     try:
@@ -119,21 +120,22 @@ def recognise_sheets(source: Source, folder: Path) -> Iterator[Found]:
     except InputError:
         sheets = []  # reading it gives the same error
     if len(sheets) < 2:
-        yield recognise(source, folder)
+        yield recognise(source, folder, guess=guess)
         return
-    each = [recognise(source.model_copy(update={"sheet": sheet}), folder) for sheet in sheets]
+    each = [recognise(source.model_copy(update={"sheet": sheet}), folder, guess=guess) for sheet in sheets]
     empty = _("{file} is empty.", file=source.file)
     yield from [found for found in each if found.error != empty] or each[:1]
 
 
-def recognise(source: Source, folder: Path) -> Found:
+def recognise(source: Source, folder: Path, *, guess: bool = False) -> Found:
+    """With ``guess``, its source also names the columns that the readers need and would not find."""
     try:
-        return _recognise(source, folder)
+        return _recognise(source, folder, guess)
     except InputError as error:
         return Found(source, kinds.UNKNOWN, error=str(error))
 
 
-def _recognise(source: Source, folder: Path) -> Found:
+def _recognise(source: Source, folder: Path, guess: bool) -> Found:
     path, name = next(iter(find_files(source, folder).items()))
     if path.suffix.lower() in _MAPS:
         return _map(source, path)
@@ -144,9 +146,17 @@ def _recognise(source: Source, folder: Path) -> Found:
         kind = kinds.FORMS[layout.form.name]
         raw = open_input(context, source, kind.columns, layout.form).raw
         return Found(source, kind, _("a filled fieldkit form; rows: {rows}", rows=len(raw)), raw, is_form=True)
-    kind = kind_of_table(context.open(source, _ALL_COLUMNS), source)
+    raw = context.open(source, _ALL_COLUMNS)
+    kind = kind_of_table(raw, source)
+    if guess and not columns_of_species(raw, kind) and (basics := guess_basics(raw, source, kind)):
+        guessed = with_guesses(source, basics)
+        if (better := kind_of_table(context.open(guessed, _ALL_COLUMNS), guessed)).role:
+            source, kind = guessed, better
     # Opened again as its analysis will open it: the columns sought decide which row is the header.
     raw = context.open(source, sought(kind, source))
+    if guess and (settled := settle_columns(raw, source, kind)) != source:
+        source = settled
+        raw = context.open(source, sought(kind, source))
     found = Found(source, kind, _("rows: {rows}", rows=len(raw)), raw)
     if kind.role:
         return replace(found, species_columns=columns_of_species(raw, kind))
@@ -189,4 +199,7 @@ def _lowestoft(source: Source, text: str, path: Path) -> Found:
     )
     last_word = (words(path.stem) or ("",))[-1]
     named = kinds.LOWESTOFT_BY_NAME.get(last_word) or kinds.LOWESTOFT_BY_NAME.get(fold(path.suffix[1:]))
-    return Found(source, named or kinds.LOWESTOFT, detail)
+    coded = kinds.LOWESTOFT_BY_NAME.get(lowestoft.table_type(text) or "")
+    # Programs often write one code in every file, so the code of catch numbers yields to a customary name.
+    order = (named, coded) if coded and coded.role == "catch_at_age" else (coded, named)
+    return Found(source, next(filter(None, order), kinds.LOWESTOFT), detail)

@@ -1,6 +1,7 @@
-"""Tell the kind of a table from its headers and a little of its content."""
+"""Tell the kind of a table from the roles of its columns."""
 
-from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,9 +10,12 @@ from fieldkit.core.errors import InputError
 from fieldkit.core.spelling import fold
 from fieldkit.lengths.headings import class_label, periods
 from fieldkit.recognition import kinds
+from fieldkit.recognition.contents import values_of
 from fieldkit.recognition.kinds import Kind
 from fieldkit.recognition.species import counted_species, rows_by_species, species_columns
-from fieldkit.tables import RawTable, Source
+from fieldkit.study.catch_layouts import year_headers
+from fieldkit.study.catch_tables import species_headers
+from fieldkit.tables import Column, RawTable, Source, vocabulary
 from fieldkit.tables.matching import fits
 from fieldkit.tables.units import key
 
@@ -19,29 +23,44 @@ _TOWING = "swept_area_km2 wing_spread_m headrope_m speed_kn distance_km"
 _GEAR_EFFORT = "traps hooks duration_h haul lat lat_start"
 _TRAITS = ("linf_cm", "k", "m", "m_over_k", "maturity_l50_cm", "max_age", "lw_a", "lw_b")
 _LATEST_FIRST_AGE, _OLDEST_AGE = 3, 30
+_FEWEST_YEARS = 5
 
 
 class Names:
-    """Our names for those columns of a kind that the headers, or the ``columns`` setting, give."""
+    """Our names for those columns of a kind that its reader would find in a table."""
 
-    def __init__(self, headers: Sequence[str], source: Source, kind: Kind) -> None:
-        named = {name: key(header) for name, header in source.columns.items()}
-        texts = [*(h for h in headers if h and key(h) not in named.values()), *(n for n in named if named[n])]
-        if any(key(header).startswith("lat") for header in headers):
-            texts = [text for text in texts if key(text) != "longitud"]  # then it is not a fish's length
-        self._found = {column.name for column in kind.columns if any(fits(text, column) for text in texts)}
+    def __init__(self, raw: RawTable | None, kind: Kind) -> None:
+        self._raw, self._columns = raw, {column.name: column for column in kind.columns}
+
+    def header(self, name: str) -> str | None:
+        if self._raw is None or name not in self._columns:
+            return None
+        column = self._columns[name]
+        headers = self._raw.headers_for(column)
+        with suppress(InputError):  # columns that the reader would refuse to choose between still tell the kind
+            # The values may belie a header, and one that is only likely may suit another column better.
+            if headers and name not in self._raw.match(self._asked(column, headers[0])):
+                return None
+        if any(key(header).startswith("lat") for header in self._raw.headers) and name != "lon":
+            headers = [header for header in headers if key(header) != "longitud"]  # then it is not a fish's length
+        return next(iter(headers), None)
+
+    def _asked(self, column: Column, header: str) -> list[Column]:
+        return [
+            replace(each, required=False) for each in ([column] if fits(header, column) else self._columns.values())
+        ]
 
     def any(self, names: str) -> bool:
-        return bool(self._found.intersection(names.split()))
+        return any(map(self.header, names.split()))
 
     def all(self, names: str) -> bool:
-        return self._found.issuperset(names.split())
+        return all(map(self.header, names.split()))
 
 
 def kind_of_table(raw: RawTable, source: Source) -> Kind:
     named = list(filter(None, raw.headers))
     if len(set(named)) < 0.8 * len(named):  # a row of data was taken for the headers
-        return kinds.UNKNOWN
+        return kinds.CATCH_SERIES if species_headers(raw) or year_headers(raw) else kinds.UNKNOWN
     for rule in (_life_history, _wide, _by_fish, _by_boat, _by_catch, _by_species_columns):
         if kind := rule(raw, source):
             return kind
@@ -62,13 +81,9 @@ def _rise(classes: list[str]) -> bool:
 
 
 def _life_history(raw: RawTable, source: Source) -> Kind | None:
-    life, hauls = (Names(raw.headers, source, kind) for kind in (kinds.LIFE_HISTORY, kinds.LOGBOOK))
+    life, hauls = (Names(raw, kind) for kind in (kinds.LIFE_HISTORY, kinds.LOGBOOK))
     traits = sum(map(life.any, _TRAITS))
-    if (
-        not traits
-        or hauls.any("catch_kg date haul")
-        or Names(raw.headers, source, kinds.SINGLE_FISH).any("length_cm age count")
-    ):
+    if not traits or hauls.any("catch_kg date haul") or Names(raw, kinds.SINGLE_FISH).any("length_cm age count"):
         return None
     # "L", "M" and "K" also head lengths, males and condition, so a few of them prove little.
     if traits > 2 or (traits == 2 and len(raw) == 1):
@@ -78,16 +93,17 @@ def _life_history(raw: RawTable, source: Source) -> Kind | None:
 
 def _wide(raw: RawTable, source: Source) -> Kind | None:
     dated, classes = spread_headers(raw, source)
-    has_length = Names(raw.headers, source, kinds.WIDE_LENGTHS).any("length_cm")
+    has_length = Names(raw, kinds.WIDE_LENGTHS).any("length_cm")
     if len(classes) > 2 and not has_length and _rise(classes):
         return kinds.CATCH_AT_AGE if _are_ages(classes) else kinds.WIDE_LENGTHS
     if len(dated) > 1 or (dated and has_length):
-        if not has_length and Names(raw.headers, source, kinds.CATCH_AT_AGE).any("age"):
+        if not has_length and Names(raw, kinds.CATCH_AT_AGE).any("age"):
             return kinds.CATCH_AT_AGE
         first = raw.cells(np.arange(min(len(raw), 10))).iloc[:, 0].tolist()
-        if has_length or all(map(class_label, first)):
+        if has_length or (all(map(class_label, first)) and not all(periods(first, None))):
             return kinds.CATCH_AT_AGE if not has_length and len(raw) < 10 and _are_ages(first) else kinds.WIDE_LENGTHS
-    return None
+    spreads_catches = not has_length and (len(dated) > 1 or year_headers(raw))
+    return kinds.CATCH_SERIES if spreads_catches and not Names(raw, kinds.LOGBOOK).any("trip haul") else None
 
 
 def _are_ages(labels: list[str]) -> bool:
@@ -99,8 +115,8 @@ def _are_ages(labels: list[str]) -> bool:
 
 
 def _by_fish(raw: RawTable, source: Source) -> Kind | None:
-    lengths, hauls = (Names(raw.headers, source, kind) for kind in (kinds.LONG_LENGTHS, kinds.LOGBOOK))
-    ages, fish = (Names(raw.headers, source, kind) for kind in (kinds.CATCH_AT_AGE, kinds.FISH_SAMPLE))
+    lengths, hauls = (Names(raw, kind) for kind in (kinds.LONG_LENGTHS, kinds.LOGBOOK))
+    ages, fish = (Names(raw, kind) for kind in (kinds.CATCH_AT_AGE, kinds.FISH_SAMPLE))
     if lengths.any("length_cm") and not hauls.any("wing_spread_m headrope_m"):
         if not lengths.any("count") and columns_of_species(raw, kinds.WIDE_LENGTHS):
             return kinds.WIDE_LENGTHS
@@ -110,68 +126,71 @@ def _by_fish(raw: RawTable, source: Source) -> Kind | None:
     if not ages.any("age"):
         return None
     if ages.all("year catch_number"):
-        return kinds.COMPOSITIONS if Names(raw.headers, source, kinds.COMPOSITIONS).any("fleet") else kinds.CATCH_AT_AGE
+        return kinds.COMPOSITIONS if Names(raw, kinds.COMPOSITIONS).any("fleet") else kinds.CATCH_AT_AGE
     if ages.any("weight_kg maturity natural_mortality"):
         return kinds.BIOLOGY
-    return kinds.FISHING_AT_AGE if Names(raw.headers, source, kinds.FISHING_AT_AGE).any("f") else kinds.UNKNOWN
+    return kinds.FISHING_AT_AGE if Names(raw, kinds.FISHING_AT_AGE).any("f") else kinds.UNKNOWN
 
 
 def _by_boat(raw: RawTable, source: Source) -> Kind | None:
-    hauls, activity = (Names(raw.headers, source, kind) for kind in (kinds.LOGBOOK, kinds.ACTIVITY))
+    hauls, activity = (Names(raw, kind) for kind in (kinds.LOGBOOK, kinds.ACTIVITY))
     if "site_probability" in raw.headers:
         return kinds.VISITS
     if activity.all("boats_active boats_checked") or activity.all("days_fished days_recalled"):
         return kinds.ACTIVITY
-    if Names(raw.headers, source, kinds.DENSITIES).any("density_t_km2") and not hauls.any("haul lat lat_start"):
+    if Names(raw, kinds.DENSITIES).any("density_t_km2") and not hauls.any("haul lat lat_start"):
         return kinds.DENSITIES
-    if Names(raw.headers, source, kinds.INTERVIEWS).any("catch_kg catch_n") or hauls.any("haul lat_start"):
+    if Names(raw, kinds.INTERVIEWS).any("catch_kg catch_n") or hauls.any("haul lat_start"):
         return None
     if hauls.any("vessel") and hauls.any("wing_spread_m headrope_m") and not hauls.any("date lat"):
         return kinds.VESSELS
-    if Names(raw.headers, source, kinds.FRAME).any("boats"):
+    if Names(raw, kinds.FRAME).any("boats"):
         return kinds.FRAME
-    return kinds.ACTIVE_DAYS if Names(raw.headers, source, kinds.ACTIVE_DAYS).any("active_days") else None
+    return kinds.ACTIVE_DAYS if Names(raw, kinds.ACTIVE_DAYS).any("active_days") else None
 
 
 def _by_catch(raw: RawTable, source: Source) -> Kind | None:
-    hauls, trips = (Names(raw.headers, source, kind) for kind in (kinds.LOGBOOK, kinds.INTERVIEWS))
+    hauls, trips = (Names(raw, kind) for kind in (kinds.LOGBOOK, kinds.INTERVIEWS))
     has_catch = hauls.any("catch_kg catch_n")
     if hauls.any("dive_h divers"):
         return kinds.DIVE_LOGBOOK
     if hauls.any(_TOWING) and (has_catch or hauls.any("haul lat lat_start")):
         return kinds.TRAWL_LOGBOOK
-    if trips.all("catch_kg site") and trips.any("gear trip") and not hauls.any(_GEAR_EFFORT):
+    by_trip = trips.any("date day trip vessel") or not trips.any("year")
+    if by_trip and trips.all("catch_kg site") and trips.any("gear trip") and not hauls.any(_GEAR_EFFORT):
         return kinds.INTERVIEWS
     if not hauls.any("date month day vessel trip haul lat lat_start"):
         return _by_year(raw, source, has_catch)
     if has_catch and not hauls.any(f"vessel trip days {_GEAR_EFFORT}"):
-        return kinds.SEASON if hauls.any("effort") else kinds.DATED_CATCHES
+        if _years(raw) >= _FEWEST_YEARS and not hauls.all("effort date"):
+            return kinds.CATCH_AND_INDEX if hauls.any("effort") else kinds.CATCH_SERIES
+        if not hauls.any("effort"):
+            return kinds.DATED_CATCHES
+        return kinds.SEASON if _years(raw) < _FEWEST_YEARS else kinds.LOGBOOK
     return kinds.LOGBOOK if has_catch or hauls.any("haul lat_start effort traps hooks") else None
 
 
 def _by_year(raw: RawTable, source: Source, has_catch: bool) -> Kind | None:
-    series = Names(raw.headers, source, kinds.CATCH_AND_INDEX)
-    if Names(raw.headers, source, kinds.SEASON).all("period effort"):
+    series = Names(raw, kinds.CATCH_AND_INDEX)
+    if Names(raw, kinds.SEASON).all("period effort"):
         return kinds.SEASON
-    if has_catch and Names(raw.headers, source, kinds.CATCH_BY_SITE).any("site"):
+    if has_catch and Names(raw, kinds.CATCH_BY_SITE).any("site") and _years(raw) < _FEWEST_YEARS:
         return kinds.CATCH_BY_SITE
     if series.all("year catch_t"):
-        if series.any("effort") and not series.any("stock") and _repeats_years(raw):
+        if series.any("effort") and not series.any("stock") and repeats_years(raw):
             return kinds.LOGBOOK
         return kinds.CATCH_AND_INDEX if series.any("index effort") else kinds.CATCH_SERIES
-    if series.any("year") and Names(raw.headers, source, kinds.YEARLY_INDEX).any("index effort"):
+    if series.any("year") and Names(raw, kinds.YEARLY_INDEX).any("index effort"):
         return kinds.YEARLY_INDEX
-    return (
-        kinds.LOGBOOK if has_catch and Names(raw.headers, source, kinds.LOGBOOK).any(f"effort {_GEAR_EFFORT}") else None
-    )
+    return kinds.LOGBOOK if has_catch and Names(raw, kinds.LOGBOOK).any(f"effort {_GEAR_EFFORT}") else None
 
 
 def _by_species_columns(raw: RawTable, source: Source) -> Kind | None:
     """Catches under the names of their species, which no header of ours matches."""
-    hauls = Names(raw.headers, source, kinds.LOGBOOK)
+    hauls = Names(raw, kinds.LOGBOOK)
     if hauls.any("date month"):
         kind = kinds.LOGBOOK if hauls.any("vessel trip") else kinds.DATED_CATCHES
-    elif hauls.any("year") and not _repeats_years(raw):
+    elif hauls.any("year"):
         kind = kinds.CATCH_SERIES
     else:
         return None
@@ -181,15 +200,19 @@ def _by_species_columns(raw: RawTable, source: Source) -> Kind | None:
 def columns_of_species(raw: RawTable, kind: Kind) -> dict[str, str]:
     """The header of each species, in a kind of table that may have a column for each."""
     if kind is kinds.WIDE_LENGTHS:
-        return counted_species(raw, kinds.SINGLE_FISH.columns)
-    if kind.role not in ("logbook", "catches"):
+        has_classes = Names(raw, kind).any("length_cm") or sum(map(bool, map(class_label, raw.headers))) < 3
+        return counted_species(raw, kinds.SINGLE_FISH.columns) if has_classes else {}
+    if kind.role not in ("logbook", "catches") or sum(map(bool, periods(raw.headers, None))) > 1 or year_headers(raw):
         return {}
     return species_columns(raw, (*kind.columns, *kinds.LOGBOOK.columns), by_haul=kind.role == "logbook")
 
 
-def _repeats_years(raw: RawTable) -> bool:
-    try:
-        years = [raw.parse(h, "text") for h in raw.headers if fits(h, kinds.series.YEAR)]
-    except InputError:
-        return False
-    return bool(years) and years[0].nunique() < len(raw) / 2
+def repeats_years(raw: RawTable) -> bool:
+    return 0 < _years(raw) < len(raw) / 2
+
+
+def _years(raw: RawTable) -> int:
+    if headers := raw.headers_for(vocabulary.YEAR):
+        return values_of(raw, headers[0], "text").nunique()
+    dates = [values_of(raw, header, "text") for header in raw.headers_for(vocabulary.DATE)[:1]]
+    return dates[0].drop_duplicates().astype("str").str.extract(r"((?:19|20)\d\d)")[0].nunique() if dates else 0

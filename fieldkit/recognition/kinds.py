@@ -14,7 +14,6 @@ from fieldkit.logbook.columns import HAUL_COLUMNS, VESSEL_COLUMNS
 from fieldkit.sampling.estimation.columns import KNOWN
 from fieldkit.sampling.landings import columns as landings
 from fieldkit.tables import Column, vocabulary
-from fieldkit.tables.column import known_as
 
 
 @dataclass(frozen=True)
@@ -29,8 +28,7 @@ class Kind:
 
 _LENGTHS = (layouts.LENGTH, layouts.COUNT, layouts.MEAN_WEIGHT, layouts.WEIGHT, *layouts.TIMES, *GROUPS)
 _FROM_LENGTHS = "growth mixture mortality cohort per_recruit lbspr indicators verdict"
-_MATURE = known_as("mature", "text", "maturity madurez maduro maturidade maturity_stage estado_madurez")
-_FISH = (*(column for name, column in KNOWN.items() if name != "length_mm"), vocabulary.AGE, _MATURE)
+_FISH = (*(column for name, column in KNOWN.items() if name != "length_mm"), vocabulary.AGE, vocabulary.MATURE)
 _SERIES = (series.STOCK, series.YEAR, series.CATCH, series.CATCH_CV, series.RESILIENCE)
 _FROM_CATCH = "catch_status panel cmsy stock_reduction"
 _BIOLOGY = (at_age.YEAR, at_age.AGE, at_age.WEIGHT, at_age.MATURITY, at_age.NATURAL_MORTALITY)
@@ -48,7 +46,7 @@ WIDE_LENGTHS = Kind(N_("length frequencies in a wide table"), "lengths", _LENGTH
 SINGLE_FISH = Kind(
     N_("lengths, one animal a row"),
     "lengths",
-    (*_LENGTHS, vocabulary.AGE, _MATURE),
+    (*_LENGTHS, vocabulary.AGE, vocabulary.MATURE),
     f"lengths estimate {_FROM_LENGTHS}",
 )
 FISH_SAMPLE = Kind(N_("a sample of fish by site or trip"), "sample", _FISH, f"estimate design {_FROM_LENGTHS}")
@@ -98,15 +96,15 @@ FISHING_AT_AGE = Kind(N_("fishing mortality by age"), "terminal_f", (at_age.YEAR
 
 LOWESTOFT = Kind(N_("a table by year and age, in Lowestoft format"))
 LOWESTOFT_SURVEYS = Kind(N_("surveys by age, in Lowestoft format"), "index", analyses="vpa")
-# The format does not say what a table holds; these are the customary names of the files.
+# By what its type code says that a table holds, and by the customary names of the files.
 LOWESTOFT_BY_NAME = {
     name: Kind(title, role, analyses="vpa vulnerability")
     for names, title, role in (
-        ("cn canum caa", N_("catch at age, in Lowestoft format"), "catch_at_age"),
-        ("sw west", N_("stock weights, in Lowestoft format"), "weights"),
-        ("cw weca", N_("catch weights, in Lowestoft format"), "catch_weights"),
-        ("mo matprop", N_("maturity, in Lowestoft format"), "maturity"),
-        ("nm natmor", N_("natural mortality, in Lowestoft format"), "natural_mortality"),
+        ("catch_numbers cn canum caa", N_("catch at age, in Lowestoft format"), "catch_at_age"),
+        ("stock_weights sw west", N_("stock weights, in Lowestoft format"), "weights"),
+        ("catch_weights cw weca", N_("catch weights, in Lowestoft format"), "catch_weights"),
+        ("maturity mo matprop", N_("maturity, in Lowestoft format"), "maturity"),
+        ("natural_mortality nm natmor", N_("natural mortality, in Lowestoft format"), "natural_mortality"),
     )
     for name in names.split()
 }

@@ -15,6 +15,7 @@ from fieldkit.tables.units import key
 _KEPT_IN_PARTS = ("logbook", "interviews", "activity")
 # Tables that are often kept one for each species, which must not be pooled.
 _KEPT_BY_SPECIES = ("sample", "lengths", "catches")
+_BASICS = ("columns.catch_kg", "columns.catch_t", "columns.catch_n")
 
 
 class Files:
@@ -28,7 +29,7 @@ class Files:
         self._used: list[Found] = []
         self.stocks = _distinct([name for each in found for name in each.stocks])
         self._roles: dict[str, list[Found]] = {}
-        for each in found:
+        for each in sorted(found, key=_rank):
             parts = self._roles.setdefault(each.kind.role, [])
             if not parts or _continues(each, parts):
                 parts.append(each)
@@ -40,8 +41,7 @@ class Files:
         return self._roles[role][0]
 
     def names(self, role: str) -> Names:
-        found = self[role]
-        return Names(found.raw.headers if found.raw else [], found.source, found.kind)
+        return Names(self[role].raw, self[role].kind)
 
     def main(self, role: str) -> dict[str, Any]:
         """The keys of an analysis's main input; under ``stocks`` if each stock has a table of its own."""
@@ -50,12 +50,16 @@ class Files:
         keys = self._keys(self._roles[role])
         if columns := self[role].species_columns:
             keys["species_columns"] = list(columns) if list(columns) == list(columns.values()) else dict(columns)
+            keys["guessed"] = [*keys.pop("guessed", []), "species_columns"]
         return keys
 
     def inputs(self, **roles: str) -> dict[str, Any]:
         """Further inputs by key, for the roles that some file has."""
         given = {name: self._keys(self._roles[role]) for name, role in roles.items() if role in self}
-        return {name: keys if "sheet" in keys else keys["file"] for name, keys in given.items()}
+        return {name: keys if len(keys) > 1 else keys["file"] for name, keys in given.items()}
+
+    def keys_of(self, table: Found) -> dict[str, Any]:
+        return self._keys([table])
 
     def stocks_in(self, role: str) -> list[str]:
         """The species of the tables of a role."""
@@ -70,7 +74,18 @@ class Files:
         files = [path_from(self._folder, Path(str(part.source.file))) for part in parts]
         sheets = [part.source.sheet for part in parts if part.source.sheet is not None]
         named: dict[str, list[Any]] = {"file": list(dict.fromkeys(files)), "sheet": list(dict.fromkeys(sheets))}
-        return {name: values if len(values) > 1 else values[0] for name, values in named.items() if values}
+        keys = {name: values if len(values) > 1 else values[0] for name, values in named.items() if values}
+        keys |= parts[0].source.model_dump(exclude={"file", "sheet"}, exclude_defaults=True)
+        if parts[0].kind.role and self._rivals(parts):
+            keys["guessed"] = [*keys.pop("guessed", []), "sheet"]
+        return keys
+
+    def _rivals(self, parts: list[Found]) -> list[Found]:
+        """Other sheets of the workbook that could have taken the same role."""
+        role, file = parts[0].kind.role, parts[0].source.file
+        taken = [*parts, *self._table_of_each_stock(role).values()]
+        same = (each for each in self._found if (each.kind.role, each.source.file) == (role, file))
+        return [each for each in same if not any(each is part for part in taken)]
 
     def _table_of_each_stock(self, role: str) -> dict[str, Found]:
         """Tables without a species column, by the species in their names; or else the sheets of one workbook."""
@@ -89,6 +104,13 @@ class Files:
     def _species_named_by(self, table: Found) -> str:
         title = f" {stock_key(str(table.source.sheet or Path(str(table.source.file)).stem).replace('-', ' '))} "
         return max((name for name in self.stocks if f" {stock_key(name)} " in title), key=len, default="")
+
+
+def _rank(table: Found) -> tuple[bool, int]:
+    """A table whose columns were guessed yields to one that is plain, and one of life history to a fuller one."""
+    has = Names(table.raw, table.kind)
+    traits = sum(has.any(column.name) for column in table.kind.columns) if table.kind.role == "life_history" else 0
+    return any(name in _BASICS for name in table.source.guessed), -traits
 
 
 def _distinct(names: list[str]) -> list[str]:

@@ -44,7 +44,7 @@ def species_columns(raw: RawTable, known: Sequence[Column], by_haul: bool) -> di
     plain = {} if by_haul else species_headers(raw)
     if plain and all(map(_could_name_a_species, plain.values())):
         return plain
-    others = [header for header in raw.headers if header and not any(fits(header, column) for column in known)]
+    others = _others(raw, known)
     amounts = {header: values for header in others if (values := _amounts(raw, header)) is not None}
     amounts = {
         header: values
@@ -62,9 +62,14 @@ def species_columns(raw: RawTable, known: Sequence[Column], by_haul: bool) -> di
 
 def counted_species(raw: RawTable, known: Sequence[Column]) -> dict[str, str]:
     """The same for a table of lengths, with a column of counts for each species."""
-    others = [header for header in raw.headers if header and not any(fits(header, column) for column in known)]
+    others = _others(raw, known)
     counts = [header for header in others if _could_name_a_species(header) and _amounts(raw, header) is not None]
     return {header: header for header in counts} if name_species(counts, ()) and not rows_by_species(raw) else {}
+
+
+def _others(raw: RawTable, known: Sequence[Column]) -> list[str]:
+    taken = {header for column in known for header in raw.headers_for(column)}
+    return [h for h in raw.headers if h and h not in taken and not any(fits(h, column) for column in known)]
 
 
 def _could_name_a_species(header: str) -> bool:

@@ -2,19 +2,24 @@
 
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _, listing
+from fieldkit.data import series_columns
 from fieldkit.data.life_columns import TRAIT_COLUMNS
 from fieldkit.data.stocks import find_stock
 from fieldkit.recognition import kinds
+from fieldkit.recognition.contents import values_of
 from fieldkit.recognition.draft import BLANK, Draft, Section
 from fieldkit.recognition.files import Found
+from fieldkit.recognition.guessing import likeliest_kind
+from fieldkit.recognition.headers import Names
 from fieldkit.recognition.roles import Files
-from fieldkit.study.syntax import value_text
-from fieldkit.tables.matching import fits
+from fieldkit.tables import RawTable
+from fieldkit.tables.header_words import wording
 from fieldkit.tables.units import split_unit
 
 _TRAITS_NEEDED = {
@@ -23,6 +28,8 @@ _TRAITS_NEEDED = {
     "indicators": "linf m_over_k maturity_l50",
     "per_recruit": "linf k m maturity_l50 lw_a lw_b",
 }
+# With more species than this, the analysis is left as a comment, so that the first report comes in seconds.
+_MOST_STOCKS = {"surplus_production": 12, "cmsy": 3, "growth": 30, "cpue_index": 30, "density": 30, "per_recruit": 30}
 _TEXT = f'"{BLANK}"'
 
 
@@ -30,6 +37,9 @@ def draft_study(found: list[Found], path: Path) -> Draft:
     draft, files = Draft(path), Files(found, path.parent)
     for add in (_life_history, _logbook, _landings, _lengths, _ages, _series, _single_tables):
         add(draft, files)
+    _spare_slow_analyses(draft, len(files.stocks))
+    if not draft.sections.keys() - {"species"}:
+        _likeliest_table(draft, files, found)
     for section in [each for each in draft.sections.values() if "stocks" in each.keys][:1]:
         names = listing(section.keys["stocks"])
         section.notes.append(_("Each table is taken for a stock of its own: {names}.", names=names))
@@ -43,6 +53,34 @@ def draft_study(found: list[Found], path: Path) -> Draft:
             )
         )
     return draft
+
+
+def _spare_slow_analyses(draft: Draft, stocks: int) -> None:
+    for name in draft.running:
+        if stocks > _MOST_STOCKS.get(name, stocks):
+            draft.hold(name, _("It is slow on {count} species. Keep a few with where, or allow it time.", count=stocks))
+
+
+def _likeliest_table(draft: Draft, files: Files, found: list[Found]) -> None:
+    """Where no file can start an analysis, the table to complete."""
+    unknown = [(each, each.raw) for each in found if not each.kind.role and each.raw is not None]
+    if "species" in draft.sections:
+        draft.add("lengths", waiting=_lacking("file"), file=_TEXT)
+        draft.add("mortality")
+        return
+    if served := [name for each in found for name in each.kind.analyses.split()] or ["logbook"] * (not unknown):
+        draft.add(served[0], waiting=_lacking("file"), **({"file": _TEXT} if served[0] != "catch_at_age" else {}))
+        return
+    table, raw = max(unknown, key=lambda pair: len(pair[1]))
+    kind, needed = likeliest_kind(raw)
+    waiting = _(
+        "The file was not recognised; it is most like {kind}. Name its columns in columns, from these headers: "
+        "{headers}. If it is something else, fieldkit analyses lists the other tables.",
+        kind=_(kind.title),
+        headers=listing(filter(None, raw.headers), 150),
+    )
+    columns = "{ " + ", ".join(f"{name} = {_TEXT}" for name in needed) + " }"
+    draft.add(kind.analyses.split()[0], files.keys_of(table), waiting, columns=columns)
 
 
 def _lacking(*names: str) -> str:
@@ -71,9 +109,14 @@ def _logbook(draft: Draft, files: Files) -> None:
         logbook.wanted["columns"] = f"{{ catch_kg = {_TEXT} }}"
     elif not has.any("year date"):
         logbook.wanted["columns"] = f"{{ year = {_TEXT} }}"
-    _ask_unit_of_catch(logbook, files["logbook"], "kg")
+    _ask_unit_of_hauls(logbook, files["logbook"])
     sweeps = has.any("swept_area_km2 wing_spread_m headrope_m") or "vessels" in files
-    if sweeps or kind is kinds.TRAWL_LOGBOOK:
+    if sweeps and "vessels" not in files and _timed_more_than_measured(files["logbook"].raw, has):
+        _guess(logbook.keys, "effort", "hours")
+        waiting = _("Most hauls lack the net's width. In [logbook], give wing_spread_m and remove effort.")
+        logbook.wanted["wing_spread_m"] = BLANK
+        draft.add("density", waiting=waiting, area_km2=BLANK)
+    elif sweeps or kind is kinds.TRAWL_LOGBOOK:
         if not sweeps:
             logbook.wanted["wing_spread_m"] = BLANK
         waiting = "" if sweeps else _lacking("logbook.wing_spread_m")
@@ -86,31 +129,53 @@ def _logbook(draft: Draft, files: Files) -> None:
         draft.add("catch_status")
 
 
-def _ask_unit_of_catch(section: Section, found: Found, unit: str) -> None:
-    if found.species_columns:
-        note = _("species_columns is a guess: remove any column that is not a species' catch, and add any that is.")
+def _timed_more_than_measured(raw: RawTable | None, has: Names) -> bool:
+    """Whether an effort in swept area would leave out most of the hauls, and one in hours would not."""
+
+    def filled(names: str) -> float:
+        headers = filter(None, map(has.header, names.split()))
+        return max((values_of(raw, header, "text").notna().mean() for header in headers if raw), default=0)
+
+    return filled("swept_area_km2 wing_spread_m headrope_m") < 0.5 < filled("duration_h")
+
+
+def _guess(keys: dict[str, Any], key: str, value: Any) -> None:
+    """Write a key, such as columns.catch_kg, and list it as guessed."""
+    name, _dot, inner = key.partition(".")
+    keys[name] = keys.get(name, {}) | {inner: value} if inner else value
+    keys["guessed"] = list(dict.fromkeys([*keys.pop("guessed", []), key]))
+
+
+def _states_its_unit(header: str) -> bool:
+    return wording(header, "mass").unit is not None or split_unit(header, "mass")[1] is not None
+
+
+def _ask_unit_of_hauls(section: Section, found: Found) -> None:
+    header = Names(found.raw, found.kind).header("catch_kg")
+    if bare := [each for each in found.species_columns.values() if not _states_its_unit(each)]:
+        note = _(
+            "These state no unit and are taken as {unit}: {headers}. If they are not, end each header in its unit.",
+            unit="kg",
+            headers=listing(bare),
+        )
         section.notes.append(note)
-        if bare := [header for header in found.species_columns.values() if not split_unit(header, "mass")[1]]:
-            note = _(
-                "These state no unit and are taken as {unit}: {headers}. If they are not, end each header in its unit.",
-                unit=unit,
-                headers=listing(bare),
-            )
+    elif header and not (found.species_columns or found.is_form or _states_its_unit(header)):
+        named = [name for name in found.source.columns if name.startswith("catch")]
+        if not named:
+            _guess(section.keys, "columns.catch_kg", header)
+        if "columns.catch_kg" in section.keys.get("guessed", ()):
+            note = _('"{header}" states no unit. If it is in tonnes, write catch_t for catch_kg.', header=header)
             section.notes.append(note)
+
+
+def _ask_unit_of_series(keys: dict[str, Any], found: Found) -> None:
+    if found.raw is None or found.raw.headers_for(series_columns.CATCH_UNIT) or "stocks" in keys:
         return
-    catch = next(column for column in found.kind.columns if column.name == f"catch_{unit}")
-    for header in found.raw.headers if found.raw else ():
-        if fits(header, catch) and not split_unit(header, "mass")[1]:
-            section.notes.append(
-                _(
-                    '"{header}" states no unit and is taken as {unit}. If that is wrong, end its header in the '
-                    "unit, or add columns = {{ {name} = {quoted} }} (kg, t, or kt for thousands of tonnes).",
-                    header=header,
-                    unit=unit,
-                    name="catch_t" if unit == "kg" else "catch_kg",
-                    quoted=value_text(header),
-                )
-            )
+    header = Names(found.raw, found.kind).header("catch_t")
+    headers = found.species_columns.values() or ([header] if header else found.raw.headers)
+    is_named = any(name.startswith("catch_") and name != "catch_cv" for name in found.source.columns)
+    if not is_named and not any(map(_states_its_unit, headers)):
+        _guess(keys, "catch_unit", "t")
 
 
 def _landings(draft: Draft, files: Files) -> None:
@@ -119,9 +184,21 @@ def _landings(draft: Draft, files: Files) -> None:
         keys |= files.inputs(frame="frame", activity="activity", active_days="active_days")
         absent = [name for name in ("file", "frame", "activity") if name not in keys]
         draft.add("landings", keys, _lacking(*absent), **dict.fromkeys([*absent, "active_days"], _TEXT))
+        if absent and "interviews" in files and "logbook" not in files:
+            _trips_alone(draft, files)
     elif "frame" in files and "visits" not in files:
         needed = dict.fromkeys(("start", "end", "sites", "days"), BLANK)
         draft.add("schedule", files.main("frame"), _lacking(*needed), **needed)
+
+
+def _trips_alone(draft: Draft, files: Files) -> None:
+    """Without the fleet's size and activity, the trips still give their own catch and catch rates."""
+    keys, trips = files.main("interviews"), files["interviews"]
+    if not Names(trips.raw, kinds.LOGBOOK).any("catch_kg"):
+        keys["columns"] = keys.get("columns", {}) | {"catch_kg": files.names("interviews").header("catch_kg")}
+    note = _("This gives the catch of the trips in the file. [landings] raises it to the whole fleet.")
+    draft.add("logbook", keys).notes.append(note)
+    draft.add("cpue_index", factors=f"[{_TEXT}]")
 
 
 def _lengths(draft: Draft, files: Files) -> None:
@@ -214,7 +291,8 @@ def _series(draft: Draft, files: Files) -> None:
     if "catches" not in files or "compositions" in files:
         return
     keys, has = files.main("catches"), files.names("catches")
-    _ask_unit_of_catch(draft.add("catch_status", keys), files["catches"], "t")
+    _ask_unit_of_series(keys, files["catches"])
+    draft.add("catch_status", keys)
     if "cpue_index" in draft.sections or has.any("index effort"):
         draft.add("surplus_production", keys, resilience=_TEXT, initial_depletion=BLANK)
     waiting = "" if has.any("resilience") else _lacking("resilience")

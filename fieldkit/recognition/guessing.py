@@ -1,0 +1,137 @@
+"""The columns that a table needs and that its readers do not find, or find twice. Each choice is marked as a guess."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+from fieldkit.core.errors import InputError
+from fieldkit.recognition import kinds
+from fieldkit.recognition.contents import Content, contents_of
+from fieldkit.recognition.headers import Names, repeats_years, spread_headers
+from fieldkit.recognition.kinds import Kind
+from fieldkit.tables import Column, RawTable, Source, vocabulary
+from fieldkit.tables.matching import columns_named
+from fieldkit.tables.units import split_unit, words
+
+_OF_WEIGHT = re.compile(r"pes[oa]\w*|weight|wt|poids|volum\w*|capt\w*|catch\w*|landed|landings?|desemb\w*|prod\w*")
+_NOT_A_CATCH = re.compile(
+    r"mean|avg|average|medi[oa]|promedio|indiv\w*|sampl\w*|muestr\w*|price|precio|preco|valu?[eo]r?|cpue|log\w*|"
+    r"capaci\w*|bodega|hold|ice|hielo|fuel|bait|carnada|discard\w*|descart\w*|bycatch|quota|cuota|tac|ssb|tsb|biomas\w*|"
+    r"cv|sd|se|prop\w*|%"
+)
+_OF_NUMBERS = ("n", "no", "num", "number", "numbers", "numero", "count", "unidades")
+_AT_THE_START = frozenset({"start", "initial", "stock", "jan", "january", "inicio", "inicial", "enero"})
+# The columns that a logbook can do without, each with those that must go with it.
+_DISPENSABLE = {
+    name: group.split()
+    for group in ("lat lon", "lat_start lon_start", "lat_end lon_end", "start_time", "end_time", "depth_m")
+    for name in group.split()
+}
+
+
+def with_guesses(source: Source, columns: Mapping[str, str]) -> Source:
+    guessed = [*source.guessed, *(f"columns.{name}" for name in columns)]
+    return source.model_copy(update={"columns": source.columns | dict(columns), "guessed": guessed})
+
+
+def guess_basics(raw: RawTable, source: Source, kind: Kind) -> dict[str, str]:
+    """The time and the catch of a table that seems to hold catches, where its headers do not give them."""
+    if (kind.role not in ("logbook", "catches") and kind is not kinds.UNKNOWN) or any(spread_headers(raw, source)):
+        return {}
+    hauls = Names(raw, kinds.LOGBOOK)
+    has_time, has_catch = hauls.any("year date"), hauls.any("catch_kg catch_n") or kind.role == "catches"
+    if has_time and has_catch:
+        return {}
+    free = _unclaimed(raw, [*kind.columns, *kinds.LOGBOOK.columns])
+    guesses = {} if has_time else dict(_time(free))
+    if not has_catch and (has_time or guesses or kind.role):
+        by_year = not ("date" in guesses or hauls.any("date day vessel trip haul"))
+        guesses |= _catch([each for each in free if each.form == "amounts"], "catch_t" if by_year else "catch_kg")
+    return guesses if has_catch or kind.role or guesses.keys() - {"year", "date"} else {}
+
+
+def _unclaimed(raw: RawTable, columns: Sequence[Column]) -> list[Content]:
+    claimed = {header for column in columns for header in raw.headers_for(column)}
+    return [content for header, content in contents_of(raw).items() if header not in claimed]
+
+
+def _time(free: list[Content]) -> Iterator[tuple[str, str]]:
+    for name, form in (("date", "dates"), ("year", "years")):
+        if found := [each for each in free if each.form == form and each.filled > 0.9]:
+            yield name, found[0].header
+            return
+
+
+def _catch(amounts: list[Content], name: str) -> dict[str, str]:
+    """The one column that speaks of weight; or else of numbers; or else the only one that holds amounts."""
+    headers = [each.header for each in amounts if not any(map(_NOT_A_CATCH.fullmatch, words(each.header)))]
+    weights = [h for h in headers if split_unit(h, "mass")[1] or any(map(_OF_WEIGHT.fullmatch, words(h)))]
+    numbers = [h for h in headers if len(words(h)) > 1 and words(h)[-1] in _OF_NUMBERS and name == "catch_kg"]
+    if len(weights) == 1:
+        return {name: weights[0]}
+    if not weights and len(numbers) == 1:
+        return {"catch_n": numbers[0]}
+    return {name: headers[0]} if len(headers) == len(amounts) == 1 and not split_unit(headers[0])[1] else {}
+
+
+def settle_columns(raw: RawTable, source: Source, kind: Kind) -> Source:
+    """Choose wherever the reader would refuse: between rival columns, or the order of a date.
+
+    A column that describes the rows, and none of whose cells can be read, is left unread.
+    """
+    chosen = dict(_weights_at_age(raw)) if kind is kinds.BIOLOGY else {}
+    for column in kind.columns if kind.role != "life_history" else ():
+        headers = [] if _is_set(source, column) else raw.headers_for(column)
+        if not headers or len(set(headers)) < len(headers) or not (refusal := _refusal(raw, column)):
+            continue
+        if len(headers) > 1:
+            contents = contents_of(raw)
+            chosen[column.name] = max(headers, key=lambda header: round(contents[header].filled, 1))
+        elif "date_order" in refusal and not source.date_order:
+            source = source.model_copy(update={"date_order": "dmy", "guessed": [*source.guessed, "date_order"]})
+        elif column.name in _DISPENSABLE:
+            chosen |= {name: "-" for name in _DISPENSABLE[column.name] if Names(raw, kind).any(name)}
+    return with_guesses(source, chosen)
+
+
+def _is_set(source: Source, column: Column) -> bool:
+    return any(columns_named(name, [column]) for name in source.columns)
+
+
+def _refusal(raw: RawTable, column: Column) -> str:
+    try:
+        raw.take().select([replace(column, required=False, blanks=True)], lenient=True)
+    except InputError as error:
+        return str(error)
+    return ""
+
+
+def _weights_at_age(raw: RawTable) -> Iterator[tuple[str, str]]:
+    """The stock is weighed at the start of the year, and the catch in its middle."""
+    if Names(raw, kinds.BIOLOGY).all("stock_weight_g catch_weight_g"):
+        return
+    weights = [header for header in raw.headers if split_unit(header, "mass")[1]]
+    start = [header for header in weights if _AT_THE_START.intersection(words(header))]
+    if len(weights) == 2 and len(start) == 1:
+        yield "stock_weight_g", start[0]
+        yield "catch_weight_g", next(header for header in weights if header not in start)
+
+
+def likeliest_kind(raw: RawTable) -> tuple[Kind, list[str]]:
+    """For a table that is not recognised: the kind that it is nearest to, and the columns that are to be named."""
+    contents = contents_of(raw).values()
+    forms = {each.form for each in contents}
+    if raw.headers_for(vocabulary.AGE):
+        kind, needed = kinds.CATCH_AT_AGE, "year age catch_number"
+    elif any(split_unit(each.header)[1] and split_unit(each.header)[1].name in ("cm", "mm") for each in contents):
+        kind, needed = kinds.SINGLE_FISH, "length_cm"
+    elif "dates" in forms or Names(raw, kinds.LOGBOOK).any("date vessel trip haul"):
+        kind, needed = kinds.LOGBOOK, "catch_kg date species vessel"
+    elif "years" in forms and not repeats_years(raw):
+        kind, needed = kinds.CATCH_SERIES, "year catch_t"
+    elif "years" in forms:
+        kind, needed = kinds.CATCH_SERIES, "year catch_t stock"
+    else:
+        kind, needed = kinds.SINGLE_FISH, "length_cm"
+    has = Names(raw, kind)
+    return kind, [name for name in needed.split() if not has.any(name)] or needed.split()
