@@ -30,7 +30,7 @@ class Section:
     """One table. ``wanted`` are keys for the user to give, each with the text of its value.
 
     A table that is ``waiting`` for something is written as comments. ``notes`` are comments inside it.
-    It waits whenever the table that it comes ``after`` does.
+    It waits whenever the table that it comes ``after`` does. The trial reads only the rows ``tried_on``.
     """
 
     keys: dict[str, Any] = field(default_factory=dict)
@@ -38,6 +38,7 @@ class Section:
     waiting: str = ""
     notes: list[str] = field(default_factory=list)
     after: str = ""
+    tried_on: dict[str, list[str]] = field(default_factory=dict)
 
 
 @dataclass
@@ -102,7 +103,7 @@ class Draft:
         said: set[str] = set()
         for chapter in run.chapters:
             each_stock = [chapter, *chapter.stocks.values()]
-            notes = [warning for each in each_stock for reading in each.readings for warning in reading.warnings]
+            notes = [text for each in each_stock for read in each.readings for text in (*read.serious, *read.warnings)]
             if chapter.name == "species":
                 notes += [f"{check.detail} {check.next_step}".strip() for check in chapter.checks if not check.passed]
             left_out = [name for name in chapter.skipped if name not in said]
@@ -135,7 +136,9 @@ class Draft:
 
     def _quick(self, name: str) -> dict[str, Any]:
         known = _declaration(name).settings.model_fields
-        return self.sections[name].keys | {key: few for key, few in _REPETITIONS.items() if key in known}
+        keys, rows = self.sections[name].keys, self.sections[name].tried_on
+        keys = keys | {"where": rows} if rows and "where" not in keys else keys
+        return keys | {key: few for key, few in _REPETITIONS.items() if key in known}
 
     def text(self) -> str:
         lines = comment_lines(

@@ -11,7 +11,7 @@ from fieldkit.recognition.headers import Names, repeats_years, spread_headers
 from fieldkit.recognition.kinds import Kind
 from fieldkit.tables import Column, RawTable, Source, vocabulary
 from fieldkit.tables.matching import columns_named
-from fieldkit.tables.units import split_unit, words
+from fieldkit.tables.units import key, split_unit, words
 
 _OF_WEIGHT = re.compile(r"pes[oa]\w*|weight|wt|poids|volum\w*|capt\w*|catch\w*|landed|landings?|desemb\w*|prod\w*")
 _NOT_A_CATCH = re.compile(
@@ -19,6 +19,7 @@ _NOT_A_CATCH = re.compile(
     r"capaci\w*|bodega|hold|ice|hielo|fuel|bait|carnada|discard\w*|descart\w*|bycatch|quota|cuota|tac|ssb|tsb|biomas\w*|"
     r"cv|sd|se|prop\w*|%"
 )
+_OF_LENGTH = re.compile(r"(l|[tfscm]l|l[tfhsce]|lg|lng|long|comp)(cm|mm)")
 _OF_NUMBERS = ("n", "no", "num", "number", "numbers", "numero", "count", "unidades")
 _AT_THE_START = frozenset({"start", "initial", "stock", "jan", "january", "inicio", "inicial", "enero"})
 # The columns that a logbook can do without, each with those that must go with it.
@@ -35,7 +36,7 @@ def with_guesses(source: Source, columns: Mapping[str, str]) -> Source:
 
 
 def guess_basics(raw: RawTable, source: Source, kind: Kind) -> dict[str, str]:
-    """The time and the catch of a table that seems to hold catches, where its headers do not give them."""
+    """The time and the catch, or else the length, where the readers find none."""
     if (kind.role not in ("logbook", "catches") and kind is not kinds.UNKNOWN) or any(spread_headers(raw, source)):
         return {}
     hauls = Names(raw, kinds.LOGBOOK)
@@ -43,6 +44,9 @@ def guess_basics(raw: RawTable, source: Source, kind: Kind) -> dict[str, str]:
     if has_time and has_catch:
         return {}
     free = _unclaimed(raw, [*kind.columns, *kinds.LOGBOOK.columns])
+    lengths = [each.header for each in free if each.form == "amounts" and _OF_LENGTH.fullmatch(key(each.header))]
+    if lengths and not has_catch:
+        return {"length_cm": lengths[0]}
     guesses = {} if has_time else dict(_time(free))
     if not has_catch and (has_time or guesses or kind.role):
         by_year = not ("date" in guesses or hauls.any("date day vessel trip haul"))

@@ -8,7 +8,7 @@ import numpy as np
 from fieldkit.ages.tables import AGE_LABEL
 from fieldkit.core.errors import InputError
 from fieldkit.core.spelling import fold
-from fieldkit.lengths.headings import class_label, periods
+from fieldkit.lengths.headings import class_headers, class_label, dated_headers, periods
 from fieldkit.recognition import kinds
 from fieldkit.recognition.contents import values_of
 from fieldkit.recognition.kinds import Kind
@@ -17,13 +17,15 @@ from fieldkit.study.catch_layouts import year_headers
 from fieldkit.study.catch_tables import species_headers
 from fieldkit.tables import Column, RawTable, Source, vocabulary
 from fieldkit.tables.matching import fits
-from fieldkit.tables.units import key
+from fieldkit.tables.units import key, words
 
 _TOWING = "swept_area_km2 wing_spread_m headrope_m speed_kn distance_km"
 _GEAR_EFFORT = "traps hooks duration_h haul lat lat_start"
 _TRAITS = ("linf_cm", "k", "m", "m_over_k", "maturity_l50_cm", "max_age", "lw_a", "lw_b")
 _LATEST_FIRST_AGE, _OLDEST_AGE = 3, 30
 _FEWEST_YEARS = 5
+# The results of an assessment are no index of abundance.
+_OF_A_MODEL = frozenset({"ssb", "fbar", "msy"})
 
 
 class Names:
@@ -53,6 +55,10 @@ class Names:
     def any(self, names: str) -> bool:
         return any(map(self.header, names.split()))
 
+    def plainly(self, names: str) -> bool:
+        """Whether any of them has a header of its very own, not just a likely one."""
+        return any(fits(self.header(name) or "", self._columns[name]) for name in names.split())
+
     def all(self, names: str) -> bool:
         return all(map(self.header, names.split()))
 
@@ -69,8 +75,8 @@ def kind_of_table(raw: RawTable, source: Source) -> Kind:
 
 def spread_headers(raw: RawTable, source: Source) -> tuple[list[str], list[str]]:
     """The headers that name periods, and those that name classes of length or age."""
-    dated = [h for h, period in zip(raw.headers, periods(raw.headers, source.date_order), strict=True) if period]
-    classes = [h for h in raw.headers if h not in dated and (class_label(h) or AGE_LABEL.fullmatch(fold(h)))]
+    dated, labelled = list(dated_headers(raw.headers, source.date_order)), class_headers(raw.headers)
+    classes = [h for h in raw.headers if h not in dated and (h in labelled or AGE_LABEL.fullmatch(fold(h)))]
     return dated, classes
 
 
@@ -83,7 +89,11 @@ def _rise(classes: list[str]) -> bool:
 def _life_history(raw: RawTable, source: Source) -> Kind | None:
     life, hauls = (Names(raw, kind) for kind in (kinds.LIFE_HISTORY, kinds.LOGBOOK))
     traits = sum(map(life.any, _TRAITS))
-    if not traits or hauls.any("catch_kg date haul") or Names(raw, kinds.SINGLE_FISH).any("length_cm age count"):
+    if (
+        not traits
+        or hauls.plainly("catch_kg date haul")
+        or Names(raw, kinds.SINGLE_FISH).plainly("length_cm age count")
+    ):
         return None
     # "L", "M" and "K" also head lengths, males and condition, so a few of them prove little.
     if traits > 2 or (traits == 2 and len(raw) == 1):
@@ -117,7 +127,11 @@ def _are_ages(labels: list[str]) -> bool:
 def _by_fish(raw: RawTable, source: Source) -> Kind | None:
     lengths, hauls = (Names(raw, kind) for kind in (kinds.LONG_LENGTHS, kinds.LOGBOOK))
     ages, fish = (Names(raw, kind) for kind in (kinds.CATCH_AT_AGE, kinds.FISH_SAMPLE))
-    if lengths.any("length_cm") and not hauls.any("wing_spread_m headrope_m"):
+    if (
+        lengths.any("length_cm")
+        and not _is_of_boats(lengths.header("length_cm"), hauls)
+        and not hauls.any("wing_spread_m headrope_m")
+    ):
         if not lengths.any("count") and columns_of_species(raw, kinds.WIDE_LENGTHS):
             return kinds.WIDE_LENGTHS
         if fish.any("trip") or (fish.any("site") and not lengths.any("count")):
@@ -130,6 +144,11 @@ def _by_fish(raw: RawTable, source: Source) -> Kind | None:
     if ages.any("weight_kg maturity natural_mortality"):
         return kinds.BIOLOGY
     return kinds.FISHING_AT_AGE if Names(raw, kinds.FISHING_AT_AGE).any("f") else kinds.UNKNOWN
+
+
+def _is_of_boats(header: str | None, hauls: Names) -> bool:
+    """Beside a vessel, a length in metres is its own."""
+    return words(header or "")[-1:] in (("m",), ("metros",), ("ft",), ("pies",)) and hauls.any("vessel")
 
 
 def _by_boat(raw: RawTable, source: Source) -> Kind | None:
@@ -181,7 +200,8 @@ def _by_year(raw: RawTable, source: Source, has_catch: bool) -> Kind | None:
             return kinds.LOGBOOK
         return kinds.CATCH_AND_INDEX if series.any("index effort") else kinds.CATCH_SERIES
     if series.any("year") and Names(raw, kinds.YEARLY_INDEX).any("index effort"):
-        return kinds.YEARLY_INDEX
+        is_output = any(_OF_A_MODEL.intersection(words(header)) for header in raw.headers)
+        return None if is_output else kinds.YEARLY_INDEX
     return kinds.LOGBOOK if has_catch and Names(raw, kinds.LOGBOOK).any(f"effort {_GEAR_EFFORT}") else None
 
 

@@ -69,7 +69,7 @@ def inspect_table(found: Found, raw: RawTable, folder: Path) -> Inspection:
     spread = max(spread_headers(raw, found.source), key=len) if found.kind in _WIDE else []
     if len(spread) > 1:
         _describe_spread(raw, spread, report)
-    report.warnings = [warning for reading in raw.readings for warning in reading.warnings]
+    report.warnings = [warning for reading in raw.readings for warning in (*reading.serious, *reading.warnings)]
     for name in found.source.columns:
         if not columns_named(name, found.kind.columns):
             hint = suggestion(name, (column.name for column in found.kind.columns)) if found.kind.columns else ""
@@ -163,7 +163,7 @@ def _count_fish(found: Found, folder: Path, report: Inspection) -> None:
     except InputError as error:
         report.faults.append(str(error))
         return
-    report.warnings += [warning for reading in context.readings for warning in reading.warnings]
+    report.warnings += [warning for reading in context.readings for warning in (*reading.serious, *reading.warnings)]
     report.notes.append(
         _(
             "Animals: {animals}; samples: {samples}; classes: {classes}, from {low} to {high} {unit}.",

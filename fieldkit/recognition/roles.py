@@ -6,6 +6,7 @@ from typing import Any
 
 from fieldkit.data.stocks import stock_key
 from fieldkit.lengths.headings import periods
+from fieldkit.recognition import kinds
 from fieldkit.recognition.files import Found
 from fieldkit.recognition.headers import Names
 from fieldkit.study.syntax import path_from
@@ -15,6 +16,7 @@ from fieldkit.tables.units import key
 _KEPT_IN_PARTS = ("logbook", "interviews", "activity")
 # Tables that are often kept one for each species, which must not be pooled.
 _KEPT_BY_SPECIES = ("sample", "lengths", "catches")
+_SPECIES_TRIED = 6
 _BASICS = ("columns.catch_kg", "columns.catch_t", "columns.catch_n")
 
 
@@ -58,6 +60,16 @@ class Files:
         given = {name: self._keys(self._roles[role]) for name, role in roles.items() if role in self}
         return {name: keys if len(keys) > 1 else keys["file"] for name, keys in given.items()}
 
+    def few_species(self, keys: dict[str, Any]) -> dict[str, list[str]]:
+        """A ``where`` that keeps the commonest species of the table that ``keys`` name, if it has many."""
+        for each in self._used:
+            same = path_from(self._folder, Path(str(each.source.file))) == keys.get("file")
+            if same and each.source.sheet == keys.get("sheet") and len(each.rows_by_species) > 3 * _SPECIES_TRIED:
+                has = Names(each.raw, kinds.LIFE_HISTORY)
+                headers = list(filter(None, map(has.header, ("stock", "species"))))
+                return {headers[0]: list(each.rows_by_species)[:_SPECIES_TRIED]} if len(headers) == 1 else {}
+        return {}
+
     def keys_of(self, table: Found) -> dict[str, Any]:
         return self._keys([table])
 
@@ -76,15 +88,15 @@ class Files:
         named: dict[str, list[Any]] = {"file": list(dict.fromkeys(files)), "sheet": list(dict.fromkeys(sheets))}
         keys = {name: values if len(values) > 1 else values[0] for name, values in named.items() if values}
         keys |= parts[0].source.model_dump(exclude={"file", "sheet"}, exclude_defaults=True)
-        if parts[0].kind.role and self._rivals(parts):
-            keys["guessed"] = [*keys.pop("guessed", []), "sheet"]
+        if parts[0].kind.role and parts[0].raw is not None and self._rivals(parts):
+            keys["guessed"] = [*keys.pop("guessed", []), "sheet" if "sheet" in keys else "file"]
         return keys
 
     def _rivals(self, parts: list[Found]) -> list[Found]:
-        """Other sheets of the workbook that could have taken the same role."""
-        role, file = parts[0].kind.role, parts[0].source.file
+        """Other tables that could have taken the same role."""
+        role = parts[0].kind.role
         taken = [*parts, *self._table_of_each_stock(role).values()]
-        same = (each for each in self._found if (each.kind.role, each.source.file) == (role, file))
+        same = (each for each in self._found if each.kind.role == role)
         return [each for each in same if not any(each is part for part in taken)]
 
     def _table_of_each_stock(self, role: str) -> dict[str, Found]:

@@ -89,7 +89,8 @@ def _amounts(raw: RawTable, header: str) -> pd.Series | None:
         table = raw.take().select([Column(header, minimum=0)], lenient=True)
     except InputError:
         return None
-    values = table.frame[header]
+    if (values := table.frame.get(header)) is None:
+        return None
     return values if values.gt(0).any() and len(table.unreadable) < 0.2 * values.count() else None
 
 

@@ -1,5 +1,6 @@
 """The analyses that a set of recognised files allows."""
 
+import re
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -30,6 +31,9 @@ _TRAITS_NEEDED = {
 }
 # With more species than this, the analysis is left as a comment, so that the first report comes in seconds.
 _MOST_STOCKS = {"surplus_production": 12, "cmsy": 3, "growth": 30, "cpue_index": 30, "density": 30, "per_recruit": 30}
+_ROLES_OF = dict.fromkeys(("cpue_index", "density"), "logbook interviews") | dict.fromkeys(
+    ("surplus_production", "cmsy"), "catches"
+)
 _TEXT = f'"{BLANK}"'
 
 
@@ -37,7 +41,7 @@ def draft_study(found: list[Found], path: Path) -> Draft:
     draft, files = Draft(path), Files(found, path.parent)
     for add in (_life_history, _logbook, _landings, _lengths, _ages, _series, _single_tables):
         add(draft, files)
-    _spare_slow_analyses(draft, len(files.stocks))
+    _spare_slow_analyses(draft, files)
     if not draft.sections.keys() - {"species"}:
         _likeliest_table(draft, files, found)
     for section in [each for each in draft.sections.values() if "stocks" in each.keys][:1]:
@@ -55,8 +59,10 @@ def draft_study(found: list[Found], path: Path) -> Draft:
     return draft
 
 
-def _spare_slow_analyses(draft: Draft, stocks: int) -> None:
-    for name in draft.running:
+def _spare_slow_analyses(draft: Draft, files: Files) -> None:
+    for name in draft.analyses:
+        draft.sections[name].tried_on = files.few_species(draft.sections[name].keys)
+        stocks = max(len(files.stocks_in(role)) for role in _ROLES_OF.get(name, "sample lengths").split())
         if stocks > _MOST_STOCKS.get(name, stocks):
             draft.hold(name, _("It is slow on {count} species. Keep a few with where, or allow it time.", count=stocks))
 
@@ -90,6 +96,9 @@ def _lacking(*names: str) -> str:
 def _life_history(draft: Draft, files: Files) -> None:
     if "life_history" in files:
         section = draft.add("species", files.main("life_history"), length_unit=_TEXT)
+        linf = files.names("life_history").header("linf_cm")
+        if linf and not split_unit(linf, "length")[1] and (unit := re.search(r"\b[cm]m\b", linf)):
+            section.keys["length_unit"] = unit[0]
         if not files["life_history"].stocks:
             section.wanted["columns"] = f"{{ species = {_TEXT} }}"
 

@@ -8,12 +8,13 @@ from fieldkit.tables.source import Source
 
 def guess_warnings(source: Source) -> list[str]:
     """A warning for each key in ``guessed`` that is still set."""
-    values = {key: _value(source, key) for key in source.guessed}
-    return [
-        _("{key} = {value} is a guess. Check it, and then take it out of guessed.", key=key, value=_shown(value))
-        for key, value in values.items()
-        if value
-    ]
+    warnings = []
+    for key in source.guessed:
+        # A reader may pass on only the keys that every input has.
+        if (value := _value(source, key)) or not hasattr(source, key.partition(".")[0]):
+            setting = f"{key} = {_shown(value)}" if value else key
+            warnings.append(_("{setting} is a guess. Check it, and then take it out of guessed.", setting=setting))
+    return warnings
 
 
 def _value(source: Source, key: str) -> Any:

@@ -76,7 +76,7 @@ def test_nothing_is_overwritten_and_a_wrong_name_lists_the_examples(capsys):
         ("año,edad,número\n2020,1,30", kinds.CATCH_AT_AGE),
         ("edad,peso,madurez\n1,0.2,0.5", kinds.BIOLOGY),
         ("title\n1 2\n2020 2021\n1 2\n1\n3 4\n5 6", kinds.LOWESTOFT),
-        ("especie,2020,2021\njurel,2,3", kinds.UNKNOWN),
+        ("especie,2020,2021\njurel,2,3", kinds.CATCH_SERIES),
         ("nombre,teléfono\nA,555", kinds.UNKNOWN),
     ],
 )
