@@ -8,7 +8,7 @@ import casadi as ca
 import numpy as np
 
 # What CasADi can compute with: a symbol, or numbers.
-Expression: TypeAlias = ca.SX | ca.DM | np.ndarray | float
+Expression: TypeAlias = ca.SX | ca.MX | ca.DM | np.ndarray | float
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,7 @@ class Scale:
     offset: float = 0.0
 
     def forward(self, value: Expression) -> Expression:
-        maths: Any = ca if isinstance(value, ca.SX) else np
+        maths: Any = ca if isinstance(value, ca.SX | ca.MX) else np
         if self.kind == "arcsine":
             return maths.asin(maths.sqrt(value)) if maths is ca else np.arcsin(np.sqrt(value))
         return maths.log(value + self.offset) if self.kind == "log" else value
@@ -54,7 +54,7 @@ class Equations:
     nll: Expression | None = None
 
 
-class Data(dict[str, ca.SX]):
+class Data(dict[str, Any]):
     """The data as symbols. A missing value (NaN) reads as 1, and ``known[name]`` is 0 there and 1 elsewhere."""
 
-    known: dict[str, ca.SX]
+    known: dict[str, Any]

@@ -9,6 +9,10 @@ import numpy as np
 _DIRECTIONS = 8
 
 
+def inputs_of(function: ca.Function) -> list[Any]:
+    return list(function.sx_in() if function.is_a("SXFunction") else function.mx_in())
+
+
 class Evaluated(Protocol):
     instructions: int
 
@@ -52,9 +56,9 @@ class SweptHessian:
     """
 
     def __init__(self, with_gradient: ca.Function) -> None:
-        x, given = with_gradient.sx_in()
+        x, given = inputs_of(with_gradient)
         self._size = x.numel()
-        directions = ca.SX.sym("directions", self._size, _DIRECTIONS)
+        directions = type(x).sym("directions", self._size, _DIRECTIONS)
         columns = ca.jtimes(with_gradient(x, given)[1], x, directions)
         self._sweep = Buffered(ca.Function("sweep", [ca.vertcat(x, ca.vec(directions)), given], [columns]))
         self.instructions = self._sweep.instructions * math.ceil(self._size / _DIRECTIONS)

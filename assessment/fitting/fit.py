@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,7 +12,7 @@ from scipy import special
 
 from assessment.fitting.optimiser import FINE, Solution, minimise
 from assessment.fitting.parameters import Parameter
-from assessment.fitting.problem import Problem
+from assessment.fitting.problem import Problem, with_states
 from fieldkit.data import Estimate
 
 _SINGULAR = 1e-10  # smallest eigenvalue of the Hessian scaled to a unit diagonal
@@ -63,7 +63,7 @@ class Fit:
 
     @cached_property
     def derived(self) -> dict[str, np.ndarray]:
-        return self.problem.derived(self.solution.x)
+        return self.problem.derived(self._point)
 
     @cached_property
     def residuals(self) -> dict[str, np.ndarray]:
@@ -122,7 +122,8 @@ class Fit:
     def covariance_of(self, *names: str) -> np.ndarray:
         """The delta-method covariance of the named quantities end to end (matrices column by column)."""
         slopes = np.vstack([self._slopes(name) for name in names])
-        return np.asarray(slopes @ self.covariance @ slopes.T)
+        left, right = self._state_terms(names)
+        return np.asarray(slopes @ self.covariance @ slopes.T + left @ right.T)
 
     def given_variances(self, name: str) -> dict[str, np.ndarray]:
         """The part of a quantity's variance that comes from each fixed parameter with an ``se``."""
@@ -136,8 +137,9 @@ class Fit:
         Limits are symmetric in the logarithm if ``log``: by default for log parameters and for derived quantities
         without negative values.
         """
-        estimate, slopes, packed = self[name], self._slopes(name), self.problem.packed
-        variance = np.maximum(((slopes @ self.covariance) * slopes).sum(axis=1), 0)
+        estimate, slopes, packed = self[name], self._slopes(name), self.problem.joint
+        of_states = np.multiply(*self._state_terms([name])).sum(axis=1)
+        variance = np.maximum(((slopes @ self.covariance) * slopes).sum(axis=1) + of_states, 0)
         se = np.sqrt(variance).reshape(estimate.shape, order="F")
         if log is None:
             log = not (estimate < 0).any() if name in self.derived else bool(packed.log[packed.places[name]].all())
@@ -189,12 +191,20 @@ class Fit:
         x = packed.starting_from({**self.values, **start}) if start else x
         objective = problem.objective()
         alike = objective.patience() > 1 and not (packed.free & ~before.free).any()
-        return Fit(problem, minimise(objective, x, packed.free, self._hessian if alike else None, tolerance))
+        solution = with_states(
+            minimise(objective, x, packed.free, self._hessian if alike else None, tolerance), objective
+        )
+        return type(self)(replace(problem, states=solution.states) if problem.random else problem, solution)
+
+    @property
+    def _point(self) -> np.ndarray:
+        """What the graph takes."""
+        return self.solution.x
 
     @cached_property
     def _observations(self) -> list[dict[str, np.ndarray]]:
         graph = self.problem.graph
-        outputs = graph["observations"](self.solution.x, self.problem.argument)
+        outputs = graph["observations"](self._point, self.problem.argument)
         return [graph.observed.unpack(output.copy()) for output in outputs]
 
     @cached_property
@@ -234,11 +244,19 @@ class Fit:
 
     @cached_property
     def _derived_slopes(self) -> np.ndarray:
-        slopes = self.problem.graph["jacobian_of_derived"](self.solution.x, self.problem.argument)[1]
-        return np.where(self.problem.packed.varies, slopes.reshape(-1, self.problem.packed.size), 0)
+        slopes = self.problem.graph["jacobian_of_derived"](self._point, self.problem.argument)[1]
+        return np.where(self.problem.joint.varies, slopes.reshape(-1, self.problem.joint.size), 0)
 
     def _slopes(self, name: str) -> np.ndarray:
-        graph, packed = self.problem.graph, self.problem.packed
+        return self._direct_slopes(name)
+
+    def _state_terms(self, names: Sequence[str]) -> tuple[np.ndarray, np.ndarray]:
+        """Two matrices whose product, the second transposed, is the covariance that random states add."""
+        nothing = np.zeros((sum(self[name].size for name in names), 0))
+        return nothing, nothing
+
+    def _direct_slopes(self, name: str) -> np.ndarray:
+        graph, packed = self.problem.graph, self.problem.joint
         if name in graph.derived.places:
             return self._derived_slopes[graph.derived.places[name]]
-        return np.diag(np.where(packed.log, packed.natural(self.solution.x), 1))[packed.places[name]]
+        return np.diag(np.where(packed.log, packed.natural(self._point), 1))[packed.places[name]]

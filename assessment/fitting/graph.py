@@ -10,7 +10,7 @@ import cloudpickle
 import numpy as np
 
 from assessment.fitting.equations import Data, Equations
-from assessment.fitting.evaluation import Buffered, Evaluated, SweptHessian
+from assessment.fitting.evaluation import Buffered, Evaluated, SweptHessian, inputs_of
 from assessment.fitting.parameters import Packed
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _
@@ -48,9 +48,10 @@ class Layout:
 
 
 class Graph:
-    def __init__(self, state: Statement, packed: Packed, shapes: Mapping[str, Shape]) -> None:
-        self.data = Layout(shapes)
-        x, given = ca.SX.sym("x", packed.size), ca.SX.sym("data", 2 * self.data.size)
+    def __init__(self, state: Statement, packed: Packed, shapes: Mapping[str, Shape], matrices: bool = False) -> None:
+        self.data, self.matrices = Layout(shapes), matrices
+        symbol = self.symbol
+        x, given = symbol.sym("x", packed.size), symbol.sym("data", 2 * self.data.size)
         data = Data(self.data.symbols(given[: self.data.size]))
         data.known = self.data.symbols(given[self.data.size :])
         values = {p.name: x[packed.places[p.name], 0] for p in packed.parameters}
@@ -62,22 +63,22 @@ class Graph:
         self.observed = Layout({name: shapes[name] for name in self.scales})
         self.has_nll = equations.nll is not None
         residuals, predictions, sds = [], [], []
-        nll = ca.SX(0 if equations.nll is None else equations.nll)
+        nll = symbol(0 if equations.nll is None else equations.nll)
         for name, observation in equations.observations.items():
-            predicted, known = ca.SX(observation.predicted), data.known[name]
+            predicted, known = symbol(observation.predicted), data.known[name]
             if predicted.shape != known.shape:
                 raise ValueError(f"{name} has shape {known.shape}, and its prediction {predicted.shape}.")
-            sd = ca.SX(observation.sd) * ca.SX.ones(*known.shape)
+            sd = symbol(observation.sd) * symbol.ones(*known.shape)
             residual = known * (observation.scale.forward(data[name]) - observation.scale.forward(predicted)) / sd
             nll += ca.sumsqr(residual) / 2 + ca.dot(known, ca.log(sd))
             residuals.append(residual)
             predictions.append(predicted)
             sds.append(sd)
-        derived = {name: ca.SX(value) for name, value in equations.derived.items()}
+        derived = {name: symbol(value) for name, value in equations.derived.items()}
         self.derived = Layout({name: _shape(value) for name, value in derived.items()})
 
         def function(name: str, *outputs: Any) -> ca.Function:
-            return ca.Function(name, [x, given], [_column(output) for output in outputs])
+            return ca.Function(name, [x, given], [_column(output, symbol) for output in outputs])
 
         self._functions = {
             "nll": function("nll", [nll]),
@@ -85,13 +86,25 @@ class Graph:
             "derived": function("derived", derived.values()),
             "observations": function("observations", residuals, predictions, sds),
         }
-        self._buffers: dict[str, Evaluated] = {}
+        self._buffers: dict[str, Any] = {}
+
+    @property
+    def symbol(self) -> Any:
+        return ca.MX if self.matrices else ca.SX
+
+    def function(self, name: str) -> ca.Function:
+        return self._functions[name]
+
+    def kept(self, name: str, build: Callable[[], Any]) -> Any:
+        """Further derivatives, built once in each process."""
+        if name not in self._buffers:
+            self._buffers[name] = build()
+        return self._buffers[name]
 
     def __getitem__(self, name: str) -> Evaluated:
         """A function by name; "jacobian_of_NAME" gives (value, Jacobian by rows) and "hessian" its upper half."""
-        if name not in self._buffers:
-            self._buffers[name] = self._build(name)
-        return self._buffers[name]
+        found = self._buffers.get(name)
+        return self.kept(name, lambda: self._build(name)) if found is None else found
 
     def expect_many_refits(self) -> None:
         """Build the Hessian's own graph, however large. Call this before the first fit."""
@@ -125,7 +138,7 @@ class Graph:
 
     def _differentiate(self, name: str) -> ca.Function:
         source = self._functions["nll" if name == "hessian" else name.removeprefix("jacobian_of_")]
-        x, given = source.sx_in()
+        x, given = inputs_of(source)
         value = source(x, given)
         if name == "hessian":
             outputs = [ca.triu(ca.hessian(value, x)[0])]
@@ -142,8 +155,8 @@ def _received(parcel: bytes) -> Graph:
     return graph
 
 
-def _column(parts: Any) -> ca.SX:
-    return ca.densify(ca.vertcat(ca.SX(0, 1), *(ca.vec(part) for part in parts)))
+def _column(parts: Any, symbol: Any) -> Any:
+    return ca.densify(ca.vertcat(symbol(0, 1), *(ca.vec(part) for part in parts)))
 
 
 def _shape(value: ca.SX) -> Shape:

@@ -1,6 +1,7 @@
 """A model, built once and fitted many times."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,6 +10,7 @@ from assessment.fitting.fit import Fit
 from assessment.fitting.graph import Graph, Statement
 from assessment.fitting.parameters import Packed, Parameter
 from assessment.fitting.problem import Problem
+from assessment.fitting.random_fit import RandomFit
 from fieldkit.core import limits
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _
@@ -20,7 +22,9 @@ class Model:
 
     Only the names, sizes and ``log`` of the parameters and the shapes of the data are built in: every value may
     change from fit to fit. With ``least_squares`` the error variance is estimated and the covariance is
-    MSE (J'J)^-1; otherwise it is the inverse of the exact Hessian.
+    MSE (J'J)^-1; otherwise it is the inverse of the exact Hessian. Parameters that are ``random`` are integrated
+    out by Laplace's approximation. With ``matrices`` the graph keeps vectors and matrices whole (CasADi's MX), which
+    is quicker for a model of dense products and few states.
 
     >>> from assessment.fitting import PLAIN, Equations, Observation
     >>> def line(p, d):
@@ -37,13 +41,16 @@ class Model:
         data: Mapping[str, ArrayLike],
         *,
         least_squares: bool = False,
+        matrices: bool = False,
     ) -> None:
-        self.packed = Packed(parameters)
+        self.packed = Packed([each for each in parameters if not each.random])
+        self.random = tuple(each for each in parameters if each.random)
         self.data = {name: np.asarray(value, dtype=float) for name, value in data.items()}
-        self.graph = Graph(equations, self.packed, {name: value.shape for name, value in self.data.items()})
+        joint = Packed([*self.packed.parameters, *self.random]) if self.random else self.packed
+        self.graph = Graph(equations, joint, {name: value.shape for name, value in self.data.items()}, matrices)
         self.least_squares = least_squares
-        if least_squares and self.graph.has_nll:
-            raise ValueError("A least-squares model has observations only, and no nll.")
+        if least_squares and (self.graph.has_nll or self.random):
+            raise ValueError("A least-squares model has observations only, and no nll or states.")
 
     def fit(
         self,
@@ -60,7 +67,7 @@ class Model:
         raised: see `Fit.converged` and `Fit.sound`.
         """
         limits.check("replicates", starts)
-        problem = self._problem().changed(data, parameters)
+        problem = self._problem(start).changed(data, parameters)
         packed = problem.packed
         if self.least_squares and problem.freedom < 1:
             raise InputError(
@@ -79,14 +86,18 @@ class Model:
         lowest = min(solution.value for solution in solutions)
         # An unfinished search that got clearly lower shows that no finished one found the optimum.
         best = min(solutions, key=lambda s: (s.value > lowest + 1e-3, not s.converged, s.value))
-        return Fit(problem, best, tuple(solution.value for solution in solutions))
+        values = tuple(solution.value for solution in solutions)
+        return (
+            RandomFit(replace(problem, states=best.states), best, values) if self.random else Fit(problem, best, values)
+        )
 
     def evaluate(
         self, values: Mapping[str, ArrayLike] | None = None, data: Mapping[str, ArrayLike] | None = None
     ) -> dict[str, np.ndarray]:
         """The derived quantities at the given parameter values, without fitting."""
         problem = self._problem().changed(data)
-        return problem.derived(problem.packed.starting_from(values or {}))
+        return problem.derived(problem.joint.starting_from(values or {}))
 
-    def _problem(self) -> Problem:
-        return Problem(self.graph, self.packed, self.data, self.least_squares)
+    def _problem(self, start: Mapping[str, ArrayLike] | None = None) -> Problem:
+        states = Packed(self.random).starting_from(start or {}) if self.random else None
+        return Problem(self.graph, self.packed, self.data, self.least_squares, self.random, states)

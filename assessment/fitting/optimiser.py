@@ -21,6 +21,7 @@ class Solution:
     value: float
     converged: bool
     steps: int
+    states: np.ndarray | None = None
 
 
 def minimise(

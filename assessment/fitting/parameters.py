@@ -24,6 +24,8 @@ class Parameter:
     ``se``: the error of a fixed value, on the fitting scale. It widens the intervals and leaves the estimates alone.
     ``spread``: the standard deviation of further starts, on the fitting scale.
     ``label``, ``keys``: how messages name it and its elements, such as "F" and the years.
+    ``random``: a vector of states, integrated out and not estimated. The model's ``nll`` gives their distribution on
+    the fitting scale, and of the rest only ``start`` and ``log`` apply.
     """
 
     name: str
@@ -38,6 +40,7 @@ class Parameter:
     label: str = ""
     keys: Sequence[object] | np.ndarray | None = None
     se: ArrayLike = 0.0
+    random: bool = False
 
 
 class Packed:

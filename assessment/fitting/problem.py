@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from assessment.fitting.graph import Graph
+from assessment.fitting.laplace import Laplace
 from assessment.fitting.objective import LeastSquares, Likelihood
 from assessment.fitting.optimiser import Solution, minimise
 from assessment.fitting.parameters import Packed, Parameter
@@ -21,6 +22,14 @@ class Problem:
     packed: Packed
     data: Mapping[str, np.ndarray]
     least_squares: bool
+    random: tuple[Parameter, ...] = ()
+    # Where the search for the random states starts, on the fitting scale.
+    states: np.ndarray | None = None
+
+    @cached_property
+    def joint(self) -> Packed:
+        """The parameters and then the states, as the graph takes them."""
+        return Packed([*self.packed.parameters, *self.random]) if self.random else self.packed
 
     def changed(self, data: Mapping[str, ArrayLike] | None = None, parameters: Sequence[Parameter] = ()) -> Problem:
         arrays = {name: np.asarray(value, dtype=float) for name, value in (data or {}).items()}
@@ -46,6 +55,8 @@ class Problem:
         return self.count - int(self.packed.free.sum())
 
     def objective(self) -> Likelihood:
+        if self.states is not None:
+            return Laplace(self.graph, self.packed, self.argument, self.states)
         if self.least_squares:
             return LeastSquares(self.graph, self.packed, self.argument, self.freedom)
         return Likelihood(self.graph, self.packed, self.argument)
@@ -55,7 +66,11 @@ class Problem:
         for phase in np.unique(packed.phase[packed.free]) if packed.free.any() else [0]:
             solution = minimise(objective, x, packed.free & (packed.phase <= phase))
             x, steps = solution.x, steps + solution.steps
-        return replace(solution, steps=steps)
+        return with_states(replace(solution, steps=steps), objective)
 
     def derived(self, x: np.ndarray) -> dict[str, np.ndarray]:
         return self.graph.derived.unpack(self.graph["derived"](x, self.argument)[0].copy())
+
+
+def with_states(solution: Solution, objective: Likelihood) -> Solution:
+    return replace(solution, states=objective.states) if isinstance(objective, Laplace) else solution

@@ -1,0 +1,130 @@
+"""The likelihood with the random states integrated out by Laplace's approximation, and its exact gradient.
+
+L(p) = f(u*, p) + 1/2 log det H - n/2 log 2 pi, where f is the joint negative log-likelihood, u* its minimum in the
+n states, and H its Hessian in them.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import casadi as ca
+import numpy as np
+
+from assessment.fitting.banded import Band, Factor
+from assessment.fitting.evaluation import Buffered
+from assessment.fitting.graph import Graph
+from assessment.fitting.objective import Likelihood
+from assessment.fitting.parameters import Packed
+
+_MODE_TOLERANCE = 1e-14
+# Within this of the mode, the objective's rounding hides what a Newton step gains.
+_NEAR = 1e-8
+_MOST_STEPS = 200
+_DIFFERENCE = 1e-4
+
+
+class Derivatives:
+    """What the approximation needs of a graph whose last ``count`` inputs are states."""
+
+    def __init__(self, graph: Graph, count: int) -> None:
+        joint, symbol = graph.function("nll"), graph.symbol
+        p, u = symbol.sym("p", joint.nnz_in(0) - count), symbol.sym("u", count)
+        z, data = ca.vertcat(p, u), symbol.sym("data", joint.nnz_in(1))
+        value = joint.call([z, data], True)[0]
+        slope = ca.gradient(value, u)
+        hessian = ca.tril(ca.jacobian(slope, u, {"symmetric": True}))
+        rows, columns = map(np.array, hessian.sparsity().get_triplet())
+        entries = hessian.nz[:]
+        self.band, self.weights = Band(rows, columns, count), np.where(rows == columns, 0.5, 1.0)
+        inverse, direction = symbol.sym("inverse", len(rows)), symbol.sym("direction", count)
+
+        def function(name: str, more: list[Any], *outputs: Any) -> Buffered:
+            return Buffered(ca.Function(name, [ca.vertcat(z, *more), data], [ca.densify(each) for each in outputs]))
+
+        self.value = graph["nll"]
+        self.in_states = function("in_states", [], value, slope, entries)
+        # With the inverse held constant, this sum has the gradient of half the log determinant.
+        self.with_determinant = function("total", [inverse], ca.gradient(value + ca.dot(inverse, entries), z))
+        self.mixed = function("mixed", [direction], ca.gradient(ca.dot(slope, direction), p))
+
+
+@dataclass(frozen=True)
+class Mode:
+    """The most likely ``states`` for some parameters, the joint ``value`` there, and the factor of the Hessian."""
+
+    states: np.ndarray
+    value: float
+    factor: Factor
+
+
+class Laplace(Likelihood):
+    """Each search for the mode starts from the ``states`` of the best parameters so far."""
+
+    def __init__(self, graph: Graph, packed: Packed, data: np.ndarray, states: np.ndarray) -> None:
+        super().__init__(graph, packed, data)
+        self.states, self._best = states, math.inf
+        self.derivatives: Derivatives = graph.kept("laplace", lambda: Derivatives(graph, len(states)))
+
+    def patience(self) -> int:
+        return 10 + 2 * int(self.packed.free.sum())
+
+    def mode(self, x: np.ndarray) -> Mode | None:
+        """Newton's method, damped where the Hessian is not positive definite; None if it finds no minimum."""
+        derivatives, states, last_gain = self.derivatives, self.states, math.inf
+        for _step in range(_MOST_STEPS):
+            [value], slope, entries = derivatives.in_states(np.concatenate([x, states]), self.data)
+            if not math.isfinite(value + slope.sum() + entries.sum()):
+                return None
+            factor, ridge = derivatives.band.factor(entries), 0.0
+            while factor is None:
+                ridge = max(10 * ridge, 1e-6 * np.abs(entries).max(), 1e-8)
+                factor = derivatives.band.factor(entries, ridge)
+            step = factor.solve(slope)
+            gain = float(slope @ step)
+            if gain < _MODE_TOLERANCE or _NEAR > gain > last_gain / 2:
+                return None if ridge else Mode(states, float(value), factor)
+            length, last_gain = 1.0, gain
+            while gain > _NEAR and not self._joint(x, states - length * step) < value:
+                length /= 2
+                if length < 1e-10:
+                    return None
+            states = states - length * step
+        return None
+
+    def state_slopes(self, x: np.ndarray, mode: Mode) -> np.ndarray:
+        """How the mode (rows) moves with each parameter (columns)."""
+
+        def slope(at: np.ndarray) -> np.ndarray:
+            return self.derivatives.in_states(np.concatenate([at, mode.states]), self.data)[1].copy()
+
+        return -mode.factor.solve(self._differences(slope, x, len(mode.states)))
+
+    def _joint(self, x: np.ndarray, states: np.ndarray) -> float:
+        return float(self.derivatives.value(np.concatenate([x, states]), self.data)[0][0])
+
+    def _data_term(self, x: np.ndarray) -> tuple[float, np.ndarray]:
+        mode, derivatives = self.mode(x), self.derivatives
+        if mode is None:
+            return math.inf, np.full(len(x), np.nan)
+        value = mode.value + (mode.factor.log_determinant - len(mode.states) * math.log(2 * math.pi)) / 2
+        if value < self._best:
+            self._best, self.states = value, mode.states
+        inverse = derivatives.weights * mode.factor.inverse_entries()
+        total = derivatives.with_determinant(np.concatenate([x, mode.states, inverse]), self.data)[0]
+        direction = mode.factor.solve(total[len(x) :])
+        return value, total[: len(x)] - derivatives.mixed(np.concatenate([x, mode.states, direction]), self.data)[0]
+
+    def _data_curvature(self, x: np.ndarray) -> np.ndarray:
+        curvature = self._differences(lambda at: self._data_term(at)[1], x, len(x))
+        curvature[~self.packed.varies] = 0
+        return np.asarray((curvature + curvature.T) / 2)
+
+    def _differences(self, function: Any, x: np.ndarray, rows: int) -> np.ndarray:
+        """Central differences along each parameter that may vary; zero along the others."""
+        slopes = np.zeros((rows, len(x)))
+        for place in np.flatnonzero(self.packed.varies):
+            shift = np.zeros(len(x))
+            shift[place] = _DIFFERENCE * (1 if self.packed.log[place] else max(abs(x[place]), 0.1))
+            slopes[:, place] = (function(x + shift) - function(x - shift)) / (2 * shift[place])
+        return slopes
