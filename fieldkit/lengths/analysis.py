@@ -83,6 +83,8 @@ def _mean_length(read: Tally, frequencies: LengthFrequencies, samples: np.ndarra
 
 def _add_summaries(rows: Estimates, groups: LengthFrequencies, means: np.ndarray, species: dict[str, Any]) -> None:
     for own, counts, measured, mean in zip(sample_keys(groups), groups.counts, groups.measured, means, strict=True):
+        if own and all(map(pd.isna, own.values())):
+            continue  # without a key, its rows could not be told from those of the total
         keys = species | own
         rows.add("fish_measured", measured, **keys)
         rows.add("number", counts.sum(), **keys)

@@ -59,8 +59,6 @@ def _place(edges: np.ndarray, lengths: np.ndarray) -> np.ndarray:
 
 
 def _refuse_unused(records: Records, settings: FrequencySettings) -> None:
-    if records.bounded and not records.single_fish and settings.labels not in (None, "lower"):
-        raise InputError(_("The classes state their own limits, so labels has no use. Remove it."))
     if settings.unequal_classes and records.single_fish:
         raise InputError(_("Each row is one fish, so unequal_classes has no use. Give class_edges in its place."))
 

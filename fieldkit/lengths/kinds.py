@@ -45,7 +45,7 @@ class ConvertsLengths(Settings):
         {},
         N_(
             "For each kind of length to convert, the factor or line that gives the kind of the life history, such as "
-            "{ standard = 1.22, fork = { slope = 1.08, intercept = 0.4 } }."
+            "{ standard = 1.22 }; a line is a table of slope and intercept."
         ),
     )
 

@@ -93,6 +93,7 @@ def estimate_stock(settings: EstimateSettings, context: Context) -> tuple[Result
             rows, fish, keyed, len(groups) - 1 if fish.domains else 0, catch, settings, context.seed()
         )
         handed = with_gear_shares(handed, fish, survey.stages[-1][1] != "not_known")
+        rows.add("replicates", settings.replicates, **species)
     unit = fish.lengths.unit if fish.lengths else ""
     stray_checks, stray_tables = set_aside(fish.strays, fish.strays.get("length", ()), unit)
     estimates = rows.frame().drop(columns=list(species))
@@ -225,6 +226,7 @@ ESTIMATE = Analysis(
         "number_in_catch": N_("Number in the known catch"),
         "number_at_length": N_("Number at length"),
         "proportion_at_length": N_("Proportion at length"),
+        "replicates": N_("Bootstrap replicates"),
         "sample_size": N_("Sample size"),
         "effective_sample_size": N_("Effective sample size"),
         "design_effect": N_("Design effect"),

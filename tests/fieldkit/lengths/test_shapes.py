@@ -28,7 +28,7 @@ def read(run_study, tmp_path):
 
 def output(run, analysis="lengths"):
     found = run[analysis].output
-    return found[1] if analysis == "estimate" else found
+    return found.frequencies if analysis == "estimate" else found
 
 
 def failed(run, analysis, level):

@@ -7,6 +7,7 @@ from typing import Any, get_args
 import numpy as np
 import pandas as pd
 
+from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _, listing
 from fieldkit.core.references import FAO_GUIDE
 from fieldkit.sampling.planning.clusters import SiteStrata
@@ -23,11 +24,21 @@ from fieldkit.study import Analysis, Check, Context, Estimates, Figure, Result, 
 _ESTIMANDS = {"mean": N_("the mean"), "total": N_("the total"), "proportion": N_("the proportion")}
 
 
+def _refuse_unused(settings: DesignSettings, stratified: bool) -> None:
+    """Whoever sets one of these believes the plan to have strata, or a pilot, that it lacks."""
+    chosen = {"allocation": settings.allocation != "cost_optimal", "pool_strata": settings.pool_strata}
+    if not stratified and (keys := [key for key, given in chosen.items() if given]):
+        raise InputError(_("Strata are needed for {keys}. Give strata or by_stratum.", keys=listing(keys)))
+    if not settings.file and (keys := [key for key in ("method", "pool_strata") if getattr(settings, key)]):
+        raise InputError(_('A pilot is needed for {keys}. Add file = "...".', keys=listing(keys)))
+
+
 def run(settings: DesignSettings, context: Context) -> Result:
     grouped = meaning(settings.stages[0]) == "site" and len(settings.stages) > 1 and not settings.strata
     site_strata = strata.of_site if grouped and (strata := context.get(SiteStrata)) else {}
     if settings.by_stratum and set(settings.by_stratum) != set(site_strata.values()):
         site_strata = {}
+    _refuse_unused(settings, bool(site_strata or settings.strata or settings.by_stratum))
     pilot = read_pilot(settings, context, site_strata) if settings.file else stated_pilot(settings, site_strata)
     rows = Estimates()
     _add_components(rows, pilot, settings)
