@@ -18,6 +18,7 @@ from fieldkit.lengths.settings import LengthsSettings
 from fieldkit.study import Analysis, Check, Context, Estimates, Result, ResultTable
 
 _FEW_FISH = 100
+_FEWEST_IN_A_HEAP = 8
 
 
 def run(settings: LengthsSettings, context: Context) -> Result:
@@ -133,7 +134,10 @@ def _checks(read: Tally, frequencies: LengthFrequencies, settings: LengthsSettin
         )
         yield Check(_("Empty samples"), False, detail, _("Check that none was left untyped."), note=True)
     total = frequencies.counts.sum(axis=0)
-    if len(total) > 3 and total[-1] > 0.05 * total.sum() and total[-1] > 1.5 * total[-2]:
+    # Among single fish, only many of one length show that longer ones were written down as that.
+    lengths = read.records["length"]
+    heaped = not read.single_fish or (lengths == lengths.max()).sum() >= _FEWEST_IN_A_HEAP
+    if heaped and len(total) > 3 and total[-1] > 0.05 * total.sum() and total[-1] > 1.5 * total[-2]:
         detail = _(
             "The last class holds {share:.0f} % of the fish and looks like a plus group. It is placed at {length} "
             "{unit}, so the largest fish are misjudged.",

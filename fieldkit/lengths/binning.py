@@ -135,7 +135,7 @@ def _bin_fish(
     ordered = np.sort(lengths)
     low, typical, high = np.interp(np.array([0.01, 0.99, 1]) * (len(ordered) - 1), np.arange(len(ordered)), ordered)
     if high > 2 * typical or (len(lengths) > 9 and high > 2 * ordered[-2]):
-        rows = listing(records.frame["source_row"][lengths > high / 2])
+        rows = listing(records.frame["source_row"][lengths >= min(2 * typical, high)])
         records.warnings.append(_("Some lengths are far above the rest; check for slips in row {rows}.", rows=rows))
     shift = step * LABEL_POSITION[settings.labels or "lower"]
     placed = lengths - shift + step * 1e-3

@@ -174,8 +174,9 @@ def _single_fish(raw: RawTable, records: Records) -> Records:
             )
         )
     unmeasured = ~(frame["length"] > 0) & (frame["length"].isna() | ("open" not in frame and "below" not in frame))
-    if unmeasured.any():
-        rows, frame = listing(frame["source_row"][unmeasured], 30), frame[~unmeasured]
+    untold = unmeasured & ~frame.get("left_out", np.False_)
+    rows, frame = listing(frame["source_row"][untold], 30), frame[~unmeasured] if unmeasured.any() else frame
+    if rows:
         records.warnings.append(_("Fish without a length were left out: row {rows}.", rows=rows))
     records.notes.append(_("Each row is one fish."))
     return replace(records, frame=frame, single_fish="below" not in frame)

@@ -18,6 +18,7 @@ from fieldkit.tables.units import split_unit
 
 AnySource = TypeVar("AnySource", bound=Source)
 _MOST_UNREADABLE = 0.05
+_DATE = r"\d+[-/]\d+[-/]\d+|\d+[-/][A-Za-z]{3}|[A-Za-z]{3}[-/]\d+"
 
 
 def with_length_named(raw: RawTable, settings: AnySource) -> AnySource:
@@ -102,7 +103,10 @@ def _from_labels(
     unreadable, records = np.flatnonzero(~readable & (index >= 0)), Records(pd.DataFrame(), unit, header=header)
     if len(unreadable):
         origins = raw.select([]).frame.iloc[unreadable]
-        if len(unreadable) > max(_MOST_UNREADABLE * len(index), 1):
+        for place in np.flatnonzero(pd.Series(texts).str.match(_DATE).to_numpy()[index[unreadable]])[:1]:
+            problem = _("this is a date, which Excel makes of a class such as 11-15. Type it again as text")
+            raise cell_error(*origins.iloc[place], header, texts[index[unreadable[place]]], problem, 0)
+        if len(unreadable) > _MOST_UNREADABLE * len(index):
             problem = _("this is neither a length nor a class such as 10-14, <10 or 50+. Correct it")
             raise cell_error(*origins.iloc[0], header, texts[index[unreadable[0]]], problem, len(unreadable) - 1)
         rows = zip(origins["source_row"], index[unreadable], strict=True)

@@ -88,10 +88,13 @@ def tally(context: Context, settings: FrequencySettings, more: Sequence[Column] 
     unit, scale, doubts = working_unit(records.unit, settings.length_unit, occupied, file, context.species)
     records.warnings += doubts
     index, samples = group_rows(_sample_keys(records, [column.name for column in groups]))
+    # A format that fixes what its labels mean, as DATRAS does, says so in this note.
+    if not settings.labels and _("Lengths are the lower bounds of their classes.") in raw.readings[0].notes:
+        settings = settings.model_copy(update={"labels": "lower"})
     # A table with a column for each species has classes that span them all.
     classes = classes_of(records, scale, unit, settings, trim=by_column and not settings.class_edges)
     if not records.single_fish:
-        _tell_of_repeats(records, index)
+        _tell_of_repeats(records, index, by_haul="haul" in raw.headers or bool(raw.headers_for(vocabulary.TRIP)))
     edges, wanted = classes.edges, new_edges(classes.edges, settings, records)
 
     def count(index: np.ndarray, samples: pd.DataFrame) -> LengthFrequencies:
@@ -120,7 +123,7 @@ def tally(context: Context, settings: FrequencySettings, more: Sequence[Column] 
     return Tally(count(index, samples), listed, records.single_fish, checks, tables, raw, count)
 
 
-def _tell_of_repeats(records: Records, sample: np.ndarray) -> None:
+def _tell_of_repeats(records: Records, sample: np.ndarray, by_haul: bool) -> None:
     """Tallies by fisher or trip repeat their classes as a matter of course; a table of frequencies should not."""
     cells = records.frame.filter(["length", "below", "gear", "sex", "length_type"]).assign(sample=sample)
     if repeated := int(cells.duplicated().sum()):
@@ -129,7 +132,7 @@ def _tell_of_repeats(records: Records, sample: np.ndarray) -> None:
             "them apart, name it in by or choose one value with where.",
             count=repeated,
         )
-        tallies = "date" in records.frame and repeated > max(0.1 * len(cells), 3)
+        tallies = by_haul or ("date" in records.frame and repeated > max(0.1 * len(cells), 3))
         (records.notes if tallies else records.warnings).append(text)
 
 
@@ -181,7 +184,7 @@ def _sample_keys(records: Records, groups: list[str]) -> pd.DataFrame:
     keys = keys.dropna(axis="columns", how="all")
     for key in keys.columns[keys.isna().any()]:
         rows = listing(frame["source_row"][keys[key].isna()].unique())
-        # It is usual to sex only some of the fish.
-        told = records.notes if key == "sex" else records.warnings
+        # It is usual to sex only some of the fish, and within a year they are pooled anyway.
+        told = records.notes if key in ("sex", "date", "month") else records.warnings
         told.append(_("Rows with no valid {key} were kept apart: {rows}.", key=key, rows=rows))
     return keys.fillna({key: "?" for key in groups if key in keys})

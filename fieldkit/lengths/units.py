@@ -7,7 +7,7 @@ import numpy as np
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _
 from fieldkit.data.life_history import MILLIMETRES, LifeHistory
-from fieldkit.lengths.species_headers import SHELLFISH
+from fieldkit.tables.animal_names import SHELLFISH
 from fieldkit.tables.units import words
 
 _LONGEST_IN_CM = 300

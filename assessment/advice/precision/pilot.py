@@ -113,6 +113,8 @@ def _fish(sample: SampleEstimates, found: Assessed, settings: PrecisionSettings)
     keys = [name for name in found.keys if name in samples]
     wanted = samples.index[(samples[keys] == [found.keys[name] for name in keys]).all(axis=1)]
     fish = sample.fish[sample.fish["sample"].isin(wanted)]
+    for choice in found.sample.choices:
+        fish = fish[~fish[choice.key].isin(choice.left)] if choice.key in fish else fish
     stratum, present = pd.factorize(fish["stratum"], sort=True)
     strata = tuple(sample.strata[number] for number in present) if len(present) > 1 else ("",)
     levels = [f"stage_{number}" for number, name in enumerate(sample.stages[:-1], 1) if name != "sample"]
@@ -126,6 +128,9 @@ def _fish(sample: SampleEstimates, found: Assessed, settings: PrecisionSettings)
 
 
 def _stated_shares(settings: PrecisionSettings, strata: tuple[str, ...]) -> np.ndarray | None:
+    keys = ["by_stratum"] * bool(settings.by_stratum) + ["allocation"] * (settings.allocation != "cost_optimal")
+    if keys and settings.file and not settings.strata and not any(strata):
+        raise InputError(_("A pilot with several strata is needed for {keys}. Give strata.", keys=listing(keys)))
     for name in settings.by_stratum.keys() - set(strata):
         hint = suggestion(name, [each for each in strata if each])
         raise InputError(_("The pilot has no stratum {name} among several. {hint}", name=name, hint=hint))

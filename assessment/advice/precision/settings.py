@@ -122,6 +122,13 @@ class PrecisionSettings(Fieldwork, ConvertsLengths, Source):
             raise InputError(message)
         if self.figure == "harvest_rate" and self.reference is None and (self.target_probability or self.assumed_value):
             raise InputError(_("A verdict on the harvest rate needs its reference point. Give reference."))
+        if other := next((key for key in _QUANTITIES if key != self.analysis and getattr(self, key)), None):
+            message = _(
+                "The plan is for {assessment}, so the options in {other} have no use. Remove them, or set assessment.",
+                assessment=self.analysis,
+                other=other,
+            )
+            raise InputError(message)
         if not self.file and (unused := sorted(self.model_fields_set & {*PILOT_KEYS} - {"file"})):
             raise InputError(_('A pilot is needed for {keys}. Add file = "...".', keys=listing(unused)))
         return self

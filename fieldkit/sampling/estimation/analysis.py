@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -47,8 +48,9 @@ class SampleEstimates:
 
     ``fish`` has a row for each fish: ``stratum``, then ``stage_1``, ``stage_2``... (the units of ``stages``,
     numbered from 0 over the stock's fish), ``sampling_weight``, the ``sample`` of ``frequencies`` that it belongs
-    to (-1 for none), and if known ``length`` (in the unit of ``frequencies``) and ``weight_g``. ``strata`` names
-    the strata in the order of their numbers. ``presence`` is the share of the sampled trips that had the stock.
+    to (-1 for none), and if known ``length`` (in the unit of ``frequencies``), ``weight_g``, ``gear`` and ``sex``.
+    ``strata`` names the strata in the order of their numbers.
+    ``presence`` is the share of the sampled trips that had the stock.
     """
 
     frequencies: LengthFrequencies | None
@@ -150,18 +152,23 @@ def _add_lengths(
     settings: EstimateSettings,
     seed: int,
 ) -> tuple[LengthFrequencies, list[Figure]]:
-    """The frequencies and the figure are those of the grouping number ``finest``."""
+    """The frequencies and the last figure are those of the grouping number ``finest``."""
     design, lengths, samples = fish.design, fish.lengths, groups[finest]
     assert lengths
     kind, edges = length_classes(np.where(fish.real, lengths.values, np.nan), settings.class_width)
     limits.check("rows", 20 * len(samples.keys) * len(edges), "domains, class_width")
-    found = [estimate_rows.add_lengths(rows, design, kind, edges, group) for group in groups][finest]
+    compositions = [estimate_rows.add_lengths(rows, design, kind, edges, group) for group in groups]
+    found = compositions[finest]
     domains = samples.domain, samples.keys
     handed = frequencies(
         design, lengths, (kind, edges), domains, found, fish.weight_g, catch, settings.replicates, seed
     )
     finer = by_gear_and_sex(fish, handed, (kind, edges), samples, catch, settings.replicates)
-    return replace(handed, by_gear_and_sex=finer), [composition_figure(found, edges, samples.names(), lengths.unit)]
+    figures = [composition_figure("length_composition", found, edges, samples.names(), lengths.unit)]
+    if len(samples.keys) > 1:
+        # Among many stocks only the first figure is drawn, and one panel is quick.
+        figures.insert(0, composition_figure("whole_composition", compositions[0], edges, [""], lengths.unit))
+    return replace(handed, by_gear_and_sex=finer), figures
 
 
 def _tables(survey: Survey, fish: Fish, estimates: pd.DataFrame) -> Iterator[ResultTable]:
@@ -186,7 +193,10 @@ def _tables(survey: Survey, fish: Fish, estimates: pd.DataFrame) -> Iterator[Res
 
 def _output(survey: Survey, fish: Fish, handed: LengthFrequencies | None, finest: Grouping) -> SampleEstimates:
     design = fish.design
-    columns = {"stratum": design.units[0], **{f"stage_{k}": unit for k, unit in enumerate(design.units) if k}}
+    columns: dict[str, Any] = {
+        "stratum": design.units[0],
+        **{f"stage_{k}": unit for k, unit in enumerate(design.units) if k},
+    }
     columns |= {"sampling_weight": design.weight, "sample": np.full(len(design.weight), -1)}
     if fish.lengths:
         measured = ~np.isnan(fish.lengths.values) & fish.real
@@ -194,6 +204,7 @@ def _output(survey: Survey, fish: Fish, handed: LengthFrequencies | None, finest
         columns["length"] = fish.lengths.values
     if fish.weight_g is not None:
         columns["weight_g"] = fish.weight_g
+    columns |= {name: labels.array for name, labels in fish.gear_and_sex.items()}
     frame = pd.DataFrame(columns)[fish.real].reset_index(drop=True)
     stages = tuple(name for name, _origin in survey.stages)
     trips = [number for number, name in enumerate(stages[:-1]) if name != "sample"][-1:]

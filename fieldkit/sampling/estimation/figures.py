@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 _MOST_PANELS = 9
 
 
-def composition_figure(found: Composition, edges: np.ndarray, names: list[str], unit: str) -> Figure:
+def composition_figure(name: str, found: Composition, edges: np.ndarray, names: list[str], unit: str) -> Figure:
     shown = np.sort(np.argsort(-found.measured, kind="stable")[: min(_MOST_PANELS, (found.measured > 0).sum())])
     across = min(len(shown), 2 if len(shown) == 4 else 3)
     down = math.ceil(len(shown) / across)
@@ -28,8 +28,10 @@ def composition_figure(found: Composition, edges: np.ndarray, names: list[str], 
         middle, share = (edges[:-1] + edges[1:]) / 2, found.proportion
         for place, domain in enumerate(shown):
             axes = figure.add_subplot(down, across, place + 1)
-            axes.stairs(100 * share.value[domain], edges, fill=True, color=SKY)
+            axes.fill_between(edges, 100 * np.append(share.value[domain], 0), step="post", color=SKY, linewidth=0)
             axes.vlines(middle, 100 * share.lower[domain], 100 * share.upper[domain], color=GREY, linewidth=1)
+            axes.set_ylim(bottom=0)
+            axes.locator_params(nbins=4)
             sizes = _(
                 "{fish} fish, worth {effective:.0f}",
                 fish=int(found.measured[domain]),
@@ -42,4 +44,4 @@ def composition_figure(found: Composition, edges: np.ndarray, names: list[str], 
     caption = _("Length composition with 95 % intervals, and how many independent fish each sample is worth.")
     if len(shown) < (found.measured > 0).sum():
         caption += " " + _("Only the {count} largest samples are shown.", count=len(shown))
-    return Figure("length_composition", caption, draw, (7.5, 1.6 + 2 * down))
+    return Figure(name, caption, draw, (7.5, 1.6 + 2 * down))

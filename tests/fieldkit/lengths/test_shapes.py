@@ -51,8 +51,8 @@ def test_classes_as_text_keep_their_limits(read, style, first, last, across):
 
 
 def test_exact_lengths_and_overlapping_ranges_join_the_classes_and_an_unreadable_row_is_listed(read):
-    texts = ["20-24", "25-29", "30-34", "57", ">34: 41.5", "22", "20-29", "31-25"]
-    run = read({"length_cm": texts, "count": [30, 40, 20, 1, 2, 3, 4, 9]})
+    texts = ["20-24", "25-29", "30-34", "57", ">34: 41.5", "22", "20-29", "31-25", *["25-29"] * 20]
+    run = read({"length_cm": texts, "count": [30, 20, 20, 1, 2, 3, 4, 9, *[1] * 20]})
     assert output(run).edges.tolist() == list(range(20, 65, 5))
     assert output(run).counts[0] == approx([35, 42, 20, 0, 2, 0, 0, 1])
     assert '9 ("31-25")' in failed(run, "lengths", "caution")
@@ -192,3 +192,9 @@ def test_gears_and_sexes_are_handed_on_with_the_shares_of_the_catch(read, analys
 def test_real_files_give_their_known_totals(run_study, shared, file, fish):
     run = run_study(f"[lengths]\nfile = '{shared / 'public' / file}'")
     assert run.estimate("lengths", "fish_measured").estimate == approx(fish, abs=0.5)
+
+
+def test_the_lengths_of_a_datras_file_are_lower_bounds(run_study, shared):
+    run = run_study(f"[lengths]\nfile = '{shared / 'cases/files-record-types-in-one-file/Exchange.zip'}'")
+    assert output(run).measured.sum() == 350
+    assert (output(run).edges % 5 == 0).all()
