@@ -48,20 +48,23 @@ def yearly_totals(by_year: pd.DataFrame, weights: Mapping[str, float]) -> pd.Dat
 
     The limits are symmetric in the logarithm, on Satterthwaite's degrees of freedom.
     """
-    wide = by_year.pivot(index="year", columns="zone").astype(float)
-    means, se, units = (
-        wide[name].reindex(columns=list(weights)).to_numpy() for name in ("density_t_km2", "se", "units")
-    )
+
+    def wide(name: str) -> np.ndarray:
+        return by_year.pivot(index="year", columns="zone", values=name).reindex(columns=list(weights)).to_numpy(float)
+
+    means, se, units = map(wide, ("density_t_km2", "se", "units"))
     sizes = np.array(list(weights.values()), float)
     share, unsampled = stratum_weights(means, sizes)
     total, parts = np.nansum(share * means, axis=1) * sizes.sum(), np.nan_to_num(share * se * sizes.sum()) ** 2
     error = np.sqrt(parts.sum(axis=1))
     freedom = error**4 / (parts**2 / np.fmax(units - 1, 1)).sum(axis=1).clip(1e-300)
     spread = np.exp(scipy.special.stdtrit(freedom.clip(1), 0.975) * error / total.clip(1e-300))
-    hauls, positive = (wide[name].sum(axis=1).to_numpy() for name in ("hauls", "positive_hauls"))
+    hauls, positive = (np.nansum(wide(name), axis=1) for name in ("hauls", "positive_hauls"))
     upper = np.where(total > 0, total * spread, upper_without_catch(total, hauls, positive, hauls))
     limits = {"estimate": total, "se": np.where(total > 0, error, np.nan), "lower": total / spread, "upper": upper}
-    return pd.DataFrame({"year": wide.index, "hauls": hauls.astype(int), **limits, "unsampled": unsampled})
+    return pd.DataFrame(
+        {"year": np.unique(by_year["year"]), "hauls": hauls.astype(int), **limits, "unsampled": unsampled}
+    )
 
 
 def yearly_density(found: Densities) -> pd.DataFrame:

@@ -71,6 +71,7 @@ _WORRYING_LOSS, _SERIOUS_LOSS = 0.1, 0.5
 _FEW_HAULS = 0.05
 _HARMLESS = ("duplicate", "invalid_haul")
 _GEARS_ALIKE = 1.25
+_EFFORT_STEP = 20  # so that minutes for hours, or hectares for km², are found
 
 
 def logbook_checks(prepared: Prepared, screened: Screened, settings: LogbookSettings) -> list[Check]:
@@ -133,8 +134,8 @@ def _magnitudes(prepared: Prepared) -> Iterator[Check]:
     hauls, problems = prepared.hauls, prepared.problems
     catch, effort = numbers(hauls, catch_column(hauls)), numbers(hauls, "effort")
     rate, odd = catch / effort, problems.has("unusual_catch")
-    steps = [*unit_step(hauls, catch, _("Unit of the catch"))] or [*unit_step(hauls, effort, _("Unit of the effort"))]
-    yield from steps
+    yield from unit_step(hauls, catch, _("Unit of the catch"))
+    yield from unit_step(hauls, effort, _("Unit of the effort"), _EFFORT_STEP)
     yield from absurd_check(_("Extreme catch rates"), hauls, rate, odd)
     # A haul without effort has no rate, and still counts in the total.
     counted = np.where(hauls["counted"], catch, np.nan)

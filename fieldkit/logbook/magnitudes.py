@@ -54,8 +54,11 @@ def absurd_check(name: str, rows: pd.DataFrame, values: Floats, odd: Mask) -> It
     yield Check(name, False, detail, step, serious=share > _SERIOUS_SHARE, note=share <= _NOTABLE_SHARE)
 
 
-def unit_step(rows: pd.DataFrame, values: Floats, name: str) -> Iterator[Check]:
-    """A jump of hundreds of times between the usual ``values`` of some years, months, files, sites or vessels."""
+def unit_step(rows: pd.DataFrame, values: Floats, name: str, least: float | None = None) -> Iterator[Check]:
+    """A jump of hundreds of times between the usual ``values`` of some years, months, files, sites or vessels.
+
+    ``least`` is a smaller jump that suffices between years, for values that vary less than catches do.
+    """
     taken = np.flatnonzero(values > 0)
     taken = taken[:: len(taken) // _ROWS_LOOKED_AT + 1]
     logs = pd.Series(np.log10(values[taken]))
@@ -67,12 +70,12 @@ def unit_step(rows: pd.DataFrame, values: Floats, name: str) -> Iterator[Check]:
         )
         usual = groups.median()[groups.size() >= 3].sort_values()
         gaps = np.diff(usual)
-        if gaps.max(initial=0) < np.log10(_STEP_BETWEEN_YEARS if keys == ["year"] else _STEP):
+        if gaps.max(initial=0) < np.log10((least or _STEP_BETWEEN_YEARS) if keys == ["year"] else _STEP):
             continue
         at = int(gaps.argmax())
         detail = _(
-            "The usual value is {times:,.0f} times larger in {high} than in {low}, with nothing between. A step of "
-            "about a thousand is a change of unit, such as from tonnes to kilograms.",
+            "The usual value is {times:,.0f} times larger in {high} than in {low}, with nothing between. Such a "
+            "step is a change of unit, as from tonnes to kilograms or from hours to minutes.",
             times=10 ** gaps[at],
             high=_label(usual.index[at + 1]),
             low=_label(usual.index[at]),

@@ -155,7 +155,7 @@ def _level_effects(total: Floats, count: Floats, cell: np.ndarray, level: np.nda
 
 
 def _levels_differ(rate: Floats, effect: Floats, cell: np.ndarray, level: np.ndarray) -> bool:
-    """A score test, at 0.1 %, of the levels' mean rates against those of their cells."""
+    """A score test, at 1 %, of the levels' mean rates against those of their cells."""
     mean = (np.bincount(cell, rate) / np.bincount(cell))[cell]
     fitted = effect * (np.bincount(cell, rate) / np.bincount(cell, effect).clip(1e-300))[cell]
     some = mean > 0
@@ -166,4 +166,4 @@ def _levels_differ(rate: Floats, effect: Floats, cell: np.ndarray, level: np.nda
     if freedom < 5 or levels < 2:
         return False
     between = (np.bincount(level[some], ratio) ** 2 / count.clip(1)).sum() / (levels - 1)
-    return bool(scipy.special.fdtrc(levels - 1, freedom, between / max(left @ left / freedom, 1e-12)) < 0.001)
+    return bool(scipy.special.fdtrc(levels - 1, freedom, between / max(left @ left / freedom, 1e-12)) < 0.01)

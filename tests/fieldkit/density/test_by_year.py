@@ -37,6 +37,13 @@ def test_zones_weigh_as_their_areas_and_an_empty_year_is_passed_on():
         assert frame["upper"].iloc[-1] == pytest.approx(frame["index"][:2].mean() * (1 - 0.05 ** (1 / 40)))
 
 
+def test_a_survey_without_zones_has_the_mean_of_each_year():
+    hauls = survey().query("zone == 'shelf'").drop(columns=["zone", "area_km2"])
+    run = run_study({"logbook": {"file": hauls}, "density": {"methods": ["mean"]}})
+    expected = hauls.query("year == 2021")["catch_kg"].mean() / 100
+    assert run.estimate("density", "density_t_km2", year=2021).estimate == pytest.approx(expected)
+
+
 def test_a_zone_without_hauls_keeps_its_usual_share():
     means = np.array([[4.0, 2.0], [2.0, np.nan]])
     weights, unsampled = stratum_weights(means, np.array([1.0, 3.0]))
