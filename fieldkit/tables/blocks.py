@@ -11,17 +11,8 @@ from fieldkit.core.errors import InputError
 from fieldkit.core.language import _, listing
 from fieldkit.tables.cells import Grid, flags, is_blank, matches
 from fieldkit.tables.dates import MONTHS
-from fieldkit.tables.header_rows import (
-    Recognises,
-    Row,
-    column_letters,
-    filled,
-    is_word,
-    is_year,
-    numbers,
-    numeric_columns,
-    text_rows,
-)
+from fieldkit.tables.header_rows import Recognises
+from fieldkit.tables.row_texts import Row, column_letters, filled, is_word, is_year, numbers, numeric_columns, text_rows
 from fieldkit.tables.source import Source
 from fieldkit.tables.table import shorten
 from fieldkit.tables.units import key, words
@@ -72,8 +63,8 @@ def find_blocks(grid: Grid, top: int, source: Source, recognises: Recognises) ->
     if not source.last_row:
         starts |= _later_tables(grid, tops[0], starts, recognises)
     blocks = []
-    for this, following in pairwise([*sorted(starts), None]):
-        stop = height if following is None else starts[following]
+    for this, following in pairwise([*sorted(starts), height]):
+        stop = starts.get(following, height)
         blocks += _side_by_side(grid, Block(starts[this], this, stop, 0, width))
     return blocks
 
@@ -153,7 +144,7 @@ def _title_start(grid: Grid, top: int, floor: int) -> int:
         if not cells:
             if start < top:
                 break
-        elif all(is_year(c) or re.search(r"[^\W\d]{3}", c) for c in cells) and not _ends_a_table(cells[0]):
+        elif all(is_year(c) or re.search(r"[^\W\d]{2}", c) for c in cells) and not _ends_a_table(cells[0]):
             if len(cells) > max(1, len(row) // 2):
                 break
             start = i
@@ -224,7 +215,12 @@ def choose_blocks(
 
 def _labels(blocks: list[Block]) -> list[dict[str, str]] | None:
     """The year, month or sex in each title; None if the titles differ in anything else."""
-    said = [words(re.sub(r"(?i)\b(tabla|cuadro|table|tabela|p[aá]g\w*)\.? *\d{1,3}\b", "", b.title)) for b in blocks]
+    titles = [re.sub(r"(?i)\b(tabla|cuadro|table|tabela|p[aá]g\w*)\.? *\d{1,3}\b", "", b.title) for b in blocks]
+    # "Lengths 2020-2022" over "2020" spans the sheet, and dates nothing.
+    titles[0] = re.sub(r"\d{4} ?[-–a] ?\d{4}(?=.*\b\d{4}\b)", "", titles[0])
+    said = list(map(words, titles))
+    if any(len(set(filter(is_year, title))) > 1 for title in said):
+        return None
     common = set.intersection(*map(set, said))
     # The first title often follows that of the whole sheet.
     opening = set(said[0]).difference(*said[1:]) if all(said[1:]) else set()

@@ -1,6 +1,5 @@
 """Linked tables as one, whose errors still name the cell in the user's file."""
 
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any
@@ -16,7 +15,7 @@ from fieldkit.core.language import _, listing
 from fieldkit.tables import vocabulary
 from fieldkit.tables.cells import Cells, Problem, as_text, is_blank, matches
 from fieldkit.tables.column import Column, known_as
-from fieldkit.tables.links import FORM_LINKS, Link, event_of, key_values
+from fieldkit.tables.links import FORM_LINKS, Link, event_of, is_bookkeeping, key_values, question
 from fieldkit.tables.matching import columns_named, fits
 from fieldkit.tables.reader import RawTable
 from fieldkit.tables.sheet import Sheet
@@ -112,14 +111,14 @@ class JoinedTable(RawTable):
 def has_lengths(sheet: Sheet) -> bool:
     return any(
         fits(header, vocabulary.LENGTH) and key(header) != "longitud" and split_unit(header)[1] != _METRES
-        for header in map(_question, sheet.headers)
+        for header in map(question, sheet.headers)
     ) or any(_LENGTH_WORDS & set(words(h)) and {"cm", "mm", "fish", "pez"} & set(words(h)) for h in sheet.headers)
 
 
 def is_amount(header: str, sheet: Sheet) -> bool:
     """Whether a column holds a weight or a number of fish."""
     named = [text for name, text in sheet.source.columns.items() if columns_named(name, _AMOUNTS)]
-    header, weighed = _question(header), split_unit(header, "mass")[1] is not None
+    header, weighed = question(header), split_unit(header, "mass")[1] is not None
     if header in named or any(fits(header, column) for column in _AMOUNTS):
         return True
     priced = {"price", "precio", "preco", "valor", "value", "fuel", "ice", "hielo", "bait", "carnada", "capacity"}
@@ -222,29 +221,17 @@ def _without_rejected(joined: JoinedSheet, places: np.ndarray) -> np.ndarray:
     return places
 
 
-def _question(header: str) -> str:
-    """A form's question without the groups that it stands in; a position's parts as plain coordinates."""
-    if found := re.fullmatch(r"(?:.*/)?_.+_(latitude|longitude)|.+-(Latitude|Longitude)", header):
-        return found[1] or found[2]
-    return re.sub(r"^(\w\w+[/.-])+(?=[^\W\d]\w{2,}$)", "", header)
-
-
-def _is_bookkeeping(header: str) -> bool:
-    ours = ("KEY", "PARENT_KEY", "SubmissionDate", "Status", "ReviewState", "Edits", "start", "end", "deviceid")
-    return header in ours or bool(re.match(r"_|meta[/-]|Submitter|Attachments|DeviceID|FormVersion", _question(header)))
-
-
 def _gather_columns(joined: JoinedSheet, parents: Sequence[tuple[int, Link, Sheet]], columns: Sequence[Column]) -> None:
     source, child = joined.source, joined.levels[0]
     named = {*source.columns.values(), *source.where}
     of_a_form = parents[0][1].ours[0] in FORM_LINKS
     left_out = []
     for depth, level in enumerate(joined.levels):
-        questions = [_question(header) if of_a_form else header for header in level.headers]
+        questions = [question(header) if of_a_form else header for header in level.headers]
         for header, short, cells in zip(level.headers, questions, level.columns, strict=True):
             name = short if header not in named and questions.count(short) == 1 else header
             cells = _taken(cells, joined.places[:, depth])
-            if header not in named and of_a_form and _is_bookkeeping(header):
+            if header not in named and of_a_form and is_bookkeeping(header):
                 continue
             if depth and (same := [i for i, other in enumerate(joined.headers) if _one_thing(name, other, parents)]):
                 # A key, or a date that both tables give, is there for empty trips too.

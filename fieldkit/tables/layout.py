@@ -14,9 +14,10 @@ from fieldkit.tables import vocabulary
 from fieldkit.tables.blocks import choose_blocks, find_blocks
 from fieldkit.tables.cells import Cells, Grid, as_text, contains, distinct, flags, is_blank, matches
 from fieldkit.tables.column import Column
-from fieldkit.tables.header_rows import Recognises, filled, find_header_row, numbers, read_headers, text_rows
+from fieldkit.tables.header_rows import Recognises, find_header_row, read_headers
 from fieldkit.tables.matching import fits
 from fieldkit.tables.numbers import Marks, parse_numbers
+from fieldkit.tables.row_texts import filled, numbers, text_rows
 from fieldkit.tables.source import Source
 from fieldkit.tables.table import shorten
 

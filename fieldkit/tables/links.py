@@ -41,12 +41,8 @@ class Link:
 def event_of(header: str) -> str | None:
     """What a header such as "ID viaje" or "TripNo" numbers; "" for a bare "id"; None if it is no key."""
     said = set(words(re.sub(r"(?<=[a-z])(I[Dd]|No)$|^(ID|[Ii]d)(?=[A-Z][a-z])", r" \1\2 ", header)))
-    if (
-        len(said) == 1
-        and (found := re.fullmatch(r"(?:id|cod)(\w+)|(\w+)id", *said))
-        and found[found.lastindex or 0] in _EVENTS
-    ):
-        return found[found.lastindex or 0]
+    if (stem := re.sub("^(id|cod)|id$", "", key(header))) != key(header) and stem in _EVENTS:
+        return stem
     events, serials = said & _EVENTS, said & _SERIALS
     if not said or said - events - serials or len(events) > 1:
         return None
@@ -136,3 +132,15 @@ def _agreement(child: Sheet, parent: Sheet, link: Link) -> float:
 def _has_fish(sheet: Sheet) -> bool:
     said = {word for header in sheet.headers for word in words(header)}
     return bool(said & {"species", "especie", "recurso", "talla", "length", "comprimento"})
+
+
+def question(header: str) -> str:
+    """A form's question without the groups that it stands in; a position's parts as plain coordinates."""
+    if found := re.fullmatch(r"(?:.*/)?_.+_(latitude|longitude)|.+-(Latitude|Longitude)", header):
+        return found[1] or found[2]
+    return re.sub(r"^(\w\w+[/.-])+(?=[^\W\d]\w{2,}$)", "", header)
+
+
+def is_bookkeeping(header: str) -> bool:
+    ours = ("KEY", "PARENT_KEY", "SubmissionDate", "Status", "ReviewState", "Edits", "start", "end", "deviceid")
+    return header in ours or bool(re.match(r"_|meta[/-]|Submitter|Attachments|DeviceID|FormVersion", question(header)))

@@ -18,12 +18,13 @@ from fieldkit.tables.datras import record_for
 from fieldkit.tables.files import Book, named_sheet, read_grids
 from fieldkit.tables.fishstat import is_fishstat, tidy_fishstat
 from fieldkit.tables.guesses import guess_warnings
-from fieldkit.tables.header_rows import find_header_row, text_rows
+from fieldkit.tables.header_rows import find_header_row
 from fieldkit.tables.joined import JoinedSheet, JoinedTable, has_lengths, is_amount, join
 from fieldkit.tables.layout import lay_out
 from fieldkit.tables.links import Link, candidate_keys, find_parent, may_be_linked
 from fieldkit.tables.reader import RawTable
 from fieldkit.tables.repairs import date_serials_from_1904, fill_down
+from fieldkit.tables.row_texts import text_rows
 from fieldkit.tables.sheet import Sheet
 from fieldkit.tables.source import Source
 from fieldkit.tables.table import Table
@@ -32,7 +33,7 @@ from fieldkit.tables.units import key
 Input: TypeAlias = Source | str | Path | pd.DataFrame
 
 # These describe one table, and not those that are linked to it.
-_OF_ONE_TABLE = {"header_row": None, "headers": [], "last_row": None, "table": None, "fill_down": None}
+_OF_ONE_TABLE: dict[str, object] = {"headers": [], **dict.fromkeys(("header_row", "last_row", "table", "fill_down"))}
 
 
 def read_table(source: Input, columns: Sequence[Column], folder: Path = Path(), *, lenient: bool = False) -> Table:

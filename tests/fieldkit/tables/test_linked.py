@@ -117,7 +117,7 @@ def test_the_join_setting(tmp_path):
     frame = read_table(Source(file=file, sheet="Catch", join=join), [*LOGBOOK, Column("price")], tmp_path).frame
     assert (len(frame), frame["trip"].nunique(), frame["price"].sum()) == (21, 12, 36)
     alone = read_table(Source(file=workbook(tmp_path, survey(0)), sheet="Catch", join=False), LOGBOOK, tmp_path)
-    assert (len(alone.frame), "site" in alone.frame) == (18, False)
+    assert (len(alone.frame), "duration_h" in alone.frame) == (18, False)
 
 
 def test_rejected_submissions_are_left_out(tmp_path):

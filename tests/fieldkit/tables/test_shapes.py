@@ -82,6 +82,25 @@ def test_a_summary_with_other_headers_is_not_data(tmp_path, seed):
     assert pairs(read_table(write(tmp_path, rows, seed), CLASSES)) == table
 
 
+@pytest.mark.parametrize(("heading", "years"), [("Tallas 2021-2022", [2021, 2022]), ("Revisado en 2024", None)])
+def test_a_year_in_the_sheet_s_heading_dates_no_table(tmp_path, heading, years):
+    rows = [
+        [heading],
+        ["Año 2021"],
+        ["Talla", "N"],
+        [10, 1],
+        [11, 2],
+        [],
+        ["Año 2022"],
+        ["Talla", "N"],
+        [10, 3],
+        [11, 4],
+    ]
+    table = read_table(write(tmp_path, rows, 1), CLASSES)
+    assert (table.frame["year"].unique().tolist() if "year" in table.frame else None) == years
+    assert bool(table.readings[0].warnings) == (years is None)
+
+
 def test_remarks_gaps_and_page_headers_do_not_split_a_table(tmp_path):
     head, haul = ["Barco", "Especie", "Captura"], ["Ana", "jurel", 5]
     rows = [head, haul, haul, [], ["Ana", "jurel", "rota"], haul, [], head, haul, ["Luz", "sierra", "s/d"], haul]
