@@ -46,6 +46,7 @@ class Draft:
     """``path`` is where the study file will be; ``remarks`` are about files that no table reads.
 
     ``species`` are the keys of life history that its analyses take, and ``stocks`` the species that they are for.
+    ``stand_ins`` gives, by name, the plainer table to use if one refuses the data.
     """
 
     path: Path
@@ -54,6 +55,7 @@ class Draft:
     stocks: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
     length_unit: str = "cm"
+    stand_ins: dict[str, tuple[str, Section]] = field(default_factory=dict)
     blank_table: Path | None = None
 
     def add(self, name: str, keys: dict[str, Any] | None = None, waiting: str = "", **wanted: str) -> Section:
@@ -70,13 +72,19 @@ class Draft:
 
     def try_out(self) -> None:
         """Run the tables on few replicates, writing nothing. One that refuses the data waits, with the reason."""
+        in_full: set[str] = set()
         while self.analyses:
-            tables = {name: self._quick(name) for name in self.running}
+            tables = {name: self.sections[name].keys if name in in_full else self._quick(name) for name in self.running}
             try:
                 run = run_study(build_study({"format": FORMAT, **tables}, self.path))
             except InputError as error:
                 named = re.search(rf"\[({'|'.join(tables)})[\].]", str(error))
                 refused = named[1] if named else self.analyses[-1]
+                added = tables[refused].keys() - self.sections[refused].keys.keys()
+                if any(key in str(error) for key in added):  # it is the trial's own setting that is refused
+                    in_full.add(refused)
+                    continue
+                self._stand_in_for(refused)
                 self.hold(refused, str(error).removeprefix(f"[{refused}] "))
                 continue
             self._note(run)
@@ -94,6 +102,12 @@ class Draft:
             file=self.blank_table.name,
         )
         self.sections = {"species": Section({"file": self.blank_table.name}, notes=[note])} | self.sections
+
+    def _stand_in_for(self, name: str) -> None:
+        if stand_in := self.stand_ins.pop(name, None):
+            sections = list(self.sections.items())
+            sections.insert(list(self.sections).index(name), stand_in)
+            self.sections = dict(sections)
 
     def _traits(self) -> list[str]:
         return [name for name in Species.model_fields if name in self.species]

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from fieldkit.core.errors import InputError
-from fieldkit.core.language import _, listing
+from fieldkit.core.language import N_, _, listing
 from fieldkit.data import series_columns
 from fieldkit.data.life_columns import TRAIT_COLUMNS
 from fieldkit.data.stocks import find_stock
@@ -33,6 +33,10 @@ _TRAITS_NEEDED = {
 _MOST_STOCKS = {"surplus_production": 12, "cmsy": 3, "growth": 30, "cpue_index": 30, "density": 30, "per_recruit": 30}
 _ROLES_OF = dict.fromkeys(("cpue_index", "density"), "logbook interviews") | dict.fromkeys(
     ("surplus_production", "cmsy"), "catches"
+)
+_ALIKE = N_(
+    "If the animals come from several sites or trips, use [estimate] instead, with stages: "
+    "animals caught together are alike, and the intervals here would be too narrow."
 )
 _TEXT = f'"{BLANK}"'
 
@@ -99,6 +103,8 @@ def _life_history(draft: Draft, files: Files) -> None:
         linf = files.names("life_history").header("linf_cm")
         if linf and not split_unit(linf, "length")[1] and (unit := re.search(r"\b[cm]m\b", linf)):
             section.keys["length_unit"] = unit[0]
+        elif linf and not split_unit(linf, "length")[1] and not ("lengths" in files or "sample" in files):
+            _guess(section.keys, "length_unit", "cm")
         if not files["life_history"].stocks:
             section.wanted["columns"] = f"{{ species = {_TEXT} }}"
 
@@ -216,15 +222,13 @@ def _lengths(draft: Draft, files: Files) -> None:
         if files["sample"].is_form:
             keys |= files.inputs(schedule="visits")
         draft.add("estimate", keys, stages=f"[{_TEXT}, {_TEXT}]", class_width=BLANK)
+        if not files["sample"].is_form:
+            alike = Section(keys, notes=[_(_ALIKE)], tried_on=files.few_species(keys))
+            draft.stand_ins["estimate"] = ("lengths", alike)
     elif "lengths" in files and "compositions" not in files:
         lengths = draft.add("lengths", files.main("lengths"), length_unit=_TEXT, labels=_TEXT)
         if files["lengths"].kind is kinds.SINGLE_FISH:
-            lengths.notes.append(
-                _(
-                    "If the animals come from several sites or trips, use [estimate] instead, with stages: "
-                    "animals caught together are alike, and the intervals here would be too narrow."
-                )
-            )
+            lengths.notes.append(_(_ALIKE))
     else:
         return
     role = "sample" if "sample" in files else "lengths"

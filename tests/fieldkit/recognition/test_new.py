@@ -75,7 +75,9 @@ def test_nothing_is_overwritten_and_a_wrong_name_lists_the_examples(capsys):
         ("edad,2020,2021\n1,2,3\n2,2,3", kinds.CATCH_AT_AGE),
         ("año,edad,número\n2020,1,30", kinds.CATCH_AT_AGE),
         ("edad,peso,madurez\n1,0.2,0.5", kinds.BIOLOGY),
-        ("title\n1 2\n2020 2021\n1 2\n1\n3 4\n5 6", kinds.LOWESTOFT),
+        ("title\n1 2\n2020 2021\n1 2\n1\n3 4\n5 6", kinds.LOWESTOFT_BY_NAME["catch_numbers"]),
+        ("title\n1 6\n2020 2021\n1 2\n1\n0 1\n0 1", kinds.LOWESTOFT_BY_NAME["maturity"]),
+        ("title\n1 7\n2020 2021\n1 2\n1\n0 1\n0 1", kinds.LOWESTOFT),
         ("especie,2020,2021\njurel,2,3", kinds.CATCH_SERIES),
         ("nombre,teléfono\nA,555", kinds.UNKNOWN),
     ],
@@ -111,7 +113,7 @@ def test_a_workbook_gives_a_spanish_study_that_runs_and_whose_comments_can_be_us
 
 
 def test_a_table_that_refuses_the_data_waits_with_its_reason_and_so_do_those_after_it():
-    Path("h.csv").write_text("lance,área barrida (km2),Langostino\n1,0.1,30\n2,0.1,40\n", encoding="utf-8")
+    Path("h.csv").write_text("lance,área barrida (km2),A,B\n1,0.1,30,7\n2,0.1,40,8\n", encoding="utf-8")
     Path("c.csv").write_text(CATCHES, encoding="utf-8")
     assert main(["new", "s", "--from", "h.csv", "c.csv"]) == 0
     assert [analysis.name for analysis, _settings in read_study(Path("s")).steps] == ["catch_status"]
