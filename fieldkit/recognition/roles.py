@@ -79,7 +79,7 @@ class Files:
         return list(self._table_of_each_stock(role)) or _distinct([name for each in parts for name in each.stocks])
 
     def unused(self) -> list[Found]:
-        return [each for each in self._found if not any(each is used for used in self._used)]
+        return [each for each in self._found if not any(each is used or _is_joined(each, used) for used in self._used)]
 
     def _keys(self, parts: list[Found]) -> dict[str, Any]:
         self._used += parts
@@ -116,6 +116,13 @@ class Files:
     def _species_named_by(self, table: Found) -> str:
         title = f" {stock_key(str(table.source.sheet or Path(str(table.source.file)).stem).replace('-', ' '))} "
         return max((name for name in self.stocks if f" {stock_key(name)} " in title), key=len, default="")
+
+
+def _is_joined(table: Found, to: Found) -> bool:
+    """Whether another sheet of its workbook is read with its columns, as catches are with those of their trips."""
+    if table.raw is None or to.raw is None or table.source.file != to.source.file:
+        return False
+    return {header for header in table.raw.headers if not header.startswith("_")} < {*to.raw.headers}
 
 
 def _rank(table: Found) -> tuple[bool, int]:

@@ -5,10 +5,14 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from fieldkit.commands.inspect import source_of
 from fieldkit.commands.main import main
 from fieldkit.recognition import kinds
 from fieldkit.recognition.files import listed_files, recognise_sheets
-from fieldkit.study.file import read_study
+from fieldkit.recognition.studies import draft_study
+from fieldkit.running import run_study
+from fieldkit.study.file import build_study, read_study
+from fieldkit.study.run import plainest
 from fieldkit.tables import Source, open_table
 
 EXPECTED = {
@@ -28,7 +32,8 @@ EXPECTED = {
     kinds.BIOLOGY: "biology_at_age",
     kinds.YEARLY_INDEX: "surveys",
     kinds.FISHING_AT_AGE: "north_sea_cod_terminal_f",
-    kinds.LOWESTOFT: "dw lf lw pf pm mo_raw",
+    kinds.LOWESTOFT: "dw lf lw pf pm",
+    kinds.LOWESTOFT_BY_NAME["maturity"]: "mo_raw",
     kinds.LOWESTOFT_SURVEYS: "survey",
     kinds.OTHER_FORM: "kobo_export_layout",
     kinds.UNKNOWN: "apiclus2 published_series north_sea_cod_sam_summary norway_electronic_logbook",
@@ -48,6 +53,45 @@ def test_every_file_is_taken_for_what_it_is(shared):
 def test_a_folder_gives_a_study_that_runs(shared, tmp_path, folder, analysis):
     assert main(["new", str(tmp_path), "--from", str(shared / "public" / folder)]) == 0
     assert [each.name for each, _settings in read_study(tmp_path).steps] == [analysis]
+
+
+def drafted(path, **options):
+    sources = [source_of(file, options) for file in listed_files([str(path)])]
+    found = [each for source in sources for each in recognise_sheets(source, Path(), guess=True)]
+    return draft_study(found, path.parent / "study.toml")
+
+
+NORWEGIAN = {"columns": ["catch_kg=Rundvekt", "species=Art FAO", "vessel=Radiokallesignal (ERS)", "date=Startdato"]}
+
+
+@pytest.mark.parametrize(
+    ("file", "answers", "quantity", "total"),
+    [
+        ("nwfsc_lingcod_hauls.csv", {}, "logbook catch_t", 52.14943),
+        ("dfo_ocean_perch_hauls.csv", {}, "logbook catch_t", 19.50185),
+        ("north_sea_cod_hauls.csv", {}, "logbook hauls_used", 1212),
+        ("chile_urchin_dive_landings.csv", {}, "logbook catch_t", 31171.491),
+        ("norway_electronic_logbook.csv", NORWEGIAN, "logbook catch_t", 404.680),
+        ("norway_haddock_port_samples.csv", {}, "lengths fish_measured", 2050),
+        ("peru_bonito_lengths_by_year.xlsx", {}, "lengths fish_measured", 78689),
+        ("peru_bonito_samples.csv", {}, "lengths fish_measured", 184003),
+        ("chile_clam_lengths.csv", {}, "lengths fish_measured", 11786),
+        ("chile_urchin_lengths.csv", {}, "lengths fish_measured", 2567630),
+        ("chile_razor_clam_catch_cpue.csv", {}, "catch_status catch_t", 90089.1),
+    ],
+)
+def test_the_first_table_that_new_writes_gives_the_known_total(shared, file, answers, quantity, total):
+    draft, (name, quantity) = drafted(shared / "public" / file, **answers), quantity.split()
+    assert draft.analyses[0] == name
+    chapter = run_study(build_study({"format": 1, name: draft.sections[name].keys}, draft.path))[name]
+    rows = [each.estimates[each.estimates["quantity"] == quantity] for each in chapter.stocks.values() or [chapter]]
+    assert sum(plainest(each, {})["estimate"].sum() for each in rows) == pytest.approx(total)
+
+
+def test_an_assessments_own_results_are_not_taken_for_its_index(shared):
+    keys = drafted(shared / "public/chile_sardine").sections["catch_at_age"].keys
+    assert keys["indices"].endswith("surveys.csv")
+    assert keys["biology"]["columns"]["stock_weight_g"] == "weight_start_year_g"
 
 
 @pytest.mark.parametrize(

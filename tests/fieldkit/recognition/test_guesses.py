@@ -1,0 +1,63 @@
+"""What `new` cannot be sure of is written into the study, and still reaches the report."""
+
+from pathlib import Path
+
+import pytest
+
+from fieldkit.commands.main import main
+from fieldkit.study.file import read_tables
+
+
+@pytest.fixture
+def study_of(tmp_path):
+    def write(text, *options):
+        (tmp_path / "d.csv").write_text(text, encoding="utf-8")
+        assert main(["new", str(tmp_path), "--from", str(tmp_path / "d.csv"), *options]) == 0
+        return tmp_path / "study.toml"
+
+    return write
+
+
+def doubts(run):
+    return " ".join(check.detail for _chapter, check in run.doubts())
+
+
+def test_a_guess_is_a_doubt_until_it_is_confirmed(study_of, run_study):
+    study = study_of("Año,Machuelo\n" + "".join(f"{2000 + i},{100 + 30 * i - 2 * i * i}\n" for i in range(15)))
+    run = run_study(study)
+    assert run.estimate("catch_status", "catch_t", year=2001).estimate == 128
+    assert 'columns.catch_t = "Machuelo" is a guess' in doubts(run)
+    lines = study.read_text(encoding="utf-8").splitlines()
+    study.write_text("\n".join(line for line in lines if not line.startswith("guessed")), encoding="utf-8")
+    assert "guess" not in doubts(run_study(study))
+
+
+def test_monthly_landings_by_port_and_gear_are_added_up(study_of, run_study):
+    rows = [f"{y};{m};{p};Red;Jurel;{y - 2000 + m}\n" for y in range(2010, 2020) for m in range(1, 13) for p in "AB"]
+    run = run_study(study_of("Año;Mes;Puerto;Arte;Especie;Desembarque\n" + "".join(rows)))
+    assert run.estimate("catch_status", "catch_t", year=2010).estimate == 2 * (120 + 78)
+    assert "catch_unit" in doubts(run)
+
+
+def test_trips_without_a_frame_give_their_own_catch(study_of, run_study):
+    rows = [f"{i},2024-03-{13 + i},Ilo,Red,Corvina,{10 * i}\n" for i in range(1, 9)]
+    run = run_study(study_of("Viaje,Fecha,Caleta,Arte,Especie,Peso (kg)\n" + "".join(rows)))
+    assert run.estimate("logbook", "catch_t").estimate == pytest.approx(0.36)
+
+
+def test_a_design_that_is_refused_leaves_plain_lengths(study_of, run_study):
+    rows = [f"{i // 10 or ''},{20 + i * 7 % 13}\n" for i in range(60)]
+    assert run_study(study_of("trip,l_cm\n" + "".join(rows)))["lengths"].output.counts.sum() == 60
+
+
+UNKNOWN = "Dato,Vekt,Pris\n" + "".join(f"{13 + i}.01.2024,{30 + i * i},{90 - i * i}\n" for i in range(6))
+
+
+def test_a_file_that_cannot_be_placed_gets_the_likeliest_table(study_of):
+    text = study_of(UNKNOWN).read_text(encoding="utf-8")
+    assert "# [logbook]" in text and '# columns = { catch_kg = "..."' in text and "Vekt" in text
+
+
+def test_an_answer_given_as_an_option_is_written_as_no_guess(study_of):
+    logbook = read_tables(Path(study_of(UNKNOWN, "--columns", "catch_kg=Vekt,date=Dato")))["logbook"]
+    assert logbook == {"file": "d.csv", "columns": {"catch_kg": "Vekt", "date": "Dato"}}
