@@ -34,6 +34,8 @@ def status_figures(
         yield Figure("priors", caption, partial(_priors, fit, posteriors), (7.5, 2.2))
     if fit.indices:
         caption = _("Each index with its fitted values, and the residuals.")
+        if series.index_limits:
+            caption += " " + _("Crosses mark the years of no catch.")
         yield Figure("fit", caption, partial(_fit, series, fit), (7.5, 0.3 + 2.6 * len(fit.indices)))
         yield kobe_plot(series.years, fit["b_over_bmsy"].value, fit["f_over_fmsy"].value, cloud)
 
@@ -85,7 +87,9 @@ def _priors(fit: StockFit, posteriors: Posteriors, canvas: Canvas) -> None:
 def _fit(series: Series, fit: StockFit, canvas: Canvas) -> None:
     rows = canvas.subplots(len(fit.indices), 2, sharex=True, squeeze=False)
     for (left, right), (name, index) in zip(rows, fit.indices.items(), strict=True):
-        observed = series.indices[name]
+        observed = series.observed(name)
         label = _("Relative index") if name == "cpue_index" else name
-        draw_index(left, series.years, observed, index.fitted, label, index.sd)
-        draw_residuals(right, series.years, np.log(observed / index.fitted) / index.sd)
+        draw_index(left, series.index_years, observed, index.fitted, label, index.sd)
+        empty = series.index_years[np.isfinite(series.upper_limits(name))]
+        left.plot(empty, np.zeros(len(empty)), "x", color="black", clip_on=False)
+        draw_residuals(right, series.index_years, np.log(observed / index.fitted) / index.sd)

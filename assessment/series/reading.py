@@ -4,21 +4,22 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from assessment.fitting.checks import inherited_checks, is_sound
-from assessment.series.series import catch_series
+from assessment.series.series import Series, catch_series
 from assessment.series.settings import CatchSettings, ProductionSettings
 from assessment.series.upstream import upstream_catches
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _, listing
 from fieldkit.data import AbundanceIndex, CatchSeries
-from fieldkit.data.series_columns import CATCH_CV, INDEX, INDEX_CV
+from fieldkit.data.series_columns import CATCH_CV, INDEX, INDEX_CV, INDEX_UPPER
 from fieldkit.study import Check, Context, Result
 from fieldkit.study.catch_tables import read_catch_table
 from fieldkit.study.validation import validate
 from fieldkit.study.yearly import Yearly
-from fieldkit.study.yearly_checks import spike_check
+from fieldkit.study.yearly_checks import refuse_unit_step, spike_check
 from fieldkit.tables import Column, Table, vocabulary
 from fieldkit.tables.units import key
 
@@ -61,14 +62,29 @@ def read_stock(
     if indices.keys() & context.all(AbundanceIndex).keys():
         taken.append(AbundanceIndex)
     stock.checks += inherited_checks(context, taken)
-    stock.data = catch_series(
+    catch_cv = _catch_cvs(frame.reindex(index=catch.index, columns=["catch_cv"])["catch_cv"], stock)
+    stock.data = _series(catch, catch_cv, indices)
+    return stock
+
+
+def _series(catch: pd.Series, catch_cv: pd.Series, indices: Mapping[str, pd.DataFrame]) -> Series:
+    """Each of ``indices`` has a row for each year of the catch, and one for the next."""
+    values = {name: index["index"].where(index["index"] != 0) for name, index in indices.items()}
+    series = catch_series(
         catch.index,
         catch,
-        {name: index["index"] for name, index in indices.items()},
-        catch_cv=_catch_cvs(frame.reindex(index=catch.index, columns=["catch_cv"])["catch_cv"], stock),
-        index_cvs={name: index["cv"] for name, index in indices.items()},
+        {name: index.iloc[:-1] for name, index in values.items()},
+        catch_cv=catch_cv,
+        index_cvs={name: index["cv"].iloc[:-1] for name, index in indices.items()},
     )
-    return stock
+    following, limits = {}, {}
+    for name, index in indices.items():
+        if pd.notna(index["index"].iloc[-1]):
+            following[name] = values[name].iloc[-1], index["cv"].iloc[-1]
+        if (empty := index["index"] == 0).any():
+            # Without a stated limit, the least that was ever seen is one.
+            limits[name] = index["upper"][empty].fillna(values[name].min()).to_dict()
+    return replace(series, next_indices=following, index_limits=limits)
 
 
 def with_reading(result: Result, stock: Stock) -> Result:
@@ -97,7 +113,10 @@ def _from_file(
 ) -> tuple[CatchSeries, Yearly]:
     of_one_species, of_all, named = [CATCH_CV, *setting_columns], [], _named_columns(settings)
     if isinstance(settings, ProductionSettings):
-        of_one_species, of_all = [*of_one_species, INDEX, INDEX_CV], [*map(Column, named), vocabulary.EFFORT]
+        of_one_species, of_all = (
+            [*of_one_species, INDEX, INDEX_CV, INDEX_UPPER],
+            [*map(Column, named), vocabulary.EFFORT],
+        )
     source = settings.model_copy(update={"columns": settings.columns | named})
     return read_catch_table(context, source, of_one_species, of_all)
 
@@ -120,13 +139,20 @@ def _catch_cvs(cv: pd.Series, stock: Stock) -> pd.Series:
 
 
 def _within(years: pd.Index, name: str, index: pd.DataFrame, stock: Stock) -> pd.DataFrame:
-    if len(outside := index["index"].dropna().index.difference(years)):
+    """The index in the years of the catch and in the next, whose opening biomass the models predict."""
+    years, known = years.append(years[-1:] + 1), index["index"].dropna()
+    if years[-1] in known.index:
+        stock.notes.append(
+            _('"{name}" is fitted in {year} too, to the biomass at its start.', name=name, year=years[-1])
+        )
+    if len(outside := known.index.difference(years)):
         detail = _(
             'These years of "{name}" have no catch and were left out: {years}.', name=name, years=listing(outside)
         )
         stock.checks.append(Check(_("Years of the index"), False, detail, _("Add the catch of those years.")))
-    stock.checks += spike_check(name, index["index"])
-    return index.reindex(years)
+    refuse_unit_step(name, known, stock.settings.real_steps if stock.settings.file else None)
+    stock.checks += spike_check(name, known)
+    return index.reindex(index=years, columns=["index", "cv", "upper"])
 
 
 def _every_year(catch: pd.Series, stock: Stock, gaps: bool) -> pd.Series:
@@ -199,13 +225,20 @@ def _is_effort(name: str, header: str) -> bool:
 
 def _column_index(stock: Stock, catch: pd.Series, yearly: Yearly, name: str, cv: str | None) -> pd.DataFrame:
     table, creep = yearly.table, stock.settings.effort_creep
-    table.refuse(table.frame[name] == 0, name, _("a zero has no logarithm. Leave it blank if there are no data"))
+    is_effort, upper = _is_effort(name, table.headers[name]), table.frame.get("index_upper", np.nan)
+    if is_effort:
+        table.refuse(table.frame[name] == 0, name, _("a zero has no logarithm. Leave it blank if there are no data"))
+    problem = _(
+        "a zero needs its upper limit, in a column index_upper, if there was fishing and no catch. Leave it blank "
+        "only if there are no data"
+    )
+    table.refuse((table.frame[name] == 0) & ~np.greater(upper, 0), name, problem)
     if cv and table.frame[cv].notna().any():
-        table.refuse(table.frame[cv].isna() & table.frame[name].notna(), cv, _("this year's index needs its CV"))
+        table.refuse(table.frame[cv].isna() & (table.frame[name] > 0), cv, _("this year's index needs its CV"))
     index = yearly.index(name, cv)
     frame = index.frame.set_index("year")
-    if not _is_effort(name, table.headers[name]):
+    if not is_effort:
         stock.notes += index.notes
-        return frame
+        return frame.assign(upper=yearly.frame.get("index_upper", np.nan))
     stock.notes.append(_("The index is catch over effort, whose efficiency gains {creep:.1%} a year.", creep=creep))
     return frame.assign(index=catch / (frame["index"] * (1 + creep) ** (frame.index - catch.index[0])))

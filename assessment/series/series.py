@@ -15,7 +15,8 @@ from fieldkit.data.series import seem_percentages
 class Series:
     """Catch in tonnes by year. ``indices`` and ``index_cvs`` have a value or NaN for each of ``years``.
 
-    Build it with `catch_series`, which checks it.
+    ``next_indices`` has an index's value and CV in the year after the last catch. ``index_limits`` has, for the years
+    in which it was zero and so is NaN, its 95 % upper limit, by year. Build it with `catch_series`, which checks it.
     """
 
     years: np.ndarray
@@ -23,6 +24,8 @@ class Series:
     catch_cv: np.ndarray
     indices: Mapping[str, np.ndarray] = field(default_factory=dict)
     index_cvs: Mapping[str, np.ndarray] = field(default_factory=dict)
+    next_indices: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    index_limits: Mapping[str, Mapping[int, float]] = field(default_factory=dict)
 
     @property
     def scale_t(self) -> float:
@@ -34,18 +37,38 @@ class Series:
         # Rounded, so that a change of unit cannot alter even the last bit.
         return np.round(self.catch_t / self.scale_t, 12)
 
+    @property
+    def index_years(self) -> np.ndarray:
+        """The years of the catch, and the next if an index has it."""
+        return np.r_[self.years, self.years[-1] + 1] if self.next_indices else self.years
+
+    def observed(self, name: str) -> np.ndarray:
+        """The index in each of `index_years`."""
+        return np.r_[self.indices[name], self.next_indices.get(name, (np.nan,))[0]][: len(self.index_years)]
+
+    def upper_limits(self, name: str) -> np.ndarray:
+        """For each of `index_years`, the index's upper limit if it was zero, and otherwise NaN."""
+        return np.array([self.index_limits.get(name, {}).get(year, np.nan) for year in self.index_years])
+
     def index_variance(self, name: str) -> np.ndarray:
-        """The known variance of the index's logarithm; 0 without a CV."""
-        return np.nan_to_num(np.log1p(self.index_cvs[name] ** 2))
+        """The known variance of the logarithm of `observed`; 0 without a CV."""
+        cvs = np.r_[self.index_cvs[name], self.next_indices.get(name, (np.nan, np.nan))[1]]
+        return np.nan_to_num(np.log1p(cvs[: len(self.index_years)] ** 2))
+
+    def with_only(self, name: str) -> "Series":
+        """With one of its indices."""
+        following = {each: value for each, value in self.next_indices.items() if each == name}
+        return replace(self, indices={name: self.indices[name]}, next_indices=following)
 
     def without_last(self, years: int) -> "Series":
         """Without its last ``years``, and without the indices that this leaves too short."""
+        if not years:
+            return self
         part = slice(len(self.years) - years)
         indices = {name: v[part] for name, v in self.indices.items() if np.isfinite(v[part]).sum() >= LEAST_INDEX}
         cvs = {name: self.index_cvs[name][part] for name in indices}
-        return replace(
-            Series(self.years[part], self.catch_t[part], self.catch_cv[part]), indices=indices, index_cvs=cvs
-        )
+        catches = self.years[part], self.catch_t[part], self.catch_cv[part]
+        return Series(*catches, indices, cvs, index_limits=self.index_limits)
 
     peeled = without_last  # its released name
 

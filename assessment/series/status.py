@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr
 
 from assessment.fitting.reporting import add_interval
 from assessment.series.dynamics import StockFit, bmsy_over_k
 from assessment.series.figures import status_figures
+from assessment.series.index_checks import index_checks
 from assessment.series.labels import LABELS
 from assessment.series.ranking import Ranking
 from assessment.series.sampler import LEAST_EFFECTIVE, MOST_R_HAT
@@ -41,8 +41,8 @@ def status_result(series: Series, fit: StockFit, checks: Sequence[Check], assump
     rows.add("catch_t", series.catch_t, unit="t", year=series.years)
     for name, index in fit.indices.items():
         add_interval(rows, "catchability", index.catchability, index=name)
-        rows.add("fitted_index", index.fitted, index=name, year=series.years)
-        rows.add("observation_sd", index.sd[np.isfinite(series.indices[name])].mean(), index=name)
+        rows.add("fitted_index", index.fitted, index=name, year=series.index_years)
+        rows.add("observation_sd", index.sd[np.isfinite(series.observed(name))].mean(), index=name)
     for name in (name for name in _DIAGNOSTICS if name in fit.diagnostics):
         rows.add(name, fit.diagnostics[name])
     draws = fit.draws.quantities()
@@ -131,39 +131,7 @@ def _checks(series: Series, fit: StockFit) -> Iterator[Check]:
             _("Far from its prior: {names}.", names="; ".join(odd)) if odd else _("No result is far from its prior."),
             _("The data and the priors disagree. Find out which is wrong."),
         )
-    if not series.indices:
-        yield rising_catch_check(series)
-        return
-    indices = [pd.Series(index).dropna().rolling(3, min_periods=1).mean() for index in series.indices.values()]
-    fall = max(float(1 - (index / index.cummax()).min()) for index in indices)
-    rise = max(float((index / index.cummin()).max() - 1) for index in indices)
-    yield Check(
-        _("Contrast in the index"),
-        fall >= 0.2 and rise >= 0.2,
-        _("The index falls by at most {fall:.0%}, and rises by at most {rise:.0%}.", fall=fall, rise=rise),
-        _("An index must fall to show the size of the stock, and recover to show its growth rate. Here MSY is unsure."),
-        serious=fall < 0.1,
-    )
-    for name, index in fit.indices.items():
-        residuals = (np.log(series.indices[name] / index.fitted))[np.isfinite(series.indices[name])]
-        runs, expected, p = _runs_test(residuals)
-        detail = _(
-            'The residuals of "{name}" make {runs} runs of one sign; chance would give about {expected:.0f}.',
-            name=name,
-            runs=runs,
-            expected=expected,
-        )
-        step = _("The model misses part of the trend, so its intervals are too narrow. Try another shape or method.")
-        yield Check(_("Pattern in the residuals"), p >= 0.025, detail, step)
-
-
-def _runs_test(residuals: np.ndarray) -> tuple[int, float, float]:
-    """Wald and Wolfowitz: the runs, their expectation, and the chance of so few."""
-    above, count = residuals > 0, len(residuals)
-    runs = 1 + int((above[1:] != above[:-1]).sum())
-    expected = 1 + 2 * above.sum() * (count - above.sum()) / count
-    variance = (expected - 1) * (expected - 2) / (count - 1)
-    return runs, expected, float(ndtr((runs + 0.5 - expected) / np.sqrt(variance))) if variance > 0 else 1.0
+    yield from index_checks(series, fit) if series.indices else [rising_catch_check(series)]
 
 
 def _findings(series: Series, fit: StockFit) -> Iterator[str]:

@@ -33,7 +33,10 @@ class CatchSeries:
 
 @dataclass(frozen=True)
 class AbundanceIndex:
-    """``frame`` has ``year``, ``index`` (proportional to abundance, in any unit) and ``cv``, by rising year."""
+    """``frame`` has ``year``, ``index`` (proportional to abundance, in any unit) and ``cv``, by rising year.
+
+    A year in which nothing was caught has an index of 0, and its 95 % upper limit in a column ``upper``.
+    """
 
     frame: pd.DataFrame
     notes: tuple[str, ...] = ()

@@ -13,6 +13,7 @@ RESILIENCE = known_as("resilience", "text", "resiliencia")
 CATCH_CV = known_as("catch_cv", "number", "cv_catch cv_ct cv_captura cv_desembarque")
 INDEX = known_as("index", "number", "cpue cpuet índice abundance_index índice_abundancia rendimiento rendimento")
 INDEX_CV = known_as("index_cv", "number", "cv cv_index cv_cpue cpue_cv cv_índice")
+INDEX_UPPER = known_as("index_upper", "number", "cpue_upper límite_índice")
 SEASON = known_as("season", "text", "temporada safra")
 SEASON_COLUMNS = (
     STOCK,

@@ -1,11 +1,15 @@
 """The ``cmsy`` analysis."""
 
 from dataclasses import replace
+from typing import Any
 
-from assessment.series.cmsy.method import cmsy_fit
+import numpy as np
+
+from assessment.series.cmsy.method import cmsy_fit, possible_histories
 from assessment.series.cmsy.priors import CmsyPriors, cmsy_priors
 from assessment.series.cmsy.search import PROCESS_SD
 from assessment.series.comparison import StatusSeries, compared
+from assessment.series.defaults import without_rule_of_thumb
 from assessment.series.dynamics import RESILIENCE, StockFit
 from assessment.series.labels import LABELS
 from assessment.series.reading import read_stock
@@ -34,8 +38,10 @@ class CmsySettings(CatchSettings):
 
 def run(settings: CmsySettings, context: Context) -> Result:
     stock = read_stock(settings, context, [RESILIENCE_COLUMN])
-    found = _assess(stock.data, stock.settings, context.seed(context.stock))
-    return compared(_describe(stock.data, stock.settings, found), stock, context)
+    series, seed = stock.data, context.seed(context.stock)
+    priors, fit = _assess(series, stock.settings, seed)
+    fit, checks = _weigh_defaults(series, stock.settings, priors, fit, seed)
+    return compared(_describe(series, priors, fit, checks), stock, context)
 
 
 def _assess(series: Series, settings: CmsySettings, seed: int) -> tuple[CmsyPriors, StockFit]:
@@ -47,19 +53,40 @@ def _assess(series: Series, settings: CmsySettings, seed: int) -> tuple[CmsyPrio
     return priors, cmsy_fit(series, priors, seed)
 
 
-def _describe(series: Series, settings: CmsySettings, found: tuple[CmsyPriors, StockFit]) -> Result:
-    priors, fit = found
+def _weigh_defaults(
+    series: Series, settings: CmsySettings, priors: CmsyPriors, fit: StockFit, seed: int
+) -> tuple[StockFit, list[Check]]:
+    """The fit and its checks, once the ranges that the study leaves to CMSY's rules are opened wide."""
     defaults = [name for name in _DEPLETIONS if getattr(settings, name) is None]
+    if not defaults:
+        return fit, [Check(_("Priors on depletion"), True, _("The study gives every range of depletion."))]
+    wide: dict[str, Any] = {name: (0.2, 1.0) if name == "start_depletion" else (0.0, 1.2) for name in defaults}
+    if not (settings.end_depletion or settings.k_range_t):
+        wide["k_range_t"] = series.scale_t / priors.r_range[1], 12 * series.scale_t / priors.r_range[0]
+    possible = possible_histories(series, replace(priors, **wide), seed)
+    if not settings.end_depletion:
+        return without_rule_of_thumb(series, fit, possible, "end_depletion")
+    detail = _("CMSY's rules of thumb set {names}.", names=listing(defaults))
+    status, matters = float(fit["b_over_bmsy"].value[-1]), True
+    # CMSY reads its estimates off the faster-growing stocks.
+    alike = (possible.r > fit["r"].lower) & (possible.r < fit["r"].upper)
+    if alike.sum() >= 10:
+        other, msy = (np.median(each[alike]) for each in (2 * possible.depletion[:, -2], possible.r * possible.k_t / 4))
+        detail += " " + _(
+            "Without them B/Bmsy would be about {other:.2f} and not {status:.2f}, and MSY about {msy} t.",
+            other=other,
+            status=status,
+            msy=float(f"{msy:.2g}"),
+        )
+        matters = np.abs(np.log([other / status, msy / float(fit["msy_t"].value)])).max() > 0.2
+    step = _("Replace them with what fishers, surveys or lengths say of the stock.")
+    return fit, [Check(_("Priors on depletion"), False, detail, step, note=not matters)]
+
+
+def _describe(series: Series, priors: CmsyPriors, fit: StockFit, on_priors: list[Check]) -> Result:
     viable, widened = fit.diagnostics["viable_trajectories"], fit.diagnostics["error_factor"] > 1
     checks = [
-        Check(
-            _("Priors on depletion"),
-            not defaults,
-            _("CMSY's rules of thumb set {names}, and with them the status.", names=listing(defaults))
-            if defaults
-            else _("The study gives every range of depletion."),
-            _("Replace them with what fishers, surveys or lengths say of the stock."),
-        ),
+        *on_priors,
         Check(
             _("Viable trajectories"),
             viable > 1000 and not widened,

@@ -84,6 +84,14 @@ def cmsy_fit(series: Series, priors: CmsyPriors, seed: int = 0) -> StockFit:
     )
 
 
+def possible_histories(series: Series, priors: CmsyPriors, seed: int) -> Trajectories:
+    """A small sample of the trajectories that pass through ``priors``, without the method's further rounds."""
+    search = Search(series, priors, np.random.default_rng(seed), tries=1, starts=4)
+    low, high = (float(f"{k / series.scale_t:.10g}") for k in priors.k_range_t)
+    search.add(1000, priors.r_range, (low, high))
+    return Trajectories(search.r, search.k * series.scale_t, np.concatenate(search.paths).astype(float), series.catch_t)
+
+
 def _too_few() -> str:
     return _("Too few trajectories are viable for an estimate. Widen middle_depletion or end_depletion.")
 

@@ -9,13 +9,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from assessment.fitting.reporting import add_interval
+from assessment.series.depletion.checks import fall_checks, odd_period_checks, residual_checks
 from assessment.series.depletion.method import DepletionFit, depletion_fit
+from assessment.series.depletion.pulses import PulsedFit, find_pulses, pulsed_fit
 from assessment.series.depletion.reading import DepletionSettings, Season, read_season
 from assessment.series.labels import LABELS
 from assessment.series.ranking import Ranking
 from assessment.series.reading import with_reading
+from assessment.series.status import extended
 from fieldkit.core.errors import InputError
-from fieldkit.core.language import N_, _
+from fieldkit.core.language import N_, _, listing
 from fieldkit.data import Estimate, Hauls
 from fieldkit.report.style import BLUE, GREY
 from fieldkit.study import Analysis, Check, Context, Estimates, Figure, Result
@@ -29,6 +32,8 @@ _LABELS = {
     "initial_abundance": N_("Initial stock"),
     "remaining_abundance": N_("Stock left"),
     "remaining_share": N_("Share left"),
+    "recruitment": N_("Recruits"),
+    "period": N_("Period"),
     "total_catch": N_("Catch so far"),
     "catch_limit": N_("Catch still allowed"),
     "catchability": N_("Catchability"),
@@ -46,7 +51,60 @@ Fits = dict[str, DepletionFit | str]
 
 def run(settings: DepletionSettings, context: Context) -> Result:
     stock = read_season(settings, context)
-    return with_reading(_describe(stock.data, settings, _assess(stock.data, settings)), stock)
+    season, fits = stock.data, _assess(stock.data, settings)
+    odd = list(odd_period_checks(season))
+    # A mistyped catch shifts every later point, as a pulse does.
+    pulsed = None if odd and settings.pulses is None else _with_pulses(season, settings, fits["leslie"])
+    if pulsed:
+        fits = {"leslie": pulsed.fit, "delury": _("DeLury's method cannot allow for a pulse, so it was not used.")}
+        settings = settings.model_copy(update={"method": "leslie"})
+    result = extended(_describe(season, settings, fits, pulsed), checks=odd)
+    return with_reading(_told_of_pulses(result, season, settings, pulsed) if pulsed else result, stock)
+
+
+def _with_pulses(season: Season, settings: DepletionSettings, leslie: DepletionFit | str) -> PulsedFit | None:
+    if isinstance(leslie, str):
+        return None
+    if settings.pulses is None:
+        starts = find_pulses(leslie.x, leslie.y)
+    else:
+        later, given = _fished_periods(season)[2:], {str(each) for each in settings.pulses}
+        if given - {*later} or len(later) - len(given) < 1:
+            message = _("pulses must name some of these periods, and not all: {periods}.", periods=listing(later, 30))
+            raise InputError(message)
+        starts = [place for place, name in enumerate(later, 2) if name in given]
+    pulsed = pulsed_fit(leslie.x, leslie.y, starts) if starts else None
+    if settings.pulses and (pulsed is None or any(each.value <= 0 for each in pulsed.recruits.values())):
+        raise InputError(_("The catch rate does not step up and then fall in the periods that pulses names."))
+    return pulsed
+
+
+def _fished_periods(season: Season) -> list[str]:
+    return [name for name, effort in zip(season.periods, season.effort, strict=True) if effort > 0]
+
+
+def _told_of_pulses(result: Result, season: Season, settings: DepletionSettings, pulsed: PulsedFit) -> Result:
+    recruits = {_fished_periods(season)[start]: size for start, size in pulsed.recruits.items()}
+    for period, size in recruits.items():
+        add_interval(result.estimates, "recruitment", size, season.unit, period=period)
+    findings = [
+        _(
+            "Another {size} entered in period {period}; shares are of all that entered.",
+            size=size.in_words(),
+            period=period,
+        )
+        for period, size in recruits.items()
+    ]
+    check = Check(
+        _("Pulses of recruits"),
+        settings.pulses is not None,
+        _(
+            "The catch rate jumps in period {periods}, which was fitted as a pulse of recruits.",
+            periods=listing(recruits),
+        ),
+        _("If recruits came, confirm it in pulses. If the ground or gear changed, fit each part with where."),
+    )
+    return extended(result, findings=findings, checks=[check])
 
 
 def _assess(season: Season, settings: DepletionSettings) -> Fits:
@@ -62,12 +120,13 @@ def _assess(season: Season, settings: DepletionSettings) -> Fits:
     return fits
 
 
-def _describe(season: Season, settings: DepletionSettings, every: Fits) -> Result:
+def _describe(season: Season, settings: DepletionSettings, every: Fits, pulsed: PulsedFit | None) -> Result:
     fits = {method: fit for method, fit in every.items() if isinstance(fit, DepletionFit)}
     rows, taken, main = Estimates(), float(season.catch.sum()), fits[settings.method]
     rows.add("total_catch", taken, unit=season.unit)
     for method, fit in {**fits, "": main}.items():
-        for quantity, value in _quantities(fit, taken, settings.escapement).items():
+        found = _quantities(fit, taken, settings.escapement) | ({"initial_abundance": pulsed.first} if pulsed else {})
+        for quantity, value in found.items():
             add_interval(
                 rows,
                 quantity,
@@ -83,10 +142,12 @@ def _describe(season: Season, settings: DepletionSettings, every: Fits) -> Resul
         _("The headline is by the method of {method}. Lower limits stop at zero.", method=_(_LABELS[settings.method])),
         *(reason for reason in every.values() if isinstance(reason, str)),
     ]
+    if pulsed:
+        assumptions[0] += " " + _("The pulses are the one exception.")
     return Result(
         rows,
-        findings=list(_findings(main, season, settings)),
-        checks=list(_checks(main, taken)),
+        findings=list(_findings(main, season, settings, pulsed.first if pulsed else main.initial)),
+        checks=[*fall_checks(main, taken), *residual_checks(fits["leslie"], list(pulsed.recruits) if pulsed else [])],
         assumptions=assumptions,
         figures=[
             Figure(
@@ -121,32 +182,13 @@ def _quantities(fit: DepletionFit, taken: float, escapement: float | None) -> di
     return found | ({"catch_limit": beyond_the_catch(1 - escapement)} if escapement and fit.p < 0.05 else {})
 
 
-def _checks(fit: DepletionFit, taken: float) -> Iterator[Check]:
-    if fit.initial is None:
-        detail = _("The catch rate does not fall, so the stock cannot be estimated.")
-    elif fit.p >= 0.05:
-        detail = _("The fall of the catch rate may be chance (p = {p:.2f}), so the stock has no upper limit.", p=fit.p)
-    else:
-        detail = _("The catch rate falls clearly.")
-    step = _("Add more periods, or fit a smaller ground that is fished harder.")
-    yield Check(_("Fall of the catch rate"), fit.p < 0.05, detail, step, serious=True)
-    if fit.initial is not None:
-        share = taken / float(fit.initial.value)
-        detail = _("The catch is {share:.0%} of the estimated initial stock.", share=share)
-        if share > 1:
-            step = _("More was caught than the fit allows: catchability fell, or animals came in.")
-        else:
-            step = _("The estimate is unreliable until about 30 % has been removed.")
-        yield Check(_("Share removed"), 0.3 <= share <= 1, detail, step, serious=share > 1)
-
-
-def _findings(fit: DepletionFit, season: Season, settings: DepletionSettings) -> Iterator[str]:
-    if fit.initial is None:
+def _findings(fit: DepletionFit, season: Season, settings: DepletionSettings, first: Estimate | None) -> Iterator[str]:
+    if first is None:
         return
     found = _quantities(fit, float(season.catch.sum()), settings.escapement)
     yield _(
         "The season began with a stock of {initial} and {left} are left; the unit is {unit}.",
-        initial=fit.initial.in_words(),
+        initial=first.in_words(),
         left=found["remaining_abundance"].in_words(),
         unit={"t": _("the tonne"), "individuals": _("one animal")}.get(season.unit, _("that of the catch")),
     )

@@ -1,6 +1,7 @@
 """Catch and effort by period of a season, from a file or from the logbook."""
 
 from dataclasses import dataclass, replace
+from datetime import date
 from typing import Literal
 
 import numpy as np
@@ -29,6 +30,9 @@ class DepletionSettings(Source):
     escapement: float | None = setting(
         None, N_("The share of the initial stock to leave in the water; it gives a catch limit."), gt=0, lt=1
     )
+    pulses: list[int | str | date] | None = setting(
+        None, N_("The periods in which more animals entered, or [] for none. By default they are looked for.")
+    )
 
 
 @dataclass(frozen=True)
@@ -38,6 +42,7 @@ class Season:
     catch: np.ndarray
     effort: np.ndarray
     unit: str
+    periods: tuple[str, ...]
 
 
 def read_season(settings: DepletionSettings, context: Context) -> Stock:
@@ -66,9 +71,11 @@ def _from_file(table: Table, settings: DepletionSettings) -> Stock:
     table.refuse(
         (frame["effort"] == 0) & (frame[catch] > 0), "effort", _("a catch needs some effort. Leave it blank if unknown")
     )
+    if order != "date" and "period" in settings.model_fields_set:
+        raise InputError(_("period adds up dated rows, and this file has no dates. Remove it."))
     notes = [] if order else [_("The file has no dates or periods, so its rows were taken in order.")]
     unit = "individuals" if catch == "catch_n" else "t" if table.units[catch] else ""
-    periods = _periods(frame["date"], settings) if order == "date" else frame[order] if order else frame.index
+    periods = _periods(frame["date"], settings) if order == "date" else frame[order] if order else frame.index + 1
     return _summed(frame[catch], frame["effort"], periods, unit, Stock(None, settings, notes))
 
 
@@ -104,4 +111,5 @@ def _summed(catch: pd.Series, effort: pd.Series, periods: pd.Series, unit: str, 
         )
     if len(sums) < len(rows):
         stock.notes.append(_("{rows} rows were added up into {periods} periods.", rows=len(rows), periods=len(sums)))
-    return replace(stock, data=Season(sums["catch"].to_numpy(float), raised.to_numpy(float), unit))
+    names = tuple(f"{each:g}" if isinstance(each, float) else str(each).split("/")[0] for each in sums.index)
+    return replace(stock, data=Season(sums["catch"].to_numpy(float), raised.to_numpy(float), unit, names))

@@ -15,7 +15,9 @@ from assessment.fitting.reporting import draw_retrospective
 from assessment.fitting.retrospectives import Retrospective, retrospective
 from assessment.fitting.variance_sources import Split
 from assessment.series.comparison import StatusSeries, compared
+from assessment.series.defaults import first_year_check
 from assessment.series.dynamics import StockFit
+from assessment.series.index_checks import conflict_checks
 from assessment.series.labels import LABELS
 from assessment.series.production.bayesian import default_k_prior, production_bayesian
 from assessment.series.production.likelihood import fit_model, production_likelihood, summarise_fit
@@ -85,6 +87,10 @@ def _assess(series: Series, settings: SurplusProductionSettings, seed: int) -> A
         )
     series.require(8 if settings.method == "bayesian" else 6)
     fit, checks = _fit(series, settings, seed)
+    bayesian = settings.method == "bayesian"
+    checks += conflict_checks(series, lambda part: _fit(part, settings, seed, quick=True)[0], always=not bayesian)
+    if bayesian and not settings.initial_depletion_prior:
+        checks.append(first_year_check(series, fit))
     if not is_sound(checks):
         return Assessed(fit, checks, {})
     splits = _splits(series, settings, fit, seed)
@@ -103,7 +109,7 @@ def _splits(series: Series, settings: SurplusProductionSettings, fit: StockFit, 
 
 
 def _fit(
-    series: Series, settings: SurplusProductionSettings, seed: int, years_removed: int = 0
+    series: Series, settings: SurplusProductionSettings, seed: int, years_removed: int = 0, quick: bool = False
 ) -> tuple[StockFit, list[Check]]:
     # The default prior of K follows the largest catch, which a retrospective must not move.
     k_prior, series = lognormal(settings.k_prior_t) or default_k_prior(series), series.without_last(years_removed)
@@ -116,7 +122,7 @@ def _fit(
             initial_depletion_prior=lognormal(settings.initial_depletion_prior),
             fixed_observation_sd=settings.fixed_observation_sd,
             seed=seed,
-            quick=years_removed > 0,
+            quick=quick,
         )
         given = settings.growth_prior is not None
         detail = (
@@ -126,6 +132,8 @@ def _fit(
         remedy = _("Check the catches and the index, and the priors.")
     else:
         remedy = _('Give initial_depletion if it is known, or use method = "bayesian" with the species\' resilience.')
+        if settings.initial_depletion:
+            remedy = _('Use method = "bayesian" with the species\' resilience.')
         model = fit_model(series, settings.exponent, settings.initial_depletion, seed)
         fit = summarise_fit(model, series, settings.exponent, seed)
         checks = sanity_checks(model, remedy)
@@ -148,7 +156,7 @@ def _ratios(series: Series, fit: StockFit) -> pd.DataFrame:
 
 def _refit_without(series: Series, settings: SurplusProductionSettings, seed: int, years: int) -> pd.DataFrame | None:
     try:
-        fit, _checks = _fit(series, settings, seed + years, years)
+        fit, _checks = _fit(series, settings, seed + years, years, quick=True)
     except InputError:
         return None
     settled = fit.diagnostics.get("sound", 1) and fit.diagnostics.get("r_hat", 1) < 1.3

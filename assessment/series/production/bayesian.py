@@ -33,6 +33,7 @@ class StateSpace:
         self.series, self.shape, self.priors, self.catch = series, shape, priors, series.scaled_catch
         self.indices = [IndexLikelihood(series, name, fixed_sd**2) for name in series.indices]
         self.first_state = 4 + len(self.indices)
+        self.states = len(series.index_years)
         self.uncertain_catch = bool(series.catch_cv.any())
 
     def step(self, x: np.ndarray, depletion: np.ndarray, years: slice) -> tuple[np.ndarray, np.ndarray]:
@@ -46,7 +47,7 @@ class StateSpace:
 
     def __call__(self, x: np.ndarray) -> np.ndarray:
         states = x[:, self.first_state :]
-        mean, variance = self.step(x, np.exp(states[:, :-1]), slice(-1))
+        mean, variance = self.step(x, np.exp(states[:, :-1]), slice(self.states - 1))
         total = -0.5 * ((states[:, 1:] - mean) ** 2 / variance + np.log(variance)).sum(axis=1)
         total -= 0.5 * (states[:, 0] - x[:, 2]) ** 2 * np.exp(-2 * x[:, 3]) + x[:, 3]
         total += _sd_prior(x[:, 3], _PROCESS, 0.2)
@@ -61,14 +62,14 @@ class StateSpace:
 
     def starts(self, rng: np.random.Generator) -> np.ndarray:
         """The likeliest of many trajectories drawn from the priors."""
-        x = rng.standard_normal((20_000, self.first_state + len(self.catch)))
+        x = rng.standard_normal((20_000, self.first_state + self.states))
         x[:, :3] = np.log([prior.at(x[:, column]) for column, prior in enumerate(self.priors)]).T
         x[:, 3] = math.log(0.06) + 0.2 * x[:, 3]
         x[:, 4 : self.first_state] = math.log(0.2) + 0.4 * x[:, 4 : self.first_state]
         states = x[:, self.first_state :]
         states *= np.exp(x[:, 3:4])
         states[:, 0] += x[:, 2]
-        for year in range(1, len(self.catch)):
+        for year in range(1, self.states):
             states[:, year] += self.step(x, np.exp(states[:, year - 1 : year]), slice(year - 1, year))[0][:, 0]
         count = walkers_for(x.shape[1])
         if (states.min(axis=1) > math.log(2 * FLOOR)).sum() < 10:
@@ -126,11 +127,13 @@ def production_bayesian(
 
     x = chains.pooled(_DRAWS, rng)
     depletion = np.exp(x[:, model.first_state :])
-    mean, variance = model.step(x, depletion[:, -1:], slice(-1, None))
+    if not series.next_indices:
+        mean, variance = model.step(x, depletion[:, -1:], slice(-1, None))
+        depletion = np.hstack([depletion, np.exp(rng.normal(mean, np.sqrt(variance)))])
     draws = Trajectories(
         np.exp(x[:, 0]),
         np.exp(x[:, 1]) * series.scale_t,
-        np.hstack([depletion, np.exp(rng.normal(mean, np.sqrt(variance)))]),
+        depletion,
         catch_draws(series, len(x), rng),
         shape,
         np.exp(x[:, 3]),

@@ -11,7 +11,7 @@ from scipy.special import stdtrit
 from assessment.fitting import Equations, Model, Observation, Parameter
 from assessment.fitting.fit import Fit
 from assessment.series.dynamics import FLOOR, IndexFit, StockFit, Trajectories, bmsy_over_k, check_shape, production
-from assessment.series.posterior import IndexLikelihood
+from assessment.series.posterior import IndexLikelihood, excess_over_limit
 from assessment.series.series import Series
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _
@@ -51,7 +51,8 @@ def fit_model(series: Series, shape: float, initial_depletion: float | None, see
         raise InputError(_("This model needs an index of abundance."))
     if initial_depletion is not None and not 0 < initial_depletion <= 2:
         raise InputError(_("initial_depletion is biomass over carrying capacity: give a share, such as 0.8."))
-    index = np.array(list(series.indices.values())).T
+    index = np.array([series.observed(name) for name in series.indices]).T
+    limits = np.array([series.upper_limits(name) for name in series.indices]).T / np.nanmean(index, axis=0)
     count, estimated = int(np.isfinite(index).sum()), 2 + (initial_depletion is None) + len(series.indices)
     if count < estimated + 3:
         message = _(
@@ -74,14 +75,16 @@ def fit_model(series: Series, shape: float, initial_depletion: float | None, see
         # It enters squared, so zero is an ordinary optimum and not a bound.
         Parameter("extra_sd", np.full(index.shape[1], 0.2), log=False, label=_("Error of the index")),
     ]
-    model = Model(partial(_equations, shape, estimated / count), parameters, data)
+    empty = [(int(year), int(turn), float(np.log(limits[year, turn]))) for year, turn in np.argwhere(limits > 0)]
+    model = Model(partial(_equations, shape, estimated / count, empty), parameters, data)
     fits = [model.fit(start=start) for start in _starts(series, shape, initial_depletion, seed)]
     lowest = min(fit.objective for fit in fits)
     best = min(fits, key=lambda fit: (fit.objective > lowest + 1e-3, not fit.converged, fit.objective))
     return replace(best, starts=tuple(fit.objective for fit in fits))
 
 
-def _equations(shape: float, spent: float, p: Any, d: Any) -> Equations:
+def _equations(shape: float, spent: float, empty: list[tuple[int, int, float]], p: Any, d: Any) -> Equations:
+    """``empty`` has the year, the index and the logarithm of the upper limit of each zero."""
     k = p["msy"] * shape / (p["r"] * bmsy_over_k(shape))
     path, penalty = [p["initial_depletion"]], 0
     for year in range(d["catch"].numel()):
@@ -91,10 +94,12 @@ def _equations(shape: float, spent: float, p: Any, d: Any) -> Equations:
     depletion, known = ca.vertcat(*path), d.known["index"]
     years, count = known.shape
     variance = d["variance"] + ca.repmat(p["extra_sd"].T ** 2, years, 1)
-    gap = ca.log(d["index"]) - ca.repmat(ca.log(depletion[:-1]), 1, count)
+    gap = ca.log(d["index"]) - ca.repmat(ca.log(depletion[:years]), 1, count)
     log_scale = ca.sum1(known * gap / variance) / ca.sum1(known / variance)
+    for year, turn, log_limit in empty:
+        penalty += ca.log(1 + ca.exp(excess_over_limit(ca.log(depletion[year]) + log_scale[turn], log_limit)))
     return Equations(
-        {"index": Observation(depletion[:-1] @ ca.exp(log_scale), ca.sqrt(variance))},
+        {"index": Observation(depletion[:years] @ ca.exp(log_scale), ca.sqrt(variance))},
         {
             "logs": ca.log(ca.vertcat(p["r"], k, depletion)),
             "log_q": log_scale.T - ca.log(k),
@@ -159,11 +164,11 @@ def summarise_fit(fit: Fit, series: Series, shape: float, seed: int) -> StockFit
     found = {name: interval(estimates[name][0], np.linalg.norm(change, axis=0)) for name, change in changes.items()}
 
     indices = {}
-    for turn, (name, index) in enumerate(series.indices.items()):
-        level, place = np.nanmean(index), years + 3 + turn
+    for turn, name in enumerate(series.indices):
+        level, place = np.nanmean(series.observed(name)), years + 3 + turn
         log_sd = np.sqrt(shifts[:, place] @ shifts[:, place] + fit["level_variance"].ravel()[turn])
         q = interval(np.exp(centre[place]) * level / series.scale_t, log_sd)
-        fitted, sd = (each["index"].reshape(years, -1)[:, turn] for each in (fit.predicted, fit.sd))
+        fitted, sd = (each["index"].reshape(-1, len(series.indices))[:, turn] for each in (fit.predicted, fit.sd))
         indices[name] = IndexFit(q, fitted * level, sd)
     weights = rng.standard_normal((_DRAWS, len(shifts))) / np.sqrt(rng.chisquare(freedom, (_DRAWS, 1)) / freedom)
     sound = fit.sound and best.depletion.min() > 2 * FLOOR

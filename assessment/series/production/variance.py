@@ -28,7 +28,7 @@ def posterior_splits(fit: StockFit, series: Series) -> dict[str, Split]:
     it measures, over that sd (Giordano, Broderick & Jordan 2018). In a normal posterior the squares add up exactly.
     """
     draws, splits = fit.draws, {}
-    log_depletion, quantities = np.log(draws.depletion[:, :-1]), draws.quantities()
+    log_depletion, quantities = np.log(draws.depletion[:, : len(series.index_years)]), draws.quantities()
     for name in _HEADLINE:
         last = quantities[name].reshape(len(draws.r), -1)[:, -1]
         if not last.min() > 0:  # no catch in the last year
@@ -36,8 +36,8 @@ def posterior_splits(fit: StockFit, series: Series) -> dict[str, Split]:
         centred = (np.log(last) - np.log(last).mean()) / len(last)
         life_history = float(centred @ np.log(draws.r) / np.log(fit.priors["r"]).std()) ** 2
         sampling = float(np.log1p(series.catch_cv[-1] ** 2)) if name == "f_over_fmsy" else 0.0
-        for index, values in series.indices.items():
-            known = np.isfinite(values)
+        for index in series.indices:
+            known = np.isfinite(series.observed(index))
             covariance, weights = centred @ log_depletion[:, known], fit.indices[index].sd[known] ** -2.0
             # Catchability takes up the level of the index.
             sampling += float(weights @ (covariance - np.average(covariance, weights=weights)) ** 2)

@@ -5,10 +5,12 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from assessment.series.comparison import StatusSeries, compared
+from assessment.series.defaults import first_year_check, without_rule_of_thumb
 from assessment.series.dynamics import StockFit, bmsy_over_k
+from assessment.series.index_checks import conflict_checks
 from assessment.series.labels import LABELS
 from assessment.series.reading import read_stock
-from assessment.series.reduction.method import heuristic_depletion, stock_reduction
+from assessment.series.reduction.method import heuristic_depletion, possible_histories, stock_reduction
 from assessment.series.series import Series
 from assessment.series.settings import Prior, ProductionSettings, lognormal
 from assessment.series.status import BY_BIOMASS, KEY_QUANTITIES, curve_note, status_result
@@ -32,13 +34,32 @@ class StockReductionSettings(ProductionSettings):
     def _one_status_prior(self) -> Self:
         if self.end_depletion_prior and self.b_over_bmsy_prior:
             raise InputError(_("Give end_depletion_prior or b_over_bmsy_prior, not both."))
+        if self.heuristics and self.initial_depletion_prior and (self.end_depletion_prior or self.b_over_bmsy_prior):
+            raise InputError(_("Both priors of depletion are given, so heuristics has nothing to set. Remove it."))
         return self
 
 
 def run(settings: StockReductionSettings, context: Context) -> Result:
     stock = read_stock(settings, context, [RESILIENCE])
-    found = _assess(stock.data, stock.settings, context.seed(context.stock))
-    return compared(_describe(stock.data, stock.settings, found), stock, context)
+    series, settings, seed = stock.data, stock.settings, context.seed(context.stock)
+    fit = _assess(series, settings, seed)
+    fewer_draws = settings.model_copy(update={"draws": min(settings.draws, 20_000)})
+    checks = conflict_checks(series, lambda part: _assess(part, fewer_draws, seed))
+    if series.indices or settings.end_depletion_prior or settings.b_over_bmsy_prior or settings.f_over_fmsy_prior:
+        checks.append(
+            Check(_("Information on status"), True, _("An index or a prior of the study informs the status."))
+        )
+        if not (settings.initial_depletion_prior or settings.heuristics):
+            checks.append(first_year_check(series, fit))
+    elif settings.heuristics and settings.growth_prior:
+        priors = lognormal(settings.k_prior_t), lognormal(settings.initial_depletion_prior)
+        possible = possible_histories(series, settings.growth_prior, settings.exponent, *priors, seed)
+        fit, checks = without_rule_of_thumb(series, fit, possible, "end_depletion_prior")
+    else:
+        detail = _("Nothing informs the status: the result shows only which stocks could have survived the catches.")
+        step = _("Add an index or effort, end_depletion_prior or f_over_fmsy_prior.")
+        checks.append(Check(_("Information on status"), False, detail, step, serious=True))
+    return compared(_describe(series, settings, fit, checks), stock, context)
 
 
 def _assess(series: Series, settings: StockReductionSettings, seed: int) -> StockFit:
@@ -66,17 +87,7 @@ def _assess(series: Series, settings: StockReductionSettings, seed: int) -> Stoc
         raise
 
 
-def _describe(series: Series, settings: StockReductionSettings, fit: StockFit) -> Result:
-    informed = bool(
-        series.indices or settings.end_depletion_prior or settings.b_over_bmsy_prior or settings.f_over_fmsy_prior
-    )
-    if informed:
-        detail = _("An index or a prior of the study informs the status.")
-    elif settings.heuristics:
-        detail = _("Only a rule of thumb on the last catch informs the status.")
-    else:
-        detail = _("Nothing informs the status: the result shows only which stocks could have survived the catches.")
-    step = _("Add an index or effort, end_depletion_prior or f_over_fmsy_prior.")
+def _describe(series: Series, settings: StockReductionSettings, fit: StockFit, checks: list[Check]) -> Result:
     assumptions = [curve_note(settings.exponent)]
     if not (settings.initial_depletion_prior or settings.heuristics):
         assumptions.append(_("The stock is taken as unfished in the first year. If not, give initial_depletion_prior."))
@@ -86,8 +97,7 @@ def _describe(series: Series, settings: StockReductionSettings, fit: StockFit) -
         assumptions.append(
             _("The index left few draws with weight; Markov chains from the best of them gave the result.")
         )
-    check = Check(_("Information on status"), informed, detail, step, serious=not settings.heuristics)
-    return status_result(series, fit, [check], assumptions)
+    return status_result(series, fit, checks, assumptions)
 
 
 STOCK_REDUCTION = Analysis(

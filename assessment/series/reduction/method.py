@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import ndtr
 
-from assessment.series.dynamics import LogNormal, StockFit, check_depletion_priors, check_shape
+from assessment.series.dynamics import LogNormal, StockFit, Trajectories, check_depletion_priors, check_shape
 from assessment.series.posterior import IndexLikelihood, catch_draws, posterior_fit
 from assessment.series.reduction.model import MOST_INITIAL, ReductionModel
 from assessment.series.sampler import Chains, sample, walkers_for
@@ -46,16 +46,17 @@ def stock_reduction(
     if f_over_fmsy_prior and not series.catch_t[-1]:
         raise InputError(_("The last catch is zero, so F is zero too. Remove f_over_fmsy_prior."))
     rng = np.random.default_rng(seed)
-    k_prior = k_prior_t or LogNormal.from_cv(10 * series.scale_t, 2)
+    k_prior = k_prior_t or _default_k_prior(series)
     initial = initial_depletion_prior or _UNFISHED
     indices = {name: IndexLikelihood(series, name) for name in series.indices}
     model = ReductionModel(
         series, shape, r_prior, k_prior.times(1 / series.scale_t), initial, f_over_fmsy_prior, indices
     )
+    size = model.first_year + len(series.years)
 
     def scores(block: int) -> np.ndarray:
         """Made again when needed, so that a million draws take no memory."""
-        return np.random.default_rng([seed, block + 1]).standard_normal((4 + len(series.years), _BLOCK), np.float32).T
+        return np.random.default_rng([seed, block + 1]).standard_normal((size, _BLOCK), np.float32).T
 
     def scores_at(places: np.ndarray) -> np.ndarray:
         blocks, rows = np.divmod(places, _BLOCK)
@@ -81,7 +82,7 @@ def stock_reduction(
     diagnostics = {"viable_trajectories": float(viable.sum()), "effective_sample_size": effective}
 
     if indices and effective < _WANTED:
-        start = scores_at(np.resize(np.argsort(-weight)[: viable.sum()], walkers_for(4 + len(series.years))))
+        start = scores_at(np.resize(np.argsort(-weight)[: viable.sum()], walkers_for(size)))
         chosen, chains = _by_chains(model, status_weight, start, rng)
         diagnostics |= {"r_hat": float(chains.r_hat.max()), "effective_sample_size": float(chains.effective.min())}
     else:
@@ -91,8 +92,24 @@ def stock_reduction(
     priors = {"r": r_prior.quantiles(), "k_t": k_prior.quantiles()}
     priors["initial_depletion"] = initial.quantiles()[initial.quantiles() <= MOST_INITIAL]
     priors["end_depletion"] = end_depletion_prior.quantiles() if end_depletion_prior else np.exp(status[viable][:_KEPT])
-    fits = {name: index.fit(paths, np.asarray(paths.process_sd) ** 2, rng) for name, index in indices.items()}
+    own = zip(indices.items(), model.index_sds(chosen), strict=True)
+    fits = {name: index.fit(paths, sd**2, rng) for (name, index), sd in own}
     return posterior_fit(paths, priors, fits, diagnostics)
+
+
+def _default_k_prior(series: Series) -> LogNormal:
+    return LogNormal.from_cv(10 * series.scale_t, 2)
+
+
+def possible_histories(
+    series: Series, r_prior: LogNormal, shape: float, k_prior_t: LogNormal | None, initial: LogNormal | None, seed: int
+) -> Trajectories:
+    """A small sample of the stocks that could have borne the catches, whatever their status in the last year."""
+    k_prior = (k_prior_t or _default_k_prior(series)).times(1 / series.scale_t)
+    model = ReductionModel(series, shape, r_prior, k_prior, initial or LogNormal.from_range(0.3, 1.1), None, {})
+    with np.errstate(all="ignore"):
+        points = model.project(np.random.default_rng(seed).standard_normal((4 + len(series.years), _BLOCK)).T)
+        return model.trajectories(points[np.isfinite(model.weigh(points)[0])], series.catch_t)
 
 
 def _by_chains(

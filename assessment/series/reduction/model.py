@@ -11,15 +11,20 @@ from assessment.series.series import Series
 MOST_INITIAL = 1.1
 _MOST_DEPLETION, _IMPAIRED = 1.25, 0.05
 _ERROR_SD = LogNormal.from_cv(0.05, 1)
+# The index's own error where it states no CV. Beyond a stated CV it is as small as the process error.
+_INDEX_SD = LogNormal(0.2, 0.35)
+# Such an index can hardly tell the two errors apart, so the process sd keeps to about 0.02-0.11.
+_PROCESS_SD = LogNormal(0.05, 0.4)
 _EMPTY = 1e-12
 
 
 @dataclass(frozen=True)
 class ReductionModel:
-    """A point is a row: standard normal scores of r, K, initial B / K and the error's sd, then one number a year.
+    """A point is a row: the scores of the parameters, then one number a year.
 
-    That number is the year's standard normal error for `project`, which turns it into the next ln(B / K): the
-    form that the other methods take. One sd serves both process and observation.
+    The scores are standard normal: of r, K, initial B / K, the process sd and each index's own sd. The year's number
+    is its standard normal error for `project`, which turns it into the next ln(B / K): the form that the other
+    methods take.
     """
 
     series: Series
@@ -30,10 +35,22 @@ class ReductionModel:
     f_over_fmsy: LogNormal | None
     indices: dict[str, IndexLikelihood]
 
+    @property
+    def first_year(self) -> int:
+        """The place in a point at which the years begin."""
+        return 4 + len(self.indices)
+
+    def index_sds(self, points: np.ndarray) -> list[np.ndarray]:
+        """The error of each index beyond that of its CVs."""
+        priors = (_ERROR_SD if index.variance.any() else _INDEX_SD for index in self.indices.values())
+        return [prior.at(points[:, place]) for place, prior in enumerate(priors, 4)]
+
     def project(self, z: np.ndarray) -> np.ndarray:
         points = np.asfortranarray(z, dtype=float)
         r, k, now, sd = self._parameters(points)
-        for year, (catch, cv) in enumerate(zip(self.series.scaled_catch, self.series.catch_cv, strict=True), 4):
+        for year, (catch, cv) in enumerate(
+            zip(self.series.scaled_catch, self.series.catch_cv, strict=True), self.first_year
+        ):
             mean, variance = self._step(now, r, catch / k, sd, cv)
             points[:, year] = mean + np.sqrt(variance) * points[:, year]
             now = np.exp(points[:, year])
@@ -43,28 +60,29 @@ class ReductionModel:
         r, k, _initial, sd = (value[:, None] for value in self._parameters(points))
         before = np.exp(self.log_depletion(points)[:, :-1])
         mean, variance = self._step(before, r, self.series.scaled_catch / k, sd, self.series.catch_cv)
-        path = ((points[:, 4:] - mean) ** 2 / variance + np.log(variance)).sum(axis=1)
-        return np.asarray(-0.5 * (path + (points[:, :4] ** 2).sum(axis=1)))
+        path = ((points[:, self.first_year :] - mean) ** 2 / variance + np.log(variance)).sum(axis=1)
+        return np.asarray(-0.5 * (path + (points[:, : self.first_year] ** 2).sum(axis=1)))
 
     def weigh(self, points: np.ndarray) -> np.ndarray:
         """Rows: the log weight (-inf unless viable), the last year's ln(B / K) and ln(F / Fmsy), and 1 if emptied."""
-        r, k, initial, sd = self._parameters(points)
+        r, k, initial, _sd = self._parameters(points)
         logs = self.log_depletion(points)
         emptied = logs.min(axis=1) < np.log(_EMPTY) / 2
         viable = ~emptied & (logs.max(axis=1) <= np.log(_MOST_DEPLETION)) & (initial <= MOST_INITIAL)
         log_f = np.log(max(self.series.scaled_catch[-1], _EMPTY) * self.shape / (k * r)) - logs[:, -2]
         weight = self.f_over_fmsy.log_density(log_f) if self.f_over_fmsy else np.zeros(len(points))
-        for index in self.indices.values():
+        for index, sd in zip(self.indices.values(), self.index_sds(points), strict=True):
             weight += index.integrate(logs, sd**2)[0]
         return np.array([np.where(viable, weight, -np.inf), logs[:, -2], log_f, emptied])
 
     def error_is_small(self, points: np.ndarray) -> bool:
-        """Whether the model's own variance is below that which every index is known to have."""
-        known = min(index.variance[index.known].mean() for index in self.indices.values())
+        """Whether the variance of the process is below that of every index."""
+        own = zip(self.indices.values(), self.index_sds(points), strict=True)
+        known = min(index.variance[index.known].mean() + np.median(sd) ** 2 for index, sd in own)
         return bool(np.quantile(self._parameters(points)[3], 0.25) ** 2 < known)
 
     def log_depletion(self, points: np.ndarray) -> np.ndarray:
-        logs = points[:, 3:].copy(order="K")
+        logs = points[:, self.first_year - 1 :].copy(order="K")
         logs[:, 0] = np.log(self.initial.at(points[:, 2]))
         return logs
 
@@ -73,9 +91,8 @@ class ReductionModel:
         return Trajectories(r, k * self.series.scale_t, np.exp(self.log_depletion(points)), catch_t, self.shape, sd)
 
     def _parameters(self, points: np.ndarray) -> tuple[np.ndarray, ...]:
-        r, k, initial, sd = (
-            prior.at(points[:, i]) for i, prior in enumerate((self.r, self.k, self.initial, _ERROR_SD))
-        )
+        process = _ERROR_SD if all(index.variance.any() for index in self.indices.values()) else _PROCESS_SD
+        r, k, initial, sd = (prior.at(points[:, i]) for i, prior in enumerate((self.r, self.k, self.initial, process)))
         return np.maximum(r, 0.005), k, initial, sd
 
     def _step(
