@@ -64,8 +64,10 @@ def add_up(table: Table, raw: RawTable, catch: str, forced: bool | None = None) 
     Rows of totals are left out. Rows that nothing tells apart are refused, since they may be one record twice.
     """
     years = table.frame["year"]
-    if forced is False or not years.duplicated().any():
+    if not years.duplicated().any():
         return Added(table)
+    if forced is False:
+        table.refuse(years.duplicated(), "year", _("this year has an earlier row, and add_rows is false"))
     labels = _labels(table, raw)
     if not forced:
         several = (years.value_counts() > 1).mean() >= 0.5
