@@ -7,7 +7,7 @@ from fieldkit.ages.tables import ANY_YEAR
 from fieldkit.core.language import _, listing
 from fieldkit.study import Check
 
-_LEAST_RUN, _LEAST_SHARE, _PILE = 3, 0.03, 1.5
+_LEAST_RUN, _LEAST_SHARE, _PILE, _LEAST_MISSING = 3, 0.03, 1.5, 15
 
 
 def plus_ages(table: pd.DataFrame, checks: list[Check]) -> pd.Series:
@@ -37,7 +37,11 @@ def _unmarked(table: pd.DataFrame) -> dict[int, pd.Index]:
         run, others = shares.loc[ages.index].mean(), shares[oldest > age].mean()
         if len(ages) < _LEAST_RUN or age - 1 not in run or not others.loc[age + 1 :].sum() >= _LEAST_SHARE:
             continue
-        if run[age] >= _LEAST_SHARE and run[age] * others[age - 1] > _PILE * others[age] * run[age - 1]:
+        # A small sample lacks the old by chance. Shares do not tell how many fish they stand for.
+        older, fish = others.loc[age + 1 :].sum(), counts.loc[ages.index]
+        chance = (fish % 1 == 0).all(axis=None) and older * fish.sum().sum() < _LEAST_MISSING
+        piled = run[age] * others[age - 1] > _PILE * others[age] * run[age - 1] and run[age] > others[age] + older / 4
+        if piled and not chance:
             found[age] = ages.index.union(found.get(age, ages.index))
     return found
 
