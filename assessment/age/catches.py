@@ -11,6 +11,7 @@ from assessment.age.plus_groups import folded_catch, folded_means, plus_ages
 from assessment.biology import length_at_age, weight_at_length
 from assessment.biology.curves import survivors_at_age
 from assessment.fitting.checks import inherited_checks
+from assessment.fitting.data_checks import step_checks
 from fieldkit.ages.tables import (
     ANY_YEAR,
     lowestoft_text,
@@ -23,7 +24,6 @@ from fieldkit.core.settings import setting
 from fieldkit.data import LengthFrequencies, StructuredStock
 from fieldkit.data.age_columns import CATCH_NUMBER, MATURITY, NATURAL_MORTALITY, WEIGHT
 from fieldkit.study import Check, Context
-from fieldkit.study.yearly_checks import refuse_unit_step
 from fieldkit.tables import Column, Source
 from fieldkit.tables.file_keys import refuse_file_keys, stated_multiple
 
@@ -45,6 +45,9 @@ class CatchSettings(Source):
     plus_group: bool | None = setting(None, N_("The last age holds all older fish. By default, if written as 6+."))
     number_unit: float | None = setting(
         None, N_("Fish that 1 stands for in the catch: by default 1, or 1000 in a Lowestoft file."), gt=0
+    )
+    real_steps: list[int] = setting(
+        [], N_("Years in which a hundredfold step in the catch is real, not a change of unit.")
     )
     f_ages: tuple[int, int] | None = setting(None, N_("First and last age of mean F. By default, the fully fished."))
 
@@ -149,7 +152,7 @@ def read_catches(context: Context, settings: CatchSettings, *, gaps: bool = Fals
     if plus is not None and plus.min() == found.columns.max():
         plus = None
     table = _whole_grid(found if plus is None else _folded(found, plus, settings, assumptions), gaps)
-    refuse_unit_step(_("catch"), table.sum(axis=1))
+    checks += step_checks(table.sum(axis=1), settings.real_steps)
     checks += absurd_cell_check(table)
 
     def on_catch_grid(values: pd.DataFrame, key: str) -> np.ndarray:

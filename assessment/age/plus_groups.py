@@ -30,7 +30,8 @@ def plus_ages(table: pd.DataFrame, checks: list[Check]) -> pd.Series:
 def _unmarked(table: pd.DataFrame) -> dict[int, pd.Index]:
     """Heavy fishing also removes the old, but it leaves a thinning tail and no pile."""
     counts = table.fillna(0)[table.sum(axis=1) > 0]
-    shares, found = counts.div(counts.sum(axis=1), axis=0), {}
+    shares = counts.div(counts.sum(axis=1), axis=0)
+    found: dict[int, pd.Index] = {}
     oldest = (counts > 0).mul(counts.columns).max(axis=1)
     for _run, ages in oldest.groupby((oldest != oldest.shift()).cumsum()):
         age = int(ages.iloc[0])

@@ -12,7 +12,7 @@ from assessment.catch_at_length.seasons import indices, read_seasons, season_fra
 from assessment.catch_at_length.settings import CatchAtLengthSettings
 from assessment.catch_at_length.specifying import specification_of
 from assessment.fitting.checks import inherited_checks
-from assessment.fitting.data_checks import towering_cell_check
+from assessment.fitting.data_checks import step_checks, towering_cell_check
 from assessment.fitting.variance_sources import no_design_check
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _, listing
@@ -22,7 +22,6 @@ from fieldkit.lengths.reading import read_frequencies
 from fieldkit.lengths.settings import FrequencySettings
 from fieldkit.lengths.source import length_frequencies
 from fieldkit.study import Check, Context
-from fieldkit.study.yearly_checks import refuse_unit_step
 from fieldkit.tables.file_keys import refuse_file_keys, stated_multiple
 
 _MOST_YEARS, _MOST_CLASSES = 100, 300
@@ -80,7 +79,7 @@ def prepare(settings: CatchAtLengthSettings, context: Context) -> Prepared:
         raise InputError(
             _("{years}: there are lengths, but the catch in the table of seasons is 0.", years=listing(wrong))
         )
-    refuse_unit_step(_("catch"), pd.Series(totals, years))
+    checks += step_checks(pd.Series(totals, years), settings.real_steps)
     checks += towering_cell_check(counts, years, sample.midpoints)
     raised = sampled & np.isfinite(landed)
     _check_raising(years, sampled, raised, sample, settings, notes)

@@ -39,6 +39,9 @@ class CatchAtLengthSettings(FrequencySettings):
         None, N_("Part of the year that seasons last, if the table does not say."), ge=0, le=1
     )
     number_unit: float = setting(1.0, N_("Animals in one unit of the catch numbers: 1000 if they are thousands."), gt=0)
+    real_steps: list[int] = setting(
+        [], N_("Years in which a hundredfold step in the catch is real, not a change of unit.")
+    )
     first_length: float | None = setting(None, N_("Where the first class starts; it takes in smaller animals."), ge=0)
     plus_length: float | None = setting(None, N_("Where the last, open class starts."), gt=0)
     precision: float | None = setting(

@@ -1,4 +1,4 @@
-"""What the age and length models ask of their data before a fit: years of no catch, and absurd cells."""
+"""What the age and length models ask of their data before a fit: years of no catch, steps and absurd cells."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -8,6 +8,7 @@ import pandas as pd
 
 from fieldkit.core.language import _, listing
 from fieldkit.study import Check
+from fieldkit.study.yearly_checks import refuse_unit_step
 
 _UPPER_OVER_VALUE, _EMPTY_YEAR_CV = 3.0, 0.75  # a lognormal whose 95th percentile is the upper limit
 _TOWERING, _FEWEST = 10, 50
@@ -36,6 +37,13 @@ def zero_index_check(name: str, index: pd.Series) -> Iterator[Check]:
             "were not sought, leave the cell blank."
         )
         yield Check(_("Zeros in the index"), False, detail, step, serious=True)
+
+
+def step_checks(catch: pd.Series, real_steps: Sequence[int]) -> list[Check]:
+    """Refuse a change of unit in the yearly ``catch``, and put on record the steps that the study vouches for."""
+    refuse_unit_step(_("Catch"), catch, real_steps)
+    detail = _("Any step in the catch in {years} is taken as real (real_steps).", years=listing(real_steps))
+    return [Check(_("Steps in the catch"), True, detail, note=True)] if real_steps else []
 
 
 def towering_cell_check(counts: np.ndarray, samples: Sequence[Any], lengths: np.ndarray) -> Iterator[Check]:

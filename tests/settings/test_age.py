@@ -29,6 +29,7 @@ CATCH_KEYS = {
     "maturity": MATURITY,
     "plus_group": False,
     "number_unit": 1000,
+    "real_steps": [2003],
     "f_ages": [2, 3],
 }
 
@@ -68,6 +69,7 @@ AGE_MODEL_KEYS = {
     "compositions": AGE_MODEL["compositions"][10:],
     "length_compositions": LENGTHS,
     "age_length_key": AGED,
+    "real_steps": [2003],
     "fishery": "trawl",
     "ages": [1, 5],
     "spawning_time": 0.5,
@@ -143,6 +145,7 @@ ACTG_KEYS = {
     "model": "astv",
     "seasons": pd.DataFrame({"year": simulator.YEARS[:6], "cpue": np.arange(9, 3, -1)}),
     "number_unit": 1000,
+    "real_steps": [2003],
     "first_length": 99,
     "plus_length": 134,
     "moving_average": 3,

@@ -12,7 +12,7 @@ from assessment.age.catch_at_age.data import FISHERY, Assumptions, StockData, Su
 from assessment.age.catch_at_age.inputs import Inputs
 from assessment.age.catch_at_age.settings import CatchAtAgeSettings
 from assessment.fitting.checks import inherited_checks
-from assessment.fitting.data_checks import with_empty_years, zero_index_check
+from assessment.fitting.data_checks import step_checks, with_empty_years, zero_index_check
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _, listing
 from fieldkit.data import AbundanceIndex, CatchSeries
@@ -35,6 +35,7 @@ def read_stock(settings: CatchAtAgeSettings, context: Context) -> tuple[StockDat
     years = np.arange(landings.index[0], landings.index[-1] + 2)
     inputs = Inputs(settings, context, years, list(catches.notes), list(catches.checks))
     inputs.notes += _cv_notes(landings["catch_cv"][landings["catch_t"] > 0], _("the landings"), _LANDINGS_CV)
+    inputs.doubts += step_checks(landings["catch_t"], settings.real_steps)
     landings = landings.reindex(years)
     if not settings.landings:
         _doubt_estimated_landings(inputs, catches.frame)
@@ -68,7 +69,7 @@ def _catches(settings: CatchAtAgeSettings, context: Context) -> CatchSeries:
         yearly = read_yearly(context, settings.landings, [replace(_LANDINGS, required=True), CV])
         if "cv" in yearly.frame:
             yearly.table.refuse(yearly.table.frame["cv"] > 1, "cv", _("a CV is a fraction, such as 0.05 for 5 %"))
-        return yearly.catches(_LANDINGS.name, CV.name)
+        return yearly.catches(_LANDINGS.name, CV.name, settings.real_steps)
     if (catches := read_catches(context, None)) is None:
         raise InputError(_('Yearly landings are needed. Add landings = "...", or a [landings] table to the study.'))
     return catches
