@@ -48,6 +48,7 @@ AGE_MODEL = {
     "indices": CPUE,
     "compositions": long_table(count=STOCK.catch, sample_size=np.full(STOCK.catch.shape, 50)),
     "ages": [1, 4],
+    "weighting": "given",
     "starts": 1,
     "peels": 0,
 }
@@ -80,7 +81,7 @@ AGE_MODEL_KEYS = {
     "catchability": {"cpue": 1e-4},
     "extra_cv": 0.3,
     "length_cv": 0.1,
-    "weighting": "given",
+    "weighting": "francis",
     "spr_target": 0.5,
     "starts": 2,
     "peels": 1,
