@@ -50,7 +50,7 @@ def strata_check(years: ArrayLike, unsampled: Floats) -> Check:
     return Check(name, False, detail, step, serious=worst > _SERIOUS_GAP, note=worst <= _NOTABLE_GAP)
 
 
-def upper_without_catch(index: Floats, hauls: Floats, positive: Floats, independent: Floats) -> Floats:
+def upper_without_catch(index: Floats, hauls: np.ndarray, positive: np.ndarray, independent: np.ndarray) -> Floats:
     """The 95 % upper limit of the index in each year of no catch, and NaN in the others.
 
     If n independent hauls are all empty, the chance of a catch is below 1 - 0.05^(1/n). That is multiplied by what

@@ -49,7 +49,8 @@ def count_females(table: Table, egg_codes: list[str] | None) -> tuple[pd.DataFra
         raise InputError(_("No column says which females carry eggs. Name it in columns, as eggs or as sex."))
     carries = frame[name].map({code: _carries(code, name, egg_codes) for code in frame[name].dropna().unique()})
     carries = carries.astype(float)
-    female, checks = np.ones(len(frame), bool), []
+    female = np.ones(len(frame), bool)
+    checks: list[Check] = []
     if "sex" in frame:
         # Whoever is said to carry eggs or not to, in the column of sex, is a female.
         said = frame["sex"].isin([code for code in frame["sex"].dropna().unique() if _EGG_WORD.search(fold(code))])

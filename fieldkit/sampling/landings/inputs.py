@@ -11,9 +11,11 @@ from fieldkit.core.errors import InputError
 from fieldkit.core.language import _, listing
 from fieldkit.core.spelling import fold
 from fieldkit.study import Check, Context, ResultTable
-from fieldkit.tables import Column, Source, Table, vocabulary
+from fieldkit.tables import Column, RawTable, Source, Table, vocabulary
 from fieldkit.tables.matching import fits
 from fieldkit.tables.units import split_unit
+
+_NOT_NEEDED = ("price", "value", "catch_n")
 
 
 @dataclass
@@ -29,7 +31,7 @@ class Remarks:
 def read(context: Context, source: Source, columns: Sequence[Column], form: str, remarks: Remarks) -> Table:
     """A table with year, month and day taken from its dates. A form's visit without boats or trips has no gear."""
     opened = open_input(context, source, columns, form, shared=True)
-    table = opened.raw.select(columns)
+    table = _select(opened.raw, columns, remarks)
     context.record(table.readings)
     known = {*table.headers.values(), *source.where, *source.columns.values()}
     remarks.unread[form] = [header for header in opened.raw.headers if header not in known]
@@ -45,6 +47,25 @@ def read(context: Context, source: Source, columns: Sequence[Column], form: str,
     elif opened.form:
         frame = frame[frame["gear"].notna()].reset_index(drop=True)
     return replace(table, frame=frame)
+
+
+def _select(raw: RawTable, columns: Sequence[Column], remarks: Remarks) -> Table:
+    """A bad cell stops the run only in a column that the weight of the catch rests on."""
+    table = raw.select(columns, lenient=True)
+    if len(bad := table.unreadable):
+        if not bad["column"].isin(_NOT_NEEDED).all():
+            return raw.select(columns)
+        row = table.frame.iloc[bad["position"].iloc[0]]
+        detail = _(
+            'Cells that could not be read, and were taken as blank: {count}; the first is "{text}" in {file}, '
+            "row {row}.",
+            count=len(bad),
+            text=bad["text"].iloc[0],
+            file=row["source_file"],
+            row=str(row["source_row"]),
+        )
+        remarks.checks.append(Check(_("Prices and counts"), False, detail, _("Correct them in the file."), note=True))
+    return table
 
 
 def with_period(table: Table) -> Table:

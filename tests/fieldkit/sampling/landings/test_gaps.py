@@ -35,3 +35,7 @@ def test_signs_of_long_trips_are_serious(columns):
 def test_months_and_visits_that_are_lacking_are_counted():
     assert landings(visits([1, 2, 5]))[1] == ["Months sampled"]
     assert landings(visits([1, 2]), visits(range(1, 7)))[1] == ["Visits against the schedule"]
+
+
+def test_a_bad_price_stops_nothing():
+    assert landings(visits([6]), price=["2", "ask the buyer"]) == (pytest.approx(100 * 0.5 * 30 * 50), [])
