@@ -188,7 +188,8 @@ def confidence(header: str, column: Column, values: Callable[[], Values]) -> flo
         return 0.0
     if column.kind == "text" and name in ("species", "sex", "gear", "length_type") and seen.named:
         return max(worded, 0.9) if seen.named == name else worded if worded >= CERTAIN else 0.0
-    if name == "species" and worded < CERTAIN and (seen.numeric or len(seen.shares) > seen.labels.count() / 2):
+    only_fish = name == "species" and "species" not in wording(header).ideas
+    if only_fish and worded < CERTAIN and (seen.numeric or len(seen.shares) > seen.labels.count() / 2):
         return 0.0  # "Fish" numbers them
     if name in ("catch", "landings") and any(map(is_animal, wording(header).unknown)):
         return min(worded, 0.55)  # other species may have columns too
@@ -203,7 +204,8 @@ def says_nothing(header: str) -> bool:
 
 
 def _by_values(header: str, name: str, values: Callable[[], Values]) -> float:
-    if name not in ("species", "sex", "gear", "length_type", "year", "date") or not says_nothing(header):
+    is_open = says_nothing(header) or (name == "species" and wording(header).ideas <= _VAGUE | {"catch", "fishes"})
+    if name not in ("species", "sex", "gear", "length_type", "year", "date") or not is_open:
         return 0.0
     seen = values()
     if name == "year":

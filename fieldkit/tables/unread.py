@@ -1,6 +1,7 @@
 """Columns that an analysis did not read, and that could have changed its answer."""
 
 from collections.abc import Collection, Iterator, Sequence
+from typing import Literal
 
 import numpy as np
 
@@ -81,6 +82,9 @@ def _about_lengths(
             plain = ideas & {"count", "fishes", "fish", "one_sex"} and "which" not in ideas
             yield Remark("serious" if plain else "caution", _looks_like(header, vocabulary.COUNT))
         return
+    if "count" not in denied and meanings.says_nothing(header) and (level := _tally_level(sheet, index, lengths)):
+        yield Remark(level, _looks_like(header, vocabulary.COUNT))
+        return
     role = next((column for column in _DIVIDERS if _is(sheet, index, column, LIKELY)), None)
     if role is not None and role.name not in denied | {column.name for column in known}:
         values = selected_values(sheet, index)
@@ -103,6 +107,21 @@ def _may_count(sheet: Sheet, index: int) -> bool:
     if "one_sex" in ideas and ideas <= {"one_sex", "number", "count", "fish", "fishes"}:
         return selected_values(sheet, index).whole_numbers
     return _is(sheet, index, vocabulary.COUNT, POSSIBLE) and not is_serial(sheet, index)
+
+
+def _tally_level(sheet: Sheet, index: int, lengths: Values) -> Literal["caution", "serious"] | None:
+    """For whole numbers that could count fish: unlike codes they change from row to row, and unlike ages or
+    weights they do not grow with the length."""
+    values, said = selected_values(sheet, index), wording(sheet.headers[index])
+    both = (values.by_row >= 0) & (lengths.by_row > 0)
+    if said.ideas or not values.whole_numbers or both.mean() < 0.9 or is_serial(sheet, index):
+        return None
+    counts, sizes = values.by_row[both], lengths.by_row[both]
+    varied = len(np.unique(counts)) > 3 and counts.min() <= 2 and (np.diff(counts) == 0).mean() < 0.6
+    if not varied or not np.ptp(sizes) or np.corrcoef(counts, sizes)[0, 1] > 0.5:
+        return None
+    shift = abs(np.average(sizes, weights=counts) / sizes.mean() - 1)
+    return "serious" if shift > 0.03 or not said.unknown else "caution"
 
 
 def _pooled(header: str, values: Values, role: Column) -> str:

@@ -185,6 +185,13 @@ def test_unread_columns_fail_a_check_only_if_they_matter():
     assert "N machos" in doubts(read(frame.assign(**{"N machos": fish()["count"]})))[1]
 
 
+def test_a_count_under_an_unknown_header_is_named_but_an_age_or_a_code_is_not():
+    truth = fish()
+    frame = truth[["length_cm"]]
+    assert 'count = "Antall"' in "".join(doubts(read(frame.assign(Antall=truth["count"]))))
+    assert doubts(read(frame.assign(Alder=truth["length_cm"] // 12, Stasjon=np.arange(60) // 10))) == ("", "")
+
+
 def test_blank_and_bad_optional_cells():
     frame = fish()[["length_cm", "count"]].assign(species=None, month=[13, 1, 2] + [3] * 57)
     table = read(frame)
