@@ -51,10 +51,13 @@ _WORDS = {
     "trip": "trip viaje viagem marea salida",
     "haul": "haul lance lanco tow arrastre arrasto",
     "vessel": "vessel boat ship barco nave buque embarcacion embarcacao embarc lancha bote navio",
+    "trips": "trips viajes viagens mareas salidas",
+    "hauls": "hauls lances lancos tows",
+    "vessels": "vessels boats ships barcos naves buques embarcaciones embarcacoes lanchas botes navios",
     "site": "site sitio port puerto porto caleta",
     "zone": "zone zona",
     "stratum": "stratum strata estrato",
-    "place": "area region location lugar localidad station estacion village community comunidad country pais "
+    "place": "area local region location lugar localidad station estacion village community comunidad country pais "
     "state island isla reef lake river rio sector district province provincia bay ground locality",
     "person": "fisher fisherman pescador observer observador sampler muestreador captain patron crew tripulacion "
     "recorder buyer owner collector enumerator",
@@ -95,7 +98,7 @@ _IDLE = (
     "observado observada "
     "recorded registrado reported declarada declarado annual anual yearly official oficial estimated estimado "
     "estimada whole entero round live vivo fresh wet body cuerpo corporal raw gross bruto used usado utilizado "
-    "utilizada main principal local hl calendar"
+    "utilizada main principal hl calendar"
 )
 # The words of these are of a kind without meaning the same: a quota is no bycatch. Each is an idea, as "money:usd".
 _KINDS = ("place", "person", "statistic", "money", "part", "tackle", "other_catch", "label", "container")
@@ -135,7 +138,7 @@ def wording(header: str, dimension: str | None = None) -> Wording:
         elif other or word.isdigit():
             ideas.add(f"in_{other}" if other else word)
         else:
-            unknown.add(word.removesuffix("s") or word)
+            unknown.add(word)
     if "number" in ideas and _WHICH_FISH.search(" ".join(parts)):
         ideas.add("which")
     bracketed = _parts(" ".join(re.findall(r"[(\[](.*?)[)\]]", header)))
@@ -175,7 +178,9 @@ def _without_unit(parts: list[str], dimension: str | None) -> tuple[list[str], U
 
 def _idea(word: str) -> str | None:
     singulars = (word.removesuffix("s"), word.removesuffix("es")) if len(word) > 3 else ()
-    return next((_IDEAS[each] for each in (word, *singulars) if each in _IDEAS), None)
+    idea = next((_IDEAS[each] for each in (word, *singulars) if each in _IDEAS), None)
+    # "N° traps" counts them, and "N° trap" says which.
+    return f"{idea.split(':')[0]}:{word}" if idea and ":" in idea else idea
 
 
 def _unjoined(word: str) -> list[str]:

@@ -75,7 +75,14 @@ _RULES = {
     "catch_n": _Rule({"catch number": 0.95, "catch fishes": 0.95}, "number fish fishes count", _positive),
     "species": _Rule(
         {"species": 0.95, "common name": 0.95, "fish type": 0.9, "fish name": 0.9, "fish": 0.7, "common": 0.7}
-        | {"catch name": 0.7, "catch type": 0.5, "species group": 0.65, "fish group": 0.65, "fish code": 0.5},
+        | {
+            "place:local name": 0.9,
+            "catch name": 0.7,
+            "catch type": 0.5,
+            "species group": 0.65,
+            "fish group": 0.65,
+            "fish code": 0.5,
+        },
         "common fish catch type",
     ),
     "sex": _Rule({"sex": 0.95}, "fish type", lambda values: len(values.shares) <= 8),
@@ -96,7 +103,9 @@ _RULES = {
     "age": _Rule({}, "fish year class group", lambda values: values.between(0, 150)),
     "trip_days": _AT_SEA,
     "days": _AT_SEA,
-    "effort": _Rule({"effort": 0.95}, "fishing standardised days trip number haul time hours tackle vessel", _positive),
+    "effort": _Rule(
+        {"effort": 0.95}, "fishing standardised days trips number hauls time hours tackle vessels", _positive
+    ),
     "index": _Rule({}, "cpue index standardised mean in_mass per days day trip haul time hours count", _positive),
     "cpue": _Rule({}, "index standardised mean in_mass per days day trip haul time hours", _positive),
     "depth": _Rule({}, "mean fishing haul"),
@@ -143,7 +152,9 @@ def _forms(column: Column) -> tuple[dict[frozenset[str], float], frozenset[str]]
     if rule is None and not column.aliases:
         return {}, frozenset()
     rule = rule or _Rule()
-    forms = {_ideas(name, column): _SAME_IDEAS for name in (column.name, *column.aliases) if len(key(name)) > 2}
+    named = {name: _ideas(name, column) for name in (column.name, *column.aliases) if len(key(name)) > 2}
+    # A name such as boats_total is more than its one idea.
+    forms = {ideas: _SAME_IDEAS for name, ideas in named.items() if len(ideas) > 1 or len(words(name)) == 1}
     forms |= {frozenset(form.split()): confidence for form, confidence in rule.forms.items()}
     forms.pop(frozenset(), None)
     return forms, frozenset({"unit", *rule.beside.split(), *_BESIDE_KIND.get(column.kind, "").split()})

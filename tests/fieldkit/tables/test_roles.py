@@ -94,6 +94,13 @@ def test_other_amounts_are_no_catch(header):
     assert read(pd.DataFrame({header: [5, 6]}), [v.CATCH_T]).headers == {}
 
 
+def test_the_number_of_a_thing_is_not_how_many_there_are():
+    traps = Column("traps", aliases=("n_traps", "trampas", "n_trampas"))
+    frame = pd.DataFrame({"catch_id": [1, 2], "N° trampa": [7, 9], "N° viajes": [3, 4]})
+    assert read(frame, [v.SITE, v.TRIP, traps]).headers == {}
+    assert read(frame.assign(**{"Total de trampas": 40}), [traps]).headers == {"traps": "Total de trampas"}
+
+
 def test_two_catches_are_not_guessed_between():
     frame = pd.DataFrame({"Artisanal catch (t)": [1, 2], "Industrial catch (t)": [3, 4]})
     with pytest.raises(InputError, match="more than one column"):
