@@ -7,6 +7,7 @@ from fieldkit.core.language import _, listing
 from fieldkit.lengths.headings import is_total
 from fieldkit.lengths.records import LENGTH, Records
 from fieldkit.tables import RawTable, Table, matching, parse_number
+from fieldkit.tables.header_numbers import PARTS
 from fieldkit.tables.table import cell_error
 
 
@@ -37,10 +38,14 @@ def wide_counts(raw: RawTable, records: Records, headers: list[str]) -> np.ndarr
     sums = dict(zip(headers, counts.sum(axis=0), strict=True))
     totals: list[tuple[str, float, float]] = []
     for header in [h for h in raw.headers if is_total(h) and h not in headers and not matching.fits(h, LENGTH)]:
-        if not any(word in header.casefold() for word in ("peso", "weight", "capt", "catch", "kg")):
-            sums[header] = counts.sum()
+        if not any(word in header.casefold() for word in ("peso", "weight", "capt", "catch", "kg", "%")):
+            # "2021 | Total" adds up the columns of 2021.
+            group = header.rpartition(PARTS)[0]
+            own = np.array([each.rpartition(PARTS)[0] == group for each in headers])
+            summed = counts[:, own] if own.any() else counts
+            sums[header] = summed.sum()
             places = (_("row {row}", row=str(row)) for row in origins["source_row"])
-            totals += zip(places, raw.parse(header), counts.sum(axis=1), strict=True)
+            totals += zip(places, raw.parse(header), summed.sum(axis=1), strict=True)
     check_totals(records, column_totals(raw, sums) + totals)
     return counts
 

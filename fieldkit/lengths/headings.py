@@ -114,6 +114,16 @@ def is_total(header: str) -> bool:
     return bool(_TOTALS.intersection(words(header)))
 
 
+def is_percentage(header: str) -> bool:
+    return bool({"%", "percent", "percentage", "porcentaje", "pct"}.intersection(words(header)))
+
+
+def without_period(header: str) -> str:
+    """What is left of a header of two rows, such as "2021 | Jurel", without its period."""
+    parts = header.split(PARTS)
+    return PARTS.join(part for part, period in zip(parts, periods(parts, None), strict=True) if not period) or header
+
+
 def is_sex(header: str) -> bool:
     return bool(_SEXES.fullmatch(fold(header)))
 

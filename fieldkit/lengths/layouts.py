@@ -10,7 +10,14 @@ from fieldkit.core.language import _, listing
 from fieldkit.data.stocks import stock_key
 from fieldkit.lengths.bad_cells import select_leniently
 from fieldkit.lengths.counts import check_totals, column_totals, doubt_unread, holds_numbers, need_lengths, wide_counts
-from fieldkit.lengths.headings import class_headers, dated_headers, is_total, samples_named
+from fieldkit.lengths.headings import (
+    class_headers,
+    dated_headers,
+    is_percentage,
+    is_total,
+    samples_named,
+    without_period,
+)
 from fieldkit.lengths.kinds import kind_in_header
 from fieldkit.lengths.length_column import class_columns, kinds_by_column, lengths_down
 from fieldkit.lengths.records import COUNT as COUNT
@@ -37,7 +44,7 @@ def list_records(
     length = found.get(LENGTH.name)
     if length is None and len(classes) > max(2, len(dated)):
         return classes_across(raw, settings, keys, classes)
-    if length is None and len(free) > 1 and (dated or _lists_classes(raw, free[0])) and free[0] not in dated:
+    if length is None and free and (dated or _lists_classes(raw, free[0])) and free[0] not in dated:
         # Beside dates, an unknown first column can only be the lengths.
         length = matching.Match(LENGTH, raw.headers.index(free[0]), split_unit(free.pop(0), "length")[1])
     if length is None:
@@ -104,12 +111,16 @@ def species_in_columns(
         return settings.species_columns
     found, free = _matched(raw, keys, count)
     free = [header for header in free if header]
-    if LENGTH.name not in found or found.keys() & {count.name, "species", "stock"} or not name_species(free, known):
+    if LENGTH.name not in found or found.keys() & {count.name, "species", "stock"} or not _name_species(free, known):
         return []
     headers = [header for header in free if holds_numbers(raw, header)]
     classes = lengths_down(raw, found[LENGTH.name], known=True).frame.join(select_leniently(raw, keys, []).frame)
     listed = _is_class_list(classes.drop(columns=_ORIGINS))
-    return headers if listed and name_species(headers, known) else []
+    return headers if listed and _name_species(headers, known) else []
+
+
+def _name_species(headers: list[str], known: Container[str]) -> bool:
+    return name_species(list(dict.fromkeys(map(without_period, headers))), known)
 
 
 def species_records(
@@ -121,6 +132,9 @@ def species_records(
         raise matching.missing_column(LENGTH, raw.headers, file)
     records = lengths_down(raw, length, known=True)
     table = select_leniently(raw, keys, records.warnings)
+    if dated_headers(own, settings.date_order) == own:
+        records.frame = records.frame.join(table.frame)
+        return _samples_across(raw, settings, records, own, [], beside=headers)
     counts = wide_counts(raw, records, headers)[:, np.isin(headers, own)].sum(axis=1)
     need_lengths(records, table, counts > 0)
     if settings.species_columns is None:
@@ -183,9 +197,19 @@ def _single_fish(raw: RawTable, records: Records) -> Records:
 
 
 def _samples_across(
-    raw: RawTable, settings: FrequencySettings, records: Records, dated: list[str], free: list[str]
+    raw: RawTable,
+    settings: FrequencySettings,
+    records: Records,
+    dated: list[str],
+    free: list[str],
+    beside: Sequence[str] = (),
 ) -> Records:
+    """``beside`` are the columns of all species, if those that are ``dated`` are of one."""
     headers = dated or [header for header in free if header and holds_numbers(raw, header)]
+    # Percentages beside the numbers say the same again.
+    if shares := [header for header in headers if is_percentage(header)] * (not all(map(is_percentage, headers))):
+        headers, free = ([header for header in each if header not in shares] for each in (headers, free))
+        records.notes.append(_("Columns of percentages were not counted: {headers}.", headers=listing(shares)))
     if not headers:
         headers = [header for header in raw.headers if is_total(header) and not matching.fits(header, LENGTH)][:1]
     if not headers:
@@ -202,7 +226,8 @@ def _samples_across(
         )
     else:
         doubt_unread(raw, records, [header for header in free if header not in headers])
-    counts = wide_counts(raw, records, headers)
+    every = list(beside) or headers
+    counts = wide_counts(raw, records, every)[:, np.isin(every, headers)]
     need_lengths(records, raw.select([]), counts.sum(axis=1) > 0)
     rows, columns = np.indices(counts.shape).reshape(2, -1)
     named = samples.iloc[columns].reset_index(drop=True)

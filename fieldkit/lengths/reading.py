@@ -13,6 +13,7 @@ from fieldkit.data.lengths import LengthFrequencies, group_rows
 from fieldkit.data.stocks import stock_key
 from fieldkit.lengths.binning import classes_of, new_edges
 from fieldkit.lengths.classes import regroup
+from fieldkit.lengths.headings import without_period
 from fieldkit.lengths.kinds import conversions_in_words, kind_checks
 from fieldkit.lengths.layouts import (
     classes_across,
@@ -153,8 +154,9 @@ def _own_records(context: Context, settings: FrequencySettings, keys: list[Colum
         return raw, list_records(raw, settings, keys, count, fill), False
     own = headers
     if context.common and any(column.name in ("species", "stock") for column in naming.columns):
-        stock = stock_key(naming.spelt(context.among(headers, raw.readings[0].file)))
-        own = [header for header in headers if stock_key(naming.spelt(header)) == stock]
+        names = {header: without_period(header) for header in headers}
+        stock = stock_key(naming.spelt(context.among(names.values(), raw.readings[0].file)))
+        own = [header for header in headers if stock_key(naming.spelt(names[header])) == stock]
     elif naming.by:
         raw = context.open(settings, asked)
     if across:

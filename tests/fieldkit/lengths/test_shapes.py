@@ -198,3 +198,22 @@ def test_the_lengths_of_a_datras_file_are_lower_bounds(run_study, shared):
     run = run_study(f"[lengths]\nfile = '{shared / 'cases/files-record-types-in-one-file/Exchange.zip'}'")
     assert output(run).measured.sum() == 350
     assert (output(run).edges % 5 == 0).all()
+
+
+def test_two_header_rows_with_percentages_totals_or_species_under_each_year(read):
+    counts = np.random.default_rng(6).integers(1, 40, (2, 2, 8))
+
+    def table(*names):
+        columns = {f"{2020 + y} | {name}": counts[y, n] for y in range(2) for n, name in enumerate(names)}
+        return {"Talla (cm)": STARTS, **columns}
+
+    assert output(read(table("N", "%"))).counts == approx(counts[:, 0])
+    run = read(table("Machos", "Hembras") | {f"{2020 + y} | Total": counts[y].sum(axis=0) for y in range(2)})
+    assert "totals" not in failed(run, "lengths", "caution")
+    run = read(table("Jurel", "Caballa"))
+    assert run.estimate("lengths", "fish_measured", stock="Caballa", year=2021).estimate == counts[1, 1].sum()
+
+
+def test_ranges_under_an_unknown_header_are_the_classes(read):
+    found = output(read({"Rango": list(map(RANGES["whole"], STARTS)), "Cantidad": [3, 9, 4, 2, 1, 1, 0, 1]}))
+    assert (found.edges[0], found.measured.sum()) == (10, 21)

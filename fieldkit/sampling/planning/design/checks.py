@@ -26,13 +26,20 @@ def pilot_checks(pilot: Pilot, settings: DesignSettings) -> Iterator[Check]:
         for stage, zero in zip(settings.stages, fit.zeroed, strict=True)
         if zero
     ]
+    stages = {stage for _name, fit in used for stage, zero in zip(settings.stages, fit.zeroed, strict=True) if zero}
+    # With several units kept at a later stage, a hidden difference there does little harm.
+    covered = all(settings.by_stage("", "min_sizes").get(stage, 1) > 1 for stage in stages)
+    covered = covered and settings.stages[0] not in stages
     yield Check(
         _("Variance components"),
         not zeroed,
         _("These components came out negative or zero and were set to zero: {names}.", names=listing(zeroed))
         if zeroed
         else _("Every variance component is above zero."),
-        _("A small pilot can hide a real difference. Use min_sizes to keep several units at that stage."),
+        ""
+        if covered
+        else _("A small pilot can hide a real difference. Use min_sizes to keep several units at that stage."),
+        note=covered,
     )
     fewest = min(fit.units[0] for _name, fit in used)
     yield Check(
