@@ -54,7 +54,8 @@ def age_key(aged: pd.DataFrame, unaged: pd.DataFrame, catch: LengthFrequencies |
         catch = _tallied(pd.concat([aged, unaged]), apart)
     index, samples = group_rows(aged[list(apart)])
     cells, measured, needed, lacking, unmet, spreads = np.zeros(len(aged), int), np.zeros(0), False, [], 0.0, []
-    for number, keys in enumerate(samples.to_dict("records") if apart else [{}]):
+    for number in range(len(samples)):
+        keys = {name: samples[name].iloc[number] for name in apart}
         lengths, counts = (aged[name].to_numpy(float)[index == number] for name in ("length", "count"))
         numbers = None if catch is None else _of_sample(catch, keys)
         if catch is None or numbers is None:
@@ -79,7 +80,7 @@ def is_by_class(lengths: np.ndarray, counts: np.ndarray) -> bool:
     for width in (each for each in _USUAL_WIDTHS if 5 <= np.ptp(lengths) / each <= 100):
         for shift in (0, 0.5, width / 2):
             numbers = np.bincount(np.floor((lengths + shift) / width + 1e-9).astype(int), counts)
-            fuller = np.sort(numbers)[-max(np.count_nonzero(numbers) // 2, 5) :]
+            fuller = np.sort(numbers)[-max(int(np.count_nonzero(numbers)) // 2, 5) :]
             if fuller[0] >= 5 and fuller.var() < 0.02 * fuller.mean() and len(np.unique(lengths)) > 5:
                 return True
     return False

@@ -164,7 +164,7 @@ def _figures(found: Assessed, target: float) -> Iterator[Figure]:
         left.locator_params(nbins=5)
         right.locator_params("x", nbins=4)
         left.legend()
-        right.legend(loc="lower right")
+        right.legend(loc="best" if model.selectivity else "lower right")
 
     def groups(figure: "matplotlib.figure.Figure") -> None:
         margins = {"left": 0.09, "right": 0.98, "bottom": 0.12, "top": 0.97, "hspace": 0.12}

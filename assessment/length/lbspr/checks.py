@@ -101,7 +101,8 @@ def default_checks(found: Assessed, cv_given: bool) -> Iterator[Check]:
         yield default_check(found, "cv_linf", model.cv_linf, model.cv_linf * np.array(CV_FACTORS), values, remedy)
     if "maturity_l95" not in life.origins:
         tried = life.values["maturity_l50"] * _L95_OVER_L50
-        spr = model.spr(*(each.repeat(2) for each in _fishing(found)), life.fixed(2, maturity_l95=tried))
+        f_over_m, sl50, sl95 = (each.repeat(2) for each in _fishing(found))
+        spr = model.spr(f_over_m, sl50, sl95, life.fixed(2, maturity_l95=tried))
         remedy = _("Give maturity_l95 in [species].")
         yield default_check(found, "maturity_l95", life.values["maturity_l95"], tried, spr, remedy)
     for name in ("m", "m_over_k"):

@@ -48,7 +48,7 @@ class Cells:
 
 def zones_of(stock: Biomass, lengths: LengthFrequencies) -> Zones:
     """The zones that have both lengths and biomass or, if there are none, the whole stock."""
-    sampled = labels(lengths.samples, "zone")[lengths.counts.any(axis=1)] if "zone" in lengths.samples else []
+    sampled = labels(lengths.samples, "zone")[lengths.counts.any(axis=1)] if "zone" in lengths.samples else np.zeros(0)
     known = {key(name): name for name in stock.zones if name}
     matched = {str(name): known[key(name)] for name in sorted(set(sampled)) if key(name) in known}
     named = list(dict.fromkeys(matched.values()))

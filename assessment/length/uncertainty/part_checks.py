@@ -76,7 +76,7 @@ def part_checks(found: Assessed) -> Iterator[Check]:
     name = judged_quantity(found)
     for choice in found.sample.choices:
         rivals = [each for each in found.sample.rivals if choice.key in each.keys]
-        values = found.on(np.array([each.counts for each in rivals]))[name] if rivals and name else []
+        values = found.on(np.array([each.counts for each in rivals]))[name] if rivals and name else np.zeros(0)
         pairs = zip(rivals, values, strict=False)
         others = {_rival_name(choice.key, each.keys[choice.key]): value for each, value in pairs if np.isfinite(value)}
         if not others:

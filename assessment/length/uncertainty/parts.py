@@ -150,9 +150,9 @@ def changes_sex(females: np.ndarray, sexed: np.ndarray) -> bool:
 
 def _differ(frequencies: LengthFrequencies, one: np.ndarray, other: np.ndarray, key: str) -> bool:
     """Whether two sets of samples differ by enough to matter, and by more than their trips do among themselves."""
-    sizes = [frequencies.measured[rows].sum() for rows in (one, other)]
+    size, other_size = (frequencies.measured[rows].sum() for rows in (one, other))
     gap = cumulative(one @ frequencies.counts) - cumulative(other @ frequencies.counts)
-    apart = beyond_chance(one @ frequencies.counts, other @ frequencies.counts, *sizes, _LEAST_GAP[key])
+    apart = beyond_chance(one @ frequencies.counts, other @ frequencies.counts, size, other_size, _LEAST_GAP[key])
     if apart.any() and frequencies.replicates is not None and frequencies.degrees_of_freedom:
         drawn = frequencies.replicates[:200]
         gaps = pd.DataFrame(cumulative(one @ drawn) - cumulative(other @ drawn))

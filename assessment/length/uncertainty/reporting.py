@@ -147,13 +147,14 @@ def sample_checks(found: Assessed, sample: Sample) -> Iterator[Check]:
 
 
 def _survives_clustering(found: Assessed) -> bool:
-    """Whether the interval would stay on its side of the reference point had the fish come in a few trips."""
+    """Whether, had the fish come in a few trips, the interval would hardly widen or stay on its side."""
     name = judged_quantity(found)
     if name not in found.splits:
         return False
     estimate, forward = found[name], SCALES[found[name].scale][0]
     spread = np.sqrt(estimate.spread**2 + (_DESIGN_EFFECT - 1) * found.splits[name].sampling)
-    return bool(abs(forward(estimate.value) - forward(found.references[name])) > 1.96 * spread)
+    distance = abs(forward(estimate.value) - forward(found.references[name]))
+    return bool(distance > 1.96 * spread or spread < 1.25 * estimate.spread)
 
 
 def shared_assumptions(found: Assessed, sample: Sample, flat_topped: bool = True) -> Iterator[str]:

@@ -242,7 +242,7 @@ def _figure(found: Assessed, verdict: Verdict) -> Figure:
     def draw(figure: "matplotlib.figure.Figure") -> None:
         # One pair of axes with fixed margins draws three times as fast as a panel for each trait.
         figure.set_layout_engine("none")
-        axes = figure.subplots(gridspec_kw={"left": 0.08, "right": 0.7, "bottom": 0.17, "top": 0.96})
+        axes = figure.subplots(gridspec_kw={"left": 0.08, "right": 0.66, "bottom": 0.17, "top": 0.96})
         axes.axvspan(-1, 1, color=GREY, alpha=0.15, linewidth=0)
         for each in verdict.sensitivities:
             low, high = map(format_number, each.values[np.isclose(np.abs(ERRORS), 1)])
@@ -250,7 +250,7 @@ def _figure(found: Assessed, verdict: Verdict) -> Figure:
         axes.axhline(found.references[verdict.quantity], color="black", linestyle="--", linewidth=1)
         axes.set(xlim=(-3, 3), xticks=[-3, -1, 0, 1, 3], ylim=(0, 1.02), yticks=[0, 0.5, 1])
         axes.set(xlabel=_("Errors from the value used"), ylabel="SPR" if verdict.quantity == "spr" else "F/Z")
-        figure.legend(loc="center left", bbox_to_anchor=(0.71, 0.56), title=_("Within the band"))
+        figure.legend(loc="center left", bbox_to_anchor=(0.67, 0.56), title=_("Within the band"))
 
     caption = _(
         "How the answer moves with each value. The band is one error to each side; the dashed line, the reference."
