@@ -46,10 +46,12 @@ class Keyed:
 
 
 def age_key(aged: pd.DataFrame, unaged: pd.DataFrame, catch: LengthFrequencies | None, apart: Sequence[str]) -> Keyed:
-    """The key for ``aged`` (``length``, ``count``), with one of its own for each value of the columns ``apart``.
+    """The key for ``aged`` (``age``, ``length``, ``count``), one for each value of the columns ``apart``.
 
     The lengths of the catch are ``catch``, in the same unit, or those of the aged and the ``unaged`` rows together.
     """
+    if _are_means(aged):
+        return Keyed()
     if unaged["count"].sum() > 0.2 * aged["count"].sum() and (catch is None or len(unaged) > len(aged)):
         catch = _tallied(pd.concat([aged, unaged]), apart)
     index, samples = group_rows(aged[list(apart)])
@@ -84,6 +86,11 @@ def is_by_class(lengths: np.ndarray, counts: np.ndarray) -> bool:
             if fuller[0] >= 5 and fuller.var() < 0.02 * fuller.mean() and len(np.unique(lengths)) > 5:
                 return True
     return False
+
+
+def _are_means(aged: pd.DataFrame) -> bool:
+    """A table with one row for each age of each sample gives mean lengths, which make no key."""
+    return not aged.filter(["age", "year", "month", "zone", "sex", "gear"]).duplicated().any()
 
 
 def _tallied(fish: pd.DataFrame, apart: Sequence[str]) -> LengthFrequencies:

@@ -14,6 +14,7 @@ from fieldkit.core.language import _
 from fieldkit.core.spelling import fold
 from fieldkit.data import LengthFrequencies
 from fieldkit.data.life_history import MILLIMETRES
+from fieldkit.lengths.bad_cells import select_leniently
 from fieldkit.lengths.layouts import LENGTH
 from fieldkit.lengths.sexes import coded_sexes
 from fieldkit.study import Check, Context
@@ -56,11 +57,15 @@ def _from_table(settings: MortalitySettings, context: Context) -> Aged:
         *keys.values(),
         LENGTH,
     ]
-    table = context.read(settings.ages, columns)
+    raw, unread = context.open(settings.ages, columns), list[str]()
+    raw.select([*columns[:2], *(keys[name] for name in ("year", *(settings.by or ())))])  # these allow no bad cell
+    table = select_leniently(raw, columns, unread)
+    context.record(table.readings)
     frame = table.frame.assign(**_ages(table), count=table.frame.get("count", 1.0))
     frame, checks = with_year(frame[frame["count"] > 0]), []
     if "sex" in frame:
         frame["sex"], checks = coded_sexes(frame["sex"])
+    checks += [Check(_("Unreadable cells"), False, each, _("Correct them in the file."), note=True) for each in unread]
     names = [name for name in keys if name in frame and name != "date" and frame[name].notna().any()]
     has_age = frame["age"].notna()
     if not has_age.any():

@@ -99,6 +99,14 @@ def test_otoliths_by_length_class_go_through_a_key(aged):
     assert study(mortality=FEW | {"ages": one_file}).estimate("mortality", "z").estimate == pytest.approx(0.9, abs=0.12)
 
 
+def test_mean_lengths_at_age_make_no_key(aged):
+    means = aged.groupby("age", as_index=False).agg(count=("age", "size"), length_cm=("length_cm", "mean"))
+    with_means, without = (
+        study(aged[["length_cm"]], mortality=FEW | {"ages": each}) for each in (means, means[["age", "count"]])
+    )
+    assert with_means.estimate("mortality", "z").estimate == without.estimate("mortality", "z").estimate
+
+
 def test_a_random_sample_is_seldom_taken_for_one_by_length_class(aged):
     samples = np.array_split(aged["length_cm"].to_numpy(), 60)
     assert sum(is_by_class(each, np.ones(len(each))) for each in samples) <= 1
