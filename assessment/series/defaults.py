@@ -107,6 +107,6 @@ def _sudden_fall(series: Series) -> int | None:
     catch = series.scaled_catch
     for year in range(3, len(catch) - 1):
         before, after = catch[year - 3 : year], catch[year:]
-        if before.min() > 0.5 and after.max() < 0.55 * before.min() and np.median(after) > 0.6 * after[0]:
+        if before.min() > 0.5 and after[:3].max() < 0.55 * before.min() and np.median(after) > 0.6 * after[0]:
             return int(series.years[year])
     return None

@@ -42,7 +42,9 @@ class Ranking:
         low = usable["stock"][usable[self.quantity] < self.limit]
         findings, figures = [], []
         if len(usable):
-            findings.append(_(self.finding, count=len(low), stocks=len(usable), names=listing(low, 5) or "–"))
+            count = {"count": len(low), "stocks": len(usable), "names": listing(low, 5)}
+            none = _('No stock is under {limit} in "{label}".', limit=self.limit, label=_(self.label))
+            findings.append(_(self.finding, **count) if len(low) else none)
             figures.append(self._figure(usable.head(MOST_STOCKS)))
         if len(unranked := table["stock"][~table["usable"]]):
             findings.append(_("These stocks have no usable result: {names}.", names=listing(unranked)))

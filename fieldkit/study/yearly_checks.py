@@ -71,14 +71,14 @@ def _unit_steps(by_year: pd.Series) -> list[tuple[int, int]]:
         is_rise = values[i + 1] > values[i]
         # A fishery may open with a token catch, and close or reopen abruptly; it then seldom holds steady.
         opens = is_rise and i < 3 and (i == 0 or np.ptp(sides[0]) > np.log(4))
-        holds = all(len(side) == 3 and np.ptp(side) < np.log(2.5) for side in sides) and years[i + 1] - years[i] == 1
-        towers = max(values[i : i + 2]) - np.sort(values)[-2] >= np.log(_HUNDREDFOLD / 2)
+        is_long = len(sides[0]) == 3 and len(sides[1]) >= 2 and years[i + 1] - years[i] == 1
+        holds = is_long and max(map(np.ptp, sides)) < np.log(2.5)
         # Statistics write a round tonne or two for a year of next to no catch.
         is_token = (least := round(float(np.exp(min(values[i : i + 2]))), 9)) <= 5 and (2 * least).is_integer()
         is_thousandfold = jumps[i] >= np.log(_THOUSANDFOLD)
         if is_token and not (holds and is_thousandfold and min(map(np.ptp, sides)) > 0):
             continue
-        if holds or towers or (is_thousandfold and not opens):
+        if holds or (is_thousandfold and not opens):
             found.append((int(years[i]), int(years[i + 1])))
     return found
 

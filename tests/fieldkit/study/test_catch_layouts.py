@@ -130,7 +130,7 @@ def test_doubtful_rows_are_not_added_in_silence(tmp_path):
         ([1000] * 4 + [1] * 4, 2005),
         ([1] * 4 + [100] * 4, 2005),
         ([1] * 7 + [0.001], 2008),
-        ([1, 1, 100] + [1] * 5, 2003),
+        ([1, 1, 1000] + [1] * 5, 2003),
     ],
 )
 def test_a_change_of_unit_is_refused_unless_vouched_for(tmp_path, factors, year):
