@@ -56,6 +56,6 @@ def _form_of_numbers(numbers: pd.Series, rows: int) -> Form:
     if whole and numbers.between(_FIRST_YEAR, _LAST_YEAR).all() and len(numbers) > 0.9 * rows:
         return "years"
     steps = numbers.diff().dropna()
-    if whole and len(steps) > 4 and steps.gt(0).all() and steps.max() <= 2 * steps.median():
+    if whole and len(steps) > 4 and steps.gt(0).all() and steps.eq(1).mean() > 0.7:
         return "serial"
     return "amounts" if numbers.min() >= 0 and numbers.nunique() > 1 else "numbers"

@@ -24,6 +24,7 @@ _GEAR_EFFORT = "traps hooks duration_h haul lat lat_start"
 _TRAITS = ("linf_cm", "k", "m", "m_over_k", "maturity_l50_cm", "max_age", "lw_a", "lw_b")
 _LATEST_FIRST_AGE, _OLDEST_AGE = 3, 30
 _FEWEST_YEARS = 5
+_OF_A_FORM = frozenset({"_uuid", "_parent_index", "KEY", "instanceID"})
 # The results of an assessment are no index of abundance.
 _OF_A_MODEL = frozenset({"ssb", "fbar", "msy"})
 
@@ -70,7 +71,7 @@ def kind_of_table(raw: RawTable, source: Source) -> Kind:
     for rule in (_life_history, _wide, _by_fish, _by_boat, _by_catch, _by_species_columns):
         if kind := rule(raw, source):
             return kind
-    return kinds.OTHER_FORM if {"_uuid", "_parent_index", "KEY", "instanceID"} & {*raw.headers} else kinds.UNKNOWN
+    return kinds.OTHER_FORM if _OF_A_FORM.intersection(raw.headers) else kinds.UNKNOWN
 
 
 def spread_headers(raw: RawTable, source: Source) -> tuple[list[str], list[str]]:
@@ -127,11 +128,7 @@ def _are_ages(labels: list[str]) -> bool:
 def _by_fish(raw: RawTable, source: Source) -> Kind | None:
     lengths, hauls = (Names(raw, kind) for kind in (kinds.LONG_LENGTHS, kinds.LOGBOOK))
     ages, fish = (Names(raw, kind) for kind in (kinds.CATCH_AT_AGE, kinds.FISH_SAMPLE))
-    if (
-        lengths.any("length_cm")
-        and not _is_of_boats(lengths.header("length_cm"), hauls)
-        and not hauls.any("wing_spread_m headrope_m")
-    ):
+    if _measures_animals(raw, lengths, hauls):
         if not lengths.any("count") and columns_of_species(raw, kinds.WIDE_LENGTHS):
             return kinds.WIDE_LENGTHS
         if fish.any("trip") or (fish.any("site") and not lengths.any("count")):
@@ -146,9 +143,15 @@ def _by_fish(raw: RawTable, source: Source) -> Kind | None:
     return kinds.FISHING_AT_AGE if Names(raw, kinds.FISHING_AT_AGE).any("f") else kinds.UNKNOWN
 
 
-def _is_of_boats(header: str | None, hauls: Names) -> bool:
-    """Beside a vessel, a length in metres is its own."""
-    return words(header or "")[-1:] in (("m",), ("metros",), ("ft",), ("pies",)) and hauls.any("vessel")
+def _measures_animals(raw: RawTable, lengths: Names, hauls: Names) -> bool:
+    """A length in metres beside a vessel is its own, and a form may ask the size of anything, such as a household."""
+    if not (header := lengths.header("length_cm")) or hauls.any("wing_spread_m headrope_m"):
+        return False
+    said = set(words(header))
+    if said & {"m", "metros", "ft", "pies"} and hauls.any("vessel"):
+        return False
+    is_clear = lengths.plainly("length_cm") or said & {"cm", "mm", "fish", "pez", "peixe"} or hauls.plainly("species")
+    return bool(is_clear) or not _OF_A_FORM.intersection(raw.headers)
 
 
 def _by_boat(raw: RawTable, source: Source) -> Kind | None:

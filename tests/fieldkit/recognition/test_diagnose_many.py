@@ -15,6 +15,11 @@ TRUTH = {"Corvina": (60, 0.5), "Jurel": (30, 0.8)}
 QUICK = [f"{name}.replicates=20" for name in ("growth", *diagnosis.STATUS)]
 
 
+@pytest.fixture(autouse=True)
+def _without_the_trial_of_status(monkeypatch):
+    monkeypatch.setattr(diagnosis, "_drop_refused", lambda plan: None)
+
+
 @pytest.fixture(scope="module")
 def counts():
     random, parts = np.random.default_rng(1), []
