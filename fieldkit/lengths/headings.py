@@ -132,9 +132,9 @@ def periods(texts: Sequence[str], order: Order | None) -> list[dict[str, Any] | 
     """The date, or the year, month or both, that each text names; None where it names none."""
     order = order or ("mdy" if evident_order(texts) == {"mdy"} else None)
     bare = {text: re.sub(r"^(x|[#*]+ ?)(?=\d)", "", fold(without_marks(text)).strip()) for text in set(texts)}
-    days = {text: found for text in bare if (found := re.fullmatch(r"(\d{4})[-./](\d\d?)[-./](\d\d?)", bare[text]))}
-    if any(int(day[2]) > 12 for day in days.values()) and all(int(day[3]) <= 12 for day in days.values()):
-        bare |= {text: f"{day[1]}-{day[3]}-{day[2]}" for text, day in days.items()}
+    days = {text: day for text in bare if (day := re.fullmatch(r"(\d{4})[-./](\d\d?)[-./](\d\d?)", bare[text]))}
+    if any(int(each[2]) > 12 for each in days.values()) and all(int(each[3]) <= 12 for each in days.values()):
+        bare |= {text: f"{each[1]}-{each[3]}-{each[2]}" for text, each in days.items()}
     found = {text: _period(bare[text], order) for text in bare}
     family = numbered_headers([text for text in bare if PARTS not in text])
     for text in [text for text in bare if not found[text] and PARTS not in text]:

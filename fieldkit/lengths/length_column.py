@@ -105,10 +105,12 @@ def _from_labels(
         origins = raw.select([]).frame.iloc[unreadable]
         for place in np.flatnonzero(pd.Series(texts).str.match(_DATE).to_numpy()[index[unreadable]])[:1]:
             problem = _("this is a date, which Excel makes of a class such as 11-15. Type it again as text")
-            raise cell_error(*origins.iloc[place], header, texts[index[unreadable[place]]], problem, 0)
+            file, row = origins.iloc[place]
+            raise cell_error(file, row, header, texts[index[unreadable[place]]], problem, 0)
         if len(unreadable) > _MOST_UNREADABLE * len(index):
             problem = _("this is neither a length nor a class such as 10-14, <10 or 50+. Correct it")
-            raise cell_error(*origins.iloc[0], header, texts[index[unreadable[0]]], problem, len(unreadable) - 1)
+            file, row = origins.iloc[0]
+            raise cell_error(file, row, header, texts[index[unreadable[0]]], problem, len(unreadable) - 1)
         rows = zip(origins["source_row"], index[unreadable], strict=True)
         listed = listing((f'{row} ("{shorten(texts[i], 20)}")' for row, i in rows), 30)
         records.warnings.append(_("Rows that name no length or class were left out: {rows}.", rows=listed))

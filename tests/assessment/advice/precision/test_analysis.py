@@ -117,7 +117,7 @@ def test_strata_share_the_sites_by_their_weight_and_reach_the_calendar(plan, fis
         ("target_probability = 0.8\nquantity = 'harvest_rate'", {}, "Give reference"),
         ("budget = 5000", {"pilot": ""}, "pilot with lengths"),
         ("budget = 5000\nstages = ['site', 'fish']\nassessment = 'mortality'", {}, "one value for each stage"),
-        ("budget = 5000\nby_stratum.east.weight = 1\nassessment = 'mortality'", {}, "no stratum east"),
+        ("budget = 5000\nby_stratum.east.weight = 1\nassessment = 'mortality'", {}, "strata is needed for by_stratum"),
         ("budget = 50\nassessment = 'mortality'", {}, "smallest plan"),
         ("budget = 5000\nassessment = 'mortality'", {"m": 3}, "no fishing"),
     ],
