@@ -62,7 +62,7 @@ def _from_table(settings: MortalitySettings, context: Context) -> Aged:
     table = select_leniently(raw, columns, unread)
     context.record(table.readings)
     frame = table.frame.assign(**_ages(table), count=table.frame.get("count", 1.0))
-    frame, checks = with_year(frame[frame["count"] > 0]), []
+    frame, checks = with_year(frame[frame["count"] > 0]), list[Check]()
     if "sex" in frame:
         frame["sex"], checks = coded_sexes(frame["sex"])
     checks += [Check(_("Unreadable cells"), False, each, _("Correct them in the file."), note=True) for each in unread]
