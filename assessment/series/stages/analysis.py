@@ -37,7 +37,7 @@ _COLOURS = {
     "collapsed": RED,
     "rebuilding": BLUE,
 }
-_LEAST_YEARS = 3
+_LEAST_YEARS = 2
 _RANKING = Ranking(
     "relative_catch",
     LABELS["relative_catch"],
