@@ -37,7 +37,7 @@ _COLOURS = {
     "collapsed": RED,
     "rebuilding": BLUE,
 }
-_LEAST_YEARS = 2
+_LEAST_YEARS, _LEAST_YEARS_TO_RANK = 2, 3
 _RANKING = Ranking(
     "relative_catch",
     LABELS["relative_catch"],
@@ -52,7 +52,8 @@ class CatchStatusSettings(CatchSettings):
 
 def run(settings: CatchStatusSettings, context: Context) -> Result:
     stock = read_stock(settings, context, gaps=True)
-    stock.data.require(_LEAST_YEARS, gaps=True)
+    is_ranked = context.common is not None and len(context.common.stocks or ()) > 1
+    stock.data.require(_LEAST_YEARS_TO_RANK if is_ranked else _LEAST_YEARS, gaps=True)
     return compared(_describe(stock.data, catch_stages(stock.data.catch_t, settings.variant)), stock, context)
 
 

@@ -68,10 +68,15 @@ def test_species_as_columns_are_found_without_their_total(assess):
         assess(table, STAGES + 'species_columns = ["Sardina"]')
 
 
-@pytest.mark.parametrize("other", [{"Ene": 1, "Feb": 2}, {"cpue": 1}, {"Captura declarada": 1}, {"Puerto": "Ancud"}])
+@pytest.mark.parametrize("other", [{"Ene": 1, "Feb": 2}, {"cpue": 1}, {"Puerto": "Ancud"}])
 def test_other_tables_are_not_taken_for_species(assess, other):
     with pytest.raises(InputError, match="catch_t"):
         assess(COLUMNS.assign(**other), STAGES)
+
+
+def test_a_column_that_speaks_of_catch_is_the_catch(assess):
+    rows = assess(COLUMNS.assign(**{"Captura declarada": 7}), STAGES)["catch_status"].estimates
+    assert set(rows["estimate"][rows["quantity"] == "catch_t"]) == {7}
 
 
 def test_a_stock_of_two_years_is_set_aside(assess):

@@ -4,6 +4,7 @@ import pytest
 
 from fieldkit.core.errors import InputError
 from fieldkit.data import AbundanceIndex, CatchSeries
+from fieldkit.data.life_history import LifeHistory, Species
 from fieldkit.data.series_columns import INDEX, INDEX_CV
 from fieldkit.study import Context
 from fieldkit.study.yearly import read_catches, read_index, read_yearly
@@ -14,7 +15,7 @@ SOURCE = Source(file="years.csv")
 
 def context_with(folder, text="", **outputs):
     (folder / "years.csv").write_text(text, encoding="utf-8")
-    return Context("test", folder, 1, None, outputs)
+    return Context("test", folder, 1, LifeHistory(Species(), {}), outputs)
 
 
 def test_catches_come_by_rising_year_in_tonnes(tmp_path):
