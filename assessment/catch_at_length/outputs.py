@@ -85,8 +85,8 @@ def tables(fit: Fit, prepared: Prepared) -> Iterator[ResultTable]:
     frame["selectivity"] = np.tile(fit["exposure"], len(catches.years))
     yield ResultTable("numbers", _("Stock by cohort on 1 January"), frame.reset_index(), show=False)
     if specification.model == "astv":
-        columns = {"caught": "fitted_catch", "natural_deaths": "natural_deaths", "grown_out": "grown_out"}
-        frame = pd.DataFrame({column: fit[name].ravel() for column, name in columns.items()}, cells)
+        fates = {"caught": "fitted_catch", "natural_deaths": "natural_deaths", "grown_out": "grown_out"}
+        frame = pd.DataFrame({column: fit[name].ravel() for column, name in fates.items()}, cells)
         caption = _("Animals that leave each class in a year: caught, dead of natural causes, or grown into the next")
         yield ResultTable("fates", caption, frame.reset_index(), show=False)
     frames = [

@@ -80,7 +80,7 @@ def prepare(settings: CatchAtLengthSettings, context: Context) -> Prepared:
             _("{years}: there are lengths, but the catch in the table of seasons is 0.", years=listing(wrong))
         )
     checks += step_checks(pd.Series(totals, years), settings.real_steps)
-    checks += towering_cell_check(counts, years, sample.midpoints)
+    checks += towering_cell_check(counts, list(years), sample.midpoints)
     raised = sampled & np.isfinite(landed)
     _check_raising(years, sampled, raised, sample, settings, notes)
     offset = settings.catch_offset or _offset(counts, raised, totals, rows, sample, settings, checks)
