@@ -11,9 +11,11 @@ import pytest
 
 from fieldkit.commands.main import main
 from fieldkit.core import registry
+from fieldkit.core.limits import Limits
 from fieldkit.report import drawing
 from fieldkit.study.analysis import load_analysis, providers
 from fieldkit.study.file import build_study
+from fieldkit.study.validation import validate
 from scripts import public_names, study_reference
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -42,6 +44,16 @@ def users_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     # Each analysis's own tests draw its figures.
     monkeypatch.setattr(drawing, "save_figure", lambda draw, size, path: path.touch())
+    monkeypatch.setattr("fieldkit.report.writing._picture", lambda figure: b"")
+    monkeypatch.setattr("fieldkit.study.file.validate", with_few_replicates)
+
+
+def with_few_replicates(model, given, place):
+    """The pages' commands are tested for running; each analysis's own tests judge its numbers."""
+    settings = validate(model, given, place)
+    if model is not Limits and "replicates" in model.model_fields and settings.replicates != 0:
+        vars(settings)["replicates"] = 2 if place.endswith("[mse]") else 30
+    return settings
 
 
 @pytest.mark.parametrize("script", [study_reference, public_names], ids=lambda script: script.__name__)

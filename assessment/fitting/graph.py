@@ -69,7 +69,8 @@ class Graph:
             if predicted.shape != known.shape:
                 raise ValueError(f"{name} has shape {known.shape}, and its prediction {predicted.shape}.")
             sd = symbol(observation.sd) * symbol.ones(*known.shape)
-            residual = known * (observation.scale.forward(data[name]) - observation.scale.forward(predicted)) / sd
+            forward: Any = observation.scale.forward
+            residual = known * (forward(data[name]) - forward(predicted)) / sd
             nll += ca.sumsqr(residual) / 2 + ca.dot(known, ca.log(sd))
             residuals.append(residual)
             predictions.append(predicted)
