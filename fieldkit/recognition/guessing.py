@@ -127,7 +127,7 @@ def likeliest_kind(raw: RawTable) -> tuple[Kind, list[str]]:
     forms = {each.form for each in contents}
     if raw.headers_for(vocabulary.AGE):
         kind, needed = kinds.CATCH_AT_AGE, "year age catch_number"
-    elif any(split_unit(each.header)[1] and split_unit(each.header)[1].name in ("cm", "mm") for each in contents):
+    elif any({"cm", "mm"}.intersection(words(each.header)) for each in contents):
         kind, needed = kinds.SINGLE_FISH, "length_cm"
     elif "dates" in forms or Names(raw, kinds.LOGBOOK).any("date vessel trip haul"):
         kind, needed = kinds.LOGBOOK, "catch_kg date species vessel"

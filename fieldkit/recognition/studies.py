@@ -3,24 +3,20 @@
 import re
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _, listing
-from fieldkit.data import series_columns
 from fieldkit.data.life_columns import TRAIT_COLUMNS
 from fieldkit.data.stocks import find_stock
 from fieldkit.recognition import kinds
-from fieldkit.recognition.contents import values_of
 from fieldkit.recognition.draft import BLANK, Draft, Section
 from fieldkit.recognition.files import Found
 from fieldkit.recognition.guessing import likeliest_kind
 from fieldkit.recognition.headers import Names
+from fieldkit.recognition.questions import ask_unit_of_hauls, ask_unit_of_series, guess_key, timed_more_than_measured
 from fieldkit.recognition.roles import Files
-from fieldkit.tables import RawTable
-from fieldkit.tables.header_words import wording
 from fieldkit.tables.units import split_unit
 
 _TRAITS_NEEDED = {
@@ -79,7 +75,8 @@ def _likeliest_table(draft: Draft, files: Files, found: list[Found]) -> None:
         draft.add("mortality")
         return
     if served := [name for each in found for name in each.kind.analyses.split()] or ["logbook"] * (not unknown):
-        draft.add(served[0], waiting=_lacking("file"), **({"file": _TEXT} if served[0] != "catch_at_age" else {}))
+        key = "landings" if served[0] == "catch_at_age" else "file"
+        draft.add(served[0], waiting=_lacking(key)).wanted[key] = _TEXT
         return
     table, raw = max(unknown, key=lambda pair: len(pair[1]))
     kind, needed = likeliest_kind(raw)
@@ -104,7 +101,7 @@ def _life_history(draft: Draft, files: Files) -> None:
         if linf and not split_unit(linf, "length")[1] and (unit := re.search(r"\b[cm]m\b", linf)):
             section.keys["length_unit"] = unit[0]
         elif linf and not split_unit(linf, "length")[1] and not ("lengths" in files or "sample" in files):
-            _guess(section.keys, "length_unit", "cm")
+            guess_key(section.keys, "length_unit", "cm")
         if not files["life_history"].stocks:
             section.wanted["columns"] = f"{{ species = {_TEXT} }}"
 
@@ -124,10 +121,10 @@ def _logbook(draft: Draft, files: Files) -> None:
         logbook.wanted["columns"] = f"{{ catch_kg = {_TEXT} }}"
     elif not has.any("year date"):
         logbook.wanted["columns"] = f"{{ year = {_TEXT} }}"
-    _ask_unit_of_hauls(logbook, files["logbook"])
+    ask_unit_of_hauls(logbook, files["logbook"])
     sweeps = has.any("swept_area_km2 wing_spread_m headrope_m") or "vessels" in files
-    if sweeps and "vessels" not in files and _timed_more_than_measured(files["logbook"].raw, has):
-        _guess(logbook.keys, "effort", "hours")
+    if sweeps and "vessels" not in files and timed_more_than_measured(files["logbook"].raw, has):
+        guess_key(logbook.keys, "effort", "hours")
         waiting = _("Most hauls lack the net's width. In [logbook], give wing_spread_m and remove effort.")
         logbook.wanted["wing_spread_m"] = BLANK
         draft.add("density", waiting=waiting, area_km2=BLANK)
@@ -142,55 +139,6 @@ def _logbook(draft: Draft, files: Files) -> None:
         draft.add("cpue_index", factors=f"[{_TEXT}]")
     elif "catches" not in files:
         draft.add("catch_status")
-
-
-def _timed_more_than_measured(raw: RawTable | None, has: Names) -> bool:
-    """Whether an effort in swept area would leave out most of the hauls, and one in hours would not."""
-
-    def filled(names: str) -> float:
-        headers = filter(None, map(has.header, names.split()))
-        return max((values_of(raw, header, "text").notna().mean() for header in headers if raw), default=0)
-
-    return filled("swept_area_km2 wing_spread_m headrope_m") < 0.5 < filled("duration_h")
-
-
-def _guess(keys: dict[str, Any], key: str, value: Any) -> None:
-    """Write a key, such as columns.catch_kg, and list it as guessed."""
-    name, _dot, inner = key.partition(".")
-    keys[name] = keys.get(name, {}) | {inner: value} if inner else value
-    keys["guessed"] = list(dict.fromkeys([*keys.pop("guessed", []), key]))
-
-
-def _states_its_unit(header: str) -> bool:
-    return wording(header, "mass").unit is not None or split_unit(header, "mass")[1] is not None
-
-
-def _ask_unit_of_hauls(section: Section, found: Found) -> None:
-    header = Names(found.raw, found.kind).header("catch_kg")
-    if bare := [each for each in found.species_columns.values() if not _states_its_unit(each)]:
-        note = _(
-            "These state no unit and are taken as {unit}: {headers}. If they are not, end each header in its unit.",
-            unit="kg",
-            headers=listing(bare),
-        )
-        section.notes.append(note)
-    elif header and not (found.species_columns or found.is_form or _states_its_unit(header)):
-        named = [name for name in found.source.columns if name.startswith("catch")]
-        if not named:
-            _guess(section.keys, "columns.catch_kg", header)
-        if "columns.catch_kg" in section.keys.get("guessed", ()):
-            note = _('"{header}" states no unit. If it is in tonnes, write catch_t for catch_kg.', header=header)
-            section.notes.append(note)
-
-
-def _ask_unit_of_series(keys: dict[str, Any], found: Found) -> None:
-    if found.raw is None or found.raw.headers_for(series_columns.CATCH_UNIT) or "stocks" in keys:
-        return
-    header = Names(found.raw, found.kind).header("catch_t")
-    headers = found.species_columns.values() or ([header] if header else found.raw.headers)
-    is_named = any(name.startswith("catch_") and name != "catch_cv" for name in found.source.columns)
-    if not is_named and not any(map(_states_its_unit, headers)):
-        _guess(keys, "catch_unit", "t")
 
 
 def _landings(draft: Draft, files: Files) -> None:
@@ -304,7 +252,7 @@ def _series(draft: Draft, files: Files) -> None:
     if "catches" not in files or "compositions" in files:
         return
     keys, has = files.main("catches"), files.names("catches")
-    _ask_unit_of_series(keys, files["catches"])
+    ask_unit_of_series(keys, files["catches"])
     draft.add("catch_status", keys)
     if "cpue_index" in draft.sections or has.any("index effort"):
         draft.add("surplus_production", keys, resilience=_TEXT, initial_depletion=BLANK)
