@@ -16,6 +16,7 @@ from fieldkit.recognition.species import counted_species, rows_by_species, speci
 from fieldkit.study.catch_layouts import year_headers
 from fieldkit.study.catch_tables import species_headers
 from fieldkit.tables import Column, RawTable, Source, vocabulary
+from fieldkit.tables.joined import JoinedSheet
 from fieldkit.tables.matching import fits
 from fieldkit.tables.units import key, words
 
@@ -151,7 +152,7 @@ def _measures_animals(raw: RawTable, lengths: Names, hauls: Names) -> bool:
     if said & {"m", "metros", "ft", "pies"} and hauls.any("vessel"):
         return False
     is_clear = lengths.plainly("length_cm") or said & {"cm", "mm", "fish", "pez", "peixe"} or hauls.plainly("species")
-    return bool(is_clear) or not _OF_A_FORM.intersection(raw.headers)
+    return bool(is_clear) or not (_OF_A_FORM.intersection(raw.headers) or isinstance(raw.first_sheet, JoinedSheet))
 
 
 def _by_boat(raw: RawTable, source: Source) -> Kind | None:

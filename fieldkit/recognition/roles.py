@@ -1,6 +1,7 @@
 """Which of the recognised tables each analysis reads, and how a study names them."""
 
 import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,9 @@ from fieldkit.recognition import kinds
 from fieldkit.recognition.files import Found
 from fieldkit.recognition.headers import Names
 from fieldkit.study.syntax import path_from
+from fieldkit.tables import Source
+from fieldkit.tables.joined import JoinedSheet
+from fieldkit.tables.opening import linked_tables
 from fieldkit.tables.units import key
 
 # Records that are kept in a file for each month or vessel.
@@ -79,7 +83,21 @@ class Files:
         return list(self._table_of_each_stock(role)) or _distinct([name for each in parts for name in each.stocks])
 
     def unused(self) -> list[Found]:
-        return [each for each in self._found if not any(each is used or _is_joined(each, used) for used in self._used)]
+        """The tables that no analysis reads, alone or joined to another sheet."""
+        left = [each for each in self._found if not any(each is used for used in self._used)]
+        books = {str(each.source.file) for each in left if each.source.sheet is not None}
+        joined = {(file, sheet) for file in books for sheet in self._joined_sheets(file)}
+        return [each for each in left if (each.source.file, each.source.sheet) not in joined]
+
+    def _joined_sheets(self, file: str) -> Iterator[str]:
+        read = [each for each in self._used if each.source.file == file and each.raw is not None]
+        children = [
+            str(each.source.sheet) for each in read if each.raw and isinstance(each.raw.first_sheet, JoinedSheet)
+        ]
+        parents = linked_tables(Source(file=file)) if children else {}
+        for sheet in children:
+            while sheet in parents:
+                yield (sheet := parents.pop(sheet))
 
     def _keys(self, parts: list[Found]) -> dict[str, Any]:
         self._used += parts
@@ -116,13 +134,6 @@ class Files:
     def _species_named_by(self, table: Found) -> str:
         title = f" {stock_key(str(table.source.sheet or Path(str(table.source.file)).stem).replace('-', ' '))} "
         return max((name for name in self.stocks if f" {stock_key(name)} " in title), key=len, default="")
-
-
-def _is_joined(table: Found, to: Found) -> bool:
-    """Whether another sheet of its workbook is read with its columns, as catches are with those of their trips."""
-    if table.raw is None or to.raw is None or table.source.file != to.source.file:
-        return False
-    return {header for header in table.raw.headers if not header.startswith("_")} < {*to.raw.headers}
 
 
 def _rank(table: Found) -> tuple[bool, int]:

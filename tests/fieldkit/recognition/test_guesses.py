@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 from fieldkit.commands.main import main
@@ -61,3 +62,15 @@ def test_a_file_that_cannot_be_placed_gets_the_likeliest_table(study_of):
 def test_an_answer_given_as_an_option_is_written_as_no_guess(study_of):
     logbook = read_tables(Path(study_of(UNKNOWN, "--columns", "catch_kg=Vekt,date=Dato")))["logbook"]
     assert logbook == {"file": "d.csv", "columns": {"catch_kg": "Vekt", "date": "Dato"}}
+
+
+def test_another_forms_export_is_joined_and_its_empty_trips_count(tmp_path, run_study):
+    trips = pd.DataFrame({"Fecha": "2024-03-13", "Bote": list("ABCD"), "_uuid": list("wxyz"), "_index": [1, 2, 3, 4]})
+    catches = pd.DataFrame({"Especie": "Lisa", "Captura (kg)": [30, 50, 20], "_parent_index": [1, 2, 4]})
+    with pd.ExcelWriter(tmp_path / "kobo.xlsx") as book:
+        trips.to_excel(book, sheet_name="viajes", index=False)
+        catches.assign(_parent_table_name="viajes").to_excel(book, sheet_name="capturas", index=False)
+    assert main(["new", str(tmp_path), "--from", str(tmp_path / "kobo.xlsx")]) == 0
+    assert "No table reads" not in (tmp_path / "study.toml").read_text(encoding="utf-8")
+    run = run_study(tmp_path / "study.toml")
+    assert [run.estimate("logbook", name).estimate for name in ("hauls", "catch_t")] == pytest.approx([4, 0.1])

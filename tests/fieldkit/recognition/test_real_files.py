@@ -46,7 +46,8 @@ def test_every_file_is_taken_for_what_it_is(shared):
     for path in listed_files([str(folder) for folder in (public, *public.iterdir()) if folder.is_dir()]):
         kind = expected.get(f"{path.parent.name}/{path.stem}") or expected[path.stem]
         for found in recognise_sheets(Source(file=path), Path()):
-            assert (path.name, found.kind.title, found.error) == (path.name, kind.title, "")
+            title = (kinds.UNKNOWN if found.source.sheet == "members" else kind).title  # the people of a household
+            assert (path.name, found.kind.title, found.error) == (path.name, title, "")
 
 
 @pytest.mark.parametrize(("folder", "analysis"), [("artfishr", "landings"), ("north_sea_cod", "vpa")])
