@@ -84,7 +84,7 @@ def test_a_series_that_only_rises_gives_no_status(assess):
     [
         ({"year": [2000, *range(2000, 2013)]}, 'row 3, column "year".*earlier row'),
         ({"catch_t": [5, -3] * 7}, 'row 3, column "catch_t".*below zero'),
-        ({"cpue": [1, 0] * 7}, 'row 3, column "cpue".*no logarithm'),
+        ({"cpue": [1, 0] * 7}, 'row 3, column "cpue".*upper limit'),
         ({"cv": 20}, "a CV is a share"),
         ({"cv": [0.1, np.nan] * 7}, "row 3.*needs its CV"),
         ({"cpue": np.nan}, "needs an index of abundance"),
