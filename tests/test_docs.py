@@ -53,6 +53,8 @@ def with_few_replicates(model, given, place):
     settings = validate(model, given, place)
     if model is not Limits and "replicates" in model.model_fields and settings.replicates != 0:
         vars(settings)["replicates"] = 2 if place.endswith("[mse]") else 30
+    for key in {"peels", "starts"} & model.model_fields.keys():
+        vars(settings)[key] = min(getattr(settings, key) or 0, 1)
     return settings
 
 

@@ -62,7 +62,7 @@ def towering_cell_check(counts: np.ndarray, samples: Sequence[Any], lengths: np.
     if excess[row, column] >= _TOWERING:
         detail = _(
             "In {sample}, the count at length {length} is {count}: {times:.0f} times that of the classes beside it.",
-            sample=str(samples[row]),
+            sample=str(samples[int(row)]),
             length=lengths[column],
             count=counts[row, column],
             times=heights[row, column],

@@ -23,6 +23,7 @@ def on_cluster(task: Callable[[Any], Value], batches: list[Any], scheduler: str)
     """``task`` of each batch, in the order in which they finish."""
     try:
         from distributed import KilledWorker, wait
+        from distributed.comm import CommClosedError
     except ImportError:
         raise InputError(_('--scheduler needs Dask: install fieldkit with its "cluster" extra.')) from None
     resume = _("Run the same command again: what was finished is kept.")
@@ -41,8 +42,8 @@ def on_cluster(task: Callable[[Any], Value], batches: list[Any], scheduler: str)
         except KilledWorker:
             cause = _("The cluster's workers keep dying. Look at their logs.")
             raise InputError(f"{cause} {resume}") from None
-        except (CancelledError, OSError):
-            if client.status == "running":
+        except (CancelledError, OSError) as error:
+            if client.status == "running" and not isinstance(error, CancelledError | CommClosedError | ConnectionError):
                 raise
             cause = _("The connection to the Dask scheduler at {address} was lost.", address=scheduler)
             raise InputError(f"{cause} {resume}") from None

@@ -122,6 +122,7 @@ FREQUENCY_KEYS = {
     "plus_group": 134,
     "by": ["site"],
     "species_columns": ["catch_number"],
+    "convert_lengths": {"standard": 1.2},
 }
 MODEL_KEYS = {
     "variant": 4,
