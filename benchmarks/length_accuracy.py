@@ -114,22 +114,26 @@ def verdicts(rng):
         life = draw_life(traits, int(rng.integers(2**32)), REPLICATES)
         life = life.with_trait("maturity_l95", 1.15 * known["maturity_l50"], None, "")
         found = assess(Lbspr(sample.edges, known["linf"]), sample, life, {"spr": Quantity("spr", reference=0.4)})
-        status = judge(found, known if kind == "guessed" else ()).status
+        status = judge(found, known if kind == "guessed" else ()).state
         rows.append(
             (kind, spr < 0.4, status, found["spr"].value - spr, found["spr"].lower <= spr <= found["spr"].upper)
         )
     return rows
 
 
-def main(samples=200):
-    for name, stock in STOCKS.items():
-        print(f"\n{name}; {samples} samples of 1,920 fish; coverage in %")
-        print(accuracy(stock, samples).round(3).to_string(), flush=True)
+def print_verdicts(samples):
     rows = [row for pair in replicate(verdicts, samples, 2) for row in pair]
     found = pd.DataFrame(rows, columns=["life history", "overfished", "verdict", "error of SPR", "covers the truth"])
     print(f"\n{samples} random stocks, 1,500 fish from each")
     print(pd.crosstab([found["life history"], found["overfished"]], found["verdict"]))
     print(found.groupby("life history")[["error of SPR", "covers the truth"]].mean().astype(float).round(3))
+
+
+def main(samples=200):
+    for name, stock in STOCKS.items():
+        print(f"\n{name}; {samples} samples of 1,920 fish; coverage in %")
+        print(accuracy(stock, samples).round(3).to_string(), flush=True)
+    print_verdicts(samples)
 
 
 if __name__ == "__main__":

@@ -11,16 +11,19 @@ from assessment.length.data import FishingMortality, SpawningPotential
 from assessment.length.lbspr.analysis import LBSPR
 from assessment.length.mortality.analysis import MORTALITY
 from assessment.length.uncertainty import Assessed
+from assessment.length.uncertainty.parts import in_detail, labels
 from fieldkit.collection.imports import open_input
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _, listing
 from fieldkit.core.spelling import suggestion
+from fieldkit.data.lengths import LengthFrequencies
 from fieldkit.sampling.estimation.analysis import SampleEstimates, estimate_stock
 from fieldkit.sampling.estimation.columns import Columns, hints
 from fieldkit.sampling.estimation.settings import EstimateSettings
 from fieldkit.sampling.planning.stages import meaning, stage_column
 from fieldkit.study import Check, Context
 from fieldkit.study.context import parts
+from fieldkit.study.results import key_text
 
 _ASSESSMENTS = {"lbspr": (LBSPR, SpawningPotential), "mortality": (MORTALITY, FishingMortality)}
 _LEAST_PRESENCE = 0.8
@@ -113,8 +116,7 @@ def _fish(sample: SampleEstimates, found: Assessed, settings: PrecisionSettings)
     keys = [name for name in found.keys if name in samples]
     wanted = samples.index[(samples[keys] == [found.keys[name] for name in keys]).all(axis=1)]
     fish = sample.fish[sample.fish["sample"].isin(wanted)]
-    for choice in found.sample.choices:
-        fish = fish[~fish[choice.key].isin(choice.left)] if choice.key in fish else fish
+    fish = _judged(fish, found, sample.frequencies)
     stratum, present = pd.factorize(fish["stratum"], sort=True)
     strata = tuple(sample.strata[number] for number in present) if len(present) > 1 else ("",)
     levels = [f"stage_{number}" for number, name in enumerate(sample.stages[:-1], 1) if name != "sample"]
@@ -125,6 +127,24 @@ def _fish(sample: SampleEstimates, found: Assessed, settings: PrecisionSettings)
     classes = np.searchsorted(found.edges, fish["length"].to_numpy() * (1 + 1e-9)) - 1
     units = (stratum, *(pd.factorize(fish[level])[0] for level in levels))
     return PilotFish(classes.clip(0, len(found.edges) - 2), len(found.edges) - 1, weights, units), strata
+
+
+def _judged(fish: pd.DataFrame, found: Assessed, frequencies: LengthFrequencies) -> pd.DataFrame:
+    """The fish of the gears and sexes that the assessment judges, with the females' share of the unsexed."""
+    for key in {"gear", "sex"} & found.keys.keys() & set(fish):
+        fish = fish[labels(fish, key) == key_text(found.keys[key])]
+    for choice in found.sample.choices:
+        if not choice.left or choice.key in found.keys or choice.key not in fish:
+            continue
+        names, lengths = labels(fish, choice.key), fish["length"].to_numpy()
+        kept, unsexed = np.isin(names, choice.kept), np.flatnonzero(np.isin(names, choice.unsexed))
+        if len(unsexed):
+            # Whole fish are taken in order of length, since uneven weights would pass for unequal catches.
+            unsexed = unsexed[np.argsort(lengths[unsexed], kind="stable")]
+            shares = np.interp(lengths[unsexed], in_detail(frequencies).midpoints, choice.share)
+            kept[unsexed] = np.diff(np.rint(np.cumsum(shares)), prepend=0) > 0
+        fish = fish[kept]
+    return fish
 
 
 def _stated_shares(settings: PrecisionSettings, strata: tuple[str, ...]) -> np.ndarray | None:

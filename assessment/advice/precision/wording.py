@@ -16,7 +16,7 @@ from assessment.fitting.reporting import chance
 from assessment.fitting.variance_sources import trait_name
 from assessment.length.uncertainty import reporting as told
 from assessment.length.uncertainty.sample import FEWEST_FISH
-from assessment.status.verdict.judgement import CONFIDENCE
+from assessment.status.verdict.judgement import ALLOWANCE
 from fieldkit.core.language import N_, _, listing, percent
 from fieldkit.sampling.planning.design.checks import pilot_checks, plan_checks
 from fieldkit.sampling.planning.programme import degrees_of_freedom
@@ -54,6 +54,11 @@ def findings(planner: Planner, solution: Solution) -> Iterator[str]:
             "Given the size of the pilot, that standard error may be from {lower} to {upper}.", lower=lower, upper=upper
         )
     yield text
+    if parts := [name for choice in planner.pilot.found.sample.choices if choice.left for name in choice.kept]:
+        yield _(
+            "The plan counts only the trips and fish that the assessment judges ({parts}). Any others are extra.",
+            parts=listing(_("females") if name == "female" else name for name in parts),
+        )
     if len(plan.sizes) > 1:
         shares = listing(f"{name}: {sizes[0]}" for name, sizes in plan.sizes.items())
         yield _("{units} by stratum: {shares}.", units=per_unit(plan.stages, 0).capitalize(), shares=shares)
@@ -64,6 +69,13 @@ def findings(planner: Planner, solution: Solution) -> Iterator[str]:
             reference=planner.reference,
             chance=chance(float(outlook["planned_probability"])),
         )
+        target = planner.pilot.found.references.get("spr", np.nan)
+        if settings.figure == "spr" and target <= planner.reference < min(planner.assumed, target + ALLOWANCE - 1e-9):
+            yield _(
+                "[verdict] asks more before it firmly calls a stock not overfished: an interval wholly above {value}. "
+                "To plan for that, set reference to it.",
+                value=target + ALLOWANCE,
+            )
     if life > plan.variances[0] and not unreachable:
         yield (
             _(
@@ -158,7 +170,7 @@ def assumptions(planner: Planner, solution: Solution) -> Iterator[str]:
     if not np.isfinite(solution.problem.programme.population_sizes[:, 0]).all():
         yield _("The population is taken as very large. If you sample much of it, give population_sizes.")
     if np.isfinite(planner.reference):
-        yield _("A verdict is firm when it has a chance of {share} on one side.", share=percent(CONFIDENCE))
+        yield _("The plan counts a verdict as firm when its whole 95 % interval is on one side of the reference point.")
     if "growth" in life.origins.values():
         yield _("The error of the growth curve is held as it is now, though more lengths may reduce it.")
     yield from told.life_assumptions(life)

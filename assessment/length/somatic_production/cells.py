@@ -48,9 +48,10 @@ class Cells:
 
 def zones_of(stock: Biomass, lengths: LengthFrequencies) -> Zones:
     """The zones that have both lengths and biomass or, if there are none, the whole stock."""
-    sampled = labels(lengths.samples, "zone")[lengths.counts.any(axis=1)] if "zone" in lengths.samples else np.zeros(0)
+    zones = labels(lengths.samples, "zone")[lengths.counts.any(axis=1)] if "zone" in lengths.samples else ()
+    sampled = [str(name) for name in zones]
     known = {key(name): name for name in stock.zones if name}
-    matched = {str(name): known[key(name)] for name in sorted(set(sampled)) if key(name) in known}
+    matched = {name: known[key(name)] for name in sorted(set(sampled)) if key(name) in known}
     named = list(dict.fromkeys(matched.values()))
     parts = [stock.zones[name].biomass_t for name in named] or [stock.total.biomass_t]
     values, drawn = np.array([[part.value for part in parts]]), [part.draws for part in parts]

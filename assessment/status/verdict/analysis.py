@@ -13,7 +13,7 @@ from assessment.length.uncertainty import Assessed
 from assessment.length.uncertainty import reporting as told
 from assessment.length.uncertainty.life import MATURITY
 from assessment.length.uncertainty.part_checks import DOME
-from assessment.status.verdict.judgement import CONFIDENCE, ERRORS, Sensitivity, Verdict, judge
+from assessment.status.verdict.judgement import ALLOWANCE, ERRORS, Sensitivity, Verdict, judge
 from assessment.status.verdict.stocks import STATUS_IN_SHORT, across_stocks
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _, format_number, listing, percent
@@ -30,6 +30,13 @@ _STATUS = {
     "below_limit": N_("The stock is overfished, so heavily that too few spawners may be left to renew it."),
     "overfished": N_("The stock is being overfished."),
     "healthy": N_("The stock is not being overfished."),
+    "leans_overfished": N_(
+        "The stock is probably being overfished. This is not firm, since the interval reaches the reference point."
+    ),
+    "leans_healthy": N_(
+        "The stock is probably not being overfished. This is not firm: faults that lengths cannot show can flatter a "
+        "stock, so the whole interval would have to clear the reference point by {points} points in 100."
+    ),
     "few_fish": N_("This sample cannot tell whether the stock is overfished: it has too few animals."),
     "misfit": N_(
         "This sample cannot tell whether the stock is overfished: its lengths do not fit the model and the "
@@ -106,16 +113,17 @@ def run(settings: VerdictSettings, context: Context) -> Result:
         checks=list(_checks(settings, found, verdict, unmeasured)),
         assumptions=[
             _(
-                "A verdict needs a chance of {confidence} on one side, and must survive one error in each value "
-                "that was not measured.",
-                confidence=percent(CONFIDENCE),
+                "A firm verdict has its whole 95 % interval on one side of the reference point, with {points} points "
+                "in 100 to spare if the stock is not overfished. It must survive one error in each value that was "
+                "not measured.",
+                points=round(100 * ALLOWANCE),
             ),
             _("The methods share one sample and one life history, so their agreement is no independent proof."),
         ],
         tables=[_evidence(context), _sensitivity_table(found, verdict)],
         figures=[_figure(found, verdict)] if verdict.sensitivities else [],
         output=verdict,
-        status=_(STATUS_IN_SHORT[verdict.status]),
+        status=_(STATUS_IN_SHORT[verdict.state]),
     )
 
 
@@ -152,10 +160,12 @@ def _answer(found: Assessed, verdict: Verdict, provisional: bool, doubts: dict[C
     named: dict[str, str] = {}
     for check, analysis in doubts.items():
         named.setdefault(check.name, _('"{check}" in [{analysis}]', check=check.name, analysis=analysis))
-    status = _(_STATUS[verdict.reason or verdict.status], checks=listing(named.values(), 3))
+    sided = verdict.state != "cannot_tell"
+    text = _STATUS[verdict.state if sided else verdict.reason]
+    status = _(text, checks=listing(named.values(), 3), points=round(100 * ALLOWANCE))
     if doubts and verdict.reason != "doubted":
         status += " " + _("A serious check failed: {checks}.", checks=listing(named.values(), 3))
-    if not verdict.reason and (provisional or any(each.tips_within_error for each in verdict.sensitivities)):
+    if sided and (provisional or any(each.tips_within_error for each in verdict.sensitivities)):
         status += " " + _("This is provisional, since it rests on life history that is not well known.")
     return f"{status} {told.in_group(found, figures)}"
 
@@ -199,8 +209,11 @@ def _collect_next(found: Assessed, verdict: Verdict, doubts: dict[Check, str]) -
 def _checks(settings: VerdictSettings, found: Assessed, verdict: Verdict, unmeasured: list[str]) -> Iterator[Check]:
     if names := [trait_name(name) for name in unmeasured if name in TRAIT_NAMES]:
         detail = _("These were guessed, or derived from this sample: {names}.", names=listing(names))
-        yield Check(_("Life history"), False, detail, _("Put measured or published values in [species]."))
-    if verdict.status != "cannot_tell":
+        # A lone guess is harmless to a firm verdict that three errors in it would not reverse.
+        tips = any(np.isfinite(each.tipping) for each in verdict.sensitivities if each.trait in unmeasured)
+        remedy = _("Put measured or published values in [species].")
+        yield Check(_("Life history"), False, detail, remedy, note=not (verdict.reason or tips or len(names) > 1))
+    if verdict.state != "cannot_tell":
         tipping = [each.trait for each in verdict.sensitivities if each.tips_within_error]
         detail = _("One plausible error in any single value leaves the verdict as it is.")
         if tipping:

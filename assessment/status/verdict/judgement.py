@@ -11,11 +11,14 @@ from assessment.length.uncertainty.sample import FEWEST_FISH
 from fieldkit.data import Estimate
 
 Status = Literal["below_limit", "overfished", "healthy", "cannot_tell"]
-Reason = Literal["", "few_fish", "either_side", "fragile", "circular", "misfit", "unsteady", "doubted"]
+Reason = Literal["", "few_fish", "either_side", "fragile", "circular", "misfit", "unsteady", "doubted", "leaning"]
 
 # Relative errors of a value that is given with none, or that comes from the sample itself.
 USUAL_ERRORS = {"linf": 0.1, "m_over_k": 0.3, "m": 0.3, "k": 0.3, "maturity_l50": 0.15}
-CONFIDENCE = 0.9
+# The chances on one side at which a verdict is firm (its whole 95 % interval is there), and at which it leans.
+CONFIDENCE, LEANING = 0.975, 0.9
+# How far the interval of a healthy stock must clear the reference point, for the faults that lengths cannot show.
+ALLOWANCE = 0.1
 _LARGEST_JUMP = 0.25
 ERRORS = np.linspace(-3, 3, 37)
 
@@ -57,6 +60,13 @@ class Verdict:
     target: float
     limit: float
 
+    @property
+    def state(self) -> str:
+        """``status``, but "leans_overfished" or "leans_healthy" where it only falls short of being firm."""
+        if self.reason != "leaning":
+            return self.status
+        return "leans_overfished" if self.probability > 0.5 else "leans_healthy"
+
 
 def judge(found: Assessed, unmeasured: Collection[str] = (), misfit: bool = False, doubted: bool = False) -> Verdict:
     """The verdict of `lbspr`, or else of `mortality`.
@@ -65,8 +75,7 @@ def judge(found: Assessed, unmeasured: Collection[str] = (), misfit: bool = Fals
     model is known not to describe the sample, and ``doubted`` that a serious check failed in what it rests on.
     """
     quantity = "spr" if "spr" in found else "exploitation_rate"
-    below = found[quantity].probability_below(found.references[quantity])
-    probability = below if quantity == "spr" else 1 - below
+    probability = _chance_overfished(found, quantity)
     # With M/K known, K only sets the clock.
     traits = [name for name in USUAL_ERRORS if name in found.life.values and (name != "k" or "m" in found.life.values)]
     each = (_sensitivity(found, quantity, name, name in unmeasured) for name in traits)
@@ -76,19 +85,27 @@ def judge(found: Assessed, unmeasured: Collection[str] = (), misfit: bool = Fals
         "misfit": misfit,
         "unsteady": _swings_between_years(found, quantity),
         "doubted": doubted,
-        "either_side": not max(probability, 1 - probability) >= CONFIDENCE,
+        "either_side": not max(probability, 1 - probability) >= LEANING,
         "fragile": any(one.tips_within_error and one.trait in unmeasured for one in sensitivities),
         # Heavy fishing removes the large animals, which lowers this Linf and hides the fishing.
         "circular": probability < 0.5 and "linf" in unmeasured,
+        "leaning": max(probability, 1 - _chance_overfished(found, quantity, ALLOWANCE)) < CONFIDENCE,
     }
     reason: Reason = next((name for name, holds in doubts.items() if holds), "")
     status: Status = "cannot_tell" if reason else "overfished" if probability > 0.5 else "healthy"
     limit = found.references.get("spr_limit", np.nan)
-    if status == "overfished" and found[quantity].probability_below(limit) >= CONFIDENCE:
+    if status == "overfished" and found[quantity].probability_below(limit) >= LEANING:
         status = "below_limit"
     return Verdict(
         status, reason, quantity, probability, sensitivities, found[quantity], found.references[quantity], limit
     )
+
+
+def _chance_overfished(found: Assessed, quantity: str, allowance: float = 0.0) -> float:
+    """The chance of being beyond the reference point, or within ``allowance`` of it."""
+    if quantity == "spr":
+        return found[quantity].probability_below(found.references[quantity] + allowance)
+    return 1 - found[quantity].probability_below(found.references[quantity] - allowance)
 
 
 def _swings_between_years(found: Assessed, quantity: str) -> bool:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from assessment.status.verdict.judgement import Status, Verdict
+from assessment.status.verdict.judgement import Verdict
 from fieldkit.core.language import N_, _
 from fieldkit.report.style import BLUE, GREY, ORANGE, RED
 from fieldkit.study import Estimates, Figure, Result
@@ -16,19 +16,22 @@ if TYPE_CHECKING:
     import matplotlib.figure
     from matplotlib.axes import Axes
 
-STATUS_IN_SHORT: dict[Status, str] = {
+STATUS_IN_SHORT: dict[str, str] = {
     "below_limit": N_("Severely overfished"),
     "overfished": N_("Overfished"),
+    "leans_overfished": N_("Probably overfished"),
     "cannot_tell": N_("Cannot tell"),
+    "leans_healthy": N_("Probably not overfished"),
     "healthy": N_("Not overfished"),
 }
 _LOOKS = {"below_limit": (RED, "v"), "overfished": (ORANGE, "s"), "cannot_tell": (GREY, "D"), "healthy": (BLUE, "o")}
+_LOOKS |= {"leans_overfished": _LOOKS["overfished"], "leans_healthy": _LOOKS["healthy"]}
 _MOST_IN_A_COLUMN, _MOST_DRAWN, _LONGEST_NAME = 40, 200, 28
 
 
 def across_stocks(chapters: Mapping[str, Chapter]) -> Result:
     verdicts: dict[str, Verdict] = {name: chapter.output for name, chapter in chapters.items()}
-    counts = Counter(each.status for each in verdicts.values())
+    counts = Counter(each.state for each in verdicts.values())
     states = "; ".join(f"{_(text).lower()}, {counts[name]}" for name, text in STATUS_IN_SHORT.items() if counts[name])
     finding = _("Stocks with a verdict: {stocks}. By state: {states}.", stocks=len(verdicts), states=states)
     by_quantity = {
@@ -66,13 +69,12 @@ def _draw_column(axes: "Axes", ranked: list[tuple[str, Verdict]], rows: int, sma
     value, lower, upper, target, limit = 100 * np.transpose(
         [(each.estimate.value, each.estimate.lower, each.estimate.upper, each.target, each.limit) for each in verdicts]
     )
-    for status, (colour, marker) in _LOOKS.items():
-        if own := [i for i, each in enumerate(verdicts) if each.status == status]:
+    for state, (colour, marker) in _LOOKS.items():
+        if own := [i for i, each in enumerate(verdicts) if each.state == state]:
             axes.hlines(y[own], lower[own], upper[own], color=colour, linewidth=1.4)
-            label = _(STATUS_IN_SHORT[verdicts[own[0]].status])
-            axes.plot(
-                value[own], y[own], marker, color=colour, markersize=4 if small else 6, label=label, clip_on=False
-            )
+            face = "white" if state.startswith("leans") else colour
+            look: dict[str, Any] = {"color": colour, "markerfacecolor": face, "markersize": 4 if small else 6}
+            axes.plot(value[own], y[own], marker, label=_(STATUS_IN_SHORT[state]), clip_on=False, **look)
     # Each stock may have reference points of its own, so their lines go in steps.
     steps = np.arange(len(ranked) + 1).repeat(2)[1:-1] - 0.5
     for values, style, label in ((target, "--", _("Target")), (limit, ":", _("Limit"))):

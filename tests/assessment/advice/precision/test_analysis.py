@@ -138,3 +138,19 @@ def test_each_stock_has_its_plan_and_the_calendar_follows_the_costliest_or_the_o
     named = plan(f"{keys}stock = 'a'", data=both)
     assert named.estimate("schedule", "sites").estimate == plans["A"].totals[0]
     assert any(check.detail.endswith("stage: B.") for check in named["schedule"].checks)
+
+
+def test_the_plan_is_for_the_gear_and_sex_that_the_assessment_judges(plan, fish):
+    rng, length = np.random.default_rng(1), fish.filter(like="length").columns[0]
+    sex, gear = rng.choice(["F", "M"], len(fish), p=[0.6, 0.4]), np.where(fish["site"] % 5, "line", "seine")
+    mixed = fish.assign(sex=np.where(rng.random(len(fish)) < 0.4, "", sex), gear=gear)
+    mixed[length] *= np.where(sex == "M", 0.8, 1) * np.where(gear == "seine", 0.7, 1)
+    run = plan("budget = 4500", data=mixed)
+    assert found(run, "expected_value") == pytest.approx(found(run, "spr"), rel=0.02)
+    assert "judges (line and females)" in " ".join(run["precision"].findings).replace(",", " and")
+
+
+@pytest.mark.parametrize(("reference", "said"), [("", True), ("reference = 0.5", False)])
+def test_a_plan_for_a_healthy_stock_says_what_more_the_verdict_asks(plan, reference, said):
+    run = plan(f"budget = 4500\nassumed_value = 0.6\n{reference}")
+    assert ("wholly above 0.5" in " ".join(run["precision"].findings)) == said

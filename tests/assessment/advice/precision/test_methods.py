@@ -40,7 +40,7 @@ def test_limits_on_the_variance_of_a_mean_of_sites_are_the_chi_squares():
 
 @pytest.mark.parametrize("freedom", [4, 15, 100])
 def test_the_chance_of_a_verdict_is_the_power_of_a_t_test(freedom):
-    exact = stats.nct.sf(stats.t.ppf(0.9, freedom), freedom, 2.2)
+    exact = stats.nct.sf(stats.t.ppf(0.975, freedom), freedom, 2.2)
     assert verdict_probability(0.11, 0.05, freedom) == pytest.approx(exact, abs=0.012)
 
 
