@@ -8,8 +8,15 @@ from functools import partial
 
 import numpy as np
 
-from benchmarks.checks_accuracy import Trial
-from benchmarks.checks_series import fishery, judge_status
+from benchmarks.checks_accuracy import Trial, one_side
+from benchmarks.checks_series import fishery
+from fieldkit.study.run import Run
+
+
+def judge_status(analysis: str, truth: float, run: Run) -> bool | None:
+    """These methods never call a status firm, so the range that their findings open with is judged instead."""
+    rows = run[analysis].estimates
+    return one_side(rows[rows["quantity"] == "possible_b_over_bmsy"].iloc[-1], 1, truth)
 
 
 def trial(fault: str, rng: np.random.Generator) -> Trial:

@@ -47,15 +47,16 @@ def fishery(rng: np.random.Generator, fault: str = "") -> tuple[pd.DataFrame, np
     return pd.DataFrame(table), stock / (capacity / 2)
 
 
-def judge_status(analysis: str, truth: float, run: Run) -> bool | None:
-    rows = run[analysis].estimates
-    return one_side(rows[rows["quantity"] == "b_over_bmsy"].iloc[-1], 1, truth)
+def judge_status(truth: float, run: Run) -> bool | None:
+    """A status is firm where the report says that it is."""
+    last = run["surplus_production"].estimates.groupby("quantity")["estimate"].last()
+    return bool((last["b_over_bmsy"] < 1) == (truth < 1)) if last["conclusive"] else None
 
 
 def production(fault: str, rng: np.random.Generator) -> Trial:
     table, status = fishery(rng, fault)
     settings: dict[str, Any] = {"file": table, "peels": 0, "initial_depletion": 1}
-    return Trial({"surplus_production": settings}, partial(judge_status, "surplus_production", status[-1]))
+    return Trial({"surplus_production": settings}, partial(judge_status, status[-1]))
 
 
 def season(fault: str, rng: np.random.Generator) -> Trial:

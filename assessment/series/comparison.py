@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from assessment.fitting.checks import is_sound
-from assessment.series.labels import LABELS
+from assessment.series.labels import FIRMLY_ABOVE, FIRMLY_BELOW, LABELS
 from assessment.series.reading import Stock, with_reading
 from fieldkit.core.language import _
 from fieldkit.data import BiomassStock
@@ -52,6 +52,8 @@ def compared(result: Result, stock: Stock, context: Context) -> Result:
         rows = rows[rows["stage"] != ""].assign(estimate=np.nan)
     else:
         rows = rows[rows["quantity"] == "b_over_bmsy"]
+        # Only here are all the checks known, and a serious one leaves no status.
+        result.estimates.add("conclusive", float(result.status in (_(FIRMLY_BELOW), _(FIRMLY_ABOVE))))
     path = rows.assign(stock=context.stock, usable=sound).reindex(columns=_COLUMNS).reset_index(drop=True)
     path = path.astype({"year": int, "stage": "str"})
     fitted = result.output and replace(result.output, sound=sound)

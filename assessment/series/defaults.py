@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -60,18 +59,16 @@ def evenly_by_status(paths: Trajectories) -> Trajectories:
 
 def without_rule_of_thumb(
     series: Series, fit: StockFit, possible: Trajectories, setting: str
-) -> tuple[StockFit, list[Check]]:
-    """``fit`` with limits of status that span every history which could have borne the catches, and a check.
+) -> tuple[Estimate, list[Check]]:
+    """B / Bmsy by year, with limits that span every history which could have borne the catches; and a check.
 
     A rule of thumb reads the last year's status off the catch, so an interval within it would be firm for no reason.
     """
     possible = evenly_by_status(possible) if len(possible.r) else fit.draws
-    found, values = possible.quantities(), dict(fit.values)
-    for name in ("b_over_bmsy", "f_over_fmsy", "depletion"):
-        low, high = np.quantile(found[name], [0.025, 0.975], axis=0)
-        own = fit[name]
-        values[name] = Estimate(own.value, own.se * np.nan, np.minimum(own.lower, low), np.maximum(own.upper, high))
-    return replace(fit, values=values), list(_rule_check(series, fit, found, setting))
+    found, own = possible.quantities(), fit["b_over_bmsy"]
+    low, high = np.quantile(found["b_over_bmsy"], [0.025, 0.975], axis=0)
+    widest = Estimate(own.value, own.se * np.nan, np.minimum(own.lower, low), np.maximum(own.upper, high))
+    return widest, list(_rule_check(series, fit, found, setting))
 
 
 def _rule_check(series: Series, fit: StockFit, possible: dict[str, np.ndarray], setting: str) -> Iterator[Check]:
@@ -85,8 +82,7 @@ def _rule_check(series: Series, fit: StockFit, possible: dict[str, np.ndarray], 
     )
     if other.any():
         detail += " " + _(
-            "The catches fit {setting} = {limits} too, which gives about {other:.2f}, and an MSY of about {msy} t. "
-            "The reported limits span both.",
+            "The catches fit {setting} = {limits} too, which gives about {other:.2f}, and an MSY of about {msy} t.",
             setting=setting,
             limits=f"[{low}, {high}]",
             other=np.median(possible["b_over_bmsy"][other, -1]),

@@ -25,10 +25,16 @@ Posteriors = Mapping[str, tuple[np.ndarray, Estimate]]
 
 
 def status_figures(
-    series: Series, fit: StockFit, posteriors: Posteriors, cloud: tuple[np.ndarray, np.ndarray] | None
+    series: Series,
+    fit: StockFit,
+    posteriors: Posteriors,
+    cloud: tuple[np.ndarray, np.ndarray] | None,
+    possible: Estimate | None = None,
 ) -> Iterator[Figure]:
     caption = _("Catch with MSY in green, and biomass and fishing over their MSY levels; bands are 95 % intervals.")
-    yield Figure("history", caption, partial(_history, series, fit), (7.5, 2.9))
+    if possible is not None:
+        caption += " " + _("The grey band is what the catches allow without the rule of thumb.")
+    yield Figure("history", caption, partial(_history, series, fit, possible), (7.5, 2.9))
     if posteriors:
         caption = _("Priors in grey and results in blue. Where they match, the data added nothing.")
         yield Figure("priors", caption, partial(_priors, fit, posteriors), (7.5, 2.2))
@@ -51,7 +57,7 @@ def room_for_tonnes(series: Series) -> float:
     return 0.065 + 0.0105 * max(len(f"{2.2 * series.scale_t:,.0f}"), 5 if series.scale_t < 20 else 0)
 
 
-def _history(series: Series, fit: StockFit, canvas: Canvas) -> None:
+def _history(series: Series, fit: StockFit, possible: Estimate | None, canvas: Canvas) -> None:
     catch, *others = canvas.subplots(1, 3, sharex=True)
     fixed_margins(canvas, room_for_tonnes(series), bottom=0.1, wspace=0.4)
     msy = fit["msy_t"]
@@ -64,6 +70,9 @@ def _history(series: Series, fit: StockFit, canvas: Canvas) -> None:
         draw_series(axes, series.years, fit[name], _(LABELS[name]))
         axes.axhline(1, color=GREY, linestyle="--", linewidth=0.8)
         axes.set_ylim(0, max(axes.get_ylim()[1], 1.15))
+    if possible is not None:
+        others[0].fill_between(series.years, possible.lower, possible.upper, color=GREY, alpha=0.2, lw=0, zorder=0)
+        others[0].set_ylim(0, max(others[0].get_ylim()[1], 1.05 * possible.upper.max()))
     catch.locator_params(axis="x", nbins=4)
     for axes in canvas.axes:
         axes.locator_params(axis="y", nbins=4)

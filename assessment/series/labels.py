@@ -3,6 +3,7 @@
 from assessment.fitting import variance_sources as sources
 from fieldkit.core.language import N_
 
+FIRMLY_BELOW, FIRMLY_ABOVE = N_("Below Bmsy"), N_("Above Bmsy")
 LABELS = {
     **sources.LABELS,
     "catch_status": N_("Stage of the fishery"),
@@ -16,6 +17,8 @@ LABELS = {
     "bmsy_t": N_("Biomass at MSY (Bmsy)"),
     "f_msy": N_("Harvest rate at MSY (Fmsy)"),
     "b_over_bmsy": N_("B / Bmsy"),
+    "possible_b_over_bmsy": N_("B / Bmsy without the rule of thumb"),
+    "conclusive": N_("Firm status (1 yes, 0 no)"),
     "f_over_fmsy": N_("F / Fmsy"),
     "initial_depletion": N_("B/K, first year"),
     "end_depletion": N_("B/K, last year"),

@@ -9,8 +9,9 @@ import pandas as pd
 from assessment.fitting.reporting import add_interval
 from assessment.series.dynamics import StockFit, bmsy_over_k
 from assessment.series.figures import status_figures
+from assessment.series.firmness import Firmness, firmness
 from assessment.series.index_checks import index_checks
-from assessment.series.labels import LABELS
+from assessment.series.labels import FIRMLY_ABOVE, FIRMLY_BELOW, LABELS
 from assessment.series.ranking import Ranking
 from assessment.series.sampler import LEAST_EFFECTIVE, MOST_R_HAT
 from assessment.series.series import Series
@@ -24,7 +25,7 @@ BY_BIOMASS = Ranking(
     LABELS["b_over_bmsy"],
     1,
     N_("{count} of {stocks} stocks are estimated below the biomass that gives MSY; from the lowest: {names}."),
-    ("f_over_fmsy", "msy_t"),
+    ("f_over_fmsy", "msy_t", "conclusive"),
 )
 KEY_QUANTITIES = ("b_over_bmsy", "f_over_fmsy", "msy_t")
 _HEADLINE = ["msy_t", "r", "k_t", "bmsy_t", "f_msy", "probability_below_target", "probability_overfishing"]
@@ -33,7 +34,10 @@ _ADVICE_DRAWS = 1000
 _MOST_PROCESS_SD = 0.25
 
 
-def status_result(series: Series, fit: StockFit, checks: Sequence[Check], assumptions: Sequence[str]) -> Result:
+def status_result(
+    series: Series, fit: StockFit, checks: Sequence[Check], assumptions: Sequence[str], possible: Estimate | None = None
+) -> Result:
+    """``possible`` is B / Bmsy by year without the rule of thumb that set the last year's, if one did."""
     rows, last_year = Estimates(), series.years[-1]
     for name, value in fit.values.items():
         unit = "t" if name.endswith("_t") else "1/year" if name in ("r", "f_msy", "harvest_rate") else ""
@@ -52,27 +56,36 @@ def status_result(series: Series, fit: StockFit, checks: Sequence[Check], assump
     if series.indices and has_errors:
         rows.add("probability_below_target", (cloud[0] < 1).mean(), year=last_year)
         rows.add("probability_overfishing", (cloud[1] > 1).mean(), year=last_year)
-    posteriors = _posteriors(fit)
+    if possible is not None:
+        add_interval(rows, "possible_b_over_bmsy", possible[-1], year=last_year)
+    posteriors, verdict = _posteriors(fit), firmness(series, fit) if series.indices else None
     return Result(
         rows,
-        findings=list(_findings(series, fit)),
+        findings=list(_findings(series, fit, verdict, possible)),
         headline=_HEADLINE,
-        checks=[*checks, *_checks(series, fit)],
+        checks=[*checks, *_checks(series, fit), *(verdict.checks if verdict else ())],
         assumptions=[*assumptions, _("Biomass is that at the start of the year, and F is the catch over it.")],
         tables=[_prior_table(fit, posteriors)] if fit.priors else [],
-        figures=list(status_figures(series, fit, posteriors, cloud if has_errors else None)),
+        figures=list(status_figures(series, fit, posteriors, cloud if has_errors else None, possible)),
         output=_for_advice(series, fit, has_errors),
-        status=status_in_words(fit["b_over_bmsy"][-1], catch_only=not series.indices),
+        status=_status(fit, verdict, possible),
     )
 
 
-def status_in_words(b_over_bmsy: Estimate, catch_only: bool) -> str:
+def _status(fit: StockFit, verdict: Firmness | None, possible: Estimate | None) -> str:
+    if possible is None:
+        return status_in_words(fit["b_over_bmsy"][-1], catch_only=verdict is None, firm=bool(verdict and verdict.firm))
+    low, high = float(possible[-1].lower), float(possible[-1].upper)
+    return _("Catches alone cannot tell: B/Bmsy may be from {low:.2f} to {high:.2f}", low=low, high=high)
+
+
+def status_in_words(b_over_bmsy: Estimate, catch_only: bool, firm: bool = False) -> str:
     below = b_over_bmsy.value < 1
     if catch_only:  # whose intervals mostly repeat the priors
         return _("Perhaps below Bmsy (catches alone)") if below else _("Perhaps above Bmsy (catches alone)")
-    if below:
-        return _("Below Bmsy") if b_over_bmsy.upper < 1 else _("Probably below Bmsy")
-    return _("Above Bmsy") if b_over_bmsy.lower > 1 else _("Probably above Bmsy")
+    if firm:
+        return _(FIRMLY_BELOW if below else FIRMLY_ABOVE)
+    return _("Probably below Bmsy") if below else _("Probably above Bmsy")
 
 
 def extended(result: Result, **more: Sequence) -> Result:
@@ -134,7 +147,15 @@ def _checks(series: Series, fit: StockFit) -> Iterator[Check]:
     yield from index_checks(series, fit) if series.indices else [rising_catch_check(series)]
 
 
-def _findings(series: Series, fit: StockFit) -> Iterator[str]:
+def _findings(series: Series, fit: StockFit, verdict: Firmness | None, possible: Estimate | None) -> Iterator[str]:
+    if possible is not None:
+        yield _(
+            "Catches alone cannot tell the status: they allow a B/Bmsy from {low:.2f} to {high:.2f} in {year:d}. The "
+            "narrower figures that follow rest on a rule of thumb.",
+            low=float(possible[-1].lower),
+            high=float(possible[-1].upper),
+            year=series.years[-1],
+        )
     yield _(
         "In {year} the biomass was {biomass} times that which gives the maximum sustainable yield (MSY), and fishing "
         "was {fishing} times the rate that gives it.",
@@ -142,10 +163,12 @@ def _findings(series: Series, fit: StockFit) -> Iterator[str]:
         biomass=fit["b_over_bmsy"][-1].in_words(spec=".2f"),
         fishing=fit["f_over_fmsy"][-1].in_words(spec=".2f"),
     )
+    if verdict:
+        yield verdict.finding
     yield _(
         "MSY in tonnes is {msy}; the last catch was {catch}.", msy=fit["msy_t"].in_words(), catch=series.catch_t[-1]
     )
-    if not series.indices:
+    if not series.indices and possible is None:
         yield _("With catches alone, the result mostly returns its priors: compare them in the figure of priors.")
 
 

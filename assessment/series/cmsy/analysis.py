@@ -19,7 +19,7 @@ from assessment.series.status import BY_BIOMASS, KEY_QUANTITIES, status_result
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _, listing
 from fieldkit.core.settings import setting
-from fieldkit.data import BiomassStock, CatchSeries
+from fieldkit.data import BiomassStock, CatchSeries, Estimate
 from fieldkit.data.series_columns import RESILIENCE as RESILIENCE_COLUMN
 from fieldkit.study import Analysis, Check, Context, Result
 
@@ -40,8 +40,8 @@ def run(settings: CmsySettings, context: Context) -> Result:
     stock = read_stock(settings, context, [RESILIENCE_COLUMN])
     series, seed = stock.data, context.seed(context.stock)
     priors, fit = _assess(series, stock.settings, seed)
-    fit, checks = _weigh_defaults(series, stock.settings, priors, fit, seed)
-    return compared(_describe(series, priors, fit, checks), stock, context)
+    possible, checks = _weigh_defaults(series, stock.settings, priors, fit, seed)
+    return compared(_describe(series, priors, fit, checks, possible), stock, context)
 
 
 def _assess(series: Series, settings: CmsySettings, seed: int) -> tuple[CmsyPriors, StockFit]:
@@ -55,11 +55,11 @@ def _assess(series: Series, settings: CmsySettings, seed: int) -> tuple[CmsyPrio
 
 def _weigh_defaults(
     series: Series, settings: CmsySettings, priors: CmsyPriors, fit: StockFit, seed: int
-) -> tuple[StockFit, list[Check]]:
-    """The fit and its checks, once the ranges that the study leaves to CMSY's rules are opened wide."""
+) -> tuple[Estimate | None, list[Check]]:
+    """Open wide the ranges that the study leaves to CMSY's rules: B / Bmsy if the last is one, and the checks."""
     defaults = [name for name in _DEPLETIONS if getattr(settings, name) is None]
     if not defaults:
-        return fit, [Check(_("Priors on depletion"), True, _("The study gives every range of depletion."))]
+        return None, [Check(_("Priors on depletion"), True, _("The study gives every range of depletion."))]
     wide: dict[str, Any] = {name: (0.2, 1.0) if name == "start_depletion" else (0.0, 1.2) for name in defaults}
     if not (settings.end_depletion or settings.k_range_t):
         wide["k_range_t"] = series.scale_t / priors.r_range[1], 12 * series.scale_t / priors.r_range[0]
@@ -80,10 +80,12 @@ def _weigh_defaults(
         )
         matters = np.abs(np.log([other / status, msy / float(fit["msy_t"].value)])).max() > 0.2
     step = _("Replace them with what fishers, surveys or lengths say of the stock.")
-    return fit, [Check(_("Priors on depletion"), False, detail, step, note=not matters)]
+    return None, [Check(_("Priors on depletion"), False, detail, step, note=not matters)]
 
 
-def _describe(series: Series, priors: CmsyPriors, fit: StockFit, on_priors: list[Check]) -> Result:
+def _describe(
+    series: Series, priors: CmsyPriors, fit: StockFit, on_priors: list[Check], possible: Estimate | None
+) -> Result:
     viable, widened = fit.diagnostics["viable_trajectories"], fit.diagnostics["error_factor"] > 1
     checks = [
         *on_priors,
@@ -112,7 +114,7 @@ def _describe(series: Series, priors: CmsyPriors, fit: StockFit, on_priors: list
         ),
         _("Catches are smoothed over three years and have a CV of at least 0.1. Below half of Bmsy, Fmsy is reduced."),
     ]
-    result = status_result(series, fit, checks, assumptions)
+    result = status_result(series, fit, checks, assumptions, possible)
     # CMSY's error is on growth alone, which at Bmsy is r / 2 of the biomass.
     return replace(result, output=replace(result.output, process_sd=PROCESS_SD * float(fit["f_msy"].value)))
 

@@ -17,7 +17,7 @@ from assessment.series.status import BY_BIOMASS, KEY_QUANTITIES, curve_note, sta
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _
 from fieldkit.core.settings import setting
-from fieldkit.data import AbundanceIndex, BiomassStock, CatchSeries
+from fieldkit.data import AbundanceIndex, BiomassStock, CatchSeries, Estimate
 from fieldkit.data.series_columns import RESILIENCE
 from fieldkit.study import Analysis, Check, Context, Result
 
@@ -42,7 +42,7 @@ class StockReductionSettings(ProductionSettings):
 def run(settings: StockReductionSettings, context: Context) -> Result:
     stock = read_stock(settings, context, [RESILIENCE])
     series, settings, seed = stock.data, stock.settings, context.seed(context.stock)
-    fit = _assess(series, settings, seed)
+    fit, possible = _assess(series, settings, seed), None
     fewer_draws = settings.model_copy(update={"draws": min(settings.draws, 20_000)})
     checks = conflict_checks(series, lambda part: _assess(part, fewer_draws, seed))
     if series.indices or settings.end_depletion_prior or settings.b_over_bmsy_prior or settings.f_over_fmsy_prior:
@@ -53,13 +53,13 @@ def run(settings: StockReductionSettings, context: Context) -> Result:
             checks.append(first_year_check(series, fit))
     elif settings.heuristics and settings.growth_prior:
         priors = lognormal(settings.k_prior_t), lognormal(settings.initial_depletion_prior)
-        possible = possible_histories(series, settings.growth_prior, settings.exponent, *priors, seed)
-        fit, checks = without_rule_of_thumb(series, fit, possible, "end_depletion_prior")
+        histories = possible_histories(series, settings.growth_prior, settings.exponent, *priors, seed)
+        possible, checks = without_rule_of_thumb(series, fit, histories, "end_depletion_prior")
     else:
         detail = _("Nothing informs the status: the result shows only which stocks could have survived the catches.")
         step = _("Add an index or effort, end_depletion_prior or f_over_fmsy_prior.")
         checks.append(Check(_("Information on status"), False, detail, step, serious=True))
-    return compared(_describe(series, settings, fit, checks), stock, context)
+    return compared(_describe(series, settings, fit, checks, possible), stock, context)
 
 
 def _assess(series: Series, settings: StockReductionSettings, seed: int) -> StockFit:
@@ -87,7 +87,9 @@ def _assess(series: Series, settings: StockReductionSettings, seed: int) -> Stoc
         raise
 
 
-def _describe(series: Series, settings: StockReductionSettings, fit: StockFit, checks: list[Check]) -> Result:
+def _describe(
+    series: Series, settings: StockReductionSettings, fit: StockFit, checks: list[Check], possible: Estimate | None
+) -> Result:
     assumptions = [curve_note(settings.exponent)]
     if not (settings.initial_depletion_prior or settings.heuristics):
         assumptions.append(_("The stock is taken as unfished in the first year. If not, give initial_depletion_prior."))
@@ -97,7 +99,7 @@ def _describe(series: Series, settings: StockReductionSettings, fit: StockFit, c
         assumptions.append(
             _("The index left few draws with weight; Markov chains from the best of them gave the result.")
         )
-    return status_result(series, fit, checks, assumptions)
+    return status_result(series, fit, checks, assumptions, possible)
 
 
 STOCK_REDUCTION = Analysis(

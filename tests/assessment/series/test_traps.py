@@ -75,8 +75,11 @@ def test_a_rule_of_thumb_gives_no_firm_status(name, keys, sudden):
     fall = [30, 28, 31, 29, 30, 29] if sudden else [80, 65, 52, 42, 34, 28]
     table = pd.DataFrame({"year": range(2000, 2012), "catch_t": [15, 40, 70, 95, 100, 96, *fall]})
     found = chapter(name, table, resilience="medium", **keys)
-    status = last(found, "b_over_bmsy")
-    assert status["estimate"] < 1 < status["upper"]
+    own, possible = last(found, "b_over_bmsy"), last(found, "possible_b_over_bmsy")
+    assert own["estimate"] < 1 < possible["upper"]
+    assert own["upper"] < possible["upper"]
+    assert last(found, "conclusive")["estimate"] == 0
+    assert sudden or all(text.startswith("Catches alone cannot tell") for text in (found.findings[0], found.status))
     assert "Priors on depletion" in failed(found, serious=sudden)
     assert "[0.5, 0.9]" in detail(found, "Priors on depletion")
 
