@@ -25,8 +25,8 @@ def run(settings: AdviceSettings, context: Context) -> Result:
         quota_estimates(advice),
         findings=quota_findings(advice) if sound else [_("No quota can be advised. {why}", why=soundness.detail)],
         headline=[*_QUOTAS, *(name for name in LABELS if name.startswith("f_"))] if sound else [],
-        checks=[soundness, *stock_checks(stock), *spawning_check(advice), *ignored_errors(context.species)],
-        assumptions=assumptions(model, stock),
+        checks=[soundness, *stock_checks(advice), *spawning_check(advice), *ignored_errors(context.species)],
+        assumptions=assumptions(model, advice),
         tables=[ResultTable("risk", caption, risk_table(advice, settings.catches), show=sound)],
         figures=[projection_figure(advice)] if sound else [],
     )

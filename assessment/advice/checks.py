@@ -8,6 +8,7 @@ from assessment.advice.targets import carries_error_of_m
 from assessment.fitting.checks import serious_doubts
 from fieldkit.core.language import _
 from fieldkit.data import BiomassStock
+from fieldkit.data.fitted_stock import ContinuousStock
 from fieldkit.study import Check, Context
 
 
@@ -22,7 +23,9 @@ def soundness_check(model: str, stock: Stock, context: Context) -> Check:
     return Check(_("Soundness of the fit"), stock.sound and not faults, detail, step, serious=True)
 
 
-def stock_checks(stock: Stock) -> Iterator[Check]:
+def stock_checks(advice: Advice) -> Iterator[Check]:
+    stock = advice.stock
+
     def check(title: str, failing: bool, fault: str, good: str, step: str) -> Check:
         return Check(title, not failing, fault if failing else good, step)
 
@@ -41,6 +44,7 @@ def stock_checks(stock: Stock) -> Iterator[Check]:
             _("An index of abundance informed the quota."),
             _("Add CPUE or a survey before you rely on it."),
         )
+    if isinstance(stock, BiomassStock) and not advice.percentile:  # ICES's rule allows for rebuilding
         yield check(
             _("Depletion"),
             stock.biomass_t[0] < 0.2 * stock.k_t[0],
@@ -59,8 +63,12 @@ def spawning_check(advice: Advice) -> Iterator[Check]:
         yield Check(_("Spawners left"), ratio <= 1.5, detail, step)
 
 
-def assumptions(model: str, stock: Stock) -> list[str]:
+def assumptions(model: str, advice: Advice) -> list[str]:
+    stock = advice.stock
     source = _("The stock and its uncertainty are those of [{model}], on the first day after its data.", model=model)
+    if isinstance(stock, ContinuousStock):
+        notes = [source, _("F is the catch over the year's mean biomass. The projection keeps the first year's F.")]
+        return [*notes, _("Under ICES's rule, the risk is that of passing Fmsy.")] if advice.percentile else notes
     if isinstance(stock, BiomassStock):
         return [source, _("F is the harvest rate. It stays at the reference point, and productivity as estimated.")]
     return [

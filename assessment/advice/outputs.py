@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from assessment.advice.continuous import share_of_f_msy
 from assessment.advice.projection import allowable_catch, f_for_catch
 from assessment.advice.quota import Advice, interval_of
-from assessment.fitting.reporting import add_interval, draw_series
+from assessment.fitting.reporting import add_interval, chance, draw_series
 from fieldkit.core.language import N_, _
-from fieldkit.data.fitted_stock import StructuredStock
+from fieldkit.data.fitted_stock import ContinuousStock, StructuredStock
 from fieldkit.report.style import GREY
 from fieldkit.study import Estimates, Figure
 
@@ -24,6 +25,7 @@ LABELS = {
     "f_01": N_("F0.1"),
     "f_max": N_("Fmax"),
     "f_spr": N_("F at the target spawning ratio"),
+    "f_ices": N_("F under ICES's rule"),
     "f_given": N_("The F given"),
     "f_last": N_("F in the last year"),
     "tac": N_("Total allowable catch, in numbers"),
@@ -74,6 +76,8 @@ def risk_table(advice: Advice, asked: list[float]) -> pd.DataFrame:
 
 
 def quota_findings(advice: Advice) -> list[str]:
+    if advice.percentile and isinstance(advice.stock, ContinuousStock):
+        return _ices_findings(advice, advice.stock)
     quota, unit = interval_of(advice.quota), "t" if advice.quantity == "catch_t" else _("animals")
     findings = [
         _(
@@ -95,6 +99,25 @@ def quota_findings(advice: Advice) -> list[str]:
             )
         )
     return findings
+
+
+def _ices_findings(advice: Advice, stock: ContinuousStock) -> list[str]:
+    status, share = stock.biomass_t[0] / stock.stochastic_bmsy_t[0], share_of_f_msy(stock)
+    if not share:
+        closed = N_("ICES's rule advises no catch in {year}: the biomass is {status:.2f} times Bmsy, under 0.3.")
+        return [_(closed, year=stock.year, status=status)]
+    return [
+        _(
+            "ICES's rule advises a catch of {quota} t in {year}. The biomass is {status:.2f} times Bmsy, so the rule "
+            "aims at {share:.0%} of Fmsy, and takes percentile {percentile:g} of the catch predicted there.",
+            quota=advice.quota[0],
+            year=stock.year,
+            status=status,
+            share=share,
+            percentile=advice.percentile,
+        ),
+        _("The risk that this catch passes Fmsy is {risk}.", risk=chance(np.mean(advice.quota[1:] < advice.quota[0]))),
+    ]
 
 
 def projection_figure(advice: Advice) -> Figure:

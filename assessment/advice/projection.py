@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from assessment.advice.continuous import continuous_steps, year_of_fishing
 from assessment.biology import baranov_catch
 from assessment.biology.curves import survivors_at_age
 from assessment.fitting.arrays import amounts
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _
-from fieldkit.data.fitted_stock import BiomassStock, StructuredStock
+from fieldkit.data.fitted_stock import BiomassStock, ContinuousStock, StructuredStock
 
 Stock = StructuredStock | BiomassStock
 
@@ -35,6 +36,8 @@ def allowable_catch(stock: Stock, f: ArrayLike) -> dict[str, np.ndarray]:
     {'catch_t': array([160., 130.])}
     """
     _check_f(stock, f)
+    if isinstance(stock, ContinuousStock):
+        return {"catch_t": year_of_fishing(stock, stock.biomass_t, f)[0]}
     if isinstance(stock, BiomassStock):
         return {"catch_t": stock.biomass_t * np.minimum(f, 1)}
     return _catches(stock, stock.numbers, _f_by_class(stock, f), _m_by_class(stock))
@@ -44,10 +47,12 @@ def f_for_catch(stock: Stock, catch: float, quantity: str) -> float:
     """The F (or harvest rate) that takes ``catch`` next year from the estimated stock; infinite if none does."""
     from scipy.optimize import brentq
 
-    if isinstance(stock, BiomassStock):
+    if isinstance(stock, BiomassStock) and not isinstance(stock, ContinuousStock):
         return float(catch / stock.biomass_t[0]) if catch <= stock.biomass_t[0] > 0 else np.inf
 
     def excess(f: float) -> float:
+        if isinstance(stock, ContinuousStock):
+            return float(year_of_fishing(stock, stock.biomass_t, f, draws=slice(1))[0][0]) - catch
         return float(_catches(stock, stock.numbers[:1], f * stock.selectivity[:1], stock.m)[quantity][0]) - catch
 
     return float(brentq(excess, 0, _HIGHEST_F)) if excess(0) <= 0 <= excess(_HIGHEST_F) else np.inf
@@ -66,7 +71,8 @@ def project(stock: Stock, f: ArrayLike, years: int, rng: np.random.Generator | i
     _check_f(stock, f)
     if years < 1:
         raise InputError(_("years must be 1 or more."))
-    steps = _biomass_steps if isinstance(stock, BiomassStock) else _structured_steps
+    yearly = _biomass_steps if isinstance(stock, BiomassStock) else _structured_steps
+    steps = continuous_steps if isinstance(stock, ContinuousStock) else yearly
     rows = steps(stock, f, years, np.random.default_rng(rng))  # type: ignore[arg-type]
     series = {name: np.stack([row[name] for row in rows], axis=1) for name in rows[0]}
     return Projection(stock.year + np.arange(years), series)

@@ -4,20 +4,24 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from assessment.advice.projection import Projection, Stock, allowable_catch, project
+from assessment.advice.continuous import ices_catch
+from assessment.advice.projection import Projection, Stock, allowable_catch, f_for_catch, project
 from assessment.advice.settings import AdviceSettings
 from assessment.advice.targets import drawn_reference_points, weighed
 from assessment.fitting.intervals import from_replicates
 from fieldkit.core.errors import InputError
-from fieldkit.core.language import _
+from fieldkit.core.language import N_, _
 from fieldkit.data import Estimate
-from fieldkit.data.fitted_stock import BiomassStock
+from fieldkit.data.fitted_stock import BiomassStock, ContinuousStock
 from fieldkit.study import Context
 
 
 @dataclass(frozen=True)
 class Advice:
-    """One stock's. ``points`` are by draw where they are uncertain; ``quota`` is by draw, in ``quantity``."""
+    """One stock's. ``points`` are by draw where they are uncertain; ``quota`` is by draw, in ``quantity``.
+
+    Under ICES's rule, ``percentile`` is set, and the draws of ``quota`` are the catches at Fmsy, which give its risk.
+    """
 
     stock: Stock
     points: dict[str, np.ndarray]
@@ -25,11 +29,17 @@ class Advice:
     quantity: str
     quota: np.ndarray
     projection: Projection
+    percentile: float | None = None
 
 
 def advise(stock: Stock, settings: AdviceSettings, context: Context) -> Advice:
     reference: str
-    if isinstance(stock, BiomassStock):
+    if isinstance(stock, ContinuousStock):
+        points = {"f_msy": stock.stochastic_f_msy}
+        reference = settings.reference or "f_ices"
+        if reference == "f_ices" and not settings.f:
+            points["f_ices"] = np.array([f_for_catch(stock, ices_catch(stock, settings.percentile), "catch_t")])
+    elif isinstance(stock, BiomassStock):
         points = {"f_msy": stock.f_msy}
         reference = settings.reference or "f_msy"
     else:
@@ -38,6 +48,12 @@ def advise(stock: Stock, settings: AdviceSettings, context: Context) -> Advice:
         reference = settings.reference or ("f_msy" if "f_msy" in points else "f_01")
     if settings.f:
         reference, points["f_given"] = "f_given", np.array([settings.f])
+    if "f_ices" not in points and (reference == "f_ices" or "percentile" in settings.model_fields_set):
+        message = N_(
+            'percentile and reference = "f_ices" belong to ICES\'s rule, which needs [surplus_production] with '
+            'method = "continuous", and no other reference or f.'
+        )
+        raise InputError(_(message))
     if reference not in points:
         raise InputError(
             _(
@@ -51,6 +67,9 @@ def advise(stock: Stock, settings: AdviceSettings, context: Context) -> Advice:
     catches = allowable_catch(stock, points[reference])
     quantity = "catch_t" if "catch_t" in catches else "catch"
     projection = project(stock, points[reference], settings.years, context.rng())
+    if reference == "f_ices":
+        quota = np.r_[catches[quantity][0], allowable_catch(stock, points["f_msy"])[quantity][1:]]
+        return Advice(stock, points, reference, quantity, quota, projection, settings.percentile)
     return Advice(stock, points, reference, quantity, catches[quantity], projection)
 
 

@@ -13,11 +13,16 @@ class AdviceSettings(Settings):
     model: str | None = setting(
         None, N_("The analysis whose stock is projected. By default, the one that draws on the most data.")
     )
-    reference: Literal["f_msy", "f_01", "f_max", "f_spr"] | None = setting(
-        None, N_("The reference point of the quota. By default Fmsy if the model has it, or else F0.1.")
+    reference: Literal["f_msy", "f_01", "f_max", "f_spr", "f_ices"] | None = setting(
+        None,
+        N_(
+            "The reference point of the quota. By default ICES's rule for the continuous production model, Fmsy if "
+            "another model has it, or else F0.1."
+        ),
     )
     f: float | None = setting(None, N_("An F (or harvest rate) of your own, in place of reference."), gt=0, le=20)
     spr_target: float = setting(0.4, N_("Share of the unfished spawning biomass that f_spr leaves."), gt=0, lt=1)
+    percentile: float = setting(35, N_("The percentile of the predicted catch that ICES's rule advises."), ge=1, le=50)
     catches: list[PositiveFloat] = setting([], N_("More catches for the table of risk, in the unit of the quota."))
     years: int = setting(5, N_("Years projected."), ge=1, le=200)
 

@@ -6,6 +6,7 @@ from assessment.series.depletion.method import DepletionFit, depletion_fit
 from assessment.series.dynamics import LogNormal, StockFit, shape_for
 from assessment.series.panel.method import PanelModel, panel_status, refit_panel
 from assessment.series.production.bayesian import production_bayesian
+from assessment.series.production.continuous import production_continuous
 from assessment.series.production.likelihood import production_likelihood
 from assessment.series.reduction.method import stock_reduction
 from assessment.series.series import Series, catch_series
@@ -25,6 +26,7 @@ __all__ = [
     "depletion_fit",
     "panel_status",
     "production_bayesian",
+    "production_continuous",
     "production_likelihood",
     "refit_panel",
     "shape_for",

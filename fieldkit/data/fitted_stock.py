@@ -11,6 +11,8 @@ import numpy as np
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _
 
+STEPS = 16  # in a year of a `ContinuousStock`
+
 
 class FittedStock:
     """A stock as a model estimates it, ready to be projected: a `StructuredStock` or a `BiomassStock`."""
@@ -132,3 +134,23 @@ class BiomassStock(FittedStock):
             self._hold(name, (draws,))
         if self.sound and not (self.k_t.all() and np.min(self.shape) > 0 and np.min(self.process_sd) >= 0):
             raise InputError(_("The stock's k_t and shape must be above zero, and its process_sd zero or more."))
+
+
+@dataclass(frozen=True, kw_only=True)
+class ContinuousStock(BiomassStock):
+    """A `BiomassStock` that grows and is fished all through the year, so that F is catch over mean biomass.
+
+    ``f`` is each draw's F at the start of ``year``, and ``f_sd`` the yearly sd of the random walk of its logarithm.
+    ``f_msy`` describes the production curve. The reference points, which allow for process error, are
+    ``stochastic_f_msy`` and ``stochastic_bmsy_t``.
+    """
+
+    f: np.ndarray
+    f_sd: float
+    stochastic_f_msy: np.ndarray
+    stochastic_bmsy_t: np.ndarray
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name in ("shape", "process_sd", "f", "stochastic_f_msy", "stochastic_bmsy_t"):
+            self._hold(name, self.biomass_t.shape)

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Literal, Self
+from typing import Literal, Self
 
 import pandas as pd
 from pydantic import model_validator
 
 from assessment.fitting import variance_sources as sources
 from assessment.fitting.checks import is_sound, retrospective_check, sanity_checks
-from assessment.fitting.reporting import draw_retrospective
 from assessment.fitting.retrospectives import Retrospective, retrospective
 from assessment.fitting.variance_sources import Split
 from assessment.series.comparison import StatusSeries, compared
@@ -20,7 +19,9 @@ from assessment.series.dynamics import StockFit
 from assessment.series.index_checks import conflict_checks
 from assessment.series.labels import LABELS
 from assessment.series.production.bayesian import default_k_prior, production_bayesian
+from assessment.series.production.continuous_result import CONTINUOUS_LABELS, continuous_result
 from assessment.series.production.likelihood import fit_model, production_likelihood, summarise_fit
+from assessment.series.production.retrospectives import peel_count, ratios, with_retrospective
 from assessment.series.production.variance import likelihood_splits, posterior_splits
 from assessment.series.reading import read_stock
 from assessment.series.series import Series
@@ -31,20 +32,19 @@ from fieldkit.core.language import N_, _
 from fieldkit.core.settings import setting
 from fieldkit.data import AbundanceIndex, BiomassStock, CatchSeries
 from fieldkit.data.series_columns import RESILIENCE
-from fieldkit.study import Analysis, Check, Context, Figure, Result, ResultTable
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure as Canvas
+from fieldkit.study import Analysis, Check, Context, Result
 
 _BAYESIAN_KEYS = ("resilience", "r_prior", "k_prior_t", "initial_depletion_prior", "fixed_observation_sd")
-_RATIOS = ("b_over_bmsy", "f_over_fmsy")
-_SHORTEST_RETROSPECTIVE = 10
 _MOST_FIRST_DEPLETION = 1.3
 
 
 class SurplusProductionSettings(ProductionSettings):
-    method: Literal["likelihood", "bayesian"] = setting(
-        "likelihood", N_("Likelihood has error in the index only; bayesian adds priors and error in the dynamics.")
+    method: Literal["likelihood", "bayesian", "continuous"] = setting(
+        "likelihood",
+        N_(
+            "Likelihood has error in the index only; bayesian adds priors and error in the dynamics; continuous is "
+            "SPiCT's model, with error in the catch too, and estimates the curve unless shape is given."
+        ),
     )
     initial_depletion: float | None = setting(
         None, N_("For likelihood: B/K in the first year, 1 if unfished. Estimated unless given."), gt=0, le=1.5
@@ -56,8 +56,11 @@ class SurplusProductionSettings(ProductionSettings):
 
     @model_validator(mode="after")
     def _keys_suit_the_method(self) -> Self:
-        if self.method == "bayesian" and self.initial_depletion is not None:
-            raise InputError(_('With method = "bayesian", give initial_depletion_prior instead of initial_depletion.'))
+        if self.method != "likelihood" and self.initial_depletion is not None:
+            message = N_('With method = "{method}", give initial_depletion_prior instead of initial_depletion.')
+            raise InputError(_(message, method=self.method))
+        if self.method == "continuous" and "fixed_observation_sd" in self.model_fields_set:
+            raise InputError(_('{key} needs method = "bayesian".', key="fixed_observation_sd"))
         if self.method == "likelihood" and (given := [key for key in _BAYESIAN_KEYS if key in self.model_fields_set]):
             raise InputError(_('{key} needs method = "bayesian".', key=given[0]))
         return self
@@ -72,12 +75,8 @@ class Assessed:
 
 
 def run(settings: SurplusProductionSettings, context: Context) -> Result:
-    stock = read_stock(settings, context, [RESILIENCE] if settings.method == "bayesian" else [])
-    found = _assess(stock.data, stock.settings, context.seed(context.stock))
-    return compared(_describe(stock.data, stock.settings, found), stock, context)
-
-
-def _assess(series: Series, settings: SurplusProductionSettings, seed: int) -> Assessed:
+    stock = read_stock(settings, context, [] if settings.method == "likelihood" else [RESILIENCE])
+    series, settings, seed = stock.data, stock.settings, context.seed(context.stock)
     if not series.indices:
         raise InputError(
             _(
@@ -85,6 +84,12 @@ def _assess(series: Series, settings: SurplusProductionSettings, seed: int) -> A
                 'indices = ["..."], or add a [cpue_index] table. With catches alone, use [cmsy].'
             )
         )
+    if settings.method == "continuous":
+        return compared(continuous_result(series, settings, settings.peels, seed), stock, context)
+    return compared(_describe(series, settings, _assess(series, settings, seed)), stock, context)
+
+
+def _assess(series: Series, settings: SurplusProductionSettings, seed: int) -> Assessed:
     series.require(8 if settings.method == "bayesian" else 6)
     fit, checks = _fit(series, settings, seed)
     bayesian = settings.method == "bayesian"
@@ -94,10 +99,10 @@ def _assess(series: Series, settings: SurplusProductionSettings, seed: int) -> A
     if not is_sound(checks):
         return Assessed(fit, checks, {})
     splits = _splits(series, settings, fit, seed)
-    if (count := min(settings.peels, len(series.years) - _SHORTEST_RETROSPECTIVE)) < 1:
+    if (count := peel_count(series, settings.peels)) < 1:
         return Assessed(fit, checks, splits)
     refit = partial(_refit_without, series, settings, seed)
-    return Assessed(fit, checks, splits, retrospective(_ratios(series, fit), refit, count))
+    return Assessed(fit, checks, splits, retrospective(ratios(series, fit), refit, count))
 
 
 def _splits(series: Series, settings: SurplusProductionSettings, fit: StockFit, seed: int) -> dict[str, Split]:
@@ -150,17 +155,13 @@ def _fit(
     return fit, [*checks, Check(_("Harvest rate"), bool(believable), detail, remedy, serious=True)]
 
 
-def _ratios(series: Series, fit: StockFit) -> pd.DataFrame:
-    return pd.DataFrame({name: fit[name].value for name in _RATIOS}, series.years)
-
-
 def _refit_without(series: Series, settings: SurplusProductionSettings, seed: int, years: int) -> pd.DataFrame | None:
     try:
         fit, _checks = _fit(series, settings, seed + years, years, quick=True)
     except InputError:
         return None
     settled = fit.diagnostics.get("sound", 1) and fit.diagnostics.get("r_hat", 1) < 1.3
-    return _ratios(series.without_last(years), fit) if settled else None
+    return ratios(series.without_last(years), fit) if settled else None
 
 
 def _describe(series: Series, settings: SurplusProductionSettings, found: Assessed) -> Result:
@@ -176,18 +177,9 @@ def _describe(series: Series, settings: SurplusProductionSettings, found: Assess
         if settings.initial_depletion:
             assumptions.append(_("B/K in the first year is fixed at {share}.", share=settings.initial_depletion))
     result = _with_sources(status_result(series, found.fit, found.checks, assumptions), found, settings)
-    if (retro := found.retrospective) is None:
-        skipped = _("No retrospective was run: it was not asked for, the series is short or the fit failed.")
-        return extended(result, assumptions=[skipped])
-    for name, rho in retro.rho.items():
-        result.estimates.add("mohn_rho", rho, variable=name)
-    caption = _("Retrospective: the estimates as the last years are removed one by one.")
-    return extended(
-        result,
-        checks=[retrospective_check(retro, "b_over_bmsy", _(LABELS["b_over_bmsy"]))],
-        figures=[Figure("retrospective", caption, partial(_draw_retrospectives, retro), (7.5, 3))],
-        tables=[ResultTable("retrospective", caption, retro.series, show=False)],
-    )
+    retro = found.retrospective
+    checks = [retrospective_check(retro, "b_over_bmsy", _(LABELS["b_over_bmsy"]))] if retro else []
+    return with_retrospective(extended(result, checks=checks), retro)
 
 
 def _with_sources(result: Result, found: Assessed, settings: SurplusProductionSettings) -> Result:
@@ -207,11 +199,6 @@ def _with_sources(result: Result, found: Assessed, settings: SurplusProductionSe
     )
 
 
-def _draw_retrospectives(retro: Retrospective, canvas: Canvas) -> None:
-    for axes, name in zip(canvas.subplots(1, 2), _RATIOS, strict=True):
-        draw_retrospective(axes, retro, name, _(LABELS[name]))
-
-
 SURPLUS_PRODUCTION = Analysis(
     name="surplus_production",
     title=LABELS["surplus_production"],
@@ -224,11 +211,13 @@ SURPLUS_PRODUCTION = Analysis(
     priority=0,
     key_quantities=KEY_QUANTITIES,
     across_stocks=BY_BIOMASS,
-    labels=LABELS,
+    labels=LABELS | CONTINUOUS_LABELS,
     references=[
         "Polacheck, T., Hilborn, R. & Punt, A. E. (1993). Fitting surplus production models: comparing methods and "
         "measuring uncertainty. Canadian Journal of Fisheries and Aquatic Sciences 50: 2597-2607.",
         "Winker, H., Carvalho, F. & Kapur, M. (2018). JABBA: Just Another Bayesian Biomass Assessment. Fisheries "
         "Research 204: 275-288.",
+        "Pedersen, M. W., Berg, C. W., Mildenberger, T. K. and others. spict: Stochastic surplus Production model in "
+        "Continuous-Time. R package, version 1.3.9. https://github.com/DTUAqua/spict",
     ],
 )
