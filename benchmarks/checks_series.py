@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from benchmarks.checks_accuracy import Trial, one_side
+from benchmarks.checks_accuracy import Trial
 from fieldkit.study.run import Run
 
 YEARS = 30
@@ -73,10 +73,10 @@ def season(fault: str, rng: np.random.Generator) -> Trial:
     table = pd.DataFrame({"period": np.arange(1, 17), "catch_n": np.round(catches), "effort": effort})
 
     def judge(run: Run) -> bool | None:
-        rows = run["depletion"].estimates
-        return one_side(rows[rows["quantity"] == "remaining_share"].iloc[-1], 0.4, left / entered)
+        last = run["depletion"].estimates.groupby("quantity")["estimate"].last()
+        return bool((last["remaining_share"] < 0.4) == (left / entered < 0.4)) if last["conclusive"] else None
 
-    return Trial({"depletion": {"file": table}}, judge)
+    return Trial({"depletion": {"file": table, "escapement": 0.4}}, judge)
 
 
 def sound(rng: np.random.Generator) -> Trial:

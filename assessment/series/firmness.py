@@ -19,6 +19,7 @@ from fieldkit.study import Check
 CREEP, LOSS = 0.01, 0.15
 _LEAST_FOR_STEP, _EACH_SIDE = 10, 3  # index values
 _STEP_LEVEL, _LEAST_STEP = 0.05, 0.1
+_DRIFT_Z = 1.28  # one-sided, 10 %: it raises no alarm, and only withholds the word firm
 
 
 @dataclass(frozen=True)
@@ -79,6 +80,9 @@ def firmness(series: Series, fit: StockFit) -> Firmness:
     if not all(_holds(status, step.towards_bmsy(status)) for step in steps):
         return Firmness(False, _("The status is not firm: a step in the index is large enough to change it."), checks)
     times, supposing = _allowance(response, status)
+    if _holds(status, times) and status.value > 1 and _drifts_upwards(response):
+        finding = _("The status is not firm: the index drifts above the fit, as it does when the gear keeps improving.")
+        return Firmness(False, finding, checks)
     if _holds(status, times):
         finding = _("The status is firm: it holds even if {supposing}.", supposing=supposing)
         return Firmness(True, finding, checks)
@@ -106,6 +110,12 @@ def _allowance(response: Response, status: Estimate) -> tuple[float, str]:
     worst = ((years >= np.unique(years)[:, None]) @ pull).max()
     words = _("the gear lost {loss:.0%} of its efficiency at some time", loss=LOSS)
     return max(float((1 - LOSS) ** -worst), 1), words
+
+
+def _drifts_upwards(response: Response) -> bool:
+    """Near the carrying capacity a fit cannot absorb creep, so the allowance does little and the residuals show it."""
+    trend = (response.years - response.years.mean()) / response.sd
+    return bool(trend @ response.residuals > _DRIFT_Z * np.sqrt(max(trend @ response.unabsorbed @ trend, 1e-9)))
 
 
 @dataclass(frozen=True)

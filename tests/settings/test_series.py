@@ -86,7 +86,7 @@ SWEEPS = [
             "draws": 10_000,
         },
     ),
-    sweep("stock_reduction", "index", {"file": INDEXED, "resilience": "medium", "draws": 20_000}, MODEL),
+    sweep("stock_reduction", "index", {"file": INDEXED, "resilience": "medium", "draws": 5000}, MODEL),
     sweep(
         "surplus_production",
         "likelihood",

@@ -10,6 +10,7 @@ import numpy as np
 
 from assessment.fitting.reporting import add_interval
 from assessment.series.depletion.checks import fall_checks, odd_period_checks, residual_checks
+from assessment.series.depletion.escapement import with_verdict
 from assessment.series.depletion.method import DepletionFit, depletion_fit
 from assessment.series.depletion.pulses import PulsedFit, find_pulses, pulsed_fit
 from assessment.series.depletion.reading import DepletionSettings, Season, read_season
@@ -59,7 +60,8 @@ def run(settings: DepletionSettings, context: Context) -> Result:
         fits = {"leslie": pulsed.fit, "delury": _("DeLury's method cannot allow for a pulse, so it was not used.")}
         settings = settings.model_copy(update={"method": "leslie"})
     result = extended(_describe(season, settings, fits, pulsed), checks=odd)
-    return with_reading(_told_of_pulses(result, season, settings, pulsed) if pulsed else result, stock)
+    result = with_reading(_told_of_pulses(result, season, settings, pulsed) if pulsed else result, stock)
+    return with_verdict(result, settings.escapement)
 
 
 def _with_pulses(season: Season, settings: DepletionSettings, leslie: DepletionFit | str) -> PulsedFit | None:

@@ -6,7 +6,7 @@ import pytest
 from assessment.series import catch_series, production_likelihood
 from assessment.series.firmness import largest_step, response_of
 from tests.assessment.series.stocks import failed, simulated
-from tests.assessment.series.test_traps import last, production
+from tests.assessment.series.test_traps import chapter, last, production, season
 
 YEARS = np.arange(25)
 
@@ -53,3 +53,11 @@ def test_a_serious_check_leaves_no_firm_status():
     found = production(table)
     assert failed(found, serious=True)
     assert last(found, "conclusive")["estimate"] == 0
+
+
+@pytest.mark.parametrize(("escapement", "words"), [(0.05, "More than"), (0.18, "It is not firm"), (0.5, "Less than")])
+def test_that_enough_is_left_must_hold_for_a_smaller_stock(escapement, words):
+    found = chapter("depletion", season({})[0], escapement=escapement)
+    assert 0.18 < last(found, "remaining_share")["lower"] < 0.25
+    assert found.findings[2].startswith(words)
+    assert last(found, "conclusive")["estimate"] == (escapement != 0.18)
