@@ -72,7 +72,11 @@ def continuous_result(series: Series, settings: ProductionSettings, peels: int, 
         listed += acceptance.retrospective_checks(retro, fit, series)
     result = status_result(series, fit, [*listed, *others], [])
     checks = [check for check in result.checks if priors or check.name != _("Priors and results")]
-    result = replace(result, checks=checks, assumptions=_assumptions(series, shape, priors), output=fit.stock)
+    # The figure of priors sets several side by side; a lone one is in the table.
+    figures = [figure for figure in result.figures if len(priors) > 1 or figure.name != "priors"]
+    result = replace(
+        result, checks=checks, figures=figures, assumptions=_assumptions(series, shape, priors), output=fit.stock
+    )
     caption = _("One-step residuals: each value against its prediction from the data before it.")
     figure = Figure("one_step_residuals", caption, partial(_draw, residuals), (7.5, 0.3 + 2.3 * len(residuals)))
     result = extended(result, findings=[_acceptance(listed, bool(retro))], figures=[figure] if residuals else [])

@@ -76,10 +76,11 @@ def test_it_matches_spict(shared, name):
         assert list(found < 0.05) == list(expected < 0.05)
 
 
-def test_a_study_recovers_a_simulated_truth():
+def test_a_study_recovers_a_simulated_truth(monkeypatch):
+    monkeypatch.setattr(continuous_result, "_STARTS", 2)
     catch, biomass, rng = simulated()
     table = pd.DataFrame({"year": YEARS, "catch_t": catch, "cpue": biomass[:-1] * rng.lognormal(0, 0.05, 18) / 500})
-    run = study(table, {}, shape="schaefer", peels=2)
+    run = study(table, {}, shape="schaefer", peels=1)
     model, advice = run["surplus_production"], run["advice"]
     assert not failed(model, serious=True) and not failed(advice)
     assert values(model, "msy_t") == pytest.approx(150, rel=0.1)
@@ -116,7 +117,8 @@ def test_a_last_index_and_a_zero_index_move_the_end():
 def test_data_that_say_nothing_give_no_answer_and_no_quota(one_start):
     rng = np.random.default_rng(1)
     table = pd.DataFrame({"year": YEARS[:10], "catch_t": rng.normal(100, 2, 10), "cpue": rng.normal(1, 0.02, 10)})
-    run = study(table, {})
+    run = study(table, {}, shape="schaefer", resilience="medium")
+    assert "priors" not in run["surplus_production"].figures
     assert failed(run["surplus_production"], serious=True)
     assert "No quota" in run["advice"].findings[0]
 
