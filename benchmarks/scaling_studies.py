@@ -231,6 +231,11 @@ file = "catch.csv"
 weights = "biology.csv"
 maturity = "biology.csv"
 index = "fleet.csv"
+[state_space]
+file = "catch.csv"
+weights = "biology.csv"
+index = "fleet.csv"
+peels = 2
 [vulnerability]
 file = "catch.csv"
 weights = "biology.csv"

@@ -135,12 +135,13 @@ def _catch_at_age(catches: Catches, settings: VpaSettings) -> CatchAtAge:
 
 
 def _tuner(context: Context, settings: VpaSettings, catches: Catches, data: CatchAtAge, parts: _Parts) -> _Tuner:
-    found, years = (
-        read_indices(context, settings, catches, parts.assumptions),
-        np.r_[catches.years, catches.years[-1] + 1],
+    by_age = settings.tuning == "laurec_shepherd"
+    found = read_indices(
+        context, settings.index, catches, parts.assumptions, effort="preferred" if by_age else "allowed"
     )
+    years = np.r_[catches.years, catches.years[-1] + 1]
     if isinstance(found, pd.Series):
-        if settings.tuning == "laurec_shepherd":
+        if by_age:
             raise InputError(_("Tuning age by age needs an index with an age column, or an effort column."))
         given, indices, windows = {"": found.to_frame()}, {"": found.reindex(years).to_numpy(dtype=float)}, {}
         parts.assumptions.append(_("The index is proportional to vulnerable biomass at the start of the year."))

@@ -36,7 +36,7 @@ def index_checks(given: Mapping[str, pd.DataFrame], used: Mapping[str, np.ndarra
             .dropna(axis=1, how="all")
             .columns.intersection(given[pair[1]].dropna(axis=1, how="all").columns)
         )
-        yield from disagreement_checks({name: _level(given[name][ages]) for name in pair})
+        yield from disagreement_checks({name: mean_level(given[name][ages]) for name in pair})
     zeros = sum(int((index == 0).sum()) for index in used.values())
     outside = sum(int(each.notna().sum().sum()) for each in given.values())
     outside -= sum(int(np.isfinite(index).sum()) for index in used.values())
@@ -50,7 +50,7 @@ def index_checks(given: Mapping[str, pd.DataFrame], used: Mapping[str, np.ndarra
     yield Check(_("Index"), not zeros, detail, step, note=not recent)
 
 
-def _level(index: pd.DataFrame) -> pd.Series:
+def mean_level(index: pd.DataFrame) -> pd.Series:
     """By year, the geometric mean of the ages, each over its own mean; the fleets' selectivities then cancel."""
     logs = np.log(index.where(index > 0))
     return np.exp((logs - logs.mean()).mean(axis=1))

@@ -8,6 +8,7 @@ import pandas as pd
 from pydantic import model_validator
 
 from assessment.age.catches import Catches, CatchSettings
+from assessment.age.plus_groups import folded_catch
 from assessment.fitting.data_checks import with_empty_years
 from fieldkit.ages.tables import (
     AGE,
@@ -88,10 +89,19 @@ def read_terminal_f(context: Context, given: float | Source, catches: Catches) -
 
 
 def read_indices(
-    context: Context, settings: VpaSettings, catches: Catches, notes: list[str]
+    context: Context,
+    source: Source | None,
+    catches: Catches,
+    notes: list[str],
+    *,
+    effort: Literal["preferred", "allowed", "refused"],
+    plus_age: int | None = None,
 ) -> pd.Series | dict[str, Survey]:
-    """An index of biomass by year, or indices by year and age by fleet."""
-    source = settings.index
+    """An index of biomass by year, or indices by year and age by fleet.
+
+    ``effort`` says whether the catch at age over a yearly effort may serve as one. With ``plus_age``, that age of an
+    index takes in the older ones.
+    """
     if source is None:
         if (earlier := context.get(AbundanceIndex)) is None:
             raise InputError(_("A VPA needs the last year's F. Give terminal_f, or an index to tune on."))
@@ -99,28 +109,32 @@ def read_indices(
     if (text := lowestoft_text(context, source)) and lowestoft.is_surveys(text):
         surveys = lowestoft.read_surveys(text, str(source.file))
         record_lowestoft(context, source, sum(len(survey.index) for survey in surveys.values()))
-        return surveys
+        return {name: replace(each, index=_on_ages(each.index, plus_age)) for name, each in surveys.items()}
     table = None if text else context.read(source, [YEAR, AGE, _INDEX, _EFFORT, _FLEET, _TIME])
     if table is None or "year" not in table.frame or not {"index", "effort"} & set(table.frame):
-        return {"": Survey(_single_ages(read_by_age(context, source, _INDEX, uneven_plus=True)["index"]), 0, 1)}
+        index = read_by_age(context, source, _INDEX, uneven_plus=True)["index"]
+        return {"": Survey(_on_ages(index, plus_age), 0, 1)}
     frame = table.frame
     if "age" not in frame or "index" not in frame:
         yearly = by_year(table).frame
-        if "effort" in yearly and ("index" not in yearly or settings.tuning == "laurec_shepherd"):
-            effort = yearly["effort"].where(yearly["effort"] > 0).reindex(catches.years)
-            return {"": Survey(catches.table.div(effort, axis=0), 0, 1)}
+        if "effort" in yearly and ("index" not in yearly or effort == "preferred"):
+            if effort == "refused":
+                raise InputError(_("With effort alone, the catch would count twice. Give an index, or use [vpa]."))
+            spent = yearly["effort"].where(yearly["effort"] > 0).reindex(catches.years)
+            return {"": Survey(catches.table.div(spent, axis=0), 0, 1)}
         return yearly["index"]
     surveys = {}
     for name, rows in frame.groupby(frame.get("fleet", np.full(len(frame), "")), sort=False):
         window = (rows["time"].mean(),) * 2 if "time" in rows else (0, 1)
         index = by_year_and_age(replace(table, frame=rows), ["index"], uneven_plus=True)["index"]
-        surveys[str(name)] = Survey(_single_ages(index), *window)
+        surveys[str(name)] = Survey(_on_ages(index, plus_age), *window)
     return surveys
 
 
-def _single_ages(index: pd.DataFrame) -> pd.DataFrame:
-    """The index without its plus groups, which follow no one cohort."""
+def _on_ages(index: pd.DataFrame, plus_age: int | None) -> pd.DataFrame:
+    """The index without its plus groups, which follow no one cohort, except what adds up to that of ``plus_age``."""
     single = index.copy()
     for year, age in index.attrs.get("plus_ages", {}).items():
-        single.loc[year, age:] = np.nan
-    return single
+        if plus_age is None or age < plus_age:
+            single.loc[year, age:] = np.nan
+    return single if plus_age is None or plus_age not in single else folded_catch(single, plus_age)

@@ -114,6 +114,7 @@ CALLS = {
         csv("port-sampling/sites"), start="2025-03-01", end="2025-03-31", sites=4, days=2, trips=2, fish=10
     ),
     "somatic_production": lambda: on_lengths(a.somatic_production, biomass_t=100),
+    "state_space": lambda: hake(a.state_space, index=csv("hake/fleet"), peels=0),
     "stock_reduction": lambda: a.stock_reduction(catches(), resilience="medium", draws=5000),
     "strata": lambda: f.strata(csv("port-sampling/last_year")),
     "surplus_production": lambda: a.surplus_production(series(), peels=0),
