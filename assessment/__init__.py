@@ -33,6 +33,7 @@ __all__ = [
     "per_recruit",
     "precision",
     "somatic_production",
+    "spatial_index",
     "state_space",
     "stock_reduction",
     "surplus_production",

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from assessment.biomass.checks import assumptions, biomass_checks, negative_zones
+from assessment.biomass.field import METHOD_LABELS, SPATIAL, comparison_figure
 from assessment.biomass.figures import biomass_figure
 from assessment.biomass.grounds import BiomassSettings, Inputs, gather
 from assessment.biomass.stock import estimate_stock
@@ -16,11 +17,12 @@ from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _, listing
 from fieldkit.core.references import SQUAT_LOBSTER_REPORT
 from fieldkit.data.biomass import Biomass
+from fieldkit.data.density_field import DensityField
 from fieldkit.density.by_year import add_yearly, last_year, yearly_totals
 from fieldkit.density.densities import Densities
 from fieldkit.density.figures import yearly_figure
-from fieldkit.density.reporting import METHOD_LABELS, add_estimate, method_table
-from fieldkit.study import Analysis, Context, Estimates, Result, ResultTable
+from fieldkit.density.reporting import add_estimate, method_table
+from fieldkit.study import Analysis, Check, Context, Estimates, Result, ResultTable
 
 _UNITS = {"biomass_t": "t", "abundance": "individuals", "exploitation_rate": ""}
 
@@ -59,17 +61,57 @@ def run(settings: BiomassSettings, context: Context) -> Result:
         output=headline,
     )
     by_year = inputs.densities.by_year if inputs.densities else None
-    return result if by_year is None else _with_years(result, by_year, inputs)
+    weights = {name: each.area_km2 / each.catchability for name, each in inputs.grounds.items()}
+    if inputs.field and headline.method == SPATIAL:
+        return _from_field(result, inputs.field.totals(np.array(list(weights.values()))))
+    yearly = None if by_year is None else yearly_totals(by_year, weights).drop(columns="unsampled")
+    result = result if yearly is None else _with_years(result, yearly)
+    return _beside_field(result, yearly, inputs.field, inputs, headline.method) if inputs.field else result
 
 
-def _with_years(result: Result, by_year: pd.DataFrame, inputs: Inputs) -> Result:
-    yearly = yearly_totals(by_year, {name: each.area_km2 / each.catchability for name, each in inputs.grounds.items()})
+def _from_field(result: Result, yearly: pd.DataFrame) -> Result:
+    year = yearly["year"].iloc[-1]
+    note = _("The densities are those of the spatial field. Figures without a year are of {year}.", year=year)
+    result = replace(result, assumptions=[note, *result.assumptions])
+    if len(yearly) < 2:
+        return result
+    first = _("For {year}, from the spatial field: {finding}", year=year, finding=result.findings[0])
+    return replace(_with_years(result, yearly), findings=[first, *result.findings[1:]])
+
+
+def _beside_field(
+    result: Result, yearly: pd.DataFrame | None, field: DensityField, inputs: Inputs, method: str
+) -> Result:
+    """The field's biomass by year, as a second opinion. It needs a catchability for each of its own zones."""
+    catchability = {name: ground.catchability for name, ground in inputs.grounds.items()}
+    if len(common := set(catchability.values())) == 1:
+        catchability = dict.fromkeys(field.areas_km2, common.pop())
+    if not field.areas_km2.keys() <= catchability.keys():
+        detail = _("The spatial field has other zones than those given a catchability, so its biomass is left out.")
+        step = _("Give [density] and [spatial_index] the same zones.")
+        return replace(result, checks=[*result.checks, Check(_("Spatial field"), False, detail, step, note=True)])
+    spatial = field.totals(np.array([area / catchability[name] for name, area in field.areas_km2.items()]))
+    result.estimates.add("biomass_t", **spatial.drop(columns="hauls"), unit="t", method=SPATIAL)
+    finding = _(
+        "The spatial field gives {value} in {year}, on {area} km² and with no deaths or catch subtracted.",
+        area=sum(field.areas_km2.values()),
+        **last_year(spatial, "t"),
+    )
+    table = ResultTable("spatial_by_year", _("Biomass by year (t) from the spatial field."), spatial)
+    figures = list(result.figures)
+    if yearly is not None:
+        figures[0] = comparison_figure({_(METHOD_LABELS[method]): yearly, _(METHOD_LABELS[SPATIAL]): spatial})
+    findings = [result.findings[0], finding, *result.findings[1:]]
+    return replace(result, findings=findings, tables=[*result.tables, table], figures=figures)
+
+
+def _with_years(result: Result, yearly: pd.DataFrame) -> Result:
     add_yearly(result.estimates, "biomass_t", yearly, "t")
     caption = _("Biomass by year (t), with its 95 % interval. Each year's survey counts as instantaneous.")
     return replace(
         result,
         findings=[_("In {year} the biomass was {value}.", **last_year(yearly, "t")), *result.findings],
-        tables=[ResultTable("by_year", caption, yearly.drop(columns="unsampled")), *result.tables],
+        tables=[ResultTable("by_year", caption, yearly), *result.tables],
         figures=[yearly_figure(yearly, caption, _("Biomass (t)")), *result.figures],
     )
 
@@ -142,8 +184,8 @@ BIOMASS: Analysis = Analysis(
     run=run,
     gives=[Biomass],
     concludes=True,
-    uses=[Densities],
-    without_file=[Densities],
+    uses=[Densities, DensityField],
+    without_file=[Densities, DensityField],
     key_quantities=["biomass_t"],
     labels={
         **METHOD_LABELS,

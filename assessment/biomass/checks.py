@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from assessment.biomass.field import METHOD_LABELS, SPATIAL
 from assessment.biomass.grounds import Inputs
 from fieldkit.core.language import _, listing
 from fieldkit.data.biomass import Biomass
-from fieldkit.density.reporting import METHOD_LABELS
 from fieldkit.density.survey import zone_label
 from fieldkit.study import Check
 
@@ -60,6 +60,13 @@ def biomass_checks(inputs: Inputs, headline: Biomass, by_method: dict[str, Bioma
             note=inputs.densities.headline != "delta_lognormal",
         )
     yield from _season(inputs)
+    if inputs.field and headline.method == SPATIAL and any(each.season.years for each in inputs.grounds.values()):
+        catches = inputs.field.catches
+        if outside := catches.loc[~catches["zone"].isin(list(inputs.grounds)), "catch_t"].sum():
+            detail = _("{catch} t of catch lies in no zone or has no position, and was not subtracted.", catch=outside)
+            yield Check(
+                _("Catch in no zone"), False, detail, _("If it came from the zones, give catch_to_midseason_t.")
+            )
     weighed = [ground.mean_weight_g is not None for ground in inputs.grounds.values()]
     if any(weighed) and not all(weighed):
         yield Check(

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from assessment.biomass.field import METHOD_LABELS
 from fieldkit.core.language import _
 from fieldkit.data.biomass import Biomass
-from fieldkit.density.reporting import METHOD_LABELS
 from fieldkit.report.style import BLUE, GREEN, ORANGE
 from fieldkit.study import Figure
 

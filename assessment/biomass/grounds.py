@@ -7,12 +7,14 @@ import pandas as pd
 import scipy
 from pydantic import NonNegativeFloat, PositiveFloat
 
+from assessment.biomass.field import SPATIAL, last_densities
 from assessment.biomass.stock import Ground
 from assessment.biomass.swept_area import Season, season_from_hauls
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import N_, _, listing
 from fieldkit.core.settings import setting
 from fieldkit.data.density_columns import DENSITY_COLUMNS
+from fieldkit.data.density_field import DensityField
 from fieldkit.density import Estimate
 from fieldkit.density.densities import Densities
 from fieldkit.density.estimate import DRAWS, TAILS
@@ -38,7 +40,10 @@ class BiomassSettings(Source):
 
 @dataclass(frozen=True)
 class Inputs:
-    """``densities`` is None when they came from a file. ``undated_t`` is catch that no season could place."""
+    """``densities`` is None when they came from a file. ``undated_t`` is catch that no season could place.
+
+    ``field`` gives the densities if no other analysis does, and otherwise stands beside them.
+    """
 
     grounds: dict[str, Ground]
     densities: Densities | None
@@ -47,10 +52,14 @@ class Inputs:
     undated_t: float = 0.0
     season_ignored: bool = False
     catch_unknown: bool = False
+    field: DensityField | None = None
 
 
 def gather(settings: BiomassSettings, context: Context) -> Inputs:
     densities = None if settings.file else context.get(Densities)
+    field = None if settings.file else context.get(DensityField)
+    if field and not densities:
+        densities = last_densities(field, context.rng("field"))
     if densities:
         if settings.model_fields_set & Source.model_fields.keys():
             raise InputError(_("Without a file, [biomass] reads no rows. Move where or columns to [logbook]."))
@@ -82,8 +91,9 @@ def gather(settings: BiomassSettings, context: Context) -> Inputs:
         grounds[name] = Ground(
             by_method[name], row["area_km2"], season, row["catchability"], weight, row["mean_weight_cv"]
         )
-    unknown = not densities and bool((table["catch_to_midseason_t"].isna() & (table["season_months"] > 0)).any())
-    return Inputs(grounds, densities, m.value if m else None, m.se if m else 0.0, undated, ignored, unknown)
+    no_logbook = not densities or bool(field and densities.headline == SPATIAL and field.catches.empty)
+    unknown = no_logbook and bool((table["catch_to_midseason_t"].isna() & (table["season_months"] > 0)).any())
+    return Inputs(grounds, densities, m.value if m else None, m.se if m else 0.0, undated, ignored, unknown, field)
 
 
 def _from_densities(densities: Densities) -> pd.DataFrame:

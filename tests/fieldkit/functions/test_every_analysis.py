@@ -115,6 +115,7 @@ CALLS = {
     ),
     "somatic_production": lambda: on_lengths(a.somatic_production, biomass_t=100),
     "state_space": lambda: hake(a.state_space, index=csv("hake/fleet"), peels=0),
+    "spatial_index": lambda: a.spatial_index(result("logbook"), knot_spacing_km=20, mesh_check=False),
     "stock_reduction": lambda: a.stock_reduction(catches(), resilience="medium", draws=5000),
     "strata": lambda: f.strata(csv("port-sampling/last_year")),
     "surplus_production": lambda: a.surplus_production(series(), peels=0),
