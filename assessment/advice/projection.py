@@ -55,7 +55,10 @@ def f_for_catch(stock: Stock, catch: float, quantity: str) -> float:
             return float(year_of_fishing(stock, stock.biomass_t, f, draws=slice(1))[0][0]) - catch
         return float(_catches(stock, stock.numbers[:1], f * stock.selectivity[:1], stock.m)[quantity][0]) - catch
 
-    return float(brentq(excess, 0, _HIGHEST_F)) if excess(0) <= 0 <= excess(_HIGHEST_F) else np.inf
+    # A stock that grows fast within the year yields less at the highest F than at a moderate one.
+    tops = np.geomspace(0.5, _HIGHEST_F, 20) if isinstance(stock, ContinuousStock) else [_HIGHEST_F]
+    top = next((f for f in tops if excess(f) >= 0), None)
+    return float(brentq(excess, 0, top)) if top and excess(0) <= 0 else np.inf
 
 
 def project(stock: Stock, f: ArrayLike, years: int, rng: np.random.Generator | int | None = None) -> Projection:

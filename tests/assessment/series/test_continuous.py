@@ -9,6 +9,7 @@ import pytest
 
 from assessment.advice import allowable_catch
 from assessment.advice.continuous import ices_catch
+from assessment.advice.projection import f_for_catch
 from assessment.fitting.retrospectives import Retrospective
 from assessment.series import StockFit, catch_series, production_continuous
 from assessment.series.production import acceptance, continuous_result
@@ -132,6 +133,11 @@ def test_the_rule_lowers_f_with_the_biomass(status, share):
     catch = f * 1000 / 0.4 * math.log(1 + 0.4 * status / 2 / rate * math.expm1(rate))
     assert ices_catch(stock) == pytest.approx(catch, rel=0.005)
     assert allowable_catch(stock, f)["catch_t"] == pytest.approx(catch, rel=0.005)
+
+
+def test_the_f_of_a_catch_is_found_for_a_stock_that_turns_over_within_the_year():
+    stock = ContinuousStock(2025, 500, 1000, 2.8, f=1, f_sd=0.0, stochastic_f_msy=2.8, stochastic_bmsy_t=500)
+    assert f_for_catch(stock, 1400, "catch_t") == pytest.approx(2.8)
 
 
 @pytest.mark.parametrize(
