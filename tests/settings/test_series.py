@@ -1,6 +1,8 @@
 import numpy as np
 import pandas as pd
+import pytest
 
+from assessment.series.production import analysis as surplus_production
 from tests.assessment.series.stocks import simulated
 from tests.settings.sweep import Sweep, sweep_test
 
@@ -115,3 +117,10 @@ SWEEPS = [
     sweep("depletion", "periods", {"file": SEASON.drop(columns="date")}, {"period": "week"}),
 ]
 test_settings = sweep_test(SWEEPS)
+
+
+@pytest.fixture(autouse=True)
+def short_chains(monkeypatch):
+    """With the seed fixed, a setting that is heeded changes short chains as surely as long ones."""
+    fit = surplus_production.production_bayesian
+    monkeypatch.setattr(surplus_production, "production_bayesian", lambda *a, **keys: fit(*a, **keys | {"quick": True}))
