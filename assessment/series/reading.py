@@ -193,16 +193,18 @@ def _indices(
     own = [name for name in ("index", "effort") if name in frame and frame[name].notna().any()]
     if settings.indices is not None:
         chosen = [ours.get(header, header) for header in settings.indices]
-    elif earlier:
+    elif earlier and (_STUDY_INDEX in earlier or not own):
         chosen = [_STUDY_INDEX]
         if own:
             stock.notes.append(_('The column "{header}" was not used; name it in indices.', header=headers[own[0]]))
     else:
         chosen = own[:1]
+        stock.notes += [_("The index of [{name}] was not used, as the file has its own.", name=n) for n in earlier]
     cv_columns = {key(header): ours[cv] for header, cv in settings.index_cvs.items()}
     for name in chosen:
         if name == _STUDY_INDEX and earlier:
-            origin, index = next(iter(earlier.items()))
+            origin = _STUDY_INDEX if _STUDY_INDEX in earlier else next(iter(earlier))
+            index = earlier[origin]
             stock.notes += [_("The index and its CVs come from [{name}].", name=origin), *index.notes]
             stock.checks += index.checks
             yield origin, index.frame.astype({"year": int}).set_index("year")

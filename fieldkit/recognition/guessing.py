@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from fieldkit.core.errors import InputError
 from fieldkit.recognition import kinds
-from fieldkit.recognition.contents import Content, contents_of
+from fieldkit.recognition.contents import Content, contents_of, values_of
 from fieldkit.recognition.headers import Names, repeats_years, spread_headers
 from fieldkit.recognition.kinds import Kind
 from fieldkit.tables import Column, RawTable, Source, vocabulary
@@ -44,6 +44,8 @@ def guess_basics(raw: RawTable, source: Source, kind: Kind) -> dict[str, str]:
     if has_time and has_catch:
         return {}
     free = _unclaimed(raw, [*kind.columns, *kinds.LOGBOOK.columns])
+    if kind is kinds.UNKNOWN and Names(raw, kinds.CATCH_AT_AGE).all("year age"):
+        return _numbers_at_age(raw, [each.header for each in free if each.form == "amounts"])
     lengths = [each.header for each in free if each.form == "amounts" and _OF_LENGTH.fullmatch(key(each.header))]
     if lengths and not has_catch:
         return {"length_cm": lengths[0]}
@@ -52,6 +54,18 @@ def guess_basics(raw: RawTable, source: Source, kind: Kind) -> dict[str, str]:
         by_year = not ("date" in guesses or hauls.any("date day vessel trip haul"))
         guesses |= _catch([each for each in free if each.form == "amounts"], "catch_t" if by_year else "catch_kg")
     return guesses if has_catch or kind.role or guesses.keys() - {"year", "date"} else {}
+
+
+def _numbers_at_age(raw: RawTable, headers: list[str]) -> dict[str, str]:
+    """The column that falls most from its peak to the oldest ages, as numbers do and weights and lengths do not."""
+    ages = values_of(raw, Names(raw, kinds.CATCH_AT_AGE).header("age") or "", "number")
+    falls = {}
+    for header in (each for each in headers if not any(map(_NOT_A_CATCH.fullmatch, words(each)))):
+        means = values_of(raw, header, "number").groupby(ages).mean()
+        if len(means) > 3 and means.max() > 10:
+            falls[header] = means.iloc[-2:].mean() / means.max()
+    steep = [header for header, fall in falls.items() if fall < 0.5]
+    return {"catch_number": min(steep, key=falls.__getitem__)} if steep else {}
 
 
 def _unclaimed(raw: RawTable, columns: Sequence[Column]) -> list[Content]:
@@ -95,6 +109,9 @@ def settle_columns(raw: RawTable, source: Source, kind: Kind) -> Source:
             source = source.model_copy(update={"date_order": "dmy", "guessed": [*source.guessed, "date_order"]})
         elif column.name in _DISPENSABLE:
             chosen |= {name: "-" for name in _DISPENSABLE[column.name] if Names(raw, kind).any(name)}
+    zone = Names(raw, kind).header("zone") if kind.role == "logbook" else None
+    if zone and values_of(raw, zone, "text").notna().mean() < 0.5:
+        chosen["zone"] = "-"  # a haul without its zone would be set aside
     return with_guesses(source, chosen)
 
 

@@ -16,15 +16,17 @@ from fieldkit.recognition.species import counted_species, rows_by_species, speci
 from fieldkit.study.catch_layouts import year_headers
 from fieldkit.study.catch_tables import species_headers
 from fieldkit.tables import Column, RawTable, Source, vocabulary
+from fieldkit.tables.header_words import wording
 from fieldkit.tables.joined import JoinedSheet
 from fieldkit.tables.matching import fits
+from fieldkit.tables.meanings import CERTAIN, by_words
 from fieldkit.tables.units import key, words
 
 _TOWING = "swept_area_km2 wing_spread_m headrope_m speed_kn distance_km"
 _GEAR_EFFORT = "traps hooks duration_h haul lat lat_start"
 _TRAITS = ("linf_cm", "k", "m", "m_over_k", "maturity_l50_cm", "max_age", "lw_a", "lw_b")
 _LATEST_FIRST_AGE, _OLDEST_AGE = 3, 30
-_FEWEST_YEARS = 5
+_FEWEST_YEARS, _FEWEST_YEARS_OF_CATCH = 5, 3
 _OF_A_FORM = frozenset({"_uuid", "_parent_index", "KEY", "instanceID"})
 # The results of an assessment are no index of abundance.
 _OF_A_MODEL = frozenset({"ssb", "fbar", "msy"})
@@ -105,7 +107,8 @@ def _life_history(raw: RawTable, source: Source) -> Kind | None:
 
 def _wide(raw: RawTable, source: Source) -> Kind | None:
     dated, classes = spread_headers(raw, source)
-    has_length = Names(raw, kinds.WIDE_LENGTHS).any("length_cm")
+    length = Names(raw, kinds.WIDE_LENGTHS).header("length_cm")
+    has_length = length is not None and not _is_of_boat_or_gear(raw, length)
     if len(classes) > 2 and not has_length and _rise(classes):
         return kinds.CATCH_AT_AGE if _are_ages(classes) else kinds.WIDE_LENGTHS
     if len(dated) > 1 or (dated and has_length):
@@ -148,11 +151,22 @@ def _measures_animals(raw: RawTable, lengths: Names, hauls: Names) -> bool:
     """A length in metres beside a vessel is its own, and a form may ask the size of anything, such as a household."""
     if not (header := lengths.header("length_cm")) or hauls.any("wing_spread_m headrope_m"):
         return False
+    if _is_of_boat_or_gear(raw, header):
+        return False
     said = set(words(header))
     if said & {"m", "metros", "ft", "pies"} and hauls.any("vessel"):
         return False
     is_clear = lengths.plainly("length_cm") or said & {"cm", "mm", "fish", "pez", "peixe"} or hauls.plainly("species")
     return bool(is_clear) or not (_OF_A_FORM.intersection(raw.headers) or isinstance(raw.first_sheet, JoinedSheet))
+
+
+def _is_of_boat_or_gear(raw: RawTable, header: str) -> bool:
+    """Beside a catch, a "size" is the gear's and "lt" may be litres. A form asks a boat's length with its name."""
+    hauls, said = Names(raw, kinds.LOGBOOK), wording(header, "length")
+    if "length" in said.ideas:
+        is_bare = said.ideas == {"length"} and bool(_OF_A_FORM.intersection(raw.headers))
+        return is_bare and "_parent_index" not in raw.headers and hauls.any("vessel") and not hauls.plainly("species")
+    return by_words(header, vocabulary.LENGTH) < CERTAIN and "catch" in wording(hauls.header("catch_kg") or "").ideas
 
 
 def _by_boat(raw: RawTable, source: Source) -> Kind | None:
@@ -185,7 +199,9 @@ def _by_catch(raw: RawTable, source: Source) -> Kind | None:
     if not hauls.any("date month day vessel trip haul lat lat_start"):
         return _by_year(raw, source, has_catch)
     if has_catch and not hauls.any(f"vessel trip days {_GEAR_EFFORT}"):
-        if _years(raw) >= _FEWEST_YEARS and not hauls.all("effort date"):
+        # Without dates or effort nothing makes hauls of the rows, so a short series is a series still.
+        fewest = _FEWEST_YEARS if hauls.any("date day effort") else _FEWEST_YEARS_OF_CATCH
+        if _years(raw) >= fewest and not hauls.all("effort date"):
             return kinds.CATCH_AND_INDEX if hauls.any("effort") else kinds.CATCH_SERIES
         if not hauls.any("effort"):
             return kinds.DATED_CATCHES

@@ -4,13 +4,18 @@ from typing import Any
 
 from fieldkit.core.language import _, listing
 from fieldkit.data import series_columns
-from fieldkit.recognition.contents import values_of
+from fieldkit.recognition import kinds
+from fieldkit.recognition.contents import contents_of, values_of
 from fieldkit.recognition.draft import Section
 from fieldkit.recognition.files import Found
 from fieldkit.recognition.headers import Names
-from fieldkit.tables import RawTable
+from fieldkit.study.catch_parts import is_total
+from fieldkit.tables import RawTable, vocabulary
+from fieldkit.tables.catch_doubts import farmed
 from fieldkit.tables.header_words import wording
 from fieldkit.tables.units import split_unit
+
+_MOST_PARTS, _HAULS_A_LEVEL = 12, 10
 
 
 def timed_more_than_measured(raw: RawTable | None, has: Names) -> bool:
@@ -60,3 +65,42 @@ def ask_unit_of_series(keys: dict[str, Any], found: Found) -> None:
     is_named = any(name.startswith("catch_") and name != "catch_cv" for name in found.source.columns)
     if not is_named and not any(map(_states_its_unit, headers)):
         guess_key(keys, "catch_unit", "t")
+
+
+def ask_rows_of_series(keys: dict[str, Any], found: Found) -> None:
+    """Leave out aquaculture, and keep the rows of totals where their parts fall short of them."""
+    raw, catch = found.raw, Names(found.raw, found.kind).header("catch_t")
+    if raw is None or catch is None or keys.keys() & {"where", "stocks"}:
+        return
+    amounts, where = values_of(raw, catch, "number"), {}
+    names = [header for column in (series_columns.STOCK, vocabulary.SPECIES) for header in raw.headers_for(column)]
+    for header, content in contents_of(raw).items():
+        if content.form != "text" or not 1 < content.distinct <= _MOST_PARTS or content.filled < 1 or header in names:
+            continue
+        sums = amounts.groupby(values_of(raw, header, "text")).sum()
+        totals = list(filter(is_total, sums.index))
+        if 0 < len(grown := farmed(sums.index)) < len(sums):
+            where[header] = list(sums.index.difference(grown))
+        elif len(totals) == 1 and sums[totals[0]] > 1.02 * sums.drop(totals).sum() > 0.5 * sums[totals[0]]:
+            where[header] = totals
+    if where:
+        guess_key(keys, "where", where)
+
+
+def ask_factors(section: Section, found: Found) -> None:
+    """Standardise by the columns that nearly every haul has, and whose levels each have enough hauls."""
+    if (raw := found.raw) is None or found.is_form:
+        return
+    has, factors = Names(raw, kinds.LOGBOOK), []
+    for name in ("vessel", "gear", "zone", "month"):
+        if header := has.header(name):
+            levels = values_of(raw, header, "text")
+        elif name == "month" and (header := has.header("date")) and len(dates := values_of(raw, header, "date")):
+            levels = dates.dt.month
+        else:
+            continue
+        if levels.notna().mean() > 0.95 and 1 < levels.nunique() <= len(levels) / _HAULS_A_LEVEL:
+            factors.append(name)
+    if factors:
+        section.keys["factors"] = factors
+        section.notes.append(_("These factors are a first choice. Add any other column that changes the catch rate."))

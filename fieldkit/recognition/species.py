@@ -12,6 +12,7 @@ from fieldkit.lengths.species_headers import name_species
 from fieldkit.study.catch_tables import species_headers
 from fieldkit.study.stocks import Naming
 from fieldkit.tables import Column, RawTable, vocabulary
+from fieldkit.tables.header_words import wording
 from fieldkit.tables.matching import fits
 from fieldkit.tables.units import split_unit, words
 
@@ -63,6 +64,8 @@ def species_columns(raw: RawTable, known: Sequence[Column], by_haul: bool) -> di
 def counted_species(raw: RawTable, known: Sequence[Column]) -> dict[str, str]:
     """The same for a table of lengths, with a column of counts for each species."""
     others = _others(raw, known)
+    if any(wording(header, "length").unit for header in others):
+        return {}  # further measures of each animal
     counts = [header for header in others if _could_name_a_species(header) and _amounts(raw, header) is not None]
     return {header: header for header in counts} if name_species(counts, ()) and not rows_by_species(raw) else {}
 

@@ -15,7 +15,14 @@ from fieldkit.recognition.draft import BLANK, Draft, Section
 from fieldkit.recognition.files import Found
 from fieldkit.recognition.guessing import likeliest_kind
 from fieldkit.recognition.headers import Names
-from fieldkit.recognition.questions import ask_unit_of_hauls, ask_unit_of_series, guess_key, timed_more_than_measured
+from fieldkit.recognition.questions import (
+    ask_factors,
+    ask_rows_of_series,
+    ask_unit_of_hauls,
+    ask_unit_of_series,
+    guess_key,
+    timed_more_than_measured,
+)
 from fieldkit.recognition.roles import Files
 from fieldkit.tables.units import split_unit
 
@@ -136,7 +143,7 @@ def _logbook(draft: Draft, files: Files) -> None:
         draft.add("biomass", waiting=waiting, catchability=BLANK, mean_weight_g=BLANK)
         _ask_life_history(draft, files, "logbook", "m")
     if kind is not kinds.DATED_CATCHES:
-        draft.add("cpue_index", factors=f"[{_TEXT}]")
+        ask_factors(draft.add("cpue_index", factors=f"[{_TEXT}]"), files["logbook"])
     elif "catches" not in files:
         draft.add("catch_status")
 
@@ -161,7 +168,7 @@ def _trips_alone(draft: Draft, files: Files) -> None:
         keys["columns"] = keys.get("columns", {}) | {"catch_kg": files.names("interviews").header("catch_kg")}
     note = _("This gives the catch of the trips in the file. [landings] raises it to the whole fleet.")
     draft.add("logbook", keys).notes.append(note)
-    draft.add("cpue_index", factors=f"[{_TEXT}]")
+    ask_factors(draft.add("cpue_index", factors=f"[{_TEXT}]"), trips)
 
 
 def _lengths(draft: Draft, files: Files) -> None:
@@ -253,6 +260,7 @@ def _series(draft: Draft, files: Files) -> None:
         return
     keys, has = files.main("catches"), files.names("catches")
     ask_unit_of_series(keys, files["catches"])
+    ask_rows_of_series(keys, files["catches"])
     draft.add("catch_status", keys)
     if "cpue_index" in draft.sections or has.any("index effort"):
         draft.add("surplus_production", keys, resilience=_TEXT, initial_depletion=BLANK)

@@ -43,7 +43,12 @@ def open_by_year(context: Context, source: Source, columns: Sequence[Column]) ->
     kept = {"year": next(iter(on_year.values()))} if on_year else {}
     plain = Source(columns=named, where=kept, missing=source.missing, decimal=source.decimal)
     files = listing(each.file for each in raw.readings)
-    return RawTable.from_frame(turned.cells, files, plain, columns), (turned.note,)
+    table = RawTable.from_frame(turned.cells, files, plain, columns)
+    # The account of this table replaces that of the file, whose doubts must not go with it.
+    for reading in (each for each in raw.readings if each.file == files):
+        table.first_sheet.warnings += reading.warnings
+        table.first_sheet.serious += reading.serious
+    return table, (turned.note,)
 
 
 def season_start(text: str) -> int | None:

@@ -39,6 +39,7 @@ _IDLE_WORDS = re.compile(
 )
 _TIME_PART = r"(?i)(T|,?\s+)\d\d?:\d\d.*$"
 _NUMERIC = re.compile(r"(\d\d?)\s*[-/. ]\s*(\d\d?)\s*[-/. ]\s*(\d{4}|\d\d)", re.ASCII)
+_MONTH_ALONE = re.compile(r"(\d{4})[-/](\d\d?)|(\d\d?)[-/](\d{4})", re.ASCII)
 _EXCEL_EPOCH = datetime.date(1899, 12, 30)
 
 Order = Literal["dmy", "mdy", "ymd"]
@@ -82,7 +83,10 @@ def parse_dates(
         evident = evident_order(text.partition(" ")[0] for text in nearby)
     order = declared or ("mdy" if evident == {"mdy"} else "dmy")
     dates = [None if gone else _one_date(text, order) for text, gone in zip(texts, absent, strict=True)]
-    parsed = Parsed(np.array(dates, dtype="datetime64[D]"))
+    months = _whole_months(texts, absent)
+    parsed = Parsed(np.array(months or dates, dtype="datetime64[D]"))
+    if months:
+        parsed.notes.append(_("dates give only the month, and were taken as its first day"))
     bad = np.isnat(parsed.values) & ~absent
 
     if not declared and len(evident_order(texts)) == 2:
@@ -121,6 +125,18 @@ def parse_dates(
         parsed.notes.append(_("dates are as written, with no change of time zone"))
     parsed.values = parsed.values.astype("datetime64[us]")
     return parsed.take(day_index[index])
+
+
+def _whole_months(texts: list[str], absent: np.ndarray) -> list[datetime.date | None]:
+    """The first days, if every date is a month such as 2024-03 or 03/2024; else nothing."""
+    months: list[datetime.date | None] = []
+    for text, gone in zip(texts, absent, strict=True):
+        found = None if gone else _MONTH_ALONE.fullmatch(text)
+        if not (found or gone):
+            return []
+        months.append(_date(found[1] or found[4], found[2] or found[3], "1") if found else None)
+    # 2002-03 and 2003-04 are seasons.
+    return months if any(day and day.month != (day.year + 1) % 100 for day in months) else []
 
 
 def _one_date(text: str, order: Order) -> datetime.date | None:

@@ -97,7 +97,7 @@ class Values:
     @cached_property
     def by_row(self) -> np.ndarray:
         """A number for each sampled row, or NaN. A doubtful 1.234 is good enough either way."""
-        marks = Marks(self._marks.declared or self._marks.seen or ".")
+        marks = Marks(self._marks.declared or ("," if self._marks.seen == "," else "."))
         values = parse_numbers(self._cells, marks, self._missing, clock=True).values
         if np.isnan(values).sum() > self.labels.isna().sum():
             other = parse_numbers(self._cells, Marks("." if marks.declared == "," else ","), self._missing).values

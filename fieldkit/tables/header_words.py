@@ -29,7 +29,7 @@ _WORDS = {
     "volume": "volume volumen amount",
     "species": "species specie especie sp spp spec esp taxon taxa taxonomic recurso aphia",
     "common": "common comun comum vulgar vernacular scientific cientifico sci latin",
-    "name": "name nombre nome nom",
+    "name": "name nombre nome nom rotulo",
     "code": "code cod codigo id clave key identificador fao asfis alpha",
     "type": "type tipo kind",
     "group": "group grupo family familia category categoria genus grade",
@@ -149,7 +149,9 @@ def wording(header: str, dimension: str | None = None) -> Wording:
 
 def _parts(header: str) -> list[str]:
     text = re.sub(r"(?i)\bn\.?\s?[º°]|#", " n ", _FORMAT.sub(" ", header))
-    # A form's export puts the path of its groups before each question.
+    # A form's export puts the path of its groups, or a number such as 2.3.1, before each question.
+    text = re.sub(r"^.* > (?=[^\W\d])|^\d+(\.\d+)+\.\s+(?=[^\W\d])", "", text)
+    text = re.sub(r"(?<![A-Za-z])([TFS])_?(?=[Ll]ength)", r"\1L ", text)
     if re.fullmatch(r"(\w{4,}/)+\w+_\w+|(group\w*/)(\w+/)*\w+", text):
         text = text.rsplit("/")[-1]
     text = re.sub(r"([A-Z]{2,})([a-z]{3,})", _after_capitals, text)

@@ -100,6 +100,9 @@ def _belied(sheet: Sheet, match: Match, found: Found) -> bool:
     if sheet.for_analysis and not (column.required or column.keep_empty) and values_of(sheet, match.index).blank:
         found.blank.add(column.name)
         return True
+    if column.name == vocabulary.AREA.name and not (column.required or match.unit):
+        values = values_of(sheet, match.index)
+        return bool(values.filled) and not values.numeric  # "Area" names a place as often as it measures one
     if family(column) == "length" and key(header) == "longitud":
         return values_of(sheet, match.index).between(-180, -1)
     may_number = family(column) == "count" and wording(header).ideas <= {"number", "fishes"}

@@ -184,6 +184,10 @@ def _drop_inner(grid: Grid, headers: list[str], columns: list[Cells], rows: np.n
     always_filled = [column for column in columns[first : first + 4] if not is_blank(column.take(others)).any()]
     gaps = np.any([is_blank(column.take(totals)) for column in always_filled] or [totals < 0], axis=0)
     gaps |= matches(as_text(columns[first].take(totals)), "(?i)^\\s*sub")
+    if len(totals) == 1 and _heads_its_parts(columns, totals[0], keep):
+        keep[totals] = False
+        grid.notes.append(_("A total above its parts, left out: row {rows}.", rows=listing(rows[totals])))
+        return
     if gaps.any():
         keep[totals[gaps]] = False
         grid.warnings.append(
@@ -197,6 +201,15 @@ def _drop_inner(grid: Grid, headers: list[str], columns: list[Cells], rows: np.n
                 rows=listing(rows[totals[~gaps]]),
             )
         )
+
+
+def _heads_its_parts(columns: list[Cells], row: int, keep: np.ndarray) -> bool:
+    """Whether the first row is the sum of the rest in several columns, as in a yearbook."""
+    if keep[:row].any() or keep.sum() < 4:
+        return False
+    numbers = (parse_numbers(column.filter(keep), Marks(seen=".")).values for column in columns)
+    sums = [np.isclose(each[0], np.nansum(each[1:]), rtol=0.005) for each in numbers if each[0] > 0]
+    return bool(sum(sums) >= max(3, 0.8 * len(sums)))
 
 
 def _is_total(column: Cells) -> np.ndarray:

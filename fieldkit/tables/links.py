@@ -106,7 +106,8 @@ def _may_be_parent(child: Sheet, name: str) -> bool:
     if "_parent_table_name" not in child.headers or not len(child.rows):
         return True
     stated = child.columns[child.headers.index("_parent_table_name")][0].as_py()
-    return key(stated[:31]) == key(name) or key(stated) == key(name)
+    is_cut = name.endswith("...") and key(stated).startswith(key(name))
+    return is_cut or key(name) in (key(stated[:31]), key(stated))
 
 
 def _agreement(child: Sheet, parent: Sheet, link: Link) -> float:

@@ -83,7 +83,7 @@ _RULES = {
             "fish group": 0.65,
             "fish code": 0.5,
         },
-        "common fish catch type",
+        "common fish catch type sample",
     ),
     "sex": _Rule({"sex": 0.95}, "fish type", lambda values: len(values.shares) <= 8),
     "gear": _Rule({"gear": 0.95, "fishing method": 0.95, "catch method": 0.9}, "type fishing method group catch"),

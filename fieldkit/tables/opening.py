@@ -23,7 +23,7 @@ from fieldkit.tables.joined import JoinedSheet, JoinedTable, has_lengths, is_amo
 from fieldkit.tables.layout import lay_out
 from fieldkit.tables.links import Link, candidate_keys, find_parent, may_be_linked
 from fieldkit.tables.reader import RawTable
-from fieldkit.tables.repairs import date_serials_from_1904, fill_down
+from fieldkit.tables.repairs import date_serials_from_1904, fill_down, join_genus
 from fieldkit.tables.row_texts import text_rows
 from fieldkit.tables.sheet import Sheet
 from fieldkit.tables.source import Source
@@ -114,6 +114,7 @@ class _Opener:
                 tidy_fishstat(sheet)
             elif grid.headers is None or source.fill_down:
                 fill_down(sheet, grid, self.columns)
+            join_genus(sheet)
             if (source.date_system or grid.date_system) == 1904:
                 date_serials_from_1904(sheet, self.columns)
             sheets.append(sheet)

@@ -12,8 +12,9 @@ from fieldkit.core.language import _, listing
 from fieldkit.tables import matching, vocabulary
 from fieldkit.tables.cells import Cells, Grid, as_text, distinct, is_blank, matches
 from fieldkit.tables.column import Column, known_as
+from fieldkit.tables.evidence import values_of
 from fieldkit.tables.sheet import Sheet
-from fieldkit.tables.units import words
+from fieldkit.tables.units import key, words
 
 _KEYS = (
     *(vocabulary.YEAR, vocabulary.MONTH, vocabulary.DAY, vocabulary.DATE, vocabulary.ZONE, vocabulary.VESSEL),
@@ -117,3 +118,20 @@ def date_serials_from_1904(sheet: Sheet, columns: Sequence[Column]) -> None:
 def _from_1904(text: str) -> str:
     found = re.fullmatch(r"([1-6]\d{4})([.,]\d+(e0)?)?", text)
     return (_EPOCH_1904 + datetime.timedelta(int(found[1]))).isoformat() if found else text
+
+
+def join_genus(sheet: Sheet) -> None:
+    """Put the genus before a column of epithets, such as "spp.", that alone would pool different species."""
+    genera = [i for i, header in enumerate(sheet.headers) if key(header) in ("genus", "genero")]
+    species = [i for i, header in enumerate(sheet.headers) if genera and matching.fits(header, vocabulary.SPECIES)]
+    if len(genera) != 1 or len(species) != 1:
+        return
+    epithets, names = values_of(sheet, species[0]), values_of(sheet, genera[0])
+    # "Género" is also the sex.
+    if epithets.share_like(r"^[a-z]+\.?$") < 0.8 or names.share_like(r"^[A-Z][a-z]{3,}$") < 0.8 or names.named == "sex":
+        return
+    if names.labels.groupby(epithets.labels).nunique().max() > 1 and names.labels.nunique() > 2:
+        parts = (pc.utf8_trim_whitespace(as_text(sheet.columns[i])) for i in (*genera, *species))
+        sheet.columns[species[0]] = pc.utf8_trim_whitespace(pc.binary_join_element_wise(*parts, " "))
+        remark = _('the genus in "{genus}" was put before each name', genus=sheet.headers[genera[0]])
+        sheet.notes.append(sheet.about(species[0], remark))

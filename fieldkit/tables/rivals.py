@@ -54,10 +54,21 @@ def choose(sheet: Sheet, column: Column, indices: list[int], *, exact: bool) -> 
     if column.kind == "date" or column.name in ("year", "month"):
         index = max(indices, key=lambda index: values_of(sheet, index).filled)
         return index, [Remark("caution" if column.name == "year" else "note", _instead(sheet, column, index, indices))]
+    if family(column) in ("catch", "landings") and (finest := _one_weight(sheet, indices)) is not None:
+        return finest, [Remark("note", _instead(sheet, column, finest, indices))]
     totals = [index for index in indices if {"total", "tot"} & set(words(sheet.headers[index]))]
     if len(totals) == 1 and family(column) in ("catch", "landings"):
         return totals[0], [Remark("caution", _instead(sheet, column, totals[0], indices))]
     return None
+
+
+def _one_weight(sheet: Sheet, indices: list[int]) -> int | None:
+    """If the columns are one weight in several units, that in kilograms, or else the least rounded."""
+    sizes = {index: unit.size for index in indices if (unit := wording(sheet.headers[index], "mass").unit)}
+    if len(set(sizes.values())) < len(indices):
+        return None
+    sums = [values_of(sheet, index).numbers.sum() * size for index, size in sizes.items()]
+    return min(sizes, key=lambda index: (sizes[index] != 1, sizes[index])) if np.ptp(sums) < 0.01 * max(sums) else None
 
 
 def _instead(sheet: Sheet, column: Column, index: int, indices: list[int]) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _, listing
 from fieldkit.tables import matching, meanings, vocabulary
+from fieldkit.tables.catch_doubts import catch_doubts
 from fieldkit.tables.column import Column
 from fieldkit.tables.evidence import Values, selected_values, separation
 from fieldkit.tables.header_words import wording
@@ -37,11 +38,14 @@ def unread_doubts(
         denied.add("count")
     lengths = selected_values(sheet, by_family["length"].index) if "length" in by_family else None
     days = next((column for column in known if column.name == "trip_days"), None)
+    catch = by_family.get("catch") or by_family.get("landings")
     for index, header in enumerate(sheet.headers):
         if index in used or key(header) in named or not any(map(str.isalpha, header)):
             continue
         if any(matching.fits(header, column) for column in known):
             continue
+        if catch and lengths is None:
+            yield from catch_doubts(sheet, index, catch)
         if RAISING_FACTOR.name not in denied and _is(sheet, index, RAISING_FACTOR, LIKELY):
             yield from _raising(header, selected_values(sheet, index), lengths)
         elif lengths is not None:

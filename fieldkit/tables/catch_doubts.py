@@ -1,0 +1,76 @@
+"""Columns beside a catch that change what it means: its unit, a live weight, and whether it was farmed."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+from fieldkit.core.language import _, listing
+from fieldkit.core.spelling import fold
+from fieldkit.tables.evidence import selected_values
+from fieldkit.tables.header_words import wording
+from fieldkit.tables.matching import Match
+from fieldkit.tables.rivals import Remark, setting_for
+from fieldkit.tables.sheet import Sheet
+from fieldkit.tables.units import Unit, unit_spelt, words
+
+_FARMED = re.compile(r"a[cq]ui?a?cult\w+|maricult\w+|piscicult\w+|cultivos?|cosechas?|farmed|farming")
+_LIVE = frozenset({"live", "vivo", "whole", "entero", "inteiro", "round"})
+
+
+def farmed(labels: Iterable[str]) -> list[str]:
+    """The labels that speak of aquaculture."""
+    return [label for label in labels if any(map(_FARMED.fullmatch, re.findall(r"\w+", fold(label))))]
+
+
+def catch_doubts(sheet: Sheet, index: int, catch: Match) -> Iterator[Remark]:
+    """What the unread column at ``index`` says against the ``catch`` as it was read."""
+    header, own = sheet.headers[index], sheet.headers[catch.index]
+    values = selected_values(sheet, index)
+    if values.numeric:
+        is_set = own in sheet.source.columns.values()
+        if _is_live_weight(header) and not (is_set or _LIVE.intersection(words(own)) or "round" in own.lower()):
+            text = _(
+                '"{header}" was read as the catch, though "{other}" seems to be the live weight, which assessments '
+                "use. Choose with {setting}.",
+                header=own,
+                other=header,
+                setting=setting_for(catch.column, header),
+            )
+            yield Remark("caution", text)
+        return
+    labels = list(values.shares.index[:12])
+    if len(values.shares) <= 12 and 0 < len(grown := farmed(labels)) < len(labels):
+        text = _(
+            'Under "{header}", {farmed} seems to be aquaculture, and was counted as catch. Keep the fishery with '
+            'where = {{ "{header}" = [{wild}] }}.',
+            header=header,
+            farmed=listing(f'"{label}"' for label in grown),
+            wild=", ".join(f'"{label}"' for label in labels if label not in grown),
+        )
+        yield Remark("serious", text)
+    units = {_unit_in(label) for label in labels}
+    if catch.unit is None and None not in units and units - {catch.column.unit} and not _is_of_another(header):
+        text = _(
+            '"{other}" gives units of weight ({units}), but "{header}" was taken as {unit} in every row. Convert it '
+            "in the file, and end its header in the unit.",
+            other=header,
+            units=listing(labels),
+            header=own,
+            unit=catch.column.unit.name if catch.column.unit else "",
+        )
+        yield Remark("serious", text)
+
+
+def _is_live_weight(header: str) -> bool:
+    said = wording(header, "mass")
+    return bool(_LIVE.intersection(words(header))) and "unit" in said.ideas <= {"weight", "catch", "unit"}
+
+
+def _unit_in(label: str) -> Unit | None:
+    """Of a label such as "Pounds (lbs)". One letter may be any code."""
+    units = {unit_spelt(word, "mass") for word in words(label)}
+    return units.pop() if len(units) == 1 and len(label) > 1 else None
+
+
+def _is_of_another(header: str) -> bool:
+    """As the unit of a price or of the bait is."""
+    return any(idea.startswith(("money", "other_catch")) for idea in wording(header).ideas)
