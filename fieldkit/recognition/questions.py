@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import pandas as pd
+
 from fieldkit.core.language import _, listing
 from fieldkit.data import series_columns
 from fieldkit.recognition import kinds
@@ -15,6 +17,7 @@ from fieldkit.tables.catch_doubts import farmed
 from fieldkit.tables.header_words import wording
 from fieldkit.tables.units import split_unit
 
+_FACTORS = ("vessel", "gear", "zone", "month")
 _MOST_PARTS, _HAULS_A_LEVEL = 12, 10
 
 
@@ -88,19 +91,26 @@ def ask_rows_of_series(keys: dict[str, Any], found: Found) -> None:
 
 
 def ask_factors(section: Section, found: Found) -> None:
-    """Standardise by the columns that nearly every haul has, and whose levels each have enough hauls."""
-    if (raw := found.raw) is None or found.is_form:
+    """Standardise by the columns that nearly every haul has, whose levels have enough hauls and link the years."""
+    if found.raw is None or found.is_form:
         return
-    has, factors = Names(raw, kinds.LOGBOOK), []
-    for name in ("vessel", "gear", "zone", "month"):
-        if header := has.header(name):
-            levels = values_of(raw, header, "text")
-        elif name == "month" and (header := has.header("date")) and len(dates := values_of(raw, header, "date")):
-            levels = dates.dt.month
-        else:
-            continue
-        if levels.notna().mean() > 0.95 and 1 < levels.nunique() <= len(levels) / _HAULS_A_LEVEL:
-            factors.append(name)
+    hauls = _described_hauls(found.raw)
+    factors = [name for name in _FACTORS if {name, "year"} <= set(hauls) and _is_factor(hauls[name], hauls["year"])]
     if factors:
         section.keys["factors"] = factors
         section.notes.append(_("These factors are a first choice. Add any other column that changes the catch rate."))
+
+
+def _described_hauls(raw: RawTable) -> dict[str, pd.Series]:
+    has = Names(raw, kinds.LOGBOOK)
+    hauls = {name: values_of(raw, header, "text") for name in (*_FACTORS, "year") if (header := has.header(name))}
+    if (header := has.header("date")) and len(dates := values_of(raw, header, "date")):
+        hauls = {"year": dates.dt.year, "month": dates.dt.month} | hauls
+    return hauls
+
+
+def _is_factor(levels: pd.Series, years: pd.Series) -> bool:
+    if not (levels.notna().mean() > 0.95 and 1 < levels.nunique() <= len(levels) / _HAULS_A_LEVEL):
+        return False
+    in_other_years = years.groupby(levels).transform("nunique") > 1
+    return bool(in_other_years.groupby(years).any().all())

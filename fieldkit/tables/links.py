@@ -139,6 +139,7 @@ def question(header: str) -> str:
     """A form's question without the groups that it stands in; a position's parts as plain coordinates."""
     if found := re.fullmatch(r"(?:.*/)?_.+_(latitude|longitude)|.+-(Latitude|Longitude)", header):
         return found[1] or found[2]
+    header = re.sub(r"^\d+(\.\d+)+\.\s+(?=[^\W\d])", "", header)
     return re.sub(r"^(\w\w+[/.-])+(?=[^\W\d]\w{2,}$)", "", header)
 
 

@@ -83,17 +83,18 @@ def _instead(sheet: Sheet, column: Column, index: int, indices: list[int]) -> st
 
 
 def _kind_of_length(sheet: Sheet, column: Column, indices: list[int]) -> Choice | None:
-    """The column with most fish, and of equals the total length."""
+    """The column with most fish, or the total length if it has nearly as many."""
 
     def is_total(index: int) -> bool:
-        return bool({"total", "lt", "tl", "ct"} & set(words(sheet.headers[index])))
+        return bool({"total", "lt", "tl", "ct", "tlength"} & set(words(sheet.headers[index])))
 
     def has_kind(index: int) -> bool:
         return is_total(index) or bool(wording(sheet.headers[index]).ideas & {"length_kind", "body_axis"})
 
     if not any(map(has_kind, indices)):
         return None
-    index = max(indices, key=lambda index: (round(values_of(sheet, index).filled, 1), is_total(index)))
+    filled = {index: values_of(sheet, index).filled for index in indices}
+    index = max(indices, key=lambda i: (filled[i] >= 0.9 * max(filled.values()) and is_total(i), round(filled[i], 1)))
     measured = np.any([values_of(sheet, each).labels.notna() for each in indices], axis=0)
     lost = 1 - values_of(sheet, index).labels.count() / max(measured.sum(), 1)
     text = _instead(sheet, column, index, indices) + " " + _("The life history must be in the same kind of length.")

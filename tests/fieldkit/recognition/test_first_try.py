@@ -39,7 +39,8 @@ def doubts(run):
 
 
 def catches(run, year):
-    rows = run["catch_status"].estimates.query("quantity == 'catch_t' and year == @year")
+    rows = run["catch_status"].estimates.query("quantity == 'catch_t'")
+    rows = rows[pd.to_numeric(rows["year"]) == year]
     return dict(zip(rows.get("stock", [""]), rows["estimate"], strict=True))
 
 
