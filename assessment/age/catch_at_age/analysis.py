@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.special import ndtr
 
 from assessment.age.catch_at_age.checks import fit_checks, result_checks, stated_assumptions
-from assessment.age.catch_at_age.data import FISHERY, Assumptions, StockData
+from assessment.age.catch_at_age.data import Assumptions, StockData
 from assessment.age.catch_at_age.figures import fit_figures, fleet_name
 from assessment.age.catch_at_age.lengths import abundance_at_length
 from assessment.age.catch_at_age.model import AgeFit, build_model, fit_catch_at_age
@@ -118,7 +118,7 @@ def _unit(name: str) -> str:
 
 def _estimates(found: AgeFit, summary: Summary, peels: Retrospective | None) -> Estimates:
     rows, data = Estimates(), found.data
-    years, fleets = data.years[: data.span], np.array([FISHERY, *(survey.name for survey in data.surveys)])
+    years, fleets = data.years[: data.span], np.array(data.selecting)
     for name in (*_YEARLY, *_POINTS, *_UNITS):
         if np.isfinite(summary.values.get(name, np.nan)).all():
             unit = _UNITS.get(name, _unit(name))
@@ -130,6 +130,8 @@ def _estimates(found: AgeFit, summary: Summary, peels: Retrospective | None) -> 
         add_interval(rows, "t0", found.fit.interval("t0"), "years")
     add_interval(rows, "abundance", summary.interval("abundance"), "individuals", year=years[:, None], age=data.ages)
     add_interval(rows, "f", summary.interval("f_at_age"), "1/year", year=years[:, None], age=data.ages)
+    for i, fleet in enumerate(data.fleets):
+        add_interval(rows, "fleet_f", summary.interval(f"f_{i}"), "1/year", year=years, fleet=fleet.name)
     selected = summary.interval("selectivity")
     selected.upper.clip(max=1, out=selected.upper)
     add_interval(rows, "selectivity", selected, age=data.ages, fleet=fleets[:, None])
@@ -192,7 +194,8 @@ def _status_table(rows: Estimates, year: int) -> ResultTable:
 
 def _fit_tables(found: AgeFit) -> Iterator[ResultTable]:
     data, fit, parts = found.data, found.fit, []
-    for name, fleet in (("landings", FISHERY), *((f"index_{i}", each.name) for i, each in enumerate(data.surveys))):
+    names = {f"landings{end}": each.name for end, each in data.fishing.items()}
+    for name, fleet in (names | {f"index_{i}": each.name for i, each in enumerate(data.surveys)}).items():
         columns = {"observed": fit.data[name], "fitted": fit.predicted[name], "residual": fit.residuals[name]}
         parts.append(pd.DataFrame({"fleet": fleet, "year": data.years, **columns}).dropna())
     yield ResultTable("fit", _("Observed and fitted landings and indices."), pd.concat(parts), show=False)
@@ -244,6 +247,7 @@ CATCH_AT_AGE: Analysis = Analysis(
         "abundance": N_("Abundance"),
         "individuals": N_("animals"),
         "fleet": N_("Fleet"),
+        "fleet_f": N_("F of the fleet"),
         "samples": N_("Years sampled"),
         "sample_size": N_("Mean effective sample size"),
     },

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -30,7 +31,7 @@ def fit_checks(found: AgeFit) -> Iterator[Check]:
 
     # F of the fully selected can be huge on ages that hold few fish, so judge what the adults suffer.
     adults = (fit["numbers"] * data.biology.stock_weight_g * data.biology.maturity)[:span]
-    f, years = fit["f"][:span] * (adults @ fit["selectivity"][0]) / adults.sum(axis=1), data.years[:span]
+    f, years = (adults * found.f_at_age).sum(axis=1) / adults.sum(axis=1), data.years[:span]
     indexed = np.any([np.isfinite(survey.index[:span]) for survey in data.surveys], axis=0).argmax()
     indexed = min(indexed, span - 1)
     check = fishing_mortality_check(f[indexed:], years[indexed:])
@@ -75,13 +76,20 @@ def result_checks(summary: Summary) -> Iterator[Check]:
 
 def stated_assumptions(found: AgeFit) -> Iterator[str]:
     data, assumed = found.data, found.assumptions
-    yield _(
-        "Ages run from {first} to {last}+, with one logistic selectivity for the fishery in all years. Fish spawn at "
-        "{time} of the year.",
-        first=data.ages[0],
-        last=data.ages[-1],
-        time=data.biology.spawning_time,
-    )
+    span: dict[str, Any] = {"first": data.ages[0], "last": data.ages[-1], "time": data.biology.spawning_time}
+    if data.fleets:
+        yield _(
+            "Ages run from {first} to {last}+, with one logistic selectivity for each fleet in all years. Fish spawn "
+            "at {time} of the year.",
+            **span,
+        )
+        yield _("F is the sum of the fleets'. Reference points and advice keep their mix of the last three years.")
+    else:
+        yield _(
+            "Ages run from {first} to {last}+, with one logistic selectivity for the fishery in all years. Fish spawn "
+            "at {time} of the year.",
+            **span,
+        )
     curve = {"mean": _("a constant mean"), "beverton_holt": _("a Beverton-Holt curve"), "ricker": _("a Ricker curve")}
     yield _("Log recruitment varies about {curve} with sd {sd}.", curve=curve[assumed.recruitment], sd=assumed.sigma_r)
     if assumed.recruitment != "mean":

@@ -113,13 +113,15 @@ def _from_file(
     for name, rows in frame.groupby("fleet", sort=False):
         fleet = next((survey for survey in surveys if fold(survey) == fold(str(name))), str(name))
         inputs.fleets.add(key(fleet))
-        if fleet not in surveys and not inputs.is_fishery(fleet):
+        landed = inputs.fishing_fleet(fleet)
+        if not landed and fleet not in surveys and not inputs.is_fishery(fleet):
             detail = _("The compositions of {fleet} were left out: it has no index.", fleet=fleet)
             inputs.doubt(
                 detail, _('If it is the fishery, set fishery = "{fleet}"; if not, add its index.', fleet=fleet)
             )
             continue
-        part, sizes, fleet = replace(table, frame=rows), None, FISHERY if inputs.is_fishery(fleet) else fleet
+        part, sizes = replace(table, frame=rows), None
+        fleet = landed or (FISHERY if inputs.is_fishery(fleet) else fleet)
         if not by_length and holds_aged_fish(rows):
             aged_fish[fleet] = _aged_fish(part)
             continue
@@ -187,7 +189,7 @@ def _from_study(inputs: Inputs, others: Sequence[Composition]) -> Iterator[Compo
         totals = pd.Series(found.counts.sum(axis=1))
         size = np.where(found.effective_size > 0, found.effective_size, 1)
         sizes = (totals.groupby(years).sum() ** 2 / (totals**2 / size).groupby(years).sum()).fillna(0)
-    aged = [year for each in others if each.fleet == FISHERY for year in inputs.years[each.sampled]]
+    aged = [year for each in others if each.fleet in (FISHERY, *inputs.fishing) for year in inputs.years[each.sampled]]
     composition = _from_grid(inputs, FISHERY, grid.drop(aged, errors="ignore"), sizes, by_length=True)
     source = inputs.take(LengthFrequencies)
     inputs.notes.append(

@@ -41,7 +41,8 @@ class Survey:
     """An index of biomass with its CV, taken at ``time`` (fraction of the year), each by year.
 
     ``selectivity``: "logistic" is estimated; "fishery", "mature" and "all" are those fish; a pair is the ages at
-    50 % and 95 %. ``catchability`` is a value and its standard error, if known.
+    50 % and 95 %. ``catchability`` is a value and its standard error, if known. With "fishery", ``follows`` may name
+    one of several fishing fleets.
     """
 
     name: str
@@ -50,6 +51,7 @@ class Survey:
     time: np.ndarray
     selectivity: Selectivity = "logistic"
     catchability: tuple[float, float] | None = None
+    follows: str = FISHERY
 
     @property
     def weight(self) -> str:
@@ -59,8 +61,18 @@ class Survey:
 
 
 @dataclass(frozen=True)
+class Fleet:
+    """One of several fishing fleets. ``selectivity`` fixes its ages at 50 % and 95 %, which are otherwise estimated."""
+
+    name: str
+    landings_t: np.ndarray
+    landings_cv: np.ndarray
+    selectivity: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True)
 class Composition:
-    """Numbers or shares (years x ``classes``) of the "fishery" or of a survey; a year without a sample is all 0.
+    """Numbers or shares (years x ``classes``) of the "fishery", a fleet or a survey; a year without a sample is all 0.
 
     ``classes`` are consecutive ages, the last holding all older fish, or with ``by_length`` mid-lengths in cm.
     ``sample_size`` is by year. ``sizes`` says if those were "given", come from a sampling "design" or are a "guess".
@@ -84,7 +96,10 @@ class Composition:
 
 @dataclass(frozen=True)
 class StockData:
-    """One stock's record. ``years`` run at least one past the last landings; the last of ``ages`` is a plus group."""
+    """One stock's record. ``years`` run at least one past the last landings; the last of ``ages`` is a plus group.
+
+    With ``fleets``, each has its own F and selectivity, and ``landings_t`` is the sum of their known landings.
+    """
 
     years: np.ndarray
     ages: np.ndarray
@@ -93,6 +108,25 @@ class StockData:
     biology: Biology
     surveys: tuple[Survey, ...]
     compositions: tuple[Composition, ...]
+    fleets: tuple[Fleet, ...] = ()
+
+    @property
+    def fishing(self) -> dict[str, Fleet]:
+        """The fleets or the one fishery, by the ending of their names in the fit. An idle fleet stays idle."""
+        if not self.fleets:
+            return {"": Fleet(FISHERY, self.landings_t, self.landings_cv)}
+        later = np.arange(len(self.years)) >= self.span
+        return {
+            f"_{i}": replace(
+                each, landings_t=np.where(later & (each.landings_t[self.span - 1] == 0), 0, each.landings_t)
+            )
+            for i, each in enumerate(self.fleets)
+        }
+
+    @property
+    def selecting(self) -> list[str]:
+        """Whose selectivity each row of the fit's is."""
+        return [FISHERY, *(each.name for each in self.surveys), *(each.name for each in self.fleets)]
 
     @property
     def span(self) -> int:
@@ -119,6 +153,9 @@ class StockData:
         if not (landings > 0).any() or np.isfinite(landings[-1]):
             raise InputError(_("landings_t needs some catch, and NaN in the last year, which is the one to advise on."))
         amounts("landings_cv", self.landings_cv, by_year, gaps=True)
+        for fleet in self.fleets:
+            amounts(f"{fleet.name}: landings_t", fleet.landings_t, by_year, gaps=True)
+            amounts(f"{fleet.name}: landings_cv", fleet.landings_cv, by_year, gaps=True)
         for name, values in self.biology.arrays().items():
             amounts(name, values, grid, most=1 if name == "maturity" else np.inf)
         amounts("spawning_time", self.biology.spawning_time, most=1)
@@ -136,6 +173,7 @@ class StockData:
         return replace(
             self,
             landings_t=np.where(known, self.landings_t, np.nan),
+            fleets=tuple(replace(each, landings_t=np.where(known, each.landings_t, np.nan)) for each in self.fleets),
             surveys=tuple(replace(each, index=np.where(known, each.index, np.nan)) for each in self.surveys),
             compositions=tuple(replace(each, counts=each.counts * known[:, None]) for each in self.compositions),
         )

@@ -21,8 +21,14 @@ def equations(shape: StockData, curve: str, p: dict[str, Any], d: Data) -> Equat
     def selected(name: str) -> Any:
         return logistic(ages, p[f"a50_{name}"], p[f"a50_{name}"] + p[f"width_{name}"])
 
-    selectivity = {FISHERY: selected(FISHERY)}
-    f = p["f"] @ selectivity[FISHERY]
+    fishing = shape.fishing
+    gears = {fleet.name: selected(FISHERY + end) for end, fleet in fishing.items()}
+    rates = {fleet.name: p[f"f{end}"] for end, fleet in fishing.items()}
+    f = sum(rates[name] @ gears[name] for name in gears)
+    # Reference points and advice take the fleets in their recent mix.
+    selectivity = (
+        {FISHERY: d["recent"].T @ f / ca.dot(d["recent"], sum(rates.values()))} if shape.fleets else dict(gears)
+    )
     m = d["m"] * p.get("m_scale", 1)
     z = f + m
     numbers = _numbers(p["recruits"], p["initial"], ca.exp(-z))
@@ -30,11 +36,19 @@ def equations(shape: StockData, curve: str, p: dict[str, Any], d: Data) -> Equat
     spawning = ca.sum2(adult * ca.exp(-d["spawning_time"] * z))
 
     seen, times = {FISHERY: numbers * baranov_catch(f, m)}, {FISHERY: 0.5}
-    observations = {"landings": Observation(ca.sum2(seen[FISHERY] * d["catch_weight_g"]), d["landings_sd"])}
+    for fleet in shape.fleets:
+        seen[fleet.name], times[fleet.name] = seen[FISHERY] * (rates[fleet.name] @ gears[fleet.name]) / f, 0.5
+    observations = {
+        f"landings{end}": Observation(ca.sum2(seen[fleet.name] * d["catch_weight_g"]), d[f"landings_sd{end}"])
+        for end, fleet in fishing.items()
+    }
     for i, survey in enumerate(shape.surveys):
-        fixed = {"fishery": selectivity[FISHERY], "all": ca.SX.ones(ages.shape), "mature": d["typical_maturity"].T}
+        followed = (selectivity | gears)[survey.follows]
+        fixed = {"fishery": followed, "all": ca.SX.ones(ages.shape), "mature": d["typical_maturity"].T}
         selectivity[survey.name] = fixed[survey.selectivity] if survey.selectivity in fixed else selected(str(i))
         share = d["maturity"] if survey.selectivity == "mature" else ca.repmat(selectivity[survey.name], years, 1)
+        if survey.selectivity == "fishery" and survey.follows not in gears:
+            share = f / ca.repmat(sum(rates.values()), 1, ages.numel())
         seen[survey.name] = share * numbers * ca.exp(-ca.repmat(d[f"time_{i}"], 1, ages.numel()) * z)
         times[survey.name] = float(np.median(survey.time))
         index = p[f"q_{i}"] * ca.sum2(seen[survey.name] * d[survey.weight])
@@ -44,10 +58,13 @@ def equations(shape: StockData, curve: str, p: dict[str, Any], d: Data) -> Equat
     equilibrium = p["r0"] * _survivors(z[0, :].T)[1:]
     deviations = ca.log(ca.vertcat(p["recruits"] / expected, p["initial"] / equilibrium)) + d["sigma_r"] ** 2 / 2
     nll = ca.sumsqr(ca.vertcat(d["born"], ca.DM.ones(equilibrium.shape)) * deviations / d["sigma_r"]) / 2
-    nll += ca.sumsqr(d["linked"] * ca.diff(ca.log(p["f"])) / _F_STEP_SD) / 2
+    for end in fishing:
+        nll += ca.sumsqr(d[f"linked{end}"] * ca.diff(ca.log(p[f"f{end}"])) / _F_STEP_SD) / 2
 
     derived = {"numbers": numbers, "spawning": spawning, "expected_recruits": expected}
-    derived["selectivity"] = ca.vertcat(*selectivity.values())
+    derived["selectivity"] = ca.vertcat(*(selectivity | gears).values())
+    if shape.fleets:
+        derived |= {"f": sum(rates.values()), "f_at_age": f}
     for i, composition in enumerate(shape.compositions):
         key = _key(composition, shape.ages, times[composition.fleet], p)
         found = seen[composition.fleet] @ key

@@ -63,7 +63,13 @@ def _stock(found: AgeFit, summary: Summary, canvas: Canvas) -> None:
     f.axhline(values["f_target"], color=GREEN, linestyle="--")
     fish = summary.interval("recruits")
     draw_series(recruits, years, in_units_of(1e6, fish), _("Recruits (millions)"))
-    landings.bar(years, found.data.landings_t[: len(years)], color=GREY)
+    below = np.zeros(len(years))
+    for end, fleet in found.data.fishing.items():
+        landed = np.nan_to_num(fleet.landings_t[: len(years)])
+        landings.bar(years, landed, bottom=below, color=None if end else GREY, label=fleet.name)
+        below = below + landed
+    if found.data.fleets:
+        landings.legend(ncols=3, loc="lower center", bbox_to_anchor=(0.5, 1))
     landings.set_ylabel(_("Landings (t)"))
 
 
@@ -96,7 +102,7 @@ def _compositions(found: AgeFit, canvas: Canvas) -> None:
 def _processes(found: AgeFit, canvas: Canvas) -> None:
     data, stock = found.data, found.productivity
     left, right = canvas.subplots(1, 2)
-    for name, selected in zip((FISHERY, *(each.name for each in data.surveys)), found.fit["selectivity"], strict=True):
+    for name, selected in zip(data.selecting, found.fit["selectivity"], strict=True):
         left.plot(data.ages, selected, "o-", markersize=3, label=fleet_name(name))
     left.set(xlabel=_("Age"), ylabel=_("Selectivity"), ylim=(0, 1.05))
     left.legend()

@@ -23,6 +23,7 @@ class Inputs:
     """``notes`` become the report's assumptions, and ``doubts`` its failed checks.
 
     ``taken`` are the types of data that came from earlier analyses, and ``fleets`` the keys of those in the files.
+    ``fishing`` names the fishing fleets, if the landings have several.
     """
 
     settings: CatchAtAgeSettings
@@ -32,6 +33,10 @@ class Inputs:
     doubts: list[Check] = field(default_factory=list)
     taken: list[type] = field(default_factory=list)
     fleets: set[str] = field(default_factory=set)
+    fishing: tuple[str, ...] = ()
+
+    def fishing_fleet(self, name: str) -> str | None:
+        return next((fleet for fleet in self.fishing if key(fleet) == key(name)), None)
 
     def take(self, kind: type) -> str:
         """Note that the study's data of this type are used; the answer is the analysis that gave them."""

@@ -35,6 +35,12 @@ class AgeFit:
         ratio = 1 + float(self.fit.values.get("compensation", np.inf))
         return Productivity(schedule, float(self.fit["r0"]), self.assumptions.recruitment, ratio)
 
+    @property
+    def f_at_age(self) -> np.ndarray:
+        """Of all fleets together, years x ages up to the last landings."""
+        fit, span = self.fit, self.data.span
+        return fit["f_at_age"][:span] if self.data.fleets else np.outer(fit["f"][:span], fit["selectivity"][0])
+
     def series(self) -> pd.DataFrame:
         """By year, up to the last landings: biomass (t), recruits (fish) and fully selected F (per year)."""
         return pd.DataFrame(self.yearly(), index=self.data.years[: self.data.span])
@@ -67,7 +73,7 @@ class AgeFit:
 
     def _by_age(self) -> pd.DataFrame:
         series, span = self.series(), self.data.span
-        tables = {"abundance": self.fit["numbers"][:span] * 1e6, "f": np.outer(series["f"], self.fit["selectivity"][0])}
+        tables = {"abundance": self.fit["numbers"][:span] * 1e6, "f": self.f_at_age}
         ages = list(enumerate(self.data.ages))
         return series.assign(**{f"{name}_{age}": table[:, i] for name, table in tables.items() for i, age in ages})
 

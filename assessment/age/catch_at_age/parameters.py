@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from assessment.age.catch_at_age.data import FISHERY, Assumptions, StockData
+from assessment.age.catch_at_age.data import FISHERY, Assumptions, Fleet, StockData
 from assessment.age.catch_at_age.recruitment import compensation_ratio
 from assessment.biology.curves import logistic
 from assessment.fitting import Parameter, Prior
@@ -12,6 +12,7 @@ from fieldkit.core.language import _
 
 NO_FISHING = 1e-12
 _START_F = 0.3
+MIX_YEARS = 3
 
 
 def log_sd(cv: np.ndarray | float) -> np.ndarray:
@@ -20,8 +21,6 @@ def log_sd(cv: np.ndarray | float) -> np.ndarray:
 
 def arguments(data: StockData, assumptions: Assumptions) -> dict[str, np.ndarray]:
     typical, shape = data.typical, (len(data.years), len(data.ages))
-    free = _fished(data)
-    gap = np.isnan(data.landings_t)
     values = {
         **{name: np.broadcast_to(value, shape) for name, value in data.biology.arrays().items()},
         "spawning_time": data.biology.spawning_time,
@@ -30,10 +29,14 @@ def arguments(data: StockData, assumptions: Assumptions) -> dict[str, np.ndarray
         "typical_spawning_weight": typical.stock_weight_g * typical.maturity,
         "sigma_r": assumptions.sigma_r,
         "born": np.arange(shape[0]) <= data.span,
-        "linked": free[1:] & free[:-1] & (gap[1:] | gap[:-1]),
-        "landings": np.where(data.landings_t > 0, data.landings_t, np.nan),
-        "landings_sd": log_sd(data.landings_cv),
     }
+    for end, fleet in data.fishing.items():
+        free, gap = _fished(data, fleet), np.isnan(fleet.landings_t)
+        values[f"linked{end}"] = free[1:] & free[:-1] & (gap[1:] | gap[:-1])
+        values[f"landings{end}"] = np.where(fleet.landings_t > 0, fleet.landings_t, np.nan)
+        values[f"landings_sd{end}"] = log_sd(fleet.landings_cv)
+    if data.fleets:
+        values["recent"] = np.isin(np.arange(shape[0]), np.flatnonzero(data.landings_t > 0)[-MIX_YEARS:])
     for i, survey in enumerate(data.surveys):
         values |= {f"index_{i}": survey.index, f"index_sd_{i}": log_sd(survey.cv), f"time_{i}": survey.time}
     for i, each in enumerate(data.compositions):
@@ -54,7 +57,9 @@ def parameters(data: StockData, assumptions: Assumptions) -> list[Parameter]:
         found.append(Parameter("m_scale", 1.0, fixed=True, se=log_sd(m_cv), label="M"))
     if assumptions.recruitment != "mean":
         found.append(_compensation(assumptions))
-    found += _selectivity(FISHERY, _("fishery"), assumptions.selectivity, mature - 0.5, ages)
+    for end, fleet in data.fishing.items():
+        label, given = (fleet.name, fleet.selectivity) if end else (_("fishery"), assumptions.selectivity)
+        found += _selectivity(FISHERY + end, label, given, mature - 0.5, ages)
     found += yearly_parameters(data, r0)
     first = numbers[1:]
     found.append(Parameter("initial", first, first / 1e5, first * 1e4, label=_("first year's numbers"), keys=ages[1:]))
@@ -74,20 +79,25 @@ def parameters(data: StockData, assumptions: Assumptions) -> list[Parameter]:
 
 def yearly_parameters(data: StockData, r0: float) -> list[Parameter]:
     """Recruits and F. Those of years not yet seen are held, so that one graph serves a growing series."""
-    free, gap, years = _fished(data), np.isnan(data.landings_t), data.years
-    f = np.where(data.landings_t == 0, NO_FISHING, _START_F)
+    years = data.years
     unborn = np.arange(len(years)) > data.span
-    prior = Prior(_START_F, np.where(gap, 3.0, np.inf))
     return [
         Parameter(
             "recruits", np.full(len(years), r0), r0 / 1e5, r0 * 1e4, True, unborn, label=_("Recruits"), keys=years
         ),
-        Parameter("f", f, 1e-9, 10, fixed=~free, prior=prior, label="F", keys=years),
+        *(_fishing_mortality(data, end, fleet) for end, fleet in data.fishing.items()),
     ]
 
 
-def _fished(data: StockData) -> np.ndarray:
-    return (np.arange(len(data.years)) < data.span + data.looks_ahead) & (data.landings_t != 0)
+def _fishing_mortality(data: StockData, end: str, fleet: Fleet) -> Parameter:
+    start = _START_F * (np.nansum(fleet.landings_t) / np.nansum(data.landings_t) if end else 1) or _START_F
+    f = np.where(fleet.landings_t == 0, NO_FISHING, start)
+    prior, label = Prior(start, np.where(np.isnan(fleet.landings_t), 3.0, np.inf)), f"F, {fleet.name}" if end else "F"
+    return Parameter(f"f{end}", f, 1e-9, 10, fixed=~_fished(data, fleet), prior=prior, label=label, keys=data.years)
+
+
+def _fished(data: StockData, fleet: Fleet) -> np.ndarray:
+    return (np.arange(len(data.years)) < data.span + data.looks_ahead) & (fleet.landings_t != 0)
 
 
 def _compensation(assumptions: Assumptions) -> Parameter:

@@ -9,6 +9,13 @@ import pandas as pd
 from assessment.age.catch_at_age.biology import read_biology
 from assessment.age.catch_at_age.compositions import read_compositions
 from assessment.age.catch_at_age.data import FISHERY, Assumptions, StockData, Survey
+from assessment.age.catch_at_age.fleets import (
+    LANDINGS_CV,
+    LEAST_CV,
+    fishing_fleets,
+    read_landings,
+    require_selectivities,
+)
 from assessment.age.catch_at_age.inputs import Inputs
 from assessment.age.catch_at_age.settings import CatchAtAgeSettings
 from assessment.fitting.checks import inherited_checks
@@ -18,34 +25,34 @@ from fieldkit.core.language import _, listing
 from fieldkit.data import AbundanceIndex, CatchSeries
 from fieldkit.data.age_columns import CV, FLEET, INDEX, TIME
 from fieldkit.study import Context
-from fieldkit.study.yearly import read_catches, read_index, read_yearly
-from fieldkit.tables import vocabulary
+from fieldkit.study.yearly import read_index, read_yearly
 from fieldkit.tables.units import key
 
 LEAST_YEARS = 5
-_LANDINGS_CV, _INDEX_CV, _LEAST_CV = 0.05, 0.3, 0.01
-_LANDINGS = replace(vocabulary.CATCH_T, name="landings_t", aliases=("catch", *vocabulary.CATCH_T.aliases), minimum=0)
+_INDEX_CV = 0.3
 
 
 def read_stock(settings: CatchAtAgeSettings, context: Context) -> tuple[StockData, Assumptions, Inputs]:
-    catches = _catches(settings, context)
+    catches, by_fleet = read_landings(settings, context)
     landings = catches.frame.set_index("year").reindex(columns=["catch_t", "catch_cv"]).dropna(subset="catch_t")
     if (landings["catch_t"] > 0).sum() < LEAST_YEARS:
         raise InputError(_("The model needs at least {count} years with landings.", count=LEAST_YEARS))
     years = np.arange(landings.index[0], landings.index[-1] + 2)
-    inputs = Inputs(settings, context, years, list(catches.notes), list(catches.checks))
-    inputs.notes += _cv_notes(landings["catch_cv"][landings["catch_t"] > 0], _("the landings"), _LANDINGS_CV)
+    inputs = Inputs(settings, context, years, list(catches.notes), list(catches.checks), fishing=tuple(by_fleet))
+    inputs.notes += _cv_notes(landings["catch_cv"][landings["catch_t"] > 0], _("the landings"), LANDINGS_CV)
     inputs.doubts += step_checks(landings["catch_t"], settings.real_steps)
     landings = landings.reindex(years)
     if not settings.landings:
         _doubt_estimated_landings(inputs, catches.frame)
-    if len(gaps := inputs.years[:-1][landings["catch_t"].isna()[:-1]]):
+    fleets = fishing_fleets(inputs, by_fleet)
+    if not fleets and len(gaps := inputs.years[:-1][landings["catch_t"].isna()[:-1]]):
         detail = _("There are no landings for {years}: F was taken from the years around.", years=listing(gaps))
         inputs.doubt(detail, _("Fill them in, with 0 if nothing was landed."))
     surveys = _surveys(inputs)
     compositions = read_compositions(inputs, [survey.name for survey in surveys])
     ages, biology = read_biology(inputs, compositions)
     sampled = {each.fleet for each in compositions}
+    require_selectivities(fleets, sampled)
     if settings.fishery != FISHERY and key(settings.fishery) not in inputs.fleets:
         raise InputError(
             _('fishery = "{fleet}" names no fleet of the data. Mend or remove it.', fleet=settings.fishery)
@@ -54,25 +61,15 @@ def read_stock(settings: CatchAtAgeSettings, context: Context) -> tuple[StockDat
         inputs.years,
         ages,
         landings["catch_t"].to_numpy(),
-        landings["catch_cv"].clip(lower=_LEAST_CV).fillna(_LANDINGS_CV).to_numpy(),
+        landings["catch_cv"].clip(lower=LEAST_CV).fillna(LANDINGS_CV).to_numpy(),
         biology,
         tuple(_with_selectivity(inputs, survey, survey.name in sampled) for survey in surveys),
         tuple(inputs.within_ages(each, ages) for each in compositions),
+        fleets,
     )
     assumptions = _assumptions(inputs, data)
     inputs.doubts += inherited_checks(context, inputs.taken)
     return data, assumptions, inputs
-
-
-def _catches(settings: CatchAtAgeSettings, context: Context) -> CatchSeries:
-    if settings.landings:
-        yearly = read_yearly(context, settings.landings, [replace(_LANDINGS, required=True), CV])
-        if "cv" in yearly.frame:
-            yearly.table.refuse(yearly.table.frame["cv"] > 1, "cv", _("a CV is a fraction, such as 0.05 for 5 %"))
-        return yearly.catches(_LANDINGS.name, CV.name, settings.real_steps)
-    if (catches := read_catches(context, None)) is None:
-        raise InputError(_('Yearly landings are needed. Add landings = "...", or a [landings] table to the study.'))
-    return catches
 
 
 def _doubt_estimated_landings(inputs: Inputs, catches: pd.DataFrame) -> None:
@@ -88,9 +85,7 @@ def _doubt_estimated_landings(inputs: Inputs, catches: pd.DataFrame) -> None:
 
 def _cv_notes(cv: pd.Series, series: str, default: float) -> list[str]:
     notes = [_("Where {series} had no CV, it is {cv}.", series=series, cv=default)] * bool(cv.isna().any())
-    return notes + [_("No CV of {series} is taken below {cv}.", series=series, cv=_LEAST_CV)] * bool(
-        cv.min() < _LEAST_CV
-    )
+    return notes + [_("No CV of {series} is taken below {cv}.", series=series, cv=LEAST_CV)] * bool(cv.min() < LEAST_CV)
 
 
 def _surveys(inputs: Inputs) -> list[Survey]:
@@ -106,11 +101,16 @@ def _surveys(inputs: Inputs) -> list[Survey]:
         inputs.doubts += earlier.checks
     else:
         raise InputError(_('An index of abundance is needed. Add indices = "...", or a [cpue_index] table.'))
-    # The name "fishery" is kept for the catch itself.
-    surveys = [_survey(inputs, "fishery_cpue" if name == FISHERY else name, rows) for name, rows in fleets.items()]
+    # The names of the fishery and of its fleets are kept for the catch itself.
+    surveys = [
+        replace(_survey(inputs, f"{name}_cpue", rows), follows=own)
+        if (own := FISHERY if name == FISHERY else inputs.fishing_fleet(name))
+        else _survey(inputs, name, rows)
+        for name, rows in fleets.items()
+    ]
     names = {survey.name for survey in surveys}
     inputs.fleets |= set(map(key, names))
-    for setting, known in (("catchability", names), ("selectivity", {*names, FISHERY})):
+    for setting, known in (("catchability", names), ("selectivity", {*names, *(inputs.fishing or [FISHERY])})):
         if strangers := getattr(settings, setting).keys() - known:
             message = _(
                 "{key} names {names}, but the fleets are {known}.",
@@ -136,7 +136,7 @@ def _survey(inputs: Inputs, name: str, rows: pd.DataFrame) -> Survey:
     if rows["time"].isna().any():
         inputs.notes.append(_("Where {fleet} had no time, it is {time} of the year.", fleet=name, time=time))
     rows = rows.reindex(inputs.years).fillna({"cv": _INDEX_CV, "time": time})
-    cv = np.hypot(rows["cv"].clip(lower=_LEAST_CV).to_numpy(), inputs.settings.extra_cv)
+    cv = np.hypot(rows["cv"].clip(lower=LEAST_CV).to_numpy(), inputs.settings.extra_cv)
     q = inputs.settings.catchability.get(name)
     return Survey(
         name, rows["index"].to_numpy(), cv, rows["time"].to_numpy(), catchability=(q.value, q.se) if q else None
@@ -146,6 +146,11 @@ def _survey(inputs: Inputs, name: str, rows: pd.DataFrame) -> Survey:
 def _with_selectivity(inputs: Inputs, survey: Survey, sampled: bool) -> Survey:
     if survey.name in inputs.settings.selectivity or sampled:
         return replace(survey, selectivity=inputs.settings.selectivity.get(survey.name, "logistic"))
+    if survey.follows != FISHERY:
+        inputs.notes.append(
+            _("{index} follows the biomass that {fleet} selects.", index=survey.name, fleet=survey.follows)
+        )
+        return replace(survey, selectivity="fishery")
     if inputs.is_fishery(survey.name) or "cpue" in survey.name.lower():
         inputs.notes.append(_("{fleet} follows the biomass that the fishery selects.", fleet=survey.name))
         return replace(survey, selectivity="fishery")
@@ -160,7 +165,9 @@ def _assumptions(inputs: Inputs, data: StockData) -> Assumptions:
     settings, species = inputs.settings, inputs.context.species
     chosen = settings.selectivity.get(FISHERY, "logistic")
     fixed = chosen if isinstance(chosen, tuple) else None
-    if not fixed and (chosen != "logistic" or all(each.fleet != FISHERY for each in data.compositions)):
+    if not (fixed or data.fleets) and (
+        chosen != "logistic" or all(each.fleet != FISHERY for each in data.compositions)
+    ):
         raise InputError(
             _(
                 "The fishery's selectivity needs its age or length compositions, or its ages at 50 % and 95 %, as in "

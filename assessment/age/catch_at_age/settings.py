@@ -15,7 +15,7 @@ _Cv = Annotated[float, Field(gt=0, lt=1)]
 
 
 class CatchAtAgeSettings(Settings):
-    landings: Source | None = setting(None, N_("Year, landings and, if known, their CV. By default, from [landings]."))
+    landings: Source | None = setting(None, N_("Year, landings, and any fleet and CV. By default, from [landings]."))
     real_steps: list[int] = setting(
         [], N_("Years in which a hundredfold step in the catch is real, not a change of unit.")
     )

@@ -7,6 +7,8 @@ import numpy as np
 from assessment.age.catch_at_age.model import AgeFit
 from assessment.age.catch_at_age.recruitment import LIMIT_SHARE, Productivity
 from assessment.fitting.variance_sources import Split, split_variance
+from fieldkit.core.errors import InputError
+from fieldkit.core.language import _
 from fieldkit.data import Estimate
 from fieldkit.data.fitted_stock import StructuredStock
 
@@ -78,7 +80,8 @@ def summarise(found: AgeFit) -> Summary:
             "f_over_target": series["f"] / points["f_target"],
             "depletion": series["spawning_biomass_t"] / stock.unfished_t,
             "abundance": fit["numbers"][: each.data.span] * 1e6,
-            "f_at_age": np.outer(series["f"], stock.schedule.selectivity),
+            "f_at_age": each.f_at_age,
+            **{f"f{end}": fit[f"f{end}"][: each.data.span] for end in each.data.fishing},
             "selectivity": fit["selectivity"],
         }
 
@@ -93,7 +96,9 @@ def summarise(found: AgeFit) -> Summary:
 
 
 def drawn_fits(found: AgeFit, count: int, rng: np.random.Generator) -> list[AgeFit]:
-    """The stock under parameters drawn from their covariance; none if that is unknown."""
+    """The stock under parameters drawn from their covariance, for a closed loop; none if that is unknown."""
+    if found.data.fleets:
+        raise InputError(_("The closed loop simulates one fishery. Add the fleets' landings together for [mse]."))
     return _drawn(found, count, rng)[0]
 
 
