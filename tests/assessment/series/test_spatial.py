@@ -110,7 +110,7 @@ def test_pacific_cod_agrees_with_sdmtmb(shared):
     lon, lat = Transformer.from_crs(32609, 4326, always_xy=True).transform(grid["X"] * 1000, grid["Y"] * 1000)
     ground = Ground(lon, lat, np.ones(len(grid)), cell_km=2)
     yearly = fit_spatial_index(hauls.assign(rate=hauls["density"]), ground, "tweedie", knot_spacing_km=20).yearly
-    # Other meshes move sdmTMB's own model by up to 18 %.
+    # The mesh is not sdmTMB's, and meshes differ by up to 18 %.
     assert list(yearly["density"] * len(grid)) == pytest.approx(list(expected["bias_corrected"]), rel=0.2)
     theirs = np.log(expected["index"] / expected["lower"]) / 1.96
     assert np.median(yearly["se"] / yearly["density"] / theirs) == pytest.approx(1, abs=0.15)
