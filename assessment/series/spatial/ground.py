@@ -57,7 +57,7 @@ class Ground:
         if not wet.any():
             raise InputError(_("All the ground lies on land. Check the positions and the coastline."))
         arrays = {name: value[wet] for name, value in vars(self).items() if isinstance(value, np.ndarray)}
-        return replace(self, **arrays)  # type: ignore[arg-type]
+        return replace(self, **arrays)
 
 
 def fished_ground(lon: ArrayLike, lat: ArrayLike, gap_km: float | None = None, cell_km: float | None = None) -> Ground:
@@ -121,7 +121,7 @@ def _triangles(hauls: Floats) -> scipy.spatial.Delaunay:
 def _lattice(points: Floats, cell_km: float) -> Floats:
     low, high = np.floor(points.min(axis=0) / cell_km), np.ceil(points.max(axis=0) / cell_km) + 1
     limits.check("grid_cells", np.prod(high - low), _("Cells of {size:g} km (cell_km) over the ground", size=cell_km))
-    return np.stack(np.meshgrid(*map(np.arange, low, high)), axis=-1).reshape(-1, 2) * cell_km
+    return np.stack(np.meshgrid(*map(np.arange, low, high)), axis=-1).reshape(-1, 2).astype(np.float64) * cell_km
 
 
 def _rounded(km: float) -> float:

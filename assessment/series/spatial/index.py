@@ -95,7 +95,8 @@ def fit_spatial_index(
         usual_range = float(np.hypot(*np.ptp(points, axis=0)) / 5 + spacing)
         fits = {}
         for part, (likelihood, design) in _parts(used["rate"].to_numpy(float) / scale, at_hauls, family).items():
-            marginal, first = Marginal(mesh, design, likelihood, usual_range), start and start.parameters.get(part)
+            marginal = Marginal(mesh, design, likelihood, usual_range)
+            first = start.parameters.get(part) if start else None
             try:
                 fits[part] = fit_field(marginal, first, search=search, errors=errors)
             except FloatingPointError:

@@ -75,7 +75,7 @@ def triangulate(knots: Floats, inner: int) -> Mesh:
     area = np.abs(edges[:, 0, 0] * edges[:, 1, 1] - edges[:, 0, 1] * edges[:, 1, 0]) / 2
     # A sliver along the outline would tie distant knots together.
     kept = (corners.min(axis=1) < inner) | (area > 0.02 * (edges**2).sum(axis=2).max(axis=1))
-    areas = np.bincount(corners.ravel(), np.repeat(area / 3, 3), len(knots))
+    areas = np.bincount(corners.ravel(), np.repeat(area / 3, 3), len(knots)).astype(float)
     corners, edges, area = corners[kept], edges[kept], area[kept]
     stiffness = np.zeros((len(knots), len(knots)))
     local = np.einsum("tik,tjk->tij", edges, edges) / (4 * area[:, None, None])
