@@ -26,6 +26,7 @@ __all__ = [
     "growth",
     "indicators",
     "lbspr",
+    "length_dynamics",
     "mixture",
     "mortality",
     "mse",

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks import growth_stocks, simulated_lengths
+from benchmarks import dynamic_stocks, growth_stocks, simulated_lengths
 from benchmarks.timing import ROOT
 
 _LIFE = """[species]
@@ -134,6 +134,11 @@ def length_years(folder: Path, scale: int) -> str:
     lengths = _lengths(simulated_lengths.Stock(), 2000 * scale, np.random.default_rng(1))
     _write(folder, fish={"year": 2010 + np.arange(len(lengths)) // 2000, "length_cm": lengths.round(2)})
     return _LIFE + _STATUS.format(width=2)
+
+
+def dynamic_years(folder: Path, scale: int) -> str:
+    _write(folder, fish=dynamic_stocks.simulate(1, years=4 * scale).lengths())
+    return f'{_LIFE}[lengths]\nfile = "fish.csv"\n[length_dynamics]\npeels = 1\n'
 
 
 def length_months(folder: Path, scale: int) -> str:
@@ -279,6 +284,7 @@ STUDIES: dict[str, Callable[[Path, int], str]] = {
     "3 strata": landing_strata,
     "2,000 fish in classes of 2 cm": length_classes,
     "1 year of lengths": length_years,
+    "4 years of lengths in a dynamic model": dynamic_years,
     "6 dated samples": length_months,
     "2 stocks": stocks,
     "8 years of catch": catch_years,

@@ -25,15 +25,22 @@ _DIFFERENCE = 1e-4
 
 
 class Derivatives:
-    """What the approximation needs of a graph whose last ``count`` inputs are states."""
+    """What the approximation needs of a graph whose last ``count`` inputs are states.
 
-    def __init__(self, graph: Graph, count: int) -> None:
+    ``stated`` are the graphs of `use_stated_curvature`. ``information`` is None without them.
+    """
+
+    def __init__(self, graph: Graph, count: int, stated: tuple[Graph, Graph] | None = None) -> None:
         joint, symbol = graph.function("nll"), graph.symbol
         p, u = symbol.sym("p", joint.nnz_in(0) - count), symbol.sym("u", count)
         z, data = ca.vertcat(p, u), symbol.sym("data", joint.nnz_in(1))
         value = joint.call([z, data], True)[0]
         slope = ca.gradient(value, u)
-        hessian = ca.tril(ca.jacobian(slope, u, {"symmetric": True}))
+        if stated is None:
+            hessian = information = ca.tril(ca.jacobian(slope, u, {"symmetric": True}))
+        else:
+            columns_of = (each.function("derived").call([z, data], True)[0] for each in stated)
+            hessian, information = (ca.tril(ca.reshape(each, count, count)) for each in columns_of)
         rows, columns = map(np.array, hessian.sparsity().get_triplet())
         entries = hessian.nz[:]
         self.band, self.weights = Band(rows, columns, count), np.where(rows == columns, 0.5, 1.0)
@@ -44,9 +51,22 @@ class Derivatives:
 
         self.value = graph["nll"]
         self.in_states = function("in_states", [], value, slope, entries)
+        self.information = function("information", [], information.nz[:]) if stated else None
         # With the inverse held constant, this sum has the gradient of half the log determinant.
-        self.with_determinant = function("total", [inverse], ca.gradient(value + ca.dot(inverse, entries), z))
+        total = value + ca.dot(inverse, information.nz[:] if stated else entries)
+        self.with_determinant = function("total", [inverse], ca.gradient(total, z))
         self.mixed = function("mixed", [direction], ca.gradient(ca.dot(slope, direction), p))
+
+
+def use_stated_curvature(graph: Graph, hessian: Graph, information: Graph) -> None:
+    """Take the curvature in the states from two graphs of the same inputs, each of which derives only one matrix.
+
+    The exact ``hessian`` finds the mode: a few matrix products may do where automatic differentiation would sweep a
+    dense model once for each state. Its expectation, Fisher's ``information``, gives the determinant: it is never
+    singular, whereas a search is drawn to where the exact one is. Call this before the first fit; it holds in this
+    process only.
+    """
+    graph.kept("laplace", lambda: Derivatives(graph, math.isqrt(hessian.derived.size), (hessian, information)))
 
 
 @dataclass(frozen=True)
@@ -107,10 +127,15 @@ class Laplace(Likelihood):
         mode, derivatives = self.mode(x), self.derivatives
         if mode is None:
             return math.inf, np.full(len(x), np.nan)
-        value = mode.value + (mode.factor.log_determinant - len(mode.states) * math.log(2 * math.pi)) / 2
+        factor: Factor | None = mode.factor
+        if derivatives.information:
+            factor = derivatives.band.factor(derivatives.information(np.concatenate([x, mode.states]), self.data)[0])
+        if factor is None:
+            return math.inf, np.full(len(x), np.nan)
+        value = mode.value + (factor.log_determinant - len(mode.states) * math.log(2 * math.pi)) / 2
         if value < self._best:
             self._best, self.states = value, mode.states
-        inverse = derivatives.weights * mode.factor.inverse_entries()
+        inverse = derivatives.weights * factor.inverse_entries()
         total = derivatives.with_determinant(np.concatenate([x, mode.states, inverse]), self.data)[0]
         direction = mode.factor.solve(total[len(x) :])
         return value, total[: len(x)] - derivatives.mixed(np.concatenate([x, mode.states, direction]), self.data)[0]

@@ -62,7 +62,7 @@ class RandomFit(Fit):
         # At residuals of zero, the Hessian is that of the linear model.
         fitted = {name: np.where(np.isnan(self.data[name]), np.nan, each) for name, each in self.predicted.items()}
         derivatives = self._laplace.derivatives
-        entries = derivatives.in_states(self._point, problem.changed(fitted).argument)[2]
+        entries = (derivatives.information or derivatives.in_states)(self._point, problem.changed(fitted).argument)[-1]
         found = np.full(layout.size, np.nan)
         if factor := derivatives.band.factor(entries):
             slopes = self._residual_slopes[latest_first]

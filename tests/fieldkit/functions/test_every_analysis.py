@@ -98,6 +98,7 @@ CALLS = {
     "indicators": lambda: on_lengths(a.indicators),
     "landings": landings,
     "lbspr": lambda: on_lengths(a.lbspr),
+    "length_dynamics": lambda: a.length_dynamics(f.lengths(csv("loco/catch_3mm")), maturity_l50=70, peels=0, **LOCO),
     "lengths": lambda: f.lengths(csv("squat-lobster/lengths"), labels="upper"),
     "logbook": lambda: f.logbook(
         csv("squat-lobster/logbook", skiprows=2), vessels=csv("squat-lobster/vessels", skiprows=2), distance="speed"

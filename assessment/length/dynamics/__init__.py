@@ -1,0 +1,1 @@
+"""A stock out of equilibrium, followed through several years of lengths."""
