@@ -54,6 +54,9 @@ class RandomFit(Fit):
         Unlike `residuals`, these are independent and standard normal if the model is right. ``times`` dates the values
         of each observed series. The model is taken as linear about the fitted states, and the terms of its ``nll`` as
         known. NaN stands where nothing was observed, or where nothing before could predict it.
+
+        A process that is not linear in the states must be stated as an `Observation` of zeros, dated before the rest.
+        In ``nll`` its curvature may leave the observations without a distribution, and all residuals are then NaN.
         """
         problem, layout = self.problem, self.problem.graph.observed
         residuals = layout.pack(self.residuals)
@@ -115,6 +118,8 @@ def _innovations(precision: np.ndarray, residuals: np.ndarray) -> np.ndarray:
     lower, predicted = np.eye(len(residuals)), np.zeros(len(residuals), bool)
     for i in range(len(residuals)):
         column = precision[i:, i] - lower[i:, :i] @ lower[i, :i]
+        if column[0] < -1 / _UNPREDICTED:
+            return np.full(len(residuals), np.nan)
         if column[0] > 1 / _UNPREDICTED:
             lower[i:, i], predicted[i] = column / np.sqrt(column[0]), True
     return np.where(predicted, solve_triangular(lower, residuals, lower=True), np.nan)
