@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -126,13 +126,19 @@ def _set_serial_aside(sheet: Sheet, column: Column, index: int, found: Found) ->
 def free_indices(sheet: Sheet, columns: Sequence[Column]) -> list[int]:
     """The headers that neither the ``columns`` setting nor an exact match gives to one of ``columns``."""
     named = set(map(key, sheet.source.columns.values()))
+    headers = tuple(sheet.headers)
+    fitted = {index for column in columns for index in _fitting(headers, column)}
     return [
         index
-        for index, header in enumerate(sheet.headers)
-        if any(map(str.isalpha, header))
-        and key(header) not in named
-        and not any(matching.fits(header, column) for column in columns)
+        for index, header in enumerate(headers)
+        if index not in fitted and any(map(str.isalpha, header)) and key(header) not in named
     ]
+
+
+@lru_cache(maxsize=4096)
+def _fitting(headers: tuple[str, ...], column: Column) -> tuple[int, ...]:
+    """Kept, as a form's hundreds of headers are asked about again for every column."""
+    return tuple(index for index, header in enumerate(headers) if matching.fits(header, column))
 
 
 def confidence_of(sheet: Sheet, index: int, column: Column) -> float:
