@@ -164,8 +164,10 @@ def _is_of_boat_or_gear(raw: RawTable, header: str) -> bool:
     """Beside a catch, a "size" is the gear's and "lt" may be litres. A form asks a boat's length with its name."""
     hauls, said = Names(raw, kinds.LOGBOOK), wording(header, "length")
     if "length" in said.ideas:
-        is_bare = said.ideas == {"length"} and bool(_OF_A_FORM.intersection(raw.headers))
-        return is_bare and "_parent_index" not in raw.headers and hauls.any("vessel") and not hauls.plainly("species")
+        sheet = raw.first_sheet
+        trips = sheet.levels[-1] if isinstance(sheet, JoinedSheet) else sheet
+        is_bare = said.ideas <= {"length", "number"} and "_uuid" in trips.headers and header in trips.headers
+        return is_bare and hauls.any("vessel") and not any(fits(each, vocabulary.SPECIES) for each in trips.headers)
     return by_words(header, vocabulary.LENGTH) < CERTAIN and "catch" in wording(hauls.header("catch_kg") or "").ideas
 
 

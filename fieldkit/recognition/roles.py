@@ -13,6 +13,7 @@ from fieldkit.recognition.headers import Names
 from fieldkit.study.syntax import path_from
 from fieldkit.tables import Source
 from fieldkit.tables.joined import JoinedSheet
+from fieldkit.tables.links import question
 from fieldkit.tables.opening import linked_tables
 from fieldkit.tables.units import key
 
@@ -136,11 +137,18 @@ class Files:
         return max((name for name in self.stocks if f" {stock_key(name)} " in title), key=len, default="")
 
 
-def _rank(table: Found) -> tuple[bool, int]:
-    """A table whose columns were guessed yields to one that is plain, and one of life history to a fuller one."""
+def _rank(table: Found) -> tuple[bool, int, int]:
+    """A table whose columns were guessed yields to one that is plain, and one of life history to a fuller one.
+
+    Of linked sheets, one that takes its catch or length from another yields to that one.
+    """
     has = Names(table.raw, table.kind)
     traits = sum(has.any(column.name) for column in table.kind.columns) if table.kind.role == "life_history" else 0
-    return any(name in _BASICS for name in table.source.guessed), -traits
+    sheet = table.raw.first_sheet if table.raw is not None else None
+    own = [question(header) for header in sheet.levels[0].headers] if isinstance(sheet, JoinedSheet) else None
+    measure = has.header("catch_kg") or has.header("length_cm")
+    borrows = own is not None and measure is not None and question(measure) not in own
+    return any(name in _BASICS for name in table.source.guessed), -traits, borrows
 
 
 def _distinct(names: list[str]) -> list[str]:

@@ -1,7 +1,9 @@
-"""Columns beside a catch that change what it means: its unit, a live weight, and whether it was farmed."""
+"""Columns beside a catch that change what it means: its unit, its species, a live weight, and whether it was farmed."""
 
 import re
 from collections.abc import Iterable, Iterator
+
+import numpy as np
 
 from fieldkit.core.language import _, listing
 from fieldkit.core.spelling import fold
@@ -58,6 +60,21 @@ def catch_doubts(sheet: Sheet, index: int, catch: Match) -> Iterator[Remark]:
             unit=catch.column.unit.name if catch.column.unit else "",
         )
         yield Remark("serious", text)
+
+
+def unnamed_catch(sheet: Sheet, species: Match, catch: Match) -> Iterator[Remark]:
+    """Among several species, the catch of rows that name none is in no species' results."""
+    names, amounts = selected_values(sheet, species.index), selected_values(sheet, catch.index).by_row
+    unnamed, whole = np.nansum(amounts[names.labels.isna()]), np.nansum(amounts)
+    if len(names.shares) > 1 and unnamed > 0.005 * whole > 0:
+        text = _(
+            'About {share:.0%} of the catch has no species under "{header}", and counts for none of them. Fill it '
+            "in, or name another column with {setting}.",
+            share=unnamed / whole,
+            header=sheet.headers[species.index],
+            setting=setting_for(species.column, "..."),
+        )
+        yield Remark("caution", text)
 
 
 def _is_live_weight(header: str) -> bool:

@@ -24,6 +24,8 @@ def _value(source: Source, key: str) -> Any:
 
 
 def _shown(value: Any) -> str:
+    if isinstance(value, dict) and all(isinstance(each, list) for each in value.values()):
+        return "{ " + ", ".join(f'"{name}" = {_shown(each)}' for name, each in value.items()) + " }"
     if isinstance(value, dict | list):
         return f"[{listing(map(_shown, value.values() if isinstance(value, dict) else value), 20)}]"
     return f'"{value}"' if isinstance(value, str) else str(value).lower()

@@ -8,7 +8,7 @@ import numpy as np
 from fieldkit.core.errors import InputError
 from fieldkit.core.language import _, listing
 from fieldkit.tables import matching, meanings, vocabulary
-from fieldkit.tables.catch_doubts import catch_doubts
+from fieldkit.tables.catch_doubts import catch_doubts, unnamed_catch
 from fieldkit.tables.column import Column
 from fieldkit.tables.evidence import Values, selected_values, separation
 from fieldkit.tables.header_words import wording
@@ -39,6 +39,8 @@ def unread_doubts(
     lengths = selected_values(sheet, by_family["length"].index) if "length" in by_family else None
     days = next((column for column in known if column.name == "trip_days"), None)
     catch = by_family.get("catch") or by_family.get("landings")
+    if catch and lengths is None and "species" in by_family:
+        yield from unnamed_catch(sheet, by_family["species"], catch)
     for index, header in enumerate(sheet.headers):
         if index in used or key(header) in named or not any(map(str.isalpha, header)):
             continue

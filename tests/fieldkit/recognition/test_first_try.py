@@ -89,6 +89,12 @@ def test_units_in_a_column_of_their_own_fail_a_check(written, run_study):
     assert '"Weight unit" gives units of weight' in doubts(run_study('[logbook]\nfile = "d.csv"'))
 
 
+def test_a_catch_without_its_species_fails_a_check(written, run_study):
+    rows = [(i, f"2024-03-{13 + i}", ("Hake", "Sole", "Hake", "")[i % 4], 9) for i in range(8)]
+    written("trip;date;species;catch_kg", rows)
+    assert "of the catch has no species" in doubts(run_study('[logbook]\nfile = "d.csv"'))
+
+
 def test_factors_are_those_that_link_the_years(written, tmp_path):
     rows = [(f"{y}-03-{13 + i // 2}", "AB"[i % 2], y, 2, 9 + i) for y in YEARS[:3] for i in range(20)]
     assert main(["new", str(tmp_path), "--from", written("date;vessel;zone;effort;catch_kg", rows)]) == 0
