@@ -140,6 +140,8 @@ def _logbook(draft: Draft, files: Files) -> None:
             logbook.wanted["wing_spread_m"] = BLANK
         waiting = "" if sweeps else _lacking("logbook.wing_spread_m")
         draft.add("density", waiting=waiting, area_km2=BLANK)
+        if has.any("lat lat_start") and has.any("year date"):
+            draft.add("spatial_index", waiting=_("Use it if the hauls span several years and the boats move."))
         draft.add("biomass", waiting=waiting, catchability=BLANK, mean_weight_g=BLANK)
         _ask_life_history(draft, files, "logbook", "m")
     if kind is not kinds.DATED_CATCHES:
@@ -200,6 +202,9 @@ def _lengths(draft: Draft, files: Files) -> None:
     draft.add(
         "verdict", waiting="" if "lbspr" in draft.running else f"{_lacking('[lbspr]')} {first_look}"
     ).after = "lbspr"
+    if files.names(role).any("year date"):
+        waiting = _("Use it with three years of lengths or more, and linf, k, m and maturity_l50 in [species].")
+        draft.add("length_dynamics", waiting=waiting, catch=_TEXT, index=_TEXT)
 
 
 def _life_values(files: Files) -> pd.DataFrame:
@@ -248,6 +253,8 @@ def _ages(draft: Draft, files: Files) -> None:
         keys = files.main("catch_at_age") | files.inputs(**roles, **tuning)
         wanted = dict.fromkeys(("weights", "maturity", "index"), _TEXT) | {"plus_group": "true", "number_unit": BLANK}
         draft.add("vpa", keys, **wanted)
+        if "index" in files:
+            draft.add("state_space", dict(keys), _("Use it with eight years of catch at age or more."))
         if "natural_mortality" not in keys:
             _ask_life_history(draft, files, "catch_at_age", "m")
     else:
@@ -263,7 +270,7 @@ def _series(draft: Draft, files: Files) -> None:
     ask_rows_of_series(keys, files["catches"])
     draft.add("catch_status", keys)
     if "cpue_index" in draft.sections or has.any("index effort"):
-        draft.add("surplus_production", keys, resilience=_TEXT, initial_depletion=BLANK)
+        draft.add("surplus_production", keys, resilience=_TEXT, initial_depletion=BLANK, method='"continuous"')
     waiting = "" if has.any("resilience") else _lacking("resilience")
     draft.add("cmsy", keys, waiting, resilience=_TEXT, end_depletion=f"[{BLANK}, {BLANK}]")
     draft.sections.pop("advice", None)

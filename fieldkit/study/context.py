@@ -154,11 +154,13 @@ class Context:
         key = repr((work.__module__, work.__qualname__, arguments))
         if key not in self.common.done:
             own = replace(self, readings=[], sources=[], matched=[], stamps={}, inputs={})
+            earlier = dict(self.common.done)
             try:
                 value: Any = work(own, *arguments)
             except InputError as error:
-                value = error
-            self.common.done[key] = value, own.reads_only()
+                value = InputError(str(error))
+            # A table that only this work opened is let go, or it would be sent to every worker.
+            self.common.done = earlier | {key: (value, own.reads_only())}
         value, own = self.common.done[key]
         self.add_reads(own)
         if isinstance(value, InputError):

@@ -61,6 +61,15 @@ class Sheet:
     # What is known of the columns, shared by all parts of the sheet.
     learnt: dict[Any, Any] = field(default_factory=dict)
 
+    def __copy__(self) -> Self:
+        part = object.__new__(type(self))
+        vars(part).update(vars(self))
+        return part
+
+    def __getstate__(self) -> dict[str, Any]:
+        """What was learnt of each column's values is many times the size of the table, so a worker learns it again."""
+        return vars(self) | {"learnt": {key: found for key, found in self.learnt.items() if not isinstance(key, int)}}
+
     @property
     def selected_rows(self) -> np.ndarray:
         return self.rows if self.selected is None else self.rows[self.selected]
