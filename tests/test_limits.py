@@ -82,7 +82,6 @@ def test_a_size_beyond_its_limit_is_refused(run_study, limit, study):
 @pytest.mark.parametrize(
     ("study", "message"),
     [
-        ('[lengths]\nfile = "future.csv"', "row 302.*20024"),
         ('[vpa]\nfile = "ages.csv"', "row 3.*9999"),
         (f"{LENGTHS}[growth]\nmoving_average = {BILLION + 1}", "moving_average.*at most"),
     ],
@@ -90,6 +89,12 @@ def test_a_size_beyond_its_limit_is_refused(run_study, limit, study):
 def test_a_wild_value_is_pointed_out(run_study, study, message):
     with pytest.raises(InputError, match=message):
         run_study(SPECIES + study)
+
+
+def test_a_wild_year_beside_the_lengths_is_named_and_stops_nothing(run_study):
+    run = run_study(SPECIES + '[lengths]\nfile = "future.csv"')
+    assert any('row 302 ("20024")' in check.detail and check.level == "caution" for _chapter, check in run.doubts())
+    assert run.estimate("lengths", "fish_measured").estimate == 301
 
 
 def test_a_raised_limit_lets_the_study_run(run_study):

@@ -13,6 +13,8 @@ from assessment.fitting.laplace import Laplace, Mode
 
 # An observation whose prediction has a variance this many times its own had nothing before it to be predicted from.
 _UNPREDICTED = 1e6
+# Such an observation's precision, which is zero, may come out this far below it.
+_ROUNDING = 1e-3
 
 
 class RandomFit(Fit):
@@ -118,7 +120,7 @@ def _innovations(precision: np.ndarray, residuals: np.ndarray) -> np.ndarray:
     lower, predicted = np.eye(len(residuals)), np.zeros(len(residuals), bool)
     for i in range(len(residuals)):
         column = precision[i:, i] - lower[i:, :i] @ lower[i, :i]
-        if column[0] < -1 / _UNPREDICTED:
+        if column[0] < -_ROUNDING:
             return np.full(len(residuals), np.nan)
         if column[0] > 1 / _UNPREDICTED:
             lower[i:, i], predicted[i] = column / np.sqrt(column[0]), True

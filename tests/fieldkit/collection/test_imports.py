@@ -9,6 +9,7 @@ import pytest
 from fieldkit.collection import FORMS, FormLists
 from fieldkit.collection.imports import open_input
 from fieldkit.core.errors import InputError
+from fieldkit.data.life_history import LifeHistory, Species
 from fieldkit.study import Context
 from fieldkit.tables import Column, RawTable, Source
 from tests.fieldkit.collection import simulated
@@ -23,7 +24,9 @@ def read(tmp_path):
     def read(file="*", form="landing_interview", **settings):
         units = [Column(level.unit, "text") for level in FORMS[form].levels]
         columns = [*units, *(Column(name, field.kind) for name, field in FORMS[form].fields.items())]
-        opened = open_input(Context("test", tmp_path, 1, None), Source(file=file, **settings), columns, form)
+        opened = open_input(
+            Context("test", tmp_path, 1, LifeHistory(Species(), {})), Source(file=file, **settings), columns, form
+        )
         return opened, opened.raw.select(columns)
 
     return read
