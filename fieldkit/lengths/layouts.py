@@ -33,6 +33,9 @@ from fieldkit.tables.units import split_unit, words
 
 _ORIGINS = ["source_file", "source_row"]
 _MOST_CLASSES_LISTED = 20_000
+_MOST_STEPS = 300
+_BARE_LENGTH = (("length",), ("largo",), ("longitud",), ("comprimento",))
+_MESH = frozenset({"mesh", "malla", "malha"})
 
 
 def list_records(
@@ -53,7 +56,8 @@ def list_records(
     if "length_type" not in found and not records.bounded:
         _add_kinds(raw, records, fill, bool(settings.convert_lengths))
     if not dated and count.name in found:
-        return _long(raw, records, keys, count)
+        may_be_single = settings.unequal_classes is None and not records.bounded and MEAN_WEIGHT.name not in found
+        return _long(raw, records, keys, count, may_be_single)
     records.frame = records.frame.join(select_leniently(raw, keys, records.warnings).frame)
     if dated or _is_class_list(records.frame.drop(columns=_ORIGINS)):
         return _samples_across(raw, settings, records, dated, [each for each in free if not kind_in_header(each)])
@@ -159,7 +163,7 @@ def _is_class_list(frame: pd.DataFrame) -> bool:
     return bool(len(steps) > 2 and np.isclose(steps, np.median(steps), rtol=0.1).mean() >= 0.6)
 
 
-def _long(raw: RawTable, records: Records, keys: Sequence[Column], count: Column) -> Records:
+def _long(raw: RawTable, records: Records, keys: Sequence[Column], count: Column, may_be_single: bool) -> Records:
     table = select_leniently(raw, [*keys, replace(count, required=True), MEAN_WEIGHT], records.warnings)
     records.frame = records.frame.join(table.frame.rename(columns={count.name: "count", MEAN_WEIGHT.name: "weight_g"}))
     counts, header = records.frame["count"], table.headers[count.name]
@@ -169,6 +173,8 @@ def _long(raw: RawTable, records: Records, keys: Sequence[Column], count: Column
         )
         return _single_fish(raw, records)
     need_lengths(records, table, counts > 0)
+    if may_be_single and counts.eq(1).all() and _too_fine_for_classes(records.frame["length"]):
+        return _single_fish(raw, records)
     if blank := int(counts.isna().sum()):
         records.warnings.append(_("Empty counts were taken as zero: {count}.", count=blank))
     check_totals(records, column_totals(raw, {header: counts.sum()}))
@@ -176,9 +182,29 @@ def _long(raw: RawTable, records: Records, keys: Sequence[Column], count: Column
     return records
 
 
+def _too_fine_for_classes(lengths: pd.Series) -> bool:
+    distinct = np.unique(lengths.dropna())
+    return len(distinct) > 9 and bool(np.ptp(distinct) > _MOST_STEPS * np.diff(distinct).min())
+
+
+def _doubt_net_length(raw: RawTable, records: Records) -> None:
+    """Round numbers under a bare "length", beside a mesh, are more likely those of the nets."""
+    if words(records.header) not in _BARE_LENGTH or not any(_MESH.intersection(words(h)) for h in raw.headers):
+        return
+    if (records.frame["length"].dropna() % 5 == 0).mean() > 0.7:
+        records.warnings.append(
+            _(
+                '"{header}" stands beside a mesh size and holds round numbers, so it may be the length of the net. '
+                "If it is, this file has no lengths of fish. If it is not, put the unit in the header.",
+                header=records.header,
+            )
+        )
+
+
 def _single_fish(raw: RawTable, records: Records) -> Records:
     weights = select_leniently(raw, [WEIGHT], records.warnings).frame.filter(["weight_g"])
     frame = records.frame.assign(count=1.0, **weights)
+    _doubt_net_length(raw, records)
     steps = np.diff(frame["length"][:_MOST_CLASSES_LISTED].dropna())
     if len(steps) > 3 and np.median(steps) and np.isclose(steps, np.median(steps)).mean() > 0.7:
         records.warnings.append(

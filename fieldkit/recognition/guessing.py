@@ -10,7 +10,7 @@ from fieldkit.recognition.contents import Content, contents_of, values_of
 from fieldkit.recognition.headers import Names, repeats_years, spread_headers
 from fieldkit.recognition.kinds import Kind
 from fieldkit.tables import Column, RawTable, Source, vocabulary
-from fieldkit.tables.matching import columns_named
+from fieldkit.tables.matching import columns_named, leading_mass_unit
 from fieldkit.tables.units import key, split_unit, words
 
 _OF_WEIGHT = re.compile(r"pes[oa]\w*|weight|wt|poids|volum\w*|capt\w*|catch\w*|landed|landings?|desemb\w*|prod\w*")
@@ -21,6 +21,8 @@ _NOT_A_CATCH = re.compile(
 )
 _OF_LENGTH = re.compile(r"(l|[tfscm]l|l[tfhsce]|lg|lng|long|comp)(cm|mm)")
 _OF_NUMBERS = ("n", "no", "num", "number", "numbers", "numero", "count", "unidades")
+_NUMBER_OF = re.compile(r"(?i)n\.?\s?[º°]|(n[uú]mero|number)[\s_]+(de|of)[\s_]")
+_NUMBERED_INDEX = re.compile(r"(index|indice|cpue|lpue)\d")
 _AT_THE_START = frozenset({"start", "initial", "stock", "jan", "january", "inicio", "inicial", "enero"})
 # The columns that a logbook can do without, each with those that must go with it.
 _DISPENSABLE = {
@@ -42,7 +44,7 @@ def guess_basics(raw: RawTable, source: Source, kind: Kind) -> dict[str, str]:
     hauls = Names(raw, kinds.LOGBOOK)
     has_time, has_catch = hauls.any("year date"), hauls.any("catch_kg catch_n") or kind.role == "catches"
     if has_time and has_catch:
-        return {}
+        return _numbered_index(raw) if kind is kinds.CATCH_SERIES else {}
     free = _unclaimed(raw, [*kind.columns, *kinds.LOGBOOK.columns])
     if kind is kinds.UNKNOWN and Names(raw, kinds.CATCH_AT_AGE).all("year age"):
         return _numbers_at_age(raw, [each.header for each in free if each.form == "amounts"])
@@ -54,6 +56,12 @@ def guess_basics(raw: RawTable, source: Source, kind: Kind) -> dict[str, str]:
         by_year = not ("date" in guesses or hauls.any("date day vessel trip haul"))
         guesses |= _catch([each for each in free if each.form == "amounts"], "catch_t" if by_year else "catch_kg")
     return guesses if has_catch or kind.role or guesses.keys() - {"year", "date"} else {}
+
+
+def _numbered_index(raw: RawTable) -> dict[str, str]:
+    """The first of index1, index2... beside the catches."""
+    headers = [header for header in raw.headers if _NUMBERED_INDEX.fullmatch(key(header))]
+    return {"index": headers[0]} if headers and contents_of(raw)[headers[0]].form == "amounts" else {}
 
 
 def _numbers_at_age(raw: RawTable, headers: list[str]) -> dict[str, str]:
@@ -83,13 +91,27 @@ def _time(free: list[Content]) -> Iterator[tuple[str, str]]:
 def _catch(amounts: list[Content], name: str) -> dict[str, str]:
     """The one column that speaks of weight; or else of numbers; or else the only one that holds amounts."""
     headers = [each.header for each in amounts if not any(map(_NOT_A_CATCH.fullmatch, words(each.header)))]
-    weights = [h for h in headers if split_unit(h, "mass")[1] or any(map(_OF_WEIGHT.fullmatch, words(h)))]
+    weights = [h for h in headers if _speaks_of_weight(h)]
     numbers = [h for h in headers if len(words(h)) > 1 and words(h)[-1] in _OF_NUMBERS and name == "catch_kg"]
     if len(weights) == 1:
         return {name: weights[0]}
     if not weights and len(numbers) == 1:
         return {"catch_n": numbers[0]}
     return {name: headers[0]} if len(headers) == len(amounts) == 1 and not split_unit(headers[0])[1] else {}
+
+
+def _speaks_of_weight(header: str) -> bool:
+    """A header that opens with "number of" counts landings or producers, and does not weigh them."""
+    if split_unit(header, "mass")[1] or leading_mass_unit(header):
+        return True
+    return not _NUMBER_OF.match(header) and any(map(_OF_WEIGHT.fullmatch, words(header)))
+
+
+def for_series(guesses: Mapping[str, str]) -> dict[str, str]:
+    """A series calls its catch catch_t. A header that states its unit would contradict the name catch_kg."""
+    header = guesses.get("catch_kg", "")
+    is_stated = split_unit(header, "mass")[1] or leading_mass_unit(header)
+    return {"catch_t" if name == "catch_kg" and is_stated else name: each for name, each in guesses.items()}
 
 
 def settle_columns(raw: RawTable, source: Source, kind: Kind) -> Source:

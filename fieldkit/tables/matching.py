@@ -10,10 +10,11 @@ from fieldkit.core.language import _, listing
 from fieldkit.core.spelling import fold, suggestion
 from fieldkit.tables.column import Column
 from fieldkit.tables.positions import DEGREE_WORDS, hemisphere_of_header
-from fieldkit.tables.units import Unit, key, split_unit, words
+from fieldkit.tables.units import Unit, key, split_unit, unit_spelt, words
 
 # A remark that changes the size of the numbers must not be passed over.
 _SCALE = re.compile(r"(?i)[(\[].*(mil|thousand|000|10\s*[\^e]|%|\bmes|month)")
+_SCALED_OR_RATE = re.compile(r"(?i)[\d/%]|mil|thousand|[\s_.](per|por|x|ha|h|hora|hour|dia|day)([\s_.]|$)")
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,18 @@ def _unit(header: str, column: Column) -> Unit | None:
     stem, unit = split_unit(header, column.unit.dimension)
     # "Horas" states its unit; a lone letter is more likely a symbol.
     return unit if stem or len(key(header)) > 1 else None
+
+
+def leading_mass_unit(header: str) -> Unit | None:
+    """The unit that opens a header such as "kg no período". A symbol that may mean something else does not count."""
+    parts = words(header)
+    if (
+        not parts
+        or _SCALED_OR_RATE.search(header)
+        or not parts[0].startswith(("kg", "kilo", "quilo", "ton", "lbs", "libras", "pounds"))
+    ):
+        return None
+    return unit_spelt(parts[0], "mass")
 
 
 def find_header(wanted: str, headers: Sequence[str], file: str) -> int | None:
@@ -166,6 +179,8 @@ def _match_named(
             if column.name in found:
                 raise InputError(_("columns gives {name} twice. Keep one.", name=column.name))
             in_key, in_header = _unit(name, column), _unit(headers[index], column)
+            if not in_header and column.unit and column.unit.dimension == "mass" and in_key == column.unit:
+                in_header = leading_mass_unit(headers[index])
             # Our own name for a column leaves the unit to the header; another unit in the key is a claim.
             if in_key and in_header and in_key not in (in_header, column.unit):
                 message = _(

@@ -217,3 +217,17 @@ def test_two_header_rows_with_percentages_totals_or_species_under_each_year(read
 def test_ranges_under_an_unknown_header_are_the_classes(read):
     found = output(read({"Rango": list(map(RANGES["whole"], STARTS)), "Cantidad": [3, 9, 4, 2, 1, 1, 0, 1]}))
     assert (found.edges[0], found.measured.sum()) == (10, 21)
+
+
+def test_fine_lengths_that_each_count_one_are_single_fish(read):
+    lengths = np.random.default_rng(1).normal(30, 5, 300).round(3)
+    run = read({"length_cm": lengths, "count": 1})
+    assert run.estimate("lengths", "mean_length").estimate == approx(lengths.mean())
+    assert output(run).counts.sum() == 300
+    assert "unequal" not in failed(run, "lengths", "caution")
+
+
+@pytest.mark.parametrize(("lengths", "doubted"), [([150, 100, 150, 300, 50], True), ([31, 44, 28, 35, 39], False)])
+def test_round_lengths_beside_a_mesh_may_be_those_of_nets(read, lengths, doubted):
+    run = read({"mesh": 5.5, "length": lengths * 4})
+    assert ("length of the net" in failed(run, "lengths", "caution")) == doubted

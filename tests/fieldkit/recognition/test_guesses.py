@@ -74,3 +74,33 @@ def test_another_forms_export_is_joined_and_its_empty_trips_count(tmp_path, run_
     assert "No table reads" not in (tmp_path / "study.toml").read_text(encoding="utf-8")
     run = run_study(tmp_path / "study.toml")
     assert [run.estimate("logbook", name).estimate for name in ("hauls", "catch_t")] == pytest.approx([4, 0.1])
+
+
+def test_a_numbered_index_is_guessed_and_catch_status_still_runs(study_of, run_study):
+    rows = [f"{2000 + i},{100 + 30 * i - 2 * i * i},{9.5 - 0.4 * i:.1f}\n" for i in range(15)]
+    study = study_of("year,catch_t,cpue1\n" + "".join(rows))
+    tables = read_tables(study)
+    assert tables["surplus_production"]["columns"] == {"index": "cpue1"}
+    assert "catch_status" in tables
+    run = run_study('[catch_status]\nfile = "d.csv"\ncolumns = { index = "cpue1" }')
+    assert run.estimate("catch_status", "catch_t", year=2001).estimate == 128
+
+
+def test_a_unit_may_open_the_header_and_a_number_of_producers_is_no_catch(study_of, run_study):
+    rows = [f"{y};{m};{500 * m + y - 2010};{1 + m % 3}\n" for y in range(2010, 2020) for m in range(1, 13)]
+    run = run_study(study_of("Ano;Mês;kg no mês;nº de produtores\n" + "".join(rows)))
+    assert run.estimate("catch_status", "catch_t", year=2010).estimate == pytest.approx(39)
+
+
+@pytest.mark.parametrize(("header", "tonnes"), [("kg al cierre", 0.128), ("kg x 1000", 128)])
+def test_a_named_column_keeps_its_leading_unit_unless_it_is_scaled(tmp_path, run_study, header, tonnes):
+    rows = [f"{2000 + i},{100 + 30 * i - 2 * i * i}\n" for i in range(15)]
+    (tmp_path / "d.csv").write_text(f"year,{header}\n" + "".join(rows), encoding="utf-8")
+    run = run_study(f'[catch_status]\nfile = "d.csv"\ncolumns = {{ catch_t = "{header}" }}')
+    assert run.estimate("catch_status", "catch_t", year=2001).estimate == pytest.approx(tonnes)
+
+
+def test_dated_tonnes_over_many_years_are_not_called_kilograms(study_of, run_study):
+    rows = [f"{y}-{m:02}-15,{m + y - 2010}.5\n" for y in range(2010, 2020) for m in range(1, 13)]
+    run = run_study(study_of("fecha,tons\n" + "".join(rows)))
+    assert run.estimate("catch_status", "catch_t", year=2010).estimate == pytest.approx(84)
