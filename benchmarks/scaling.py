@@ -26,7 +26,7 @@ def cpu_seconds(write: Callable[[Path, int], str], scale: int) -> dict[str, floa
         def run(settings: Settings, context: Context) -> Result:
             start = time.process_time()
             result = analysis.run(settings, context)
-            seconds[analysis.name] = time.process_time() - start
+            seconds[analysis.name] = seconds.get(analysis.name, 0) + time.process_time() - start
             return result
 
         return replace(analysis, run=run)

@@ -147,6 +147,7 @@ def _alone(analysis: Analysis, result: Result, context: Context) -> Mapped:
     asked = {each.stock: sorted(each.species.asked) for each in (context, *context.stocks.values())}
     for each in context.stocks.values():
         context.add_reads(each)
+    context.common.done.clear()  # A large table must not wait for the collector.
     files = Files(result.figures, result.layers, result.files)
     return Mapped(chapter_of(analysis, result, context), {analysis.name: files}, asked, context.reads_only())
 
