@@ -108,7 +108,7 @@ def yearly_checks(yearly: pd.DataFrame, survey: Survey) -> Iterator[Check]:
         yield Check(_("Hauls in a year"), False, detail, _("Look for mistyped dates."), note=inside.mean() >= 0.95)
     hauls = hauls[inside]
     year, zone = hauls["year"].to_numpy(int), pd.factorize(hauls["zone"])[0]
-    factors = {name: hauls[name] for name in ("gear", "vessel", "month", "depth_m") if hauls[name].notna().any()}
+    factors = dict(hauls.filter(["gear", "vessel", "month", "depth_m"]).dropna(axis="columns", how="all").items())
 
     def step(name: str) -> str:
         return _('Take the trend from [cpue_index], with "{name}" among its factors.', name=name)

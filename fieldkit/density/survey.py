@@ -26,7 +26,8 @@ from fieldkit.study import Context
 
 LOGNORMAL_GAP = 0.25  # Roa et al. 1996 saw 27 % between their estimators where lognormality failed.
 _COLUMNS = ["zone", "used", "counted", "catch_kg", "catch_n", "date", "year", "lat", "lon", "density_t_km2"]
-_COLUMNS += ["gear", "vessel", "month", "depth_m"]
+# Copied only where there are years to compare.
+_FACTORS = ["gear", "vessel", "month", "depth_m"]
 
 Areas = dict[str, tuple[float, AreaOrigin]]
 
@@ -45,7 +46,9 @@ class Survey:
 
 
 def gather(logbook: Hauls, settings: DensitySettings, context: Context) -> Survey:
-    hauls = _with_density(logbook, context).reindex(columns=_COLUMNS)
+    hauls = _with_density(logbook, context)
+    several_years = "year" in hauls and hauls["year"].max() > hauls["year"].min()
+    hauls = hauls.reindex(columns=_COLUMNS + _FACTORS * bool(several_years))
     hauls["used"] &= hauls["density_t_km2"].notna()
     polygons = None
     areas: Areas = {zone: (area, "logbook") for zone, area in logbook.zone_areas_km2.items()}
